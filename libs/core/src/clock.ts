@@ -1,0 +1,33 @@
+import { performance } from 'node:perf_hooks';
+
+/** Rules take their time from a clock that they are given, so that their tests never sleep. */
+export interface Clock {
+  /** For measuring: it never jumps, has fractions of a millisecond, and its zero means nothing. */
+  nowMs(): number;
+  /** For telling others: whole milliseconds since 1970. */
+  epochMs(): number;
+  /** Runs `task` once, later. Returns the function that calls it off. */
+  after(delayMs: number, task: () => void): () => void;
+  /** Runs `task` again and again, without keeping the process alive. Returns the function that ends it. */
+  every(periodMs: number, task: () => void): () => void;
+}
+
+/** Node fires a timer with a longer delay at once. */
+const LONGEST_DELAY_MS = 2 ** 31 - 1;
+
+export const systemClock: Clock = {
+  nowMs: () => performance.now(),
+  epochMs: () => Date.now(),
+  after(delayMs, task) {
+    const timer = setTimeout(task, Math.min(delayMs, LONGEST_DELAY_MS));
+    return () => clearTimeout(timer);
+  },
+  every(periodMs, task) {
+    const timer = setInterval(task, Math.min(periodMs, LONGEST_DELAY_MS)).unref();
+    return () => clearInterval(timer);
+  },
+};
+
+export function sleep(clock: Clock, delayMs: number): Promise<void> {
+  return new Promise((resolve) => clock.after(delayMs, resolve));
+}

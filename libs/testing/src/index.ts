@@ -1,0 +1,4 @@
+export { type AppProcess, ROOT, STANDALONE, startApp, startProcess, type TestProcess } from './processes.js';
+export { eventually } from './eventually.js';
+export { freePort, serve, type TestServer } from './servers.js';
+export { type TempFolder, tempFolder } from './temp-folder.js';

@@ -1,0 +1,85 @@
+import { spawn, type SpawnOptions } from 'node:child_process';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { eventually } from './eventually.js';
+import { freePort } from './servers.js';
+
+/** The checkout's folder, whether this file runs from source or from dist/. */
+export const ROOT = fileURLToPath(new URL('../../..', import.meta.url)).replace(/([\\/])dist[\\/]$/, '$1');
+
+/** The settings with which an app needs nothing else running. */
+export const STANDALONE = {
+  'spring.cloud.config.enabled': false,
+  'eureka.client.enabled': false,
+  'spring.zipkin.enabled': false,
+  'spring.cloud.bus.enabled': false,
+} as const;
+
+export interface TestProcess {
+  readonly pid: number;
+  /** Everything written to stdout and stderr so far. */
+  output(): string;
+  /** The exit code, or null after a signal. */
+  readonly exited: Promise<number | null>;
+  /** Sends the signal, and SIGKILL if the process is still there 15 seconds later. */
+  stop(signal?: NodeJS.Signals): Promise<void>;
+}
+
+export interface AppProcess extends TestProcess {
+  readonly port: number;
+  readonly url: string;
+}
+
+const running = new Set<() => void>();
+process.on('exit', () => running.forEach((kill) => kill()));
+
+export function startProcess(command: string, args: readonly string[], options: SpawnOptions = {}): TestProcess {
+  const child = spawn(command, args, { cwd: ROOT, stdio: ['ignore', 'pipe', 'pipe'], ...options });
+  let output = '';
+  const record = (text: string): void => void (output += text);
+  child.stdout?.setEncoding('utf8').on('data', record);
+  child.stderr?.setEncoding('utf8').on('data', record);
+  child.on('error', (error) => record(error.message));
+  if (child.pid === undefined) throw new Error(`Could not start ${command}. Is it installed and on the PATH?`);
+
+  const kill = (): void => void child.kill('SIGKILL');
+  running.add(kill);
+  const exited = new Promise<number | null>((resolve) => child.on('close', resolve));
+  void exited.then(() => running.delete(kill));
+  return {
+    pid: child.pid,
+    output: () => output,
+    exited,
+    async stop(signal = 'SIGTERM') {
+      const timer = setTimeout(kill, 15_000);
+      child.kill(signal);
+      await exited;
+      clearTimeout(timer);
+    },
+  };
+}
+
+/** Starts a built app as a real process, on its own unless `settings` say otherwise, and waits until it serves. */
+export async function startApp(
+  app: string,
+  settings: Readonly<Record<string, string | number | boolean>> = {},
+  options: SpawnOptions = {},
+): Promise<AppProcess> {
+  const port = Number(settings['server.port'] ?? (await freePort()));
+  const args = Object.entries({ ...STANDALONE, ...settings, 'server.port': port }).map(
+    ([key, value]) => `--${key}=${value}`,
+  );
+  const started = startProcess(process.execPath, [join(ROOT, 'dist/apps', app, 'src/main.js'), ...args], options);
+  let ended = false;
+  void started.exited.then(() => (ended = true));
+  try {
+    await eventually(() => {
+      if (!ended && !started.output().includes('Started ')) throw new Error('It is still starting.');
+    }, 80_000);
+    if (ended) throw new Error('It exited.');
+  } catch (cause) {
+    await started.stop('SIGKILL');
+    throw new Error(`${app} did not start:\n${started.output()}`, { cause });
+  }
+  return { ...started, port, url: `http://127.0.0.1:${port}` };
+}

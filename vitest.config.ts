@@ -1,0 +1,25 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const libs = fileURLToPath(new URL('libs', import.meta.url)).replaceAll('\\', '/');
+
+/** Suites of real processes run one file at a time, so that they do not starve each other of CPU. */
+const serial = { fileParallelism: false, testTimeout: 120_000, hookTimeout: 180_000 };
+
+const suites = [
+  { name: 'unit', include: ['{apps,libs,tools}/**/*.spec.ts'], testTimeout: 60_000, hookTimeout: 90_000 },
+  { name: 'e2e', include: ['e2e/**/*.spec.ts'], ...serial },
+  { name: 'servers', include: ['{apps,libs,e2e}/**/*.servers-spec.ts'], ...serial },
+  { name: 'browser', include: ['{apps,libs,e2e}/**/*.browser-spec.ts'], ...serial },
+  { name: 'interop', include: ['interop/**/*.spec.ts'], ...serial },
+];
+
+export default defineConfig({
+  resolve: { alias: [{ find: /^#libs\/([^/]+)$/, replacement: `${libs}/$1/src/index.ts` }] },
+  test: {
+    projects: suites.map((suite, groupOrder) => ({
+      extends: true,
+      test: { ...suite, sequence: { groupOrder }, setupFiles: ['libs/testing/src/seed-properties.ts'] },
+    })),
+  },
+});
