@@ -1,0 +1,94 @@
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { CodedError } from '#libs/core';
+import { type Child, endProcess, identify, type ProcessIdentity, startChild } from '#libs/processes';
+import { type Account, handOver, nameFromInside } from './account.js';
+import type { Binaries } from './binaries.js';
+
+const PENDING_SETUP = 'tarmac-setup-password';
+
+function readIfThere(file: string): string | undefined {
+  try {
+    return fs.readFileSync(file, 'utf8');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+/** PostgreSQL's files on disk, and the running of its programs on them. */
+export class Cluster {
+  readonly path: string;
+
+  constructor(
+    private readonly folder: string,
+    private readonly account: Account | undefined,
+  ) {
+    this.path = join(folder, 'data');
+  }
+
+  run(program: string, args: readonly string[], onLine: (line: string) => void, path: string = this.path): Child {
+    // The user's own PG* variables are meant for another server. On macOS, PostgreSQL also needs a valid locale.
+    const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('PG'));
+    const env = { ...Object.fromEntries(inherited), LC_ALL: 'C', PGDATA: nameFromInside(path, this.account) };
+    return startChild(program, args, { ...this.account, cwd: path, env, onLine, orphanSignal: 'INT' });
+  }
+
+  /** Ends a server that an earlier run left on these files, and clears its lock, whose pid may be another's by now. */
+  async evictPrevious(): Promise<void> {
+    const [pid, started] = (readIfThere(join(this.folder, 'process')) ?? '').split('\n');
+    const previous: ProcessIdentity = { pid: Number(pid), started: started ?? '' };
+    await endProcess(previous, 'SIGINT', 10_000);
+    fs.rmSync(join(this.path, 'postmaster.pid'), { force: true });
+  }
+
+  remember(pid: number): void {
+    fs.writeFileSync(join(this.folder, 'process'), `${pid}\n${identify(pid)?.started ?? ''}`);
+  }
+
+  async open(binaries: Binaries, onLine: (line: string) => void): Promise<void> {
+    if (!fs.existsSync(this.path)) await this.create(binaries, onLine);
+    const version = readIfThere(join(this.path, 'PG_VERSION'))?.trim();
+    if (version !== undefined && version !== binaries.majorVersion) {
+      const message = `${this.path} was written by PostgreSQL ${version}, and this is ${binaries.majorVersion}.`;
+      throw new CodedError('POSTGRES_VERSION', `${message} Move it away to start afresh.`);
+    }
+    handOver(this.path, this.account);
+    // A copied or unzipped folder comes back with wider permissions than PostgreSQL accepts.
+    fs.chmodSync(this.path, 0o700);
+  }
+
+  /** The server writes its state on the eighth line of its lock file. */
+  isReady(pid: number): boolean {
+    const lines = readIfThere(join(this.path, 'postmaster.pid'))?.split(/\r?\n/);
+    return lines?.[0] === String(pid) && lines[7]?.trim() === 'ready';
+  }
+
+  /** Runs `setUp` with the superuser's password, until it has once succeeded. Then the password is forgotten. */
+  async setUpOnce(setUp: (password: string) => Promise<void>): Promise<void> {
+    const file = join(this.path, PENDING_SETUP);
+    const password = readIfThere(file);
+    if (password === undefined) return;
+    await setUp(password);
+    fs.rmSync(file);
+  }
+
+  /** Works in a draft folder, so that an interrupted first start leaves nothing that looks finished. */
+  private async create(binaries: Binaries, onLine: (line: string) => void): Promise<void> {
+    const draft = join(this.folder, 'draft');
+    fs.rmSync(draft, { recursive: true, force: true, maxRetries: 5 });
+    const data = join(draft, 'data');
+    fs.mkdirSync(this.folder, { recursive: true });
+    fs.mkdirSync(data, { recursive: true, mode: 0o700 });
+    fs.writeFileSync(join(draft, PENDING_SETUP), randomBytes(24).toString('hex'), { mode: 0o600 });
+    handOver(draft, this.account);
+    const login = ['--username=postgres', `--pwfile=../${PENDING_SETUP}`, '--auth=scram-sha-256'];
+    const flags = [...login, '--encoding=UTF8', '--locale=C', '--no-instructions'];
+    const { code } = await this.run(binaries.path('initdb'), flags, onLine, data).exited;
+    if (code !== 0) throw new Error('initdb failed');
+    fs.renameSync(join(draft, PENDING_SETUP), join(data, PENDING_SETUP));
+    fs.renameSync(data, this.path);
+    fs.rmdirSync(draft);
+  }
+}

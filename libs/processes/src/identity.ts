@@ -1,0 +1,86 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
+
+/** The system hands a pid out again, so a pid read from a file names a process only together with its start. */
+export interface ProcessIdentity {
+  readonly pid: number;
+  readonly started: string;
+}
+
+function startOnLinux(pid: number): string | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
+    // The fields follow the program's name, which may itself hold spaces and brackets.
+    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    if (fields[0] === 'Z' || fields[0] === 'X') return undefined;
+    return `${bootId()}/${fields[19]}`;
+  } catch {
+    return undefined;
+  }
+}
+
+function bootId(): string {
+  try {
+    return readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
+  } catch {
+    return '';
+  }
+}
+
+function ask(command: string, args: string[]): string | undefined {
+  const env = { ...process.env, LC_ALL: 'C', TZ: 'UTC' };
+  const { status, stdout } = spawnSync(command, args, { encoding: 'utf8', env, windowsHide: true });
+  return status === 0 && stdout.trim() !== '' ? stdout.trim() : undefined;
+}
+
+function exists(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+function startOf(pid: number): string | undefined {
+  if (!Number.isInteger(pid) || pid <= 0 || !exists(pid)) return undefined;
+  if (process.platform === 'linux') return startOnLinux(pid);
+  if (process.platform !== 'win32') return ask('ps', ['-o', 'lstart=', '-p', String(pid)]);
+  return ask('powershell', ['-NoProfile', '-Command', `(Get-Process -Id ${pid}).StartTime.ToFileTimeUtc()`]);
+}
+
+/** Undefined when no such process runs. */
+export function identify(pid: number): ProcessIdentity | undefined {
+  const started = startOf(pid);
+  return started === undefined ? undefined : { pid, started };
+}
+
+export function isRunning({ pid, started }: ProcessIdentity): boolean {
+  return typeof started === 'string' && startOf(pid) === started;
+}
+
+async function hasEnded(identity: ProcessIdentity, limitMs: number): Promise<boolean> {
+  const deadlineMs = Date.now() + limitMs;
+  while (isRunning(identity)) {
+    if (Date.now() >= deadlineMs) return false;
+    await delay(25);
+  }
+  return true;
+}
+
+/** Ends a process that is not our child: `signal` first (0 just waits), SIGKILL after the grace. */
+export async function endProcess(
+  identity: ProcessIdentity,
+  signal: NodeJS.Signals | 0,
+  graceMs: number,
+): Promise<void> {
+  for (const next of [signal, 'SIGKILL'] as const) {
+    if (!isRunning(identity)) return;
+    try {
+      process.kill(identity.pid, next);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
+    }
+    if (await hasEnded(identity, graceMs)) return;
+  }
+}

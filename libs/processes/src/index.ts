@@ -1,0 +1,2 @@
+export { type Child, type ChildOptions, describeExit, type Exit, startChild } from './child.js';
+export { endProcess, identify, isRunning, type ProcessIdentity } from './identity.js';
