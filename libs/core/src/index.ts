@@ -6,3 +6,5 @@ export type { Health, HealthCheck } from './health.js';
 export { fixed, type Live } from './live.js';
 export { type Logger, silentLogger } from './logger.js';
 export { ManualClock } from './manual-clock.js';
+export { type HttpHeaders, type HttpReply, httpRequest } from './http-request.js';
+export { isSecretKey, MASK, maskUrl, parseBasicAuth, sameSecret } from './secrets.js';

@@ -2,3 +2,4 @@ export { type AppProcess, ROOT, STANDALONE, startApp, startProcess, type TestPro
 export { eventually } from './eventually.js';
 export { freePort, serve, type TestServer } from './servers.js';
 export { type TempFolder, tempFolder } from './temp-folder.js';
+export { launchBrowser } from './browser.js';

@@ -1,0 +1,37 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+
+export const MASK = '******';
+
+const SECRET_WORD = /password|passwd|passphrase|secret|token|credential|authorization|cookie|vcap|applicationjson/;
+const SECRET_ENDING = /(keys?|pwd|pass)(\[\d+\])?$/;
+
+/** Whether a setting, header or parameter of this name may hold a secret. It errs towards yes. */
+export function isSecretKey(key: string): boolean {
+  const plain = key.toLowerCase().replace(/[-_]/g, '');
+  return SECRET_WORD.test(plain) || SECRET_ENDING.test(plain);
+}
+
+/** Hides the password of every URL in `text`, and the value of every secret query parameter. */
+export function maskUrl(text: string): string {
+  if (!text.includes('@') && !text.includes('=')) return text;
+  return text
+    .replace(/(:\/\/[^/:\s]{0,256}:)[^/\s]{1,1024}@/g, `$1${MASK}@`)
+    .replace(/([?&;])([^=?&;\s]{1,128})=[^&;\s]*/g, (pair, lead: string, name: string) =>
+      isSecretKey(name) ? `${lead}${name}=${MASK}` : pair,
+    );
+}
+
+const digestOf = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+/** Compares in a time that says nothing about where the two differ. */
+export function sameSecret(given: string, expected: string): boolean {
+  return timingSafeEqual(digestOf(given), digestOf(expected));
+}
+
+/** The name and password in an `Authorization: Basic` header. */
+export function parseBasicAuth(header: string | undefined): { name: string; password: string } | undefined {
+  const encoded = /^Basic +(\S+)$/i.exec(header ?? '')?.[1];
+  const pair = Buffer.from(encoded ?? '', 'base64').toString();
+  const colon = pair.indexOf(':');
+  return colon < 0 ? undefined : { name: pair.slice(0, colon), password: pair.slice(colon + 1) };
+}

@@ -1,0 +1,3 @@
+export { noTracing } from './no-tracing.js';
+export { Tracer } from './tracer.js';
+export type { Span, SpanOptions, Tracing } from './tracing.js';
