@@ -1,0 +1,63 @@
+import { isIPv6 } from 'node:net';
+import { networkInterfaces } from 'node:os';
+import type { InstanceInfo } from '../protocol/instance-info.js';
+import type { InstanceSettings } from './settings.js';
+
+/** Where an app listens. */
+export interface Listening {
+  readonly port: number;
+  /** The address that its server is bound to. */
+  readonly address: string;
+  readonly actuatorPath: string;
+}
+
+type Interfaces = ReturnType<typeof networkInterfaces>;
+
+/** A server bound to one address is reached there and nowhere else. One bound to all is given the machine's own. */
+export function reachableAddress(bound: string, interfaces: () => Interfaces = networkInterfaces): string {
+  if (!['0.0.0.0', '::', ''].includes(bound)) return bound;
+  const outward = Object.values(interfaces())
+    .flatMap((addresses) => addresses ?? [])
+    .find(({ family, internal, address }) => family === 'IPv4' && !internal && !address.startsWith('169.254.'));
+  return outward?.address ?? '127.0.0.1';
+}
+
+/** The record under which an app registers. */
+export function describeSelf(name: string, settings: InstanceSettings, listening: Listening): InstanceInfo {
+  const ipAddr = settings.ipAddress || reachableAddress(listening.address);
+  const hostName = (!settings.preferIpAddress && settings.hostname) || ipAddr;
+  const port = settings.nonSecurePort ?? listening.port;
+  const app = settings.appname || name;
+  const actuator = listening.actuatorPath.replace(/\/$/, '');
+  const origin = `http://${isIPv6(hostName) ? `[${hostName}]` : hostName}:${port}`;
+  const urlOf = (path: string): string => `${origin}/${path.replace(/^\//, '')}`;
+  return {
+    instanceId: settings.instanceId || `${hostName}:${app}:${port}`,
+    hostName,
+    app: app.toUpperCase(),
+    appGroupName: settings.appGroupName,
+    ipAddr,
+    status: settings.initialStatus,
+    overriddenStatus: 'UNKNOWN',
+    port: { number: port, enabled: settings.nonSecurePortEnabled },
+    securePort: { number: settings.securePort, enabled: settings.securePortEnabled },
+    countryId: 1,
+    dataCenterInfo: { name: 'MyOwn' },
+    leaseInfo: {
+      renewalIntervalInSecs: settings.leaseRenewalIntervalInSeconds,
+      durationInSecs: settings.leaseExpirationDurationInSeconds,
+      registrationTimestamp: 0,
+      lastRenewalTimestamp: 0,
+      evictionTimestamp: 0,
+      serviceUpTimestamp: 0,
+    },
+    metadata: { 'management.port': String(port), 'management.context-path': actuator || '/', ...settings.metadataMap },
+    homePageUrl: settings.homePageUrl ?? urlOf(settings.homePageUrlPath),
+    statusPageUrl: settings.statusPageUrl ?? urlOf(settings.statusPageUrlPath ?? `${actuator}/info`),
+    healthCheckUrl: settings.healthCheckUrl ?? urlOf(settings.healthCheckUrlPath ?? `${actuator}/health`),
+    vipAddress: settings.virtualHostName ?? app,
+    secureVipAddress: settings.secureVirtualHostName ?? app,
+    isCoordinatingDiscoveryServer: false,
+    lastUpdatedTimestamp: 0,
+  };
+}

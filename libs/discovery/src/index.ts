@@ -1,0 +1,18 @@
+export { EurekaClient } from './client/eureka-client.js';
+export type { Discovery, ServiceInstance } from './discovery.js';
+
+// The rest is the part of the protocol that the registry shares with its clients.
+export { serviceUrls } from './client/service-urls.js';
+export {
+  type ActionType,
+  countStatuses,
+  hashcodeOf,
+  idOf,
+  type InstanceInfo,
+  type InstanceStatus,
+  STATUSES,
+} from './protocol/instance-info.js';
+export { PUSH } from './protocol/push.js';
+export { readApplications } from './protocol/read-applications.js';
+export { readInstance } from './protocol/read-instance.js';
+export { writeInstance } from './protocol/write-instance.js';
