@@ -1,10 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
 import { CodedError, messageOf } from '#libs/core';
+import { identify } from '#libs/processes';
 import type { Account } from './account.js';
 
 export interface Binaries {
@@ -44,7 +44,7 @@ function restoreLinks(native: string): void {
 }
 
 function copyForEveryone(from: string, to: string): void {
-  fs.mkdirSync(to);
+  fs.mkdirSync(to, { recursive: true });
   fs.chmodSync(to, 0o755);
   for (const entry of fs.readdirSync(from, { withFileTypes: true })) {
     const [source, target] = [join(from, entry.name), join(to, entry.name)];
@@ -67,11 +67,23 @@ function tryOut(native: string, account: Account | undefined, release: () => voi
   return { majorVersion, path, release };
 }
 
+const remove = (folder: string): void => fs.rmSync(folder, { recursive: true, force: true });
+
+/** A copy's name holds its maker's pid, so that those left by killed processes do not pile up. */
+function newCopyFolder(temp: string): string {
+  for (const name of fs.readdirSync(temp)) {
+    const maker = /^tarmac-postgres-(\d+)-\w{6}$/.exec(name)?.[1];
+    if (maker === undefined || identify(Number(maker))) continue;
+    if (fs.lstatSync(join(temp, name), { throwIfNoEntry: false })?.uid === process.getuid?.()) remove(join(temp, name));
+  }
+  return fs.mkdtempSync(join(temp, `tarmac-postgres-${process.pid}-`));
+}
+
 /**
  * PostgreSQL's programs, in a place where `account` can run them. Where the installed ones are private or read-only,
- * that is a copy in a temporary folder. It is named after `owner`, so one left by a crash is replaced, not piled up.
+ * that is a copy in a temporary folder.
  */
-export function findBinaries(account: Account | undefined, owner: string): Binaries {
+export function findBinaries(account: Account | undefined): Binaries {
   const native = installedFolder();
   const problems: string[] = [];
   try {
@@ -79,17 +91,16 @@ export function findBinaries(account: Account | undefined, owner: string): Binar
   } catch (error) {
     problems.push(messageOf(error));
   }
-  const name = `tarmac-postgres-${createHash('sha256').update(owner).digest('hex').slice(0, 16)}`;
-  for (const temp of new Set(process.platform === 'win32' ? [tmpdir()] : [tmpdir(), '/tmp', '/var/tmp'])) {
-    const copy = join(temp, name);
-    const remove = (): void => fs.rmSync(copy, { recursive: true, force: true });
+  for (const temp of new Set(process.platform === 'win32' ? [] : [tmpdir(), '/tmp', '/var/tmp'])) {
+    let release = (): void => {};
     try {
-      remove();
+      const copy = newCopyFolder(temp);
+      release = () => remove(copy);
       copyForEveryone(native, copy);
-      return tryOut(copy, account, remove);
+      return tryOut(copy, account, release);
     } catch (error) {
       problems.push(messageOf(error));
-      if (fs.existsSync(copy) && fs.lstatSync(copy).uid === process.getuid?.()) remove();
+      release();
     }
   }
   const message = `The embedded PostgreSQL does not run on this machine; Docker Compose has its own.`;

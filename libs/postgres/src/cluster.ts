@@ -2,11 +2,18 @@ import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { CodedError } from '#libs/core';
-import { type Child, endProcess, identify, type ProcessIdentity, startChild } from '#libs/processes';
+import { type Child, endProcess, identify, isRunning, type ProcessIdentity, startChild } from '#libs/processes';
 import { type Account, handOver, nameFromInside } from './account.js';
 import type { Binaries } from './binaries.js';
 
 const PENDING_SETUP = 'tarmac-setup-password';
+const USE_FILE = 'in-use.json';
+
+interface Use {
+  readonly folder: string;
+  readonly server: ProcessIdentity | undefined;
+  readonly owner: ProcessIdentity | undefined;
+}
 
 function readIfThere(file: string): string | undefined {
   try {
@@ -35,16 +42,21 @@ export class Cluster {
     return startChild(program, args, { ...this.account, cwd: path, env, onLine, orphanSignal: 'INT' });
   }
 
-  /** Ends a server that an earlier run left on these files, and clears its lock, whose pid may be another's by now. */
+  /** Ends a server that a dead owner left on these files, and clears its lock, whose pid may be another's by now. */
   async evictPrevious(): Promise<void> {
-    const [pid, started] = (readIfThere(join(this.folder, 'process')) ?? '').split('\n');
-    const previous: ProcessIdentity = { pid: Number(pid), started: started ?? '' };
-    await endProcess(previous, 'SIGINT', 10_000);
+    const previous = this.previousUse();
+    if (previous?.server && isRunning(previous.server)) {
+      if (previous.owner && isRunning(previous.owner)) {
+        throw new CodedError('POSTGRES_IN_USE', `${this.folder} is in use by process ${previous.owner.pid}.`);
+      }
+      await endProcess(previous.server, 'SIGINT', 10_000);
+    }
     fs.rmSync(join(this.path, 'postmaster.pid'), { force: true });
   }
 
   remember(pid: number): void {
-    fs.writeFileSync(join(this.folder, 'process'), `${pid}\n${identify(pid)?.started ?? ''}`);
+    const use: Use = { folder: fs.realpathSync(this.folder), server: identify(pid), owner: identify(process.pid) };
+    fs.writeFileSync(join(this.folder, USE_FILE), JSON.stringify(use));
   }
 
   async open(binaries: Binaries, onLine: (line: string) => void): Promise<void> {
@@ -72,6 +84,16 @@ export class Cluster {
     if (password === undefined) return;
     await setUp(password);
     fs.rmSync(file);
+  }
+
+  /** A damaged record says nothing, and one that came with a copy of the folder speaks of the original. */
+  private previousUse(): Use | undefined {
+    try {
+      const use = JSON.parse(fs.readFileSync(join(this.folder, USE_FILE), 'utf8')) as Use;
+      return use.folder === fs.realpathSync(this.folder) ? use : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   /** Works in a draft folder, so that an interrupted first start leaves nothing that looks finished. */

@@ -34,8 +34,8 @@ it('keeps its rows through SIGKILL, and spares the process that has its old pid 
   process.kill(killed.pid, 'SIGKILL');
   await killed.exited;
   const bystander = startProcess(process.execPath, ['-e', 'setInterval(() => {}, 1000)']);
-  for (const file of [join(folder, 'process'), join(folder, 'data', 'postmaster.pid')]) {
-    writeFileSync(file, readFileSync(file, 'utf8').replace(/^\d+/, String(bystander.pid)));
+  for (const file of [join(folder, 'in-use.json'), join(folder, 'data', 'postmaster.pid')]) {
+    writeFileSync(file, readFileSync(file, 'utf8').replace(String(killed.pid), String(bystander.pid)));
   }
   server = await startPostgres({ folder, port: await freePort() });
   expect(await query(server.url, 'SELECT name FROM airports')).toEqual([{ name: 'Zürich' }]);
@@ -51,6 +51,14 @@ it('ends when the process that started it is killed', async () => {
   await eventually(() => expect(owner.output()).toMatch(/^pid \d+\n/));
   await owner.stop('SIGKILL');
   await eventually(() => expect(identify(Number(owner.output().slice(4)))).toBeUndefined());
+});
+
+it('refuses a folder that is in use, and takes a copy of it without harm to the original', async () => {
+  server = await startPostgres({ folder, port: await freePort() });
+  await expect(startPostgres({ folder, port: await freePort() })).rejects.toThrow(`in use by process ${process.pid}`);
+  cpSync(folder, join(temp.path, 'copy'), { recursive: true });
+  await (await startPostgres({ folder: join(temp.path, 'copy'), port: await freePort() })).stop();
+  expect(await query(server.url, 'SELECT 1 AS alive')).toEqual([{ alive: 1 }]);
 });
 
 it('quotes PostgreSQL when it cannot start', async () => {

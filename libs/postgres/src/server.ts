@@ -24,6 +24,8 @@ export interface Postgres {
   readonly url: string;
   readonly exited: Promise<Exit>;
   stop(): Promise<void>;
+  /** SIGKILL, as in a crash. */
+  kill(): void;
 }
 
 const START_LIMIT_MS = 120_000;
@@ -90,7 +92,7 @@ export async function startPostgres(options: PostgresOptions): Promise<Postgres>
   const account = standInAccount();
   const cluster = new Cluster(folder, account);
   await cluster.evictPrevious();
-  const binaries = findBinaries(account, folder);
+  const binaries = findBinaries(account);
   let server: Child | undefined;
   try {
     await cluster.open(binaries, onLine);
@@ -106,7 +108,8 @@ export async function startPostgres(options: PostgresOptions): Promise<Postgres>
       await stopServer(started, binaries);
       await exited;
     };
-    return { pid, port, url: `postgresql://${username}:${password}@127.0.0.1:${port}/${database}`, exited, stop };
+    const url = `postgresql://${username}:${password}@127.0.0.1:${port}/${database}`;
+    return { pid, port, url, exited, stop, kill: () => void started.process.kill('SIGKILL') };
   } catch (cause) {
     if (server) await stopServer(server, binaries);
     binaries.release();

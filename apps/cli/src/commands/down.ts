@@ -1,0 +1,44 @@
+import { CodedError } from '#libs/core';
+import { endProcess } from '#libs/processes';
+import { sendOrder } from '../control/client.js';
+import { Claim, clearStaleClaims, liveClaim } from '../state/claim.js';
+import { type DataFolder, namesIn } from '../state/data-folder.js';
+
+/** Longer than the launcher itself gives its two rounds of processes. */
+const SHUTDOWN_GRACE_MS = 40_000;
+const SILENT_GRACE_MS = 3000;
+
+/** Resolves once no process of the sandbox is left, with whether it was running. */
+async function stopSandbox(data: DataFolder): Promise<boolean> {
+  const claim = liveClaim(data);
+  if (claim) {
+    const order = claim.sandbox && sendOrder(claim.sandbox.control, { action: 'down' });
+    const heard = await order?.catch(() => undefined);
+    await (heard
+      ? endProcess(claim.launcher, 0, SHUTDOWN_GRACE_MS)
+      : endProcess(claim.launcher, 'SIGTERM', SILENT_GRACE_MS));
+  }
+  await clearStaleClaims(data);
+  return claim !== undefined;
+}
+
+export async function down(data: DataFolder): Promise<void> {
+  const wasRunning = await stopSandbox(data);
+  console.log(wasRunning ? 'The sandbox is down. Its data is kept.' : `No sandbox is running in ${data.path}.`);
+}
+
+export async function reset(data: DataFolder): Promise<void> {
+  if (!data.holdsSandbox) {
+    if (namesIn(data.path).length === 0) return console.log(`There is nothing to reset in ${data.path}.`);
+    throw new CodedError('FOREIGN_FOLDER', `${data.path} holds no Tarmac sandbox, so nothing was deleted.`);
+  }
+  if (await stopSandbox(data)) console.log('The sandbox is down.');
+  data.adopt();
+  const claim = await Claim.take(data);
+  try {
+    data.erase();
+  } finally {
+    claim.release();
+  }
+  console.log(`Its stores and logs are deleted. ${data.command('up')} starts afresh, with the sample flights.`);
+}

@@ -1,0 +1,64 @@
+import { spawn } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { CodedError } from '#libs/core';
+import { describeExit } from '#libs/processes';
+import { DEFAULT_CONFIG_FOLDER } from '../catalog.js';
+import { DataFolder } from '../state/data-folder.js';
+import type { DetachedMessage } from '../supervisor/detached.js';
+import { supervise } from '../supervisor/supervise.js';
+import type { Layout } from '../wiring.js';
+
+export interface UpOptions {
+  readonly data: string;
+  readonly portOffset: number;
+  readonly config?: string;
+  readonly detach?: boolean;
+}
+
+const DETACHED_PROGRAM = fileURLToPath(new URL('../supervisor/detached.js', import.meta.url));
+
+/** Relays the progress of a launcher in the background. Until that is ready, it stops if this process goes away. */
+function detach(data: string, { configFolder, offset }: Layout): Promise<void> {
+  const launcher = spawn(process.execPath, [DETACHED_PROGRAM, data, configFolder, String(offset)], {
+    detached: true,
+    windowsHide: true,
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+  });
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => launcher.kill('SIGTERM'));
+  let failure: string | undefined;
+  return new Promise((resolve, reject) => {
+    launcher.on('error', reject).on('message', (message: DetachedMessage) => {
+      if ('line' in message) console.log(message.line);
+      else if ('failure' in message) failure = message.failure;
+      else {
+        launcher.disconnect();
+        launcher.unref();
+        resolve();
+      }
+    });
+    launcher.on('close', (code, signal) => {
+      const early = `The launcher ended with ${describeExit({ code, signal })} before the sandbox was up.`;
+      reject(new CodedError('UP_FAILED', failure ?? early));
+    });
+  });
+}
+
+export async function up(options: UpOptions): Promise<void> {
+  const data = new DataFolder(options.data);
+  const layout = { offset: options.portOffset, configFolder: resolve(options.config ?? DEFAULT_CONFIG_FOLDER) };
+  if (!statSync(layout.configFolder, { throwIfNoEntry: false })?.isDirectory()) {
+    const fix = `Give --config a folder of settings, such as a copy of ${DEFAULT_CONFIG_FOLDER}.`;
+    throw new CodedError('NO_CONFIG_FOLDER', `${layout.configFolder} is not a folder. ${fix}`);
+  }
+  if (options.detach) {
+    await detach(options.data, layout);
+    console.log(`It runs in the background. ${data.command('down')} stops it.`);
+    return;
+  }
+  await supervise(data, layout, {
+    print: (line) => console.log(line),
+    onReady: () => console.log(`Ctrl-C stops it. In another terminal, try ${data.command('kill cost-service')}.`),
+  });
+}

@@ -1,0 +1,93 @@
+import { readFileSync } from 'node:fs';
+import { Command, InvalidArgumentError } from 'commander';
+import { CodedError } from '#libs/core';
+import { HIGHEST_OFFSET, PARTS } from './catalog.js';
+import { down, reset } from './commands/down.js';
+import { logs, type LogsOptions } from './commands/logs.js';
+import { giveOrder, status } from './commands/orders.js';
+import { run } from './commands/run.js';
+import { up, type UpOptions } from './commands/up.js';
+import { DataFolder, DEFAULT_DATA_FOLDER } from './state/data-folder.js';
+import { MOST_INSTANCES } from './supervisor/supervisor.js';
+
+type With<Options = unknown> = Options & { readonly data: string };
+
+const wholeNumber =
+  (least: number, most: number) =>
+  (text: string): number => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+
+function folder(text: string): string {
+  if (text === '' || text.startsWith('--')) throw new InvalidArgumentError('It must name a folder.');
+  return text;
+}
+
+const manifest = readFileSync(new URL('../../../../package.json', import.meta.url), 'utf8');
+const { version, description } = JSON.parse(manifest) as { version: string; description: string };
+const program = new Command('tarmac').description(description).version(version).enablePositionalOptions();
+program.addHelpText('after', `\nAn app is one of these, or its service name:\n  ${PARTS.map(({ name }) => name).join(', ')}`);
+
+const command = (usage: string, summary: string): Command =>
+  program
+    .command(usage)
+    .description(summary)
+    .option('--data <dir>', "the folder of the sandbox's state", folder, DEFAULT_DATA_FOLDER);
+
+command('up', 'start the whole sandbox')
+  .option('-d, --detach', 'leave it running in the background')
+  .option('--port-offset <n>', 'add this to every port', wholeNumber(0, HIGHEST_OFFSET), 0)
+  .option('--config <dir>', 'the folder that the config server serves (default: the bundled config/)', folder)
+  .action((options: UpOptions) => up(options));
+
+command('down', 'stop the sandbox and keep its data').action(({ data }: With) => down(new DataFolder(data)));
+
+command('status', 'list its processes')
+  .option('--json', 'as an array of {app, port, pid, state}')
+  .action(({ data, json = false }: With<{ json?: boolean }>) => status(new DataFolder(data), json));
+
+command('logs [app]', 'print the log of one app, or all logs merged')
+  .option('-f, --follow', 'go on printing new lines')
+  .option('-n, --tail <n>', 'start with only the last n lines', wholeNumber(0, 1_000_000))
+  .action((app: string | undefined, options: With<LogsOptions>) => logs(new DataFolder(options.data), app, options));
+
+command('reset', 'stop the sandbox and delete its data').action(({ data }: With) => reset(new DataFolder(data)));
+
+for (const [action, summary] of [
+  ['stop', 'shut an app down cleanly; it stays stopped'],
+  ['start', 'start an app again'],
+  ['kill', 'end an app with SIGKILL; it stays dead'],
+] as const) {
+  command(`${action} <app>`, summary)
+    .option('--port <n>', 'only the instance on this port', wholeNumber(1, 65_535))
+    .action((app: string, { data, port }: With<{ port?: number }>) =>
+      giveOrder(new DataFolder(data), { action, app, port }),
+    );
+}
+
+command('scale <app>', 'run exactly n instances of an app')
+  .argument('<n>', `from 0 to ${MOST_INSTANCES}`, wholeNumber(0, MOST_INSTANCES))
+  .action((app: string, count: number, { data }: With) =>
+    giveOrder(new DataFolder(data), { action: 'scale', app, count }),
+  );
+
+program
+  .command('run <app> [--key=value...]')
+  .description('run one app in the foreground')
+  .option('--data <dir>', 'join the sandbox in this folder', folder)
+  .passThroughOptions()
+  .action((app: string, args: string[], { data }: { data?: string }, self: Command) =>
+    args.includes('--help') ? self.help() : run(app, args, data),
+  );
+
+// The reader of the output may leave, or the terminal close, while there is still a sandbox to shut down.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  const isForeseen = error instanceof CodedError || (error instanceof Error && 'syscall' in error);
+  console.error(isForeseen ? error.message : error);
+  process.exit(1);
+}

@@ -1,0 +1,70 @@
+import * as fs from 'node:fs';
+import { join, resolve } from 'node:path';
+import { CodedError, messageOf } from '#libs/core';
+import { LAUNCHER, PARTS } from '../catalog.js';
+
+export const DEFAULT_DATA_FOLDER = '.tarmac';
+
+const MARKER = 'tarmac-sandbox.txt';
+const MARKER_TEXT = 'Tarmac keeps a sandbox in logs/, run/ and stores/ here. `tarmac reset` empties them.\n';
+const OWN_FOLDERS = ['logs', 'run', 'stores'];
+
+export const namesIn = (folder: string): string[] => (fs.existsSync(folder) ? fs.readdirSync(folder) : []);
+
+/** Where one sandbox keeps its state. The folder may hold the user's files too, and those are never touched. */
+export class DataFolder {
+  readonly path: string;
+  readonly run: string;
+
+  constructor(private readonly given: string = DEFAULT_DATA_FOLDER) {
+    this.path = resolve(given);
+    this.run = join(this.path, 'run');
+  }
+
+  get holdsSandbox(): boolean {
+    return fs.existsSync(join(this.path, MARKER));
+  }
+
+  /** A `tarmac` command for this folder, to quote in a message. */
+  command(words: string): string {
+    if (this.given === DEFAULT_DATA_FOLDER) return `\`tarmac ${words}\``;
+    return `\`tarmac ${words} --data ${/^[\w./:\\-]+$/.test(this.given) ? this.given : `"${this.given}"`}\``;
+  }
+
+  /** The files of one log, the older first. */
+  logFiles(name: string): [older: string, current: string] {
+    return [join(this.path, 'logs', `${name}.old.log`), join(this.path, 'logs', `${name}.log`)];
+  }
+
+  /** `port` sets apart the store of an app that runs on its own. */
+  store(name: string, port?: number): string {
+    return join(this.path, 'stores', port === undefined ? name : `${name}-${port}`);
+  }
+
+  /** Makes the folder a sandbox's, unless that would mix Tarmac's files with someone else's. */
+  adopt(): void {
+    const clash = OWN_FOLDERS.find((name) => fs.existsSync(join(this.path, name)));
+    if (clash !== undefined && !this.holdsSandbox) {
+      const message = `${this.path} has a "${clash}" that Tarmac did not make. Choose another folder with --data.`;
+      throw new CodedError('FOREIGN_FOLDER', message);
+    }
+    try {
+      fs.mkdirSync(this.path, { recursive: true });
+      fs.writeFileSync(join(this.path, MARKER), MARKER_TEXT);
+      for (const name of OWN_FOLDERS) fs.mkdirSync(join(this.path, name), { recursive: true });
+    } catch (cause) {
+      const message = `Cannot keep state in ${this.path}: ${messageOf(cause)}. Choose another folder with --data.`;
+      throw new CodedError('UNUSABLE_FOLDER', message, { cause });
+    }
+  }
+
+  /** Deletes the stores and logs, each by its known name. */
+  erase(): void {
+    const names = PARTS.map((part) => part.name);
+    const stores = namesIn(join(this.path, 'stores')).filter((store) => names.includes(store.replace(/-\d+$/, '')));
+    const logs = [...names, LAUNCHER].flatMap((name) => this.logFiles(name));
+    for (const path of [...stores.map((store) => this.store(store)), ...logs]) {
+      fs.rmSync(path, { recursive: true, force: true, maxRetries: 5 });
+    }
+  }
+}

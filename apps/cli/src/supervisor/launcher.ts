@@ -1,0 +1,134 @@
+import { Cancellation, CodedError, messageOf, systemClock } from '#libs/core';
+import { identify, type ProcessIdentity } from '#libs/processes';
+import { CONFIG_SERVER, findAmong, isApp, LAUNCHER, type Part, PARTS, REGISTRY } from '../catalog.js';
+import type { Order, ProcessStatus } from '../control/protocol.js';
+import { type ControlServer, serveControl } from '../control/server.js';
+import { checkPorts, portProblem } from '../ports.js';
+import { Claim } from '../state/claim.js';
+import type { DataFolder } from '../state/data-folder.js';
+import { LogFile } from '../state/log-file.js';
+import { asArguments, type Layout, peerWiring } from '../wiring.js';
+import type { Run } from './instance.js';
+import { Readiness } from './readiness.js';
+import { runApp, runPostgres } from './runs.js';
+import { Supervisor } from './supervisor.js';
+
+/** One sandbox, from its first process to its last. */
+export class Launcher {
+  private readonly closing = new Cancellation();
+  private readonly logs = new Map<string, LogFile>();
+  private readonly supervisor: Supervisor;
+  private readonly readiness: Readiness;
+  private children: readonly ProcessIdentity[] = [];
+  private claim: Claim | undefined;
+  private control: ControlServer | undefined;
+
+  /** Resolves when someone has asked for the end. */
+  readonly askedToStop = new Promise<void>((resolve) => this.closing.onCancel(() => resolve()));
+
+  constructor(
+    private readonly data: DataFolder,
+    private readonly layout: Layout,
+    private readonly report: (line: string) => void,
+  ) {
+    this.readiness = new Readiness(layout.offset, this.closing);
+    this.supervisor = new Supervisor({
+      offset: layout.offset,
+      clock: systemClock,
+      launch: (part, port) => this.launch(part, port),
+      isFree: async (port) => (await portProblem(port)) === undefined,
+      onChange: (news) => this.onChange(news),
+    });
+  }
+
+  /** Takes the data folder and checks the ports. Nothing has been started when this fails. */
+  async open(): Promise<void> {
+    this.data.adopt();
+    this.claim = await Claim.take(this.data);
+    await checkPorts(this.layout.offset);
+    this.control = await serveControl((order) => this.carryOut(order));
+    const { port, token } = this.control;
+    this.claim.update({ sandbox: { ...this.layout, control: { port, token } } });
+  }
+
+  /** Everything starts at once: an app takes longer to load than its peers take to be there for it. */
+  async startAll(): Promise<void> {
+    const starts = new Map(PARTS.map((part) => [part, this.supervisor.start(part)]));
+    const configChecked = starts.get(CONFIG_SERVER)?.then(() => this.readiness.checkConfigFiles());
+    await Promise.all([configChecked, ...starts.values()]);
+    await Promise.all(PARTS.map((part) => this.untilRegistered(part)));
+    await this.readiness.untilPageIsLive();
+  }
+
+  askToStop(): void {
+    this.closing.cancel(new CodedError('SHUTTING_DOWN', 'The sandbox is shutting down.'));
+  }
+
+  async close(): Promise<void> {
+    this.askToStop();
+    await this.supervisor.close();
+    this.control?.close();
+    this.claim?.release();
+    for (const log of this.logs.values()) log.close();
+  }
+
+  /** Writes to the launcher's own log. */
+  note(text: string): void {
+    if (this.control) for (const line of text.split('\n')) this.logOf(LAUNCHER).append(this.control.port, line);
+  }
+
+  private async carryOut(order: Order): Promise<ProcessStatus[]> {
+    if (order.action === 'down') this.askToStop();
+    if ('app' in order) {
+      const part = findAmong(PARTS, order.app);
+      if (order.action === 'scale') await this.supervisor.scale(part, order.count);
+      else await this.supervisor[order.action](part, order.port);
+      if (order.action === 'scale' || order.action === 'start') await this.untilRegistered(part);
+    }
+    const state = this.closing.reason ? 'stopping' : 'running';
+    return [...this.supervisor.status(), { app: LAUNCHER, port: this.control?.port ?? 0, pid: process.pid, state }];
+  }
+
+  private async untilRegistered(part: Part): Promise<void> {
+    const running = this.supervisor.status().filter(({ state }) => state === 'running');
+    if (!isApp(part) || !part.discovered || !running.some(({ app }) => app === REGISTRY.name)) return;
+    const ports = running.filter(({ app }) => app === part.name).map(({ port }) => port);
+    await this.readiness.untilRegistered(part, ports);
+  }
+
+  private launch(part: Part, port: number): Run {
+    const log = this.logOf(part.name);
+    const onLine = (line: string): void => log.append(port, line);
+    const store = this.data.store(part.name);
+    if (!isApp(part)) return runPostgres(store, port, onLine);
+    const wiring = { 'server.port': port, 'tarmac.data-dir': store, ...peerWiring(part, this.layout) };
+    return runApp(part, asArguments(wiring), onLine);
+  }
+
+  private onChange(news: string | undefined): void {
+    if (news !== undefined) {
+      this.note(news);
+      if (!this.closing.reason) this.report(news);
+    }
+    this.recordChildren();
+  }
+
+  /** So that `down` and the next `up` can end them, should they ever outlive this process. On Windows they cannot. */
+  private recordChildren(): void {
+    if (process.platform === 'win32') return;
+    const identityOf = (pid: number): ProcessIdentity | undefined =>
+      this.children.find((child) => child.pid === pid) ?? identify(pid);
+    this.children = this.supervisor.status().flatMap(({ pid }) => (pid === null ? [] : (identityOf(pid) ?? [])));
+    try {
+      this.claim?.update({ children: this.children });
+    } catch (error) {
+      this.note(`Could not record the running processes: ${messageOf(error)}`);
+    }
+  }
+
+  private logOf(name: string): LogFile {
+    const log = this.logs.get(name) ?? new LogFile(this.data.logFiles(name));
+    this.logs.set(name, log);
+    return log;
+  }
+}

@@ -1,0 +1,86 @@
+import { type Cancellation, CodedError, type HttpReply, httpRequest, messageOf, sleep, systemClock } from '#libs/core';
+import { type App, APPS, CONFIG_SERVER, GATEWAY, REGISTRY, urlOf } from '../catalog.js';
+
+const PAGE_LIMIT_MS = 60_000;
+const REGISTRY_LIMIT_MS = 10_000;
+const QUOTED_CHARACTERS = 500;
+
+function parseJson<T>({ body }: HttpReply): Partial<T> {
+  try {
+    return (JSON.parse(body.toString()) as Partial<T> | null) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+const complaintIn = (reply: HttpReply): string =>
+  String(parseJson<{ message: string }>(reply).message ?? reply.body.toString().slice(0, QUOTED_CHARACTERS));
+
+interface Page {
+  readonly flights: readonly { readonly fare?: { readonly state?: string } }[];
+  readonly notices: readonly string[];
+}
+
+/** What keeps the flight page from being whole and live; undefined when nothing does. */
+export function pageProblem(reply: HttpReply): string | undefined {
+  if (reply.status !== 200) return `the gateway answered ${reply.status}: ${complaintIn(reply)}`;
+  const { flights, notices } = parseJson<Page>(reply);
+  if (!Array.isArray(flights)) return 'the gateway does not route / to the frontend';
+  return notices?.[0];
+}
+
+/** Questions put to the running sandbox, as a user's browser would put them. */
+export class Readiness {
+  constructor(
+    private readonly offset: number,
+    private readonly cancellation: Cancellation,
+  ) {}
+
+  /** An app would wait for a repair, and say so only in its log. The config server knows the file and the line. */
+  async checkConfigFiles(): Promise<void> {
+    for (const app of APPS.filter((other) => other !== CONFIG_SERVER)) {
+      const reply = await this.get(CONFIG_SERVER, `/${app.service}/default`);
+      if (reply.status < 500) continue;
+      throw new CodedError('BROKEN_CONFIG', `A config file is broken: ${complaintIn(reply)}\nMend it and start again.`);
+    }
+  }
+
+  /** Gives up quietly: settings may point an app at another registry, or at none. */
+  async untilRegistered(app: App, ports: readonly number[]): Promise<void> {
+    type Listing = { application: { instance?: { status?: string; port?: { $?: unknown } }[] } };
+    await this.poll(REGISTRY_LIMIT_MS, 50, async () => {
+      const reply = await this.get(REGISTRY, `/eureka/apps/${app.service.toUpperCase()}`);
+      if (reply.status === 401) return undefined;
+      const listed = parseJson<Listing>(reply).application?.instance ?? [];
+      const up = listed.filter(({ status }) => status === 'UP').map(({ port }) => Number(port?.$));
+      return ports.every((port) => up.includes(port)) ? undefined : 'not listed';
+    });
+  }
+
+  /** It asks slowly, since its own failed requests would count towards opening a breaker. */
+  async untilPageIsLive(): Promise<void> {
+    const problem = await this.poll(PAGE_LIMIT_MS, 500, async () => pageProblem(await this.get(GATEWAY, '/')));
+    if (problem === undefined) return;
+    throw new CodedError('NO_LIVE_PAGE', `No page with live fares came within ${PAGE_LIMIT_MS / 1000} s: ${problem}`);
+  }
+
+  private get(app: App, path: string): Promise<HttpReply> {
+    const options = { headers: { accept: 'application/json' }, timeoutMs: 30_000, cancellation: this.cancellation };
+    return httpRequest(urlOf(app, this.offset) + path, options);
+  }
+
+  /** Returns the last problem that `look` found, if it still finds one at the limit. */
+  private async poll(
+    limitMs: number,
+    pauseMs: number,
+    look: () => Promise<string | undefined>,
+  ): Promise<string | undefined> {
+    const deadlineMs = systemClock.nowMs() + limitMs;
+    for (;;) {
+      const problem = await look().catch(messageOf);
+      if (this.cancellation.reason) throw this.cancellation.reason;
+      if (problem === undefined || systemClock.nowMs() >= deadlineMs) return problem;
+      await sleep(systemClock, pauseMs);
+    }
+  }
+}

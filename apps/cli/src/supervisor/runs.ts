@@ -1,0 +1,71 @@
+import { CodedError } from '#libs/core';
+import { type Postgres, startPostgres } from '#libs/postgres';
+import { describeExit, type Exit, startChild } from '#libs/processes';
+import { type App, entryOf } from '../catalog.js';
+import type { Run } from './instance.js';
+
+/** Longer than an app takes to cancel its lease and finish its requests. */
+const STOP_GRACE_MS = 15_000;
+const START_LIMIT_MS = 120_000;
+const QUOTED_LINES = 12;
+
+/** V8 sizes its heap for a process that has the machine to itself, and the sandbox runs many side by side. */
+const NODE_FLAGS = ['--max-semi-space-size=4'];
+
+type OnLine = (line: string) => void;
+
+export function runApp(app: App, args: readonly string[], onLine: OnLine): Run {
+  const lastLines: string[] = [];
+  const child = startChild(process.execPath, [...NODE_FLAGS, entryOf(app), ...args], {
+    ipc: true,
+    onLine(line) {
+      if (lastLines.push(line) > QUOTED_LINES) lastLines.shift();
+      onLine(line);
+    },
+  });
+  const kill = (): void => void child.process.kill('SIGKILL');
+  let listening = false;
+  const serving = new Promise<void>((resolve, reject) => {
+    const fail = (why: string): void =>
+      reject(new CodedError('START_FAILED', [`${app.name} did not start: ${why}.`, ...lastLines].join('\n  ')));
+    const timer = setTimeout(() => {
+      fail(`it was not listening after ${START_LIMIT_MS / 1000} s`);
+      kill();
+    }, START_LIMIT_MS);
+    child.process.on('message', (message: { type?: unknown } | null) => {
+      if (message?.type !== 'listening') return;
+      listening = true;
+      clearTimeout(timer);
+      resolve();
+    });
+    void child.exited.then((exit) => {
+      clearTimeout(timer);
+      fail(`it ended with ${describeExit(exit)}`);
+    });
+  });
+  // Windows has no SIGTERM, so the request is a message. An app that is still loading would miss it.
+  const askToStop = (): void => {
+    if (listening && child.process.connected) child.process.send('shutdown');
+    else child.process.kill('SIGTERM');
+  };
+  const stop = (): void => void child.end(askToStop, STOP_GRACE_MS);
+  return { pid: child.process.pid, serving, exited: child.exited, stop, kill };
+}
+
+export function runPostgres(folder: string, port: number, onLine: OnLine): Run {
+  let server: Postgres | undefined;
+  const starting = startPostgres({ folder, port, onLine }).then((started) => (server = started));
+  const onceStarted = (act: (started: Postgres) => unknown): void => void starting.then(act).catch(() => {});
+  return {
+    get pid() {
+      return server?.pid;
+    },
+    serving: starting.then(() => {}),
+    exited: starting.then(
+      (started) => started.exited,
+      (): Exit => ({ code: 1, signal: null }),
+    ),
+    stop: () => onceStarted((started) => started.stop()),
+    kill: () => onceStarted((started) => started.kill()),
+  };
+}

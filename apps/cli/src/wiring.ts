@@ -1,0 +1,35 @@
+import { pathToFileURL } from 'node:url';
+import { POSTGRES_LOGIN } from '#libs/postgres';
+import { type App, CONFIG_SERVER, COST_SERVICE, POSTGRES, REGISTRY, TRACE_STORE, urlOf } from './catalog.js';
+
+export type Wiring = Record<string, string | number>;
+
+/** Where a sandbox lives. */
+export interface Layout {
+  readonly offset: number;
+  readonly configFolder: string;
+}
+
+export function databaseWiring(port: number): Wiring {
+  return {
+    'spring.datasource.url': `jdbc:postgresql://127.0.0.1:${port}/${POSTGRES_LOGIN.database}`,
+    'spring.datasource.username': POSTGRES_LOGIN.username,
+    'spring.datasource.password': POSTGRES_LOGIN.password,
+  };
+}
+
+/** The settings that tell an app where its peers are. All its other settings come from the config server. */
+export function peerWiring(app: App, { offset, configFolder }: Layout): Wiring {
+  // The setting is a list, so a comma in the folder's name must not look like a separator.
+  const location = pathToFileURL(configFolder).href.replaceAll(',', '%2C');
+  return {
+    'eureka.client.service-url.defaultZone': `${urlOf(REGISTRY, offset)}/eureka/`,
+    'spring.zipkin.base-url': urlOf(TRACE_STORE, offset),
+    'spring.cloud.config.uri': urlOf(CONFIG_SERVER, offset),
+    ...(app === CONFIG_SERVER && { 'spring.cloud.config.server.native.search-locations': location }),
+    ...(app === COST_SERVICE && databaseWiring(POSTGRES.ports[0] + offset)),
+  };
+}
+
+export const asArguments = (wiring: Wiring): string[] =>
+  Object.entries(wiring).map(([key, value]) => `--${key}=${value}`);
