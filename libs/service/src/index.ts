@@ -1,0 +1,6 @@
+export type { Endpoint, EndpointCall } from './actuator/endpoint.js';
+export { HttpError, sendError, sendJson } from './http/replies.js';
+export type { RequestHandler, ServedRequest } from './http/served-request.js';
+export type { Meter } from './metrics/meter.js';
+export { Platform } from './platform.js';
+export { runService, type ServiceDefinition } from './run-service.js';

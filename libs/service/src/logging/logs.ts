@@ -1,0 +1,51 @@
+import { type Clock, CodedError, type Logger, maskUrl, messageOf } from '#libs/core';
+import type { Span } from '#libs/tracing';
+import { type Level, LogLevels } from './log-levels.js';
+
+const LONGEST_MESSAGE = 4000;
+
+/** Text from outside must not forge a log line or steer the terminal. */
+function asOneLine(text: string): string {
+  const shown = text.length > LONGEST_MESSAGE ? `${text.slice(0, LONGEST_MESSAGE)}...` : text;
+  return maskUrl(shown).replace(/[\p{Cc}\u2028\u2029]/gu, (character) =>
+    character === '\n' ? '\\n' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** A foreseen error is explained by its message. Any other is a bug, and brings its stack, indented. */
+function describe(error: unknown): string {
+  if (error === undefined) return '';
+  const stack = error instanceof Error && !(error instanceof CodedError) ? (error.stack ?? '') : '';
+  const frames = stack.split('\n').filter((line) => line.startsWith('    at '));
+  return [`: ${messageOf(error)}`, ...frames].map(asOneLine).join('\n');
+}
+
+/** The app's loggers. They write Spring's line format, with Sleuth's `[service,traceId,spanId]` block. */
+export class Logs {
+  readonly levels = new LogLevels();
+  readonly names = new Set<string>();
+  currentSpan: () => Span | undefined = () => undefined;
+
+  constructor(
+    public serviceName: string,
+    private readonly clock: Clock,
+    private readonly output: (line: string) => void,
+  ) {}
+
+  /** Lines carry the ids of `span`, or else of whichever span is current when they are written. */
+  logger(name: string, span?: Span): Logger {
+    this.names.add(name);
+    const at =
+      (level: Level) =>
+      (message: string, error?: unknown): void => {
+        if (this.levels.allows(name, level)) this.write(level, name, asOneLine(message) + describe(error), span);
+      };
+    return { debug: at('DEBUG'), info: at('INFO'), warn: at('WARN'), error: at('ERROR') };
+  }
+
+  private write(level: Level, name: string, text: string, span: Span | undefined = this.currentSpan()): void {
+    const time = new Date(this.clock.epochMs()).toISOString();
+    const ids = `[${this.serviceName},${span?.traceId ?? ''},${span?.spanId ?? ''}]`;
+    this.output(`${time} ${level.padStart(5)} ${ids} ${name}: ${text}\n`);
+  }
+}
