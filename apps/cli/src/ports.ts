@@ -1,28 +1,14 @@
-import { type AddressInfo, createServer } from 'node:net';
 import { CodedError } from '#libs/core';
+import { probePort } from '#libs/processes';
 import { HIGHEST_OFFSET, PARTS } from './catalog.js';
 
-function tryToListen(port: number): Promise<number | NodeJS.ErrnoException> {
-  return new Promise((resolve) => {
-    const server = createServer((socket) => socket.destroy()).once('error', resolve);
-    server.listen(port, '127.0.0.1', () => {
-      const bound = (server.address() as AddressInfo).port;
-      server.close(() => resolve(bound));
-    });
-  });
-}
-
 /** Why the port cannot be used, in words that follow "Port N"; undefined when it can. */
-export async function portProblem(port: number): Promise<string | undefined> {
-  const result = await tryToListen(port);
-  if (typeof result === 'number') return undefined;
-  return result.code === 'EADDRINUSE' ? 'is in use by another program' : `cannot be opened (${result.code})`;
-}
-
-export async function anyFreePort(): Promise<number> {
-  const result = await tryToListen(0);
-  if (typeof result === 'number') return result;
-  throw result;
+export function portProblem(port: number): Promise<string | undefined> {
+  return probePort(port).then(
+    () => undefined,
+    ({ code }: NodeJS.ErrnoException) =>
+      code === 'EADDRINUSE' ? 'is in use by another program' : `cannot be opened (${code})`,
+  );
 }
 
 async function problemsAt(offset: number): Promise<string[]> {

@@ -10,7 +10,7 @@ export interface Layout {
   readonly configFolder: string;
 }
 
-export function databaseWiring(port: number): Wiring {
+function databaseWiring(port: number): Wiring {
   return {
     'spring.datasource.url': `jdbc:postgresql://127.0.0.1:${port}/${POSTGRES_LOGIN.database}`,
     'spring.datasource.username': POSTGRES_LOGIN.username,

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { CodedError, messageOf } from '#libs/core';
-import { type Child, describeExit, type Exit } from '#libs/processes';
+import { type Child, describeExit, type Exit, probePort } from '#libs/processes';
 import { standInAccount } from './account.js';
 import { type Binaries, findBinaries } from './binaries.js';
 import { Cluster } from './cluster.js';
@@ -13,7 +13,8 @@ export const POSTGRES_LOGIN = { username: 'tarmac', password: 'tarmac', database
 export interface PostgresOptions {
   /** Where the data lives. It is made when missing, and serves one server at a time. */
   readonly folder: string;
-  readonly port: number;
+  /** Any free one, unless set. */
+  readonly port?: number;
   readonly onLine?: (line: string) => void;
 }
 
@@ -81,7 +82,7 @@ function stopServer(server: Child, binaries: Binaries): Promise<void> {
 
 /** Starts a real PostgreSQL on loopback and waits until it takes queries. It does not outlive this process. */
 export async function startPostgres(options: PostgresOptions): Promise<Postgres> {
-  const { port } = options;
+  const port = options.port ?? (await probePort(0));
   const folder = resolve(options.folder);
   const lastLines: string[] = [];
   const onLine = (line: string): void => {

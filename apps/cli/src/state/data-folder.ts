@@ -36,9 +36,8 @@ export class DataFolder {
     return [join(this.path, 'logs', `${name}.old.log`), join(this.path, 'logs', `${name}.log`)];
   }
 
-  /** `port` sets apart the store of an app that runs on its own. */
-  store(name: string, port?: number): string {
-    return join(this.path, 'stores', port === undefined ? name : `${name}-${port}`);
+  store(name: string): string {
+    return join(this.path, 'stores', name);
   }
 
   /** Makes the folder a sandbox's, unless that would mix Tarmac's files with someone else's. */
@@ -61,9 +60,8 @@ export class DataFolder {
   /** Deletes the stores and logs, each by its known name. */
   erase(): void {
     const names = PARTS.map((part) => part.name);
-    const stores = namesIn(join(this.path, 'stores')).filter((store) => names.includes(store.replace(/-\d+$/, '')));
     const logs = [...names, LAUNCHER].flatMap((name) => this.logFiles(name));
-    for (const path of [...stores.map((store) => this.store(store)), ...logs]) {
+    for (const path of [...names.map((name) => this.store(name)), ...logs]) {
       fs.rmSync(path, { recursive: true, force: true, maxRetries: 5 });
     }
   }

@@ -17,16 +17,16 @@ const complaintIn = (reply: HttpReply): string =>
   String(parseJson<{ message: string }>(reply).message ?? reply.body.toString().slice(0, QUOTED_CHARACTERS));
 
 interface Page {
-  readonly flights: readonly { readonly fare?: { readonly state?: string } }[];
-  readonly notices: readonly string[];
+  readonly degraded: boolean;
+  readonly notices: readonly { readonly message: string }[];
 }
 
 /** What keeps the flight page from being whole and live; undefined when nothing does. */
-export function pageProblem(reply: HttpReply): string | undefined {
+function pageProblem(reply: HttpReply): string | undefined {
   if (reply.status !== 200) return `the gateway answered ${reply.status}: ${complaintIn(reply)}`;
-  const { flights, notices } = parseJson<Page>(reply);
-  if (!Array.isArray(flights)) return 'the gateway does not route / to the frontend';
-  return notices?.[0];
+  const { degraded, notices = [] } = parseJson<Page>(reply);
+  if (degraded === undefined) return 'the gateway does not route / to the frontend';
+  return degraded ? notices.map(({ message }) => message).join(' ') : undefined;
 }
 
 /** Questions put to the running sandbox, as a user's browser would put them. */

@@ -1,0 +1,42 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
+import { messageOf } from '#libs/core';
+import { quote, Refusal, type Span } from '../span.js';
+import { readSpans } from './read-spans.js';
+
+/** Both as sent and once unzipped. Reporters send at most 5 MB at a time. */
+export const MAX_MESSAGE_BYTES = 10 * 1024 * 1024;
+
+export const tooLarge = (): Refusal =>
+  new Refusal(`A message may hold ${MAX_MESSAGE_BYTES} bytes at most. Send smaller batches.`, 413);
+
+async function unzip(body: Buffer, encoding: string = 'identity'): Promise<Buffer> {
+  if (encoding.toLowerCase() === 'identity') return body;
+  if (encoding.toLowerCase() !== 'gzip') {
+    throw new Refusal(`Content-Encoding is ${quote(encoding)}, but must be gzip or absent.`, 415);
+  }
+  try {
+    return await promisify(gunzip)(body, { maxOutputLength: MAX_MESSAGE_BYTES });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge();
+    throw new Refusal(`The body is not gzip: ${messageOf(error)}.`);
+  }
+}
+
+const decodeJson = (body: Buffer): unknown => JSON.parse(new TextDecoder().decode(body));
+
+/** The spans in the body of a `POST /api/v2/spans`. */
+export async function decodeMessage(sent: Buffer, headers: IncomingHttpHeaders): Promise<Span[]> {
+  const body = sent.length === 0 ? sent : await unzip(sent, headers['content-encoding']);
+  if (body.length === 0) return [];
+  const isProtobuf = /^application\/(x-)?protobuf/i.test(headers['content-type'] ?? '');
+  const decode = isProtobuf ? (await import('./protobuf.js')).decodeProtobuf : decodeJson;
+  let message: unknown;
+  try {
+    message = decode(body);
+  } catch (error) {
+    throw new Refusal(`The body is not ${isProtobuf ? 'a protobuf ListOfSpans' : 'JSON'}: ${messageOf(error)}.`);
+  }
+  return readSpans(message);
+}
