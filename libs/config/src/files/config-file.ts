@@ -1,0 +1,70 @@
+import { splitList } from '../binding/coerce.js';
+import { parseKey, relaxed } from '../keys.js';
+import { brokenFile, lineOf, type Property, type PropertySource, textOf } from '../property-source.js';
+import { decodeText } from './decode-text.js';
+import { MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES } from './limits.js';
+import { matchesProfiles } from './profile-expression.js';
+import { parseProperties } from './properties-format.js';
+
+type Document = ReadonlyMap<string, Property>;
+
+/** When two files differ only in their extension, the earlier one wins. */
+export const EXTENSIONS = ['.properties', '.xml', '.yml', '.yaml'];
+
+const PROFILE_SELECTOR = /^spring\.(?:profiles|config\.activate\.onprofile)(?:\[\d+\])?$/;
+
+function checkedText(file: string, bytes: Buffer): string {
+  if (bytes.length > MAX_FILE_BYTES) throw brokenFile(file, 1, 'the file is larger than the limit of 1 MB');
+  // Old DOS editors end a file with Ctrl-Z, and joining two files leaves a byte-order mark in the middle.
+  // eslint-disable-next-line no-control-regex
+  const text = decodeText(bytes)
+    .replace(/\r\n?/g, '\n')
+    .replace(/^\uFEFF+|\x1a(?=\n?$(?!\n))/gm, '');
+  // eslint-disable-next-line no-control-regex
+  const controlAt = text.search(/[\0-\x08\x0e-\x1f]/);
+  if (controlAt < 0) return text;
+  const line = text.slice(0, controlAt).split('\n').length;
+  throw brokenFile(file, line, 'it holds a control character, so it is not plain text. Save it as UTF-8');
+}
+
+async function parseText(file: string, text: string): Promise<Document[]> {
+  if (/\.properties$/i.test(file)) return parseProperties(file, text);
+  if (/\.xml$/i.test(file)) return (await import('./xml-format.js')).parseXmlProperties(file, text);
+  return (await import('./yaml-format.js')).parseYaml(file, text);
+}
+
+/** The documents of a config file that hold anything. `file` names it in errors, and its ending gives the format. */
+async function parseConfigFile(file: string, bytes: Buffer): Promise<Document[]> {
+  const documents = (await parseText(file, checkedText(file, bytes))).filter((document) => document.size > 0);
+  let values = 0;
+  for (const [key, property] of documents.flatMap((document) => [...document])) {
+    if (++values > MAX_VALUES) throw brokenFile(file, lineOf(property), `it holds more than ${MAX_VALUES} values`);
+    if (key.length > MAX_DEPTH && parseKey(key).length > MAX_DEPTH) {
+      throw brokenFile(file, lineOf(property), `a key nests more than ${MAX_DEPTH} levels deep`);
+    }
+  }
+  return documents;
+}
+
+function isActive(file: string, document: Document, profiles: readonly string[]): boolean {
+  const verdicts = [...document]
+    .filter(([key]) => PROFILE_SELECTOR.test(relaxed(key)))
+    .flatMap(([key, property]) =>
+      splitList(textOf(property)).map((expression) => {
+        const verdict = matchesProfiles(expression, profiles);
+        if (verdict !== undefined) return verdict;
+        const problem = `${key} is ${JSON.stringify(expression)}, but must be a profile or an expression like (a | b) & !c`;
+        throw brokenFile(file, lineOf(property), problem);
+      }),
+    );
+  return verdicts.length === 0 || verdicts.includes(true);
+}
+
+/** The documents of one file that apply to `profiles`, highest first. */
+export async function readSources(file: string, bytes: Buffer, profiles: readonly string[]): Promise<PropertySource[]> {
+  const documents = await parseConfigFile(file, bytes);
+  return documents
+    .map((properties, index) => ({ name: documents.length > 1 ? `${file} (document #${index})` : file, properties }))
+    .filter(({ properties }) => isActive(file, properties, profiles))
+    .reverse();
+}

@@ -1,0 +1,140 @@
+import { type HealthCheck, type Live, type Logger, silentLogger } from '#libs/core';
+import type { SettingsSection } from './binding/section.js';
+import { UnknownKeys } from './binding/unknown-keys.js';
+import { Derived } from './derived.js';
+import { type Property, type PropertySource, SettingsError, sourceOf } from './property-source.js';
+import { type SettingsView, Snapshot } from './snapshot.js';
+
+export interface Loaded {
+  readonly sources: readonly PropertySource[];
+  readonly profiles: readonly string[];
+}
+
+/** Where settings come from. */
+export interface SettingsOrigin {
+  reload(): Promise<Loaded>;
+  readonly health: HealthCheck;
+}
+
+const MAX_SET_KEYS = 1000;
+
+function changedKeys(before: ReadonlyMap<string, string>, after: ReadonlyMap<string, string>): string[] {
+  return [...new Set([...after.keys(), ...before.keys()])].filter((key) => before.get(key) !== after.get(key));
+}
+
+/** An app's settings. A change takes effect everywhere or nowhere. */
+export class Settings implements SettingsView {
+  readonly health: HealthCheck;
+  private readonly unknownKeys = new UnknownKeys();
+  private readonly derived: Derived<unknown>[] = [];
+  private snapshot: Snapshot;
+  private setValues: ReadonlyMap<string, Property> = new Map();
+  private isReportingUnknownKeys = false;
+  private lastRefresh: Promise<unknown> = Promise.resolve();
+  private waitingRefresh: Promise<string[]> | undefined;
+
+  /** Use `loadSettings` or `Settings.of`. */
+  constructor(
+    private loaded: Loaded,
+    private readonly origin: SettingsOrigin,
+    private readonly log: Logger,
+  ) {
+    this.snapshot = new Snapshot(loaded.sources, loaded.profiles, this.unknownKeys);
+    this.health = origin.health;
+  }
+
+  /** Settings from plain values, flat or nested. */
+  static of(values: Readonly<Record<string, unknown>>): Settings {
+    const read = (): Loaded => ({ sources: [sourceOf('values', values)], profiles: [] });
+    return new Settings(
+      read(),
+      { reload: () => Promise.resolve(read()), health: () => ({ status: 'UP' }) },
+      silentLogger,
+    );
+  }
+
+  get sources(): readonly PropertySource[] {
+    return this.snapshot.sources;
+  }
+
+  get profiles(): readonly string[] {
+    return this.snapshot.profiles;
+  }
+
+  bind<T>(section: SettingsSection<T>, prefix?: string): T {
+    return this.snapshot.bind(section, prefix);
+  }
+
+  get(key: string): string | undefined {
+    return this.snapshot.get(key);
+  }
+
+  entries(prefix: string): [key: string, value: string][] {
+    return this.snapshot.entries(prefix);
+  }
+
+  /** A value that follows the settings. `compute` must not change anything: its result may be thrown away. */
+  derive<T>(compute: (view: SettingsView) => T): Live<T> {
+    const derived = new Derived(compute, this.snapshot);
+    this.derived.push(derived as Derived<unknown>);
+    return derived;
+  }
+
+  watch<T>(section: SettingsSection<T>): Live<T> {
+    return this.derive((view) => view.bind(section));
+  }
+
+  /**
+   * Reads the files and the config server again, and returns the keys that changed. Refreshes run one at a time, and
+   * all that are asked for during one share the next.
+   */
+  refresh(): Promise<string[]> {
+    this.waitingRefresh ??= this.lastRefresh.then(async () => {
+      this.waitingRefresh = undefined;
+      const loaded = await this.origin.reload();
+      return this.apply(loaded, this.setValues);
+    });
+    this.lastRefresh = this.waitingRefresh.catch(() => {});
+    return this.waitingRefresh;
+  }
+
+  /** Overrides one key, above every source, until the process ends. */
+  set(key: string, value: string): Promise<string[]> {
+    return new Promise((resolve) => {
+      const values = new Map(this.setValues).set(key, { value });
+      if (values.size > MAX_SET_KEYS) {
+        throw new SettingsError('INVALID_SETTING', `At most ${MAX_SET_KEYS} keys can be set on a running app`);
+      }
+      resolve(this.apply(this.loaded, values));
+    });
+  }
+
+  /** Warns of keys that nothing reads, now and after each change. Call it once all parts have read their settings. */
+  reportUnknownKeys(): void {
+    this.isReportingUnknownKeys = true;
+    this.unknownKeys.report(this.sources, this.log);
+  }
+
+  private apply(loaded: Loaded, setValues: ReadonlyMap<string, Property>): string[] {
+    const top = setValues.size > 0 ? [{ name: 'manager', properties: setValues }] : [];
+    const next = new Snapshot([...top, ...loaded.sources], loaded.profiles, this.unknownKeys);
+    const [before, after] = [this.snapshot.written(), next.written()];
+    const changed = changedKeys(before, after);
+    const isSame = changed.length === 0 && [...before.keys()].join() === [...after.keys()].join();
+    const commits = isSame ? [] : this.derived.map((derived) => derived.prepare(next));
+
+    this.snapshot = next;
+    this.loaded = loaded;
+    this.setValues = setValues;
+    // Every value is in place before the first listener runs, so none sees a mixture of old and new.
+    for (const notify of commits.flatMap((commit) => commit())) {
+      try {
+        notify();
+      } catch (error) {
+        this.log.error('A part of the app could not take up its new settings', error);
+      }
+    }
+    if (this.isReportingUnknownKeys && !isSame) this.reportUnknownKeys();
+    return changed;
+  }
+}

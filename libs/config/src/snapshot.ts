@@ -1,0 +1,73 @@
+import { messageOf } from '#libs/core';
+import { bind } from './binding/binder.js';
+import { describeEntry } from './binding/explain.js';
+import { type Entry, KeyTree } from './binding/key-tree.js';
+import type { SettingsSection } from './binding/section.js';
+import type { UnknownKeys } from './binding/unknown-keys.js';
+import { resolvePlaceholders } from './placeholders.js';
+import { ENVIRONMENT, type PropertySource, SettingsError, textOf } from './property-source.js';
+import { randomValue } from './random-values.js';
+
+export interface SettingsView {
+  /** The section's typed value. `prefix` reads it at another place, such as `fares.ribbon`. */
+  bind<T>(section: SettingsSection<T>, prefix?: string): T;
+  /** One value as text, with its placeholders filled in. */
+  get(key: string): string | undefined;
+  /** The flat keys below `prefix` and relative to it, as spelled, in declared order. */
+  entries(prefix: string): [key: string, value: string][];
+  /** Highest first. */
+  readonly sources: readonly PropertySource[];
+  readonly profiles: readonly string[];
+}
+
+/** The settings at one moment. */
+export class Snapshot implements SettingsView {
+  private readonly root: KeyTree;
+
+  constructor(
+    readonly sources: readonly PropertySource[],
+    readonly profiles: readonly string[] = [],
+    private readonly usage?: UnknownKeys,
+  ) {
+    this.root = KeyTree.of(sources);
+  }
+
+  bind<T>(section: SettingsSection<T>, prefix: string = section.prefix): T {
+    if (prefix !== section.prefix && section.alsoUnder.length === 0) this.usage?.noteBound(prefix, section.schema);
+    return bind(section.schema, prefix, this.root, (entry) => this.resolve(entry));
+  }
+
+  get(key: string): string | undefined {
+    this.usage?.noteRead(key);
+    const { own } = this.root.at(key);
+    return own && this.resolve(own);
+  }
+
+  entries(prefix: string): [key: string, value: string][] {
+    this.usage?.noteListed(prefix);
+    const groups = this.root.at(prefix).groups((rest) => rest.length);
+    return groups.flatMap(([key, { own }]) => (own ? [[key, this.resolve(own)] as [string, string]] : []));
+  }
+
+  /** Each key's winning value as written, in declared order. The environment is left out: it cannot change. */
+  written(): Map<string, string> {
+    const values = new Map<string, string>();
+    for (const { name, properties } of this.sources) {
+      if (name === ENVIRONMENT) continue;
+      for (const [key, property] of properties) if (!values.has(key)) values.set(key, textOf(property));
+    }
+    return values;
+  }
+
+  private resolve(entry: Entry): string {
+    const text = textOf(entry.property);
+    try {
+      return resolvePlaceholders(text, (key) => {
+        const { own } = this.root.at(key);
+        return own ? textOf(own.property) : randomValue(key, entry.key);
+      });
+    } catch (cause) {
+      throw new SettingsError('INVALID_SETTING', `${describeEntry(entry, text)}, but ${messageOf(cause)}`, { cause });
+    }
+  }
+}
