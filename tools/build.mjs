@@ -1,7 +1,9 @@
 // Mirrors the source folders into dist/: TypeScript is compiled, and templates, styles and the like are copied.
 // Types are not checked here (`npm run typecheck` does that), which keeps a first start to a few seconds.
+import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { Worker } from 'node:worker_threads';
 
 const SOURCE_FOLDERS = ['apps', 'libs', 'bench'];
 const NOT_BUILT = /spec\.ts$|\.d\.ts$|\.md$|^project\.json$|^test$|^node_modules$|^\./;
@@ -30,17 +32,10 @@ function readStamps(file) {
 
 const outputOf = (root, source) => join(root, 'dist', source.replace(/\.ts$/, '.js'));
 
-async function createCompiler(root) {
-  const { default: ts } = await import('typescript');
-  const { config } = ts.readConfigFile(join(root, 'tsconfig.base.json'), ts.sys.readFile);
-  const { options } = ts.convertCompilerOptionsFromJson({ ...config.compilerOptions, module: 'ESNext' }, root);
-  const host = { getCanonicalFileName: (name) => name, getCurrentDirectory: () => root, getNewLine: () => '\n' };
-  return (fileName) => {
-    const input = readFileSync(fileName, 'utf8');
-    const result = ts.transpileModule(input, { fileName, compilerOptions: options, reportDiagnostics: true });
-    if (result.diagnostics.length > 0) throw new Error(ts.formatDiagnostics(result.diagnostics, host));
-    return result.outputText;
-  };
+/** Compiles in a worker, so that a long-lived `tarmac up` does not keep the compiler in memory. */
+async function compile(root, files) {
+  const worker = new Worker(new URL('compile.mjs', import.meta.url), { workerData: { root, files } });
+  await once(worker, 'exit');
 }
 
 /** Builds the files that changed since the last build, and removes the output of those that are gone. */
@@ -57,12 +52,14 @@ export async function build(root, report) {
 
   report(`Building ${changed.length} ${changed.length === 1 ? 'file' : 'files'}...`);
   for (const source of gone) rmSync(outputOf(root, source), { force: true });
-  const compile = await createCompiler(root);
-  for (const source of changed) {
-    const output = outputOf(root, source);
+  const files = changed.map((source) => ({ input: join(root, source), output: outputOf(root, source) }));
+  for (const { input, output } of files) {
     mkdirSync(dirname(output), { recursive: true });
-    if (source.endsWith('.ts')) writeFileSync(output, compile(join(root, source)));
-    else copyFileSync(join(root, source), output);
+    if (!input.endsWith('.ts')) copyFileSync(input, output);
   }
+  await compile(
+    root,
+    files.filter(({ input }) => input.endsWith('.ts')),
+  );
   writeFileSync(stampFile, JSON.stringify(now));
 }

@@ -30,7 +30,8 @@ export async function createNestApp(definition: AppDefinition, platform: Running
     servedOf.set(request, served);
     if (span.traceId) response.setHeader('x-trace-id', span.traceId);
     // To the app a context path is one more prefix that was cut off, and that its links must put back.
-    if (contextPath) request.headers['x-forwarded-prefix'] = String(request.headers['x-forwarded-prefix'] ?? '') + contextPath;
+    if (contextPath)
+      request.headers['x-forwarded-prefix'] = String(request.headers['x-forwarded-prefix'] ?? '') + contextPath;
     // Keeping a current span slows every promise in the process, which an app that intercepts has chosen to avoid.
     if (span.traceId && !definition.intercept) platform.tracing.within(span, () => fastify(request, response));
     else fastify(request, response);

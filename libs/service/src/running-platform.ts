@@ -64,8 +64,14 @@ export class RunningPlatform implements Platform {
     const timers = new RequestTimers();
     const recent = new RecentRequests(clock);
     this.addMeter(timers.meter);
-    const actuator = (this.actuator = new Actuator(settings, contextPath, (request) => this.guard(request), this.logger('actuator')));
-    for (const endpoint of standardEndpoints(this, { logs, health, meters: this.meters, recent })) actuator.add(endpoint);
+    const actuator = (this.actuator = new Actuator(
+      settings,
+      contextPath,
+      (request) => this.guard(request),
+      this.logger('actuator'),
+    ));
+    for (const endpoint of standardEndpoints(this, { logs, health, meters: this.meters, recent }))
+      actuator.add(endpoint);
     this.frontDoor = new FrontDoor({ platform: this, tracer: tracing, actuator, timers, recent, contextPath });
   }
 

@@ -77,7 +77,12 @@ export class Actuator {
     return this.exposed(atRoot.id).some((endpoint) => paramsOf(endpoint, segments)) ? atRoot : undefined;
   }
 
-  async serve(path: ActuatorPath, request: IncomingMessage, response: ServerResponse, signedIn: boolean): Promise<void> {
+  async serve(
+    path: ActuatorPath,
+    request: IncomingMessage,
+    response: ServerResponse,
+    signedIn: boolean,
+  ): Promise<void> {
     try {
       const result = await this.call(path, request, response, signedIn);
       if (response.headersSent) return;
@@ -92,7 +97,12 @@ export class Actuator {
     }
   }
 
-  private async call({ id, rest }: ActuatorPath, request: IncomingMessage, response: ServerResponse, signedIn: boolean): Promise<unknown> {
+  private async call(
+    { id, rest }: ActuatorPath,
+    request: IncomingMessage,
+    response: ServerResponse,
+    signedIn: boolean,
+  ): Promise<unknown> {
     const segments = decodedSegments(rest);
     const onPath = this.exposed(id).filter((endpoint) => paramsOf(endpoint, segments));
     if (onPath.length === 0) throw new HttpError(404, `No such endpoint. ${this.basePath}/ lists them`);

@@ -17,7 +17,9 @@ export class HealthChecks {
   }
 
   async report(): Promise<Report> {
-    const results = await Promise.all([...this.checks].map(async ([name, check]) => [name, await this.run(check)] as const));
+    const results = await Promise.all(
+      [...this.checks].map(async ([name, check]) => [name, await this.run(check)] as const),
+    );
     const worst = (['DOWN', 'OUT_OF_SERVICE'] as const).find((bad) => results.some(([, { status }]) => status === bad));
     return { status: worst ?? 'UP', components: Object.fromEntries(results) };
   }

@@ -8,7 +8,10 @@ const MOST_LOGGERS = 1000;
 const change = z.object({ configuredLevel: levelSchema.nullish() }).optional();
 
 export function loggersEndpoints({ levels, names }: Logs): Endpoint[] {
-  const describe = (name: string): object => ({ configuredLevel: levels.configured(name), effectiveLevel: levels.effective(name) });
+  const describe = (name: string): object => ({
+    configuredLevel: levels.configured(name),
+    effectiveLevel: levels.effective(name),
+  });
 
   function all(): object {
     const known = new Set([...names, ...levels.configuredNames].filter((name) => name !== 'root').sort());

@@ -7,7 +7,8 @@ const sum = (values: readonly number[]): number => values.reduce((total, value) 
 
 /** Adds up the series that have all the wanted tags, as Spring's endpoint does. */
 function describe(meter: Meter, wanted: Tags): object {
-  const fits = ({ tags = {} }: { tags?: Tags }): boolean => Object.entries(wanted).every(([tag, value]) => tags[tag] === value);
+  const fits = ({ tags = {} }: { tags?: Tags }): boolean =>
+    Object.entries(wanted).every(([tag, value]) => tags[tag] === value);
   let series: readonly { tags?: Tags }[];
   let statistics: Record<string, number>;
   if (meter.kind === 'timer') {
@@ -27,7 +28,10 @@ function describe(meter: Meter, wanted: Tags): object {
     description: meter.description,
     baseUnit: meter.baseUnit,
     measurements: Object.entries(statistics).map(([statistic, value]) => ({ statistic, value })),
-    availableTags: [...tagNames].map((tag) => ({ tag, values: [...new Set(series.flatMap(({ tags }) => tags?.[tag] ?? []))] })),
+    availableTags: [...tagNames].map((tag) => ({
+      tag,
+      values: [...new Set(series.flatMap(({ tags }) => tags?.[tag] ?? []))],
+    })),
   };
 }
 

@@ -10,7 +10,9 @@ function masked(key: string, value: Value): Value {
   if (isSecretKey(key)) return MASK;
   if (typeof value !== 'string') return value;
   // A placeholder may hold a secret as its default.
-  return maskUrl(value).replace(/\$\{([^:{}]+):[^}]+/g, (whole, name: string) => (isSecretKey(name) ? `\${${name}:${MASK}` : whole));
+  return maskUrl(value).replace(/\$\{([^:{}]+):[^}]+/g, (whole, name: string) =>
+    isSecretKey(name) ? `\${${name}:${MASK}` : whole,
+  );
 }
 
 function environment(settings: Settings, only?: string): object {

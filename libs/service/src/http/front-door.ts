@@ -41,7 +41,8 @@ export class FrontDoor {
   admit(request: IncomingMessage, response: ServerResponse, app: RequestHandler): void {
     const { actuator, contextPath, platform } = this.parts;
     const url = withoutPrefix(request.url ?? '/', contextPath);
-    if (url === undefined) return sendError(response, new HttpError(404, `This app serves paths below ${contextPath}/`));
+    if (url === undefined)
+      return sendError(response, new HttpError(404, `This app serves paths below ${contextPath}/`));
     request.url = url;
     const queryAt = url.indexOf('?');
     const path = queryAt < 0 ? url : url.slice(0, queryAt);

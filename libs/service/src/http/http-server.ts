@@ -23,7 +23,10 @@ export function createHttpServer(listener: RequestListener): Server {
   // An upload may take as long as it needs, while headers must come promptly. Idle connections stay open longer than
   // clients keep them, so that it is never we who close one just as it is reused.
   const limits = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: 72_000 };
-  return createServer({ ...limits, IncomingMessage: WebSocketAwareRequest }, listener as RequestListener<typeof WebSocketAwareRequest>);
+  return createServer(
+    { ...limits, IncomingMessage: WebSocketAwareRequest },
+    listener as RequestListener<typeof WebSocketAwareRequest>,
+  );
 }
 
 /** Lets WebSocket handshakes reach the listener as ordinary requests, which it may refuse or answer with a 101. */
@@ -50,10 +53,15 @@ export async function listen(server: Server, port: number, address: string): Pro
     return (server.address() as AddressInfo).port;
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code === 'EADDRINUSE') {
-      throw new CodedError('PORT_TAKEN', `Port ${port} is taken. Stop what uses it, or pick another with --server.port.`);
+      throw new CodedError(
+        'PORT_TAKEN',
+        `Port ${port} is taken. Stop what uses it, or pick another with --server.port.`,
+      );
     }
     const fix = 'Check server.address and server.port.';
-    throw new CodedError('CANNOT_LISTEN', `Cannot listen on ${address}:${port}: ${messageOf(cause)}. ${fix}`, { cause });
+    throw new CodedError('CANNOT_LISTEN', `Cannot listen on ${address}:${port}: ${messageOf(cause)}. ${fix}`, {
+      cause,
+    });
   }
 }
 

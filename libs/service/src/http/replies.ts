@@ -8,7 +8,12 @@ export class HttpError extends HttpException {
   }
 }
 
-export function sendJson(response: ServerResponse, status: number, value: unknown, headers?: OutgoingHttpHeaders): void {
+export function sendJson(
+  response: ServerResponse,
+  status: number,
+  value: unknown,
+  headers?: OutgoingHttpHeaders,
+): void {
   const body = JSON.stringify(value);
   response.writeHead(status, {
     ...headers,

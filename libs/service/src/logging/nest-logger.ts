@@ -6,6 +6,7 @@ export function nestLogger(log: Logger): LoggerService {
   return {
     log: (message) => log.debug(messageOf(message)),
     warn: (message) => log.warn(messageOf(message)),
-    error: (problem) => (problem instanceof Error ? log.error('Unexpected error', problem) : log.error(String(problem))),
+    error: (problem) =>
+      problem instanceof Error ? log.error('Unexpected error', problem) : log.error(String(problem)),
   };
 }

@@ -27,7 +27,13 @@ function toFamily(meter: Meter): object {
     meter.kind === 'timer'
       ? meter.read().flatMap((timing) => histogramSamples(name, timing))
       : meter.read().map(({ tags = {}, value }) => ({ labels: tags, value }));
-  return { name, help: meter.description, type: meter.kind === 'timer' ? 'histogram' : meter.kind, values, aggregator: 'sum' };
+  return {
+    name,
+    help: meter.description,
+    type: meter.kind === 'timer' ? 'histogram' : meter.kind,
+    values,
+    aggregator: 'sum',
+  };
 }
 
 /** Writes the meters in Prometheus' text format. The library is loaded by the first scrape. */

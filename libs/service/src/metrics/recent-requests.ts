@@ -32,7 +32,15 @@ export class RecentRequests {
   record({ request, contextPath, span }: ServedRequest, status: number, durationMs: number): void {
     const { method, headers } = request;
     const url = contextPath + request.url;
-    this.ring[this.next] = { endedEpochMs: this.clock.epochMs(), durationMs, method, url, headers, status, traceId: span.traceId };
+    this.ring[this.next] = {
+      endedEpochMs: this.clock.epochMs(),
+      durationMs,
+      method,
+      url,
+      headers,
+      status,
+      traceId: span.traceId,
+    };
     this.next = (this.next + 1) % KEPT;
   }
 
