@@ -1,0 +1,18 @@
+import { attachStore, describeApi, HalModule } from '#libs/hal';
+import { runService } from '#libs/service';
+import { fares } from './fare.js';
+import { openStore } from './store/open-store.js';
+
+await runService({
+  name: 'direct-flight-cost-service',
+  port: 8085,
+  openApi: {
+    title: 'Direct flight costs',
+    description: 'The fares of the flight showcase, as a HAL collection.',
+    extend: (document) => ({ ...document, ...describeApi(fares) }),
+  },
+  async module(platform) {
+    const store = await openStore(platform.settings, { clock: platform.clock, log: platform.logger('store') });
+    return HalModule.forResource(fares, attachStore(platform, store, { health: 'db', subject: 'fares' }));
+  },
+});

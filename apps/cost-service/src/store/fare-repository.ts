@@ -1,0 +1,74 @@
+import type { Repository as Table } from 'typeorm';
+import type { Clock } from '#libs/core';
+import { DuplicateError, type Item, type Page, type PageRequest, type Repository } from '#libs/hal';
+import type { Fare } from '../fare.js';
+import type { FareRow } from './fare-entity.js';
+import { brokenKey } from './postgres-errors.js';
+
+/** Lends out the table for one piece of work. */
+type WithTable = <T>(work: (table: Table<FareRow>) => Promise<T>) => Promise<T>;
+
+const MAX_ID = 2n ** 63n - 1n;
+
+function toItem({ id, instantOfCreation, airline, departureAirport, arrivalAirport, cost }: FareRow): Item<Fare> {
+  return { id, instantOfCreation, fields: { airline, departureAirport, arrivalAirport, cost } };
+}
+
+function explainDuplicate(error: unknown, { airline, departureAirport, arrivalAirport }: Fare): never {
+  const key = brokenKey(error);
+  if (key === undefined) throw error;
+  const route = `airline "${airline}", departureAirport "${departureAirport}" and arrivalAirport "${arrivalAirport}"`;
+  throw new DuplicateError(`There is a fare with ${key.endsWith('_pkey') ? 'this id' : route} already.`, { cause: error });
+}
+
+export class FareRepository implements Repository<Fare> {
+  constructor(
+    private readonly withTable: WithTable,
+    private readonly clock: Clock,
+  ) {}
+
+  isId(text: string): boolean {
+    return /^[1-9]\d{0,18}$/.test(text) && BigInt(text) <= MAX_ID;
+  }
+
+  page({ number, size, sort }: PageRequest): Promise<Page<Fare>> {
+    return this.withTable(async (table) => {
+      const query = table.createQueryBuilder('fare').offset(number * size).limit(size);
+      for (const { property, descending, ignoreCase } of sort) {
+        query.addOrderBy(ignoreCase ? `LOWER(fare.${property})` : `fare.${property}`, descending ? 'DESC' : 'ASC');
+      }
+      if (!sort.some(({ property }) => property === 'id')) query.addOrderBy('fare.id', 'ASC');
+      return { items: (await query.getMany()).map(toItem), total: await table.count() };
+    });
+  }
+
+  async findLike(examples: readonly Partial<Fare>[]): Promise<Item<Fare>[]> {
+    if (examples.length === 0) return [];
+    return (await this.withTable((table) => table.find({ where: [...examples], order: { id: 'ASC' } }))).map(toItem);
+  }
+
+  async get(id: string): Promise<Item<Fare> | undefined> {
+    const row = await this.withTable((table) => table.findOneBy({ id }));
+    return row ? toItem(row) : undefined;
+  }
+
+  async insert(fields: Fare, id?: string): Promise<Item<Fare>> {
+    const instantOfCreation = new Date(this.clock.epochMs());
+    const { identifiers } = await this.withTable((table) => table.insert({ id, instantOfCreation, ...fields })).catch(
+      (error: unknown) => explainDuplicate(error, fields),
+    );
+    return { id: (identifiers[0] as Pick<FareRow, 'id'>).id, instantOfCreation, fields };
+  }
+
+  async replace(id: string, fields: Fare, expected?: Fare): Promise<Item<Fare> | undefined> {
+    const result = await this.withTable((table) =>
+      table.createQueryBuilder().update().set(fields).where({ id, ...expected }).returning('instant_of_creation').execute(),
+    ).catch((error: unknown) => explainDuplicate(error, fields));
+    const [row] = result.raw as { instant_of_creation: Date }[];
+    return row && { id, instantOfCreation: row.instant_of_creation, fields };
+  }
+
+  async delete(id: string): Promise<boolean> {
+    return (await this.withTable((table) => table.delete({ id }))).affected === 1;
+  }
+}

@@ -1,0 +1,56 @@
+import type { z } from 'zod';
+import { messageOf } from '#libs/core';
+import { type FieldError, type HalRequest, Refusal } from './exchange.js';
+
+export const MAX_BODY_BYTES = 256 * 1024;
+export const JSON_TYPES = ['application/json', 'application/hal+json', 'application/vnd.hal+json'];
+
+const MAX_ERRORS_SHOWN = 20;
+const MAX_VALUE_SHOWN = 80;
+
+/** It drops a byte order mark, and refuses bytes that are not UTF-8 instead of storing them as question marks. */
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+
+export function mediaTypeOf({ headers }: HalRequest): string {
+  return (headers['content-type']?.split(';')[0] ?? '').trim().toLowerCase();
+}
+
+export function readJson(request: HalRequest, mediaTypes: readonly string[]): unknown {
+  if (!request.body?.length) throw new Refusal(400, 'The request has no body. Send JSON.');
+  const mediaType = mediaTypeOf(request);
+  if (!mediaTypes.includes(mediaType)) {
+    throw new Refusal(415, `Content-Type is "${mediaType}", but must be one of ${mediaTypes.join(', ')}.`);
+  }
+  try {
+    return JSON.parse(utf8.decode(request.body));
+  } catch (error) {
+    throw new Refusal(400, `The body is not valid JSON in UTF-8: ${messageOf(error)}`);
+  }
+}
+
+export function asObject(json: unknown): Record<string, unknown> {
+  if (typeof json === 'object' && json !== null && !Array.isArray(json)) return json as Record<string, unknown>;
+  throw new Refusal(400, 'The body must be a JSON object.');
+}
+
+/** A reply repeats a bad value only as far as it takes to recognise it. */
+function shown(value: unknown): unknown {
+  if (typeof value === 'string' && value.length > MAX_VALUE_SHOWN) return `${value.slice(0, MAX_VALUE_SHOWN)}...`;
+  if (value instanceof Date || typeof value !== 'object') return value ?? null;
+  return null;
+}
+
+/** Checks `json` against the schema. The refusal names every bad field. */
+export function validate<T>(schema: z.ZodType<T>, json: unknown, entity: string): T {
+  const result = schema.safeParse(asObject(json), { reportInput: true });
+  if (result.success) return result.data;
+  const errors = result.error.issues.slice(0, MAX_ERRORS_SHOWN).map(
+    ({ code, path, input, message }): FieldError => ({
+      entity,
+      property: path.join('.'),
+      invalidValue: shown(input),
+      message: code === 'invalid_type' && (input === undefined || input === null) ? 'is required' : message,
+    }),
+  );
+  throw new Refusal(400, errors.map(({ property, message }) => `${property} ${message}`).join('; '), errors);
+}

@@ -1,0 +1,17 @@
+export { describeApi } from './describe/open-api.js';
+export { instantField, textField } from './field-types.js';
+export { HalModule } from './hal.module.js';
+export { parsePaging } from './http/paging.js';
+export type { Resource } from './resource.js';
+export { attachStore } from './store/attach-store.js';
+export { lockFolder } from './store/folder-lock.js';
+export {
+  DuplicateError,
+  type Fields,
+  type Item,
+  type Page,
+  type PageRequest,
+  type Repository,
+  StoreUnavailableError,
+} from './store/repository.js';
+export { type Store, waitForStore } from './store/store.js';

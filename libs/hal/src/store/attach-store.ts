@@ -1,0 +1,45 @@
+import { type HealthCheck, messageOf } from '#libs/core';
+import type { Tracing } from '#libs/tracing';
+import type { Fields, Repository } from './repository.js';
+import type { Store } from './store.js';
+
+/** The parts of a running app that a store reports to. */
+interface Host {
+  readonly tracing: Tracing;
+  addHealthCheck(name: string, check: HealthCheck): void;
+  onShutdown(task: () => Promise<void>): void;
+}
+
+/** Puts one CLIENT span around each operation. No stored value goes into a span. */
+function traced<F extends Fields>({ repository, remote }: Store<F>, subject: string, tracing: Tracing): Repository<F> {
+  const inSpan = <T>(operation: string, work: () => Promise<T>): Promise<T> => {
+    const tags = { 'db.system': remote.serviceName, 'db.operation': operation };
+    return tracing.trace(`${operation} ${subject}`, { kind: 'CLIENT', remote, tags }, work);
+  };
+  return {
+    isId: (text) => repository.isId(text),
+    page: (request) => inSpan('list', () => repository.page(request)),
+    findLike: (examples) => inSpan('find', () => repository.findLike(examples)),
+    get: (id) => inSpan('get', () => repository.get(id)),
+    insert: (fields, id) => inSpan('insert', () => repository.insert(fields, id)),
+    replace: (id, fields, expected) => inSpan('replace', () => repository.replace(id, fields, expected)),
+    delete: (id) => inSpan('delete', () => repository.delete(id)),
+  };
+}
+
+/** Makes the store part of the app's health and shutdown, and returns its repository with tracing. */
+export function attachStore<F extends Fields>(
+  host: Host,
+  store: Store<F>,
+  names: { readonly health: string; readonly subject: string },
+): Repository<F> {
+  const details = { database: store.remote.serviceName };
+  host.addHealthCheck(names.health, () =>
+    store.ping().then(
+      () => ({ status: 'UP', details }),
+      (error) => ({ status: 'DOWN', details: { ...details, error: messageOf(error) } }),
+    ),
+  );
+  host.onShutdown(() => store.close());
+  return traced(store, names.subject, host.tracing);
+}

@@ -1,0 +1,36 @@
+import { type Clock, type Logger, sleep } from '#libs/core';
+import { type Fields, type Repository, StoreUnavailableError } from './repository.js';
+
+/** An open database. */
+export interface Store<F extends Fields> {
+  readonly repository: Repository<F>;
+  /** How the database appears in traces and in the health report. */
+  readonly remote: { readonly serviceName: string; readonly host?: string; readonly port?: number };
+  /** Rejects if the database does not answer. */
+  ping(): Promise<void>;
+  close(): Promise<void>;
+}
+
+const RETRY_MS = 250;
+const REMINDER_MS = 10_000;
+
+/** Tries `open` for as long as the database is unavailable, and says so. Any other failure ends the wait. */
+export async function waitForStore<T>(
+  description: string,
+  open: () => Promise<T>,
+  { clock, log }: { clock: Clock; log: Logger },
+): Promise<T> {
+  let nextReminderMs = -Infinity;
+  for (;;) {
+    try {
+      return await open();
+    } catch (error) {
+      if (!(error instanceof StoreUnavailableError)) throw error;
+      if (clock.nowMs() >= nextReminderMs) {
+        log.warn(`Waiting for ${description}. ${error.message}`);
+        nextReminderMs = clock.nowMs() + REMINDER_MS;
+      }
+    }
+    await sleep(clock, RETRY_MS);
+  }
+}
