@@ -27,7 +27,10 @@ function folder(text: string): string {
 const manifest = readFileSync(new URL('../../../../package.json', import.meta.url), 'utf8');
 const { version, description } = JSON.parse(manifest) as { version: string; description: string };
 const program = new Command('tarmac').description(description).version(version).enablePositionalOptions();
-program.addHelpText('after', `\nAn app is one of these, or its service name:\n  ${PARTS.map(({ name }) => name).join(', ')}`);
+program.addHelpText(
+  'after',
+  `\nAn app is one of these, or its service name:\n  ${PARTS.map(({ name }) => name).join(', ')}`,
+);
 
 const command = (usage: string, summary: string): Command =>
   program

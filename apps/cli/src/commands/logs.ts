@@ -21,7 +21,9 @@ export async function logs(data: DataFolder, app: string | undefined, { follow, 
       .flatMap(({ name, reader }) => reader.readNew().map((entry) => ({ name, ...entry })))
       .sort((a, b) => Number(a.time > b.time) - Number(a.time < b.time))
       .map(({ name, time, port, text }) =>
-        name === LAUNCHER ? `${name.padEnd(width)} | ${time} ${text}\n` : `${`${name}:${port}`.padEnd(width)} | ${text}\n`,
+        name === LAUNCHER
+          ? `${name.padEnd(width)} | ${time} ${text}\n`
+          : `${`${name}:${port}`.padEnd(width)} | ${text}\n`,
       );
 
   const kept = data.holdsSandbox ? readNew() : [];

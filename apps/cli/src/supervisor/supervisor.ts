@@ -78,7 +78,10 @@ export class Supervisor {
       throw new CodedError('NOT_SCALABLE', `${part.name} runs once at most, as its peers know it by one address.`);
     }
     if (count > MOST_INSTANCES) {
-      throw new CodedError('NOT_SCALABLE', `A sandbox runs at most ${MOST_INSTANCES} instances of an app, not ${count}.`);
+      throw new CodedError(
+        'NOT_SCALABLE',
+        `A sandbox runs at most ${MOST_INSTANCES} instances of an app, not ${count}.`,
+      );
     }
     const present = this.slotsOf(part).sort((a, b) => Number(isAlive(b)) - Number(isAlive(a)));
     const added: Slot[] = [];
