@@ -2,6 +2,7 @@ export { EurekaClient } from './client/eureka-client.js';
 export type { Discovery, ServiceInstance } from './discovery.js';
 
 // The rest is the part of the protocol that the registry shares with its clients.
+export { Repeater } from './client/repeater.js';
 export { serviceUrls } from './client/service-urls.js';
 export {
   type ActionType,

@@ -83,7 +83,7 @@ export class Follower {
     const answer = await this.options.link.call({
       method: 'GET',
       path: `${PUSH.path}?since=${encodeURIComponent(cursor)}&wait=${WATCH_SECONDS}`,
-      expected: [200, 404, 410],
+      expected: [200, 404, 410, 429],
       heldMs: WATCH_SECONDS * 1000,
       cancellation,
     });
@@ -93,8 +93,8 @@ export class Follower {
       return;
     }
     await this.fetchAll('after a gap', cancellation);
-    // A proxy may pass the cursor on and not the path. Asking again at once would be a busy loop.
-    if (answer.status === 404) this.mode = { kind: 'polling' };
+    // The registry is full of watchers, or a proxy hides the path. Asking again at once would be a busy loop.
+    if (answer.status !== 410) this.mode = { kind: 'polling' };
   }
 
   private modeAfter({ headers }: Answer): Mode {

@@ -19,7 +19,7 @@ export function ownZone(view: SettingsView): string | undefined {
 }
 
 /** The registries that the settings name, in the order to try them. Each URL ends in a slash. */
-export function serviceUrls(view: SettingsView): string[] {
+export function serviceUrls(view: SettingsView, otherwise: readonly string[] = [DEFAULT_URL]): string[] {
   const { serviceUrl, preferSameZoneEureka } = view.bind(clientSettings);
   const listed = zonesOf(view);
   const own = preferSameZoneEureka ? ownZone(view) : undefined;
@@ -27,5 +27,5 @@ export function serviceUrls(view: SettingsView): string[] {
   const zones = [...(ownIsServed ? [own] : []), ...(listed.length > 0 ? listed : ['defaultZone'])];
   const fallback = entryOf(serviceUrl, 'defaultZone');
   const urls = zones.flatMap((zone) => splitList(entryOf(serviceUrl, zone) ?? fallback ?? ''));
-  return [...new Set((urls.length > 0 ? urls : [DEFAULT_URL]).map((url) => (url.endsWith('/') ? url : `${url}/`)))];
+  return [...new Set((urls.length > 0 ? urls : otherwise).map((url) => (url.endsWith('/') ? url : `${url}/`)))];
 }

@@ -1,0 +1,6 @@
+# The registry. docs/registry.md lists every setting.
+eureka:
+  server:
+    # Self-preservation reads a few missing heartbeats as a network fault and evicts nobody. With as few instances as
+    # the sandbox has, one crash is enough for that. Switch it on to watch it happen.
+    enable-self-preservation: false
