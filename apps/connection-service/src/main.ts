@@ -9,7 +9,7 @@ await runService({
   openApi: {
     title: 'Direct flight connections',
     description: 'The timetable of the flight showcase, as a HAL collection.',
-    extend: (document) => ({ ...document, ...describeApi(connections) }),
+    extend: (document) => describeApi(connections, document),
   },
   async module(platform) {
     const store = await openStore(platform.settings, { clock: platform.clock, log: platform.logger('store') });

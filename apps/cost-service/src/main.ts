@@ -9,7 +9,7 @@ await runService({
   openApi: {
     title: 'Direct flight costs',
     description: 'The fares of the flight showcase, as a HAL collection.',
-    extend: (document) => ({ ...document, ...describeApi(fares) }),
+    extend: (document) => describeApi(fares, document),
   },
   async module(platform) {
     const store = await openStore(platform.settings, { clock: platform.clock, log: platform.logger('store') });

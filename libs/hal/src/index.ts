@@ -4,7 +4,6 @@ export { HalModule } from './hal.module.js';
 export { parsePaging } from './http/paging.js';
 export type { Resource } from './resource.js';
 export { attachStore } from './store/attach-store.js';
-export { lockFolder } from './store/folder-lock.js';
 export {
   DuplicateError,
   type Fields,

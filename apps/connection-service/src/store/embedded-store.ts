@@ -4,11 +4,12 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type nedb from '@seald-io/nedb';
 import type { Clock, Logger } from '#libs/core';
-import { lockFolder, type Store, StoreUnavailableError } from '#libs/hal';
+import { type Store, StoreUnavailableError } from '#libs/hal';
 import type { Connection } from '../connection.js';
 import { checkDataFile } from './data-file.js';
 import { DocumentRepository, type FlightCollection } from './document-repository.js';
 import type { FlightDocument } from './flight-document.js';
+import { lockFolder } from './folder-lock.js';
 import { sampleFlights } from './samples.js';
 
 /** The package's typings describe an ES module, but it is CommonJS. */
@@ -65,7 +66,7 @@ function asCollection(flights: Flights): FlightCollection {
 export async function openEmbeddedStore(options: { folder: string; clock: Clock; log: Logger }): Promise<Store<Connection>> {
   const { folder, clock, log } = options;
   const file = join(folder, 'connections.nedb');
-  const unlock = await lockFolder(folder, 'It serves one instance only: set spring.data.mongodb.uri to run several.');
+  const unlock = await lockFolder(folder);
   try {
     if (existsSync(file)) checkDataFile(file, log);
     else await createWithSamples(file, new Date(clock.epochMs()));

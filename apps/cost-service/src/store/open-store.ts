@@ -18,8 +18,8 @@ export async function openStore(
 
   const folder = resolve(dataDir);
   log.info(`spring.datasource.url is not set, so this instance starts a PostgreSQL of its own in ${folder}`);
-  const { startOwnPostgres } = await import('./own-postgres.js');
-  const server = await startOwnPostgres(folder);
+  const { startPostgres } = await import('#libs/postgres');
+  const server = await startPostgres({ folder });
   const store = await openPostgresStore({ url: server.url, ...options });
   return { ...store, close: () => store.close().finally(() => server.stop()) };
 }

@@ -128,10 +128,8 @@ function searchPaths<F extends Fields>({ path, searches = [], batchSearch }: Res
   return paths;
 }
 
-/** The paths and schemas of the resource's OpenAPI document. */
-export function describeApi<F extends Fields>(
-  resource: Resource<F>,
-): { paths: Record<string, object>; components: { schemas: Record<string, object> } } {
+/** Fills an OpenAPI document with the resource's paths and schemas. */
+export function describeApi<F extends Fields, Document extends object>(resource: Resource<F>, document: Document): Document {
   const { path } = resource;
   const index = (operationId: string, summary: string): object => ({
     get: { operationId, summary, responses: { 200: hal('Links', 'Index') } },
@@ -147,5 +145,6 @@ export function describeApi<F extends Fields>(
       get: { operationId: 'profile', summary: 'The ALPS profile or JSON Schema', responses: { 200: profile } },
     },
   };
-  return { paths, components: { schemas: schemasOf(resource) } };
+  // The server is given relative to /v3/api-docs, so that it holds behind any prefix.
+  return { ...document, openapi: '3.1.0', servers: [{ url: '..' }], paths, components: { schemas: schemasOf(resource) } };
 }

@@ -22,17 +22,18 @@ function holdFile(folder: string): () => void {
 }
 
 /**
- * Makes the folder of an embedded database and keeps other processes out of it. The system holds the lock (a socket's
+ * Makes the folder of the embedded store and keeps other processes out of it. The system holds the lock (a socket's
  * name, or a locked file) and lets go however this process ends, so it is never stale. Returns the function that unlocks.
  */
-export async function lockFolder(folder: string, adviceIfTaken: string): Promise<() => void> {
+export async function lockFolder(folder: string): Promise<() => void> {
   try {
     mkdirSync(folder, { recursive: true });
     return process.platform === 'linux' || process.platform === 'win32' ? await holdName(folder) : holdFile(folder);
   } catch (cause) {
     const { code } = cause as NodeJS.ErrnoException;
     if (code === 'EADDRINUSE' || code === 'EAGAIN') {
-      throw new CodedError('STORE_IN_USE', `Another instance is using the embedded store in ${folder}. ${adviceIfTaken}`);
+      const advice = 'It serves one instance only: set spring.data.mongodb.uri to run several.';
+      throw new CodedError('STORE_IN_USE', `Another instance is using the embedded store in ${folder}. ${advice}`);
     }
     throw new CodedError('STORE_UNUSABLE', `Cannot keep data in ${folder}: ${messageOf(cause)}`, { cause });
   }
