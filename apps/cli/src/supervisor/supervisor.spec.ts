@@ -1,0 +1,80 @@
+import { expect, it } from 'vitest';
+import { ManualClock } from '#libs/core';
+import { COST_SERVICE, FRONTEND, REGISTRY } from '../catalog.js';
+import { FakeRun } from '../test/fake-run.js';
+import { Supervisor } from './supervisor.js';
+
+function setUp({ taken = [] as number[], failing = [] as number[] } = {}) {
+  const stopped: number[] = [];
+  const supervisor = new Supervisor({
+    offset: 10,
+    clock: new ManualClock(),
+    isFree: async (port) => !taken.includes(port),
+    onChange() {},
+    launch(_part, port) {
+      const run = new FakeRun();
+      run.stop = () => (stopped.push(port), run.exit(0));
+      if (failing.includes(port)) run.exit(1);
+      else run.listen();
+      return run;
+    },
+  });
+  const rows = (app = 'cost-service') =>
+    supervisor.status().flatMap((row) => (row.app === app ? `${row.port} ${row.state}` : []));
+  return { supervisor, rows, stopped };
+}
+
+it('scales up on the next free ports', async () => {
+  const { supervisor, rows } = setUp({ taken: [9011] });
+  await supervisor.scale(COST_SERVICE, 4);
+  expect(rows()).toEqual(['8095 running', '9010 running', '9012 running', '9013 running']);
+});
+
+it("passes over another app's port, even one that is not in use now", async () => {
+  const { supervisor, rows } = setUp();
+  await supervisor.scale(COST_SERVICE, 2);
+  await supervisor.kill(COST_SERVICE, 8095);
+  await supervisor.scale(COST_SERVICE, 1);
+  await supervisor.scale(FRONTEND, 6);
+  expect(rows('frontend').at(-1)).toBe('8096 running');
+});
+
+it('keeps a running instance rather than a dead one, and returns to its own ports', async () => {
+  const { supervisor, rows } = setUp();
+  await supervisor.start(COST_SERVICE);
+  await supervisor.kill(COST_SERVICE, 8095);
+  await supervisor.scale(COST_SERVICE, 1);
+  expect(rows()).toEqual(['9010 running']);
+  await supervisor.scale(COST_SERVICE, 2);
+  expect(rows()).toEqual(['8095 running', '9010 running']);
+});
+
+it('can start an app that was scaled to nothing', async () => {
+  const { supervisor, rows } = setUp();
+  await supervisor.scale(COST_SERVICE, 0);
+  expect(rows()).toEqual(['8095 stopped']);
+  await supervisor.start(COST_SERVICE);
+  expect(rows()).toEqual(['8095 running']);
+});
+
+it('takes two orders to scale in turn, and forgets a new instance that fails', async () => {
+  const { supervisor, rows } = setUp({ failing: [9012] });
+  const outcomes = await Promise.allSettled([supervisor.scale(COST_SERVICE, 3), supervisor.scale(COST_SERVICE, 4)]);
+  expect(outcomes.map(({ status }) => status)).toEqual(['fulfilled', 'rejected']);
+  expect(rows()).toEqual(['8095 running', '9010 running', '9011 running']);
+});
+
+it('says why an order makes no sense', async () => {
+  const { supervisor } = setUp();
+  await expect(supervisor.scale(REGISTRY, 2)).rejects.toThrow('registry runs once at most');
+  await expect(supervisor.scale(FRONTEND, 11)).rejects.toThrow('at most 10');
+  await expect(supervisor.stop(COST_SERVICE, 8085)).rejects.toThrow('Its ports: 8095, 9010');
+});
+
+it('closes the registry after its clients, and then starts nothing', async () => {
+  const { supervisor, stopped } = setUp();
+  await Promise.all([supervisor.start(REGISTRY), supervisor.start(FRONTEND)]);
+  await supervisor.close();
+  expect(stopped).toEqual([8090, 8771]);
+  await expect(supervisor.start(FRONTEND)).rejects.toThrow('shutting down');
+});
