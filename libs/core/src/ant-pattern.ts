@@ -50,17 +50,22 @@ export class AntPattern {
     this.spansSegments = this.segments.includes('**');
   }
 
-  /** `segments` saves the splitting when one path is tried on many patterns. */
-  matches(path: string, segments: readonly string[] = this.split(path)): boolean {
+  matches(path: string): boolean {
     const { text, separator } = this;
     if (path.startsWith(separator) !== text.startsWith(separator)) return false;
-    if (!this.spansSegments) {
-      const endsOpen = path.endsWith(separator);
-      if (endsOpen && this.segments.length === segments.length + 1 && this.segments.at(-1) === '*') {
-        return matchesWithRuns(this.segments, [...segments, ''], '**', matchesSegment);
-      }
-      if (endsOpen !== text.endsWith(separator)) return false;
-    }
+    return this.matchesSegments(this.split(path), path.endsWith(separator));
+  }
+
+  /** For a path that is split already. Without `**`, pattern and path must agree on a separator at the end. */
+  matchesSegments(segments: readonly string[], endsWithSeparator: boolean): boolean {
+    if (this.spansSegments) return this.covers(segments);
+    const lastIsEmpty = endsWithSeparator && this.segments.length === segments.length + 1;
+    if (lastIsEmpty) return this.segments.at(-1) === '*' && this.covers([...segments, '']);
+    return endsWithSeparator === this.text.endsWith(this.separator) && this.covers(segments);
+  }
+
+  /** Compares the segments alone, whatever stands at either end. */
+  covers(segments: readonly string[]): boolean {
     return matchesWithRuns(this.segments, segments, '**', matchesSegment);
   }
 

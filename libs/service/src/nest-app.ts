@@ -13,8 +13,8 @@ export interface AppDefinition {
   module(platform: Platform): Type | DynamicModule | Promise<Type | DynamicModule>;
   /** Adds parsers and hooks before Nest starts. */
   configure?(app: NestFastifyApplication, platform: Platform): void | Promise<void>;
-  /** Takes every request ahead of Nest, WebSocket handshakes too, and passes on to `nest` those it does not want. */
-  intercept?(platform: Platform, nest: RequestHandler): RequestHandler | Promise<RequestHandler>;
+  /** Takes every request ahead of Nest, WebSocket handshakes too, and passes on to `local` those it does not want. */
+  intercept?(platform: Platform, local: RequestHandler): RequestHandler | Promise<RequestHandler>;
   readonly openApi?: OpenApiDefinition;
 }
 
@@ -36,7 +36,8 @@ export async function createNestApp(definition: AppDefinition, platform: Running
     if (span.traceId && !definition.intercept) platform.tracing.within(span, () => fastify(request, response));
     else fastify(request, response);
   };
-  const handler = (await definition.intercept?.(platform, nest)) ?? nest;
+  const local: RequestHandler = (served) => platform.frontDoor.forwardToActuator(served) || nest(served);
+  const handler = (await definition.intercept?.(platform, local)) ?? nest;
   const server = createHttpServer((request, response) => platform.frontDoor.admit(request, response, handler));
 
   const adapter = new FastifyAdapter({

@@ -3,3 +3,4 @@ export { eventually } from './eventually.js';
 export { freePort, serve, type TestServer } from './servers.js';
 export { type TempFolder, tempFolder } from './temp-folder.js';
 export { launchBrowser } from './browser.js';
+export { type StatusRow, TestSandbox } from './sandbox.js';

@@ -63,6 +63,13 @@ export class FrontDoor {
     app(served);
   }
 
+  /** Serves a request that the app has pointed at one of its own paths, if that path is the actuator's. */
+  forwardToActuator({ request, response }: ServedRequest): boolean {
+    const endpoint = this.parts.actuator.find(request.url?.split('?', 1)[0] ?? '/');
+    if (endpoint) void this.parts.actuator.serve(endpoint, request, response, true);
+    return endpoint !== undefined;
+  }
+
   private isSignedIn(request: IncomingMessage): boolean {
     const { name, password } = this.user.current;
     if (!password) return true;

@@ -3,15 +3,19 @@ import { createServer, IncomingMessage, type RequestListener, type Server, Serve
 import type { AddressInfo, Socket } from 'node:net';
 import { type Clock, CodedError, messageOf } from '#libs/core';
 
+const PROTOCOLS = ['websocket', 'tarmac-bus'];
+
 /**
  * Node hands every request with an Upgrade header to the upgrade listener, its body unread. Java's HTTP client offers
- * `h2c` on ordinary POSTs, so only WebSocket handshakes may count as upgrades.
+ * `h2c` on ordinary POSTs, so only the protocols that some app speaks may count as upgrades.
  */
-class WebSocketAwareRequest extends IncomingMessage {
+class Request extends IncomingMessage {
   declare private upgradeOffered: boolean;
 
   get upgrade(): boolean {
-    return this.upgradeOffered && this.method === 'GET' && this.headers.upgrade?.toLowerCase() === 'websocket';
+    return (
+      this.upgradeOffered && this.method === 'GET' && PROTOCOLS.includes(this.headers.upgrade?.toLowerCase() ?? '')
+    );
   }
 
   set upgrade(offered: boolean) {
@@ -23,10 +27,7 @@ export function createHttpServer(listener: RequestListener): Server {
   // An upload may take as long as it needs, while headers must come promptly. Idle connections stay open longer than
   // clients keep them, so that it is never we who close one just as it is reused.
   const limits = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: 72_000 };
-  return createServer(
-    { ...limits, IncomingMessage: WebSocketAwareRequest },
-    listener as RequestListener<typeof WebSocketAwareRequest>,
-  );
+  return createServer({ ...limits, IncomingMessage: Request }, listener as RequestListener<typeof Request>);
 }
 
 /** Lets WebSocket handshakes reach the listener as ordinary requests, which it may refuse or answer with a 101. */
