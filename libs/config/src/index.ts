@@ -2,13 +2,13 @@ export { duration } from './binding/duration.js';
 export { defineSettings, type SettingsSection } from './binding/section.js';
 export { loadSettings } from './client/load-settings.js';
 export { checkConfigFolder } from './files/check-folder.js';
-export { type Property, type PropertySource, SettingsError } from './property-source.js';
+export { type Property, type PropertySource, SettingsError, textOf } from './property-source.js';
 export { Settings } from './settings.js';
 export type { SettingsView } from './snapshot.js';
 
 // What the config server shares with its clients.
 export { TextCipher } from './cipher.js';
-export { type ConfigFolder, DiskFolder, type FolderFile, pathOfLocation } from './files/config-folder.js';
+export { type ConfigFolder, DiskFolder, fileTooLarge, type FolderFile, pathOfLocation } from './files/config-folder.js';
 export { decodeText } from './files/decode-text.js';
 export { findSources } from './files/find-sources.js';
 export { parseKey } from './keys.js';

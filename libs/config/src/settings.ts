@@ -13,6 +13,7 @@ export interface Loaded {
 /** Where settings come from. */
 export interface SettingsOrigin {
   reload(): Promise<Loaded>;
+  servers(): Promise<readonly string[]>;
   readonly health: HealthCheck;
 }
 
@@ -46,11 +47,12 @@ export class Settings implements SettingsView {
   /** Settings from plain values, flat or nested. */
   static of(values: Readonly<Record<string, unknown>>): Settings {
     const read = (): Loaded => ({ sources: [sourceOf('values', values)], profiles: [] });
-    return new Settings(
-      read(),
-      { reload: () => Promise.resolve(read()), health: () => ({ status: 'UP' }) },
-      silentLogger,
-    );
+    const origin: SettingsOrigin = {
+      reload: () => Promise.resolve(read()),
+      servers: () => Promise.resolve([]),
+      health: () => ({ status: 'UP' }),
+    };
+    return new Settings(read(), origin, silentLogger);
   }
 
   get sources(): readonly PropertySource[] {
@@ -107,6 +109,11 @@ export class Settings implements SettingsView {
       }
       resolve(this.apply(this.loaded, values));
     });
+  }
+
+  /** The URLs of the app's config servers, with their credentials, in the order in which they are tried. */
+  configServers(): Promise<readonly string[]> {
+    return this.origin.servers();
   }
 
   /** Warns of keys that nothing reads, now and after each change. Call it once all parts have read their settings. */

@@ -12,12 +12,6 @@ export const bootSettings = defineSettings(
       name: z.string().optional().describe("The app's name, under which it asks for its settings"),
       json: z.string().optional().describe('Settings as one JSON object, ranked just below the command line'),
     }),
-    profiles: z.object({
-      active: list.describe('The profiles whose files and documents apply; a later one wins'),
-      include: list.describe('Profiles that apply as well, below the active ones'),
-      default: list.default(['default']).describe('The profiles that apply when none is active'),
-      group: z.record(z.string(), list).describe('For a profile, others that it brings with it'),
-    }),
     config: z.object({
       location: list.describe('Local files or folders to read; a later one wins'),
       additionalLocation: list.describe('More of them, ranked above those'),

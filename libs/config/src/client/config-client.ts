@@ -44,6 +44,19 @@ export class ConfigClient {
     return this.lastOutcome;
   }
 
+  async servers(): Promise<string[]> {
+    const { discovery, uri, username, password } = this.settings;
+    if (!this.isEnabled) return [];
+    return (discovery.enabled ? await discoverServers(this.view, discovery.serviceId) : uri).map((server) => {
+      const url = new URL(server);
+      if (password && !url.password) {
+        url.username = encodeURIComponent(username);
+        url.password = encodeURIComponent(password);
+      }
+      return url.href.replace(/\/$/, '');
+    });
+  }
+
   /** One round of the servers and labels. */
   async fetch(profiles: readonly string[]): Promise<PropertySource[]> {
     try {
@@ -84,8 +97,8 @@ export class ConfigClient {
   }
 
   private async tryLabels(profiles: readonly string[]): Promise<PropertySource[]> {
-    const { name, profile, label, discovery, uri } = this.settings;
-    const uris = discovery.enabled ? await discoverServers(this.view, discovery.serviceId) : uri;
+    const { name, profile, label } = this.settings;
+    const uris = await this.servers();
     const steps = [name || this.name, profile || profiles.join()];
     for (const early of label.slice(0, -1)) {
       try {

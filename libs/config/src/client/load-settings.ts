@@ -1,11 +1,12 @@
 import { type Clock, type Logger, systemClock } from '#libs/core';
+import { activeProfiles, profileSettings } from '../profiles.js';
 import { type PropertySource, sourceOf } from '../property-source.js';
 import { type Loaded, Settings } from '../settings.js';
 import { Snapshot } from '../snapshot.js';
 import { bootSettings, clientSettings } from './client-settings.js';
 import { ConfigClient } from './config-client.js';
 import { decryptSources } from './decrypt-sources.js';
-import { activeProfiles, fileSources, processSources } from './local-sources.js';
+import { fileSources, processSources } from './local-sources.js';
 
 export interface LoadOptions {
   /** The app's name, unless `spring.application.name` gives another. */
@@ -38,7 +39,7 @@ export async function loadSettings(options: LoadOptions): Promise<Settings> {
   const viewOf = (...layers: Sources[]): Snapshot => new Snapshot([...started, ...layers.flat(), defaults]);
   const nameIn = (view: Snapshot): string => view.bind(bootSettings).application.name || options.name;
   const orDefault = (profiles: string[]): string[] =>
-    profiles.length > 0 ? profiles : viewOf().bind(bootSettings).profiles.default;
+    profiles.length > 0 ? profiles : viewOf().bind(profileSettings).default;
   const readFiles = (profiles: readonly string[]): Promise<Sources> =>
     fileSources(viewOf(), nameIn(viewOf()), profiles);
 
@@ -60,6 +61,10 @@ export async function loadSettings(options: LoadOptions): Promise<Settings> {
   };
 
   const first = await load((profiles) => client.fetchAtStart(profiles));
-  const origin = { reload: () => load((profiles) => client.fetch(profiles)), health: () => client.health() };
+  const origin = {
+    reload: () => load((profiles) => client.fetch(profiles)),
+    servers: () => client.servers(),
+    health: () => client.health(),
+  };
   return new Settings(first, origin, log);
 }

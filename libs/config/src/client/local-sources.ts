@@ -72,16 +72,3 @@ export async function fileSources(
   const locations = [...location, ...additionalLocation].reverse();
   return (await Promise.all(locations.map((each) => sourcesAt(each, name, profiles)))).flat();
 }
-
-/** The included and active profiles, each followed by the members of its group. */
-export function activeProfiles(view: Snapshot): string[] {
-  const { active, include, group } = view.bind(bootSettings).profiles;
-  const profiles = new Set<string>();
-  const add = (profile: string): void => {
-    if (profiles.has(profile)) return;
-    profiles.add(profile);
-    if (Object.hasOwn(group, profile)) group[profile]?.forEach(add);
-  };
-  [...include, ...active].forEach(add);
-  return [...profiles];
-}

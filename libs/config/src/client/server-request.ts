@@ -69,18 +69,15 @@ export async function requestSources(
   steps: readonly string[],
   client: ClientSettings,
 ): Promise<PropertySource[]> {
-  const { username, password, token, requestConnectTimeout, requestReadTimeout } = client;
+  const { token, requestConnectTimeout, requestReadTimeout } = client;
   const path = steps.map((step) => encodeURIComponent(step.replaceAll('/', '(_)')).replaceAll('%2C', ','));
-  const url = new URL(`${uri.replace(/\/$/, '')}/${path.join('/')}`);
-  if (password && !url.password)
-    Object.assign(url, { username: encodeURIComponent(username), password: encodeURIComponent(password) });
   const headers = { accept: WITH_ORIGINS, ...(token && { 'x-config-token': token }), ...client.headers };
   const timeoutMs = requestReadTimeout > 0 ? requestConnectTimeout + requestReadTimeout : Infinity;
   const server = maskUrl(uri);
 
-  const reply = await httpRequest(url.href, {
+  const reply = await httpRequest(`${uri}/${path.join('/')}`, {
     headers,
-    timeoutMs: Math.min(timeoutMs, 2 ** 31 - 1),
+    timeoutMs,
     maxBytes: MAX_REPLY_BYTES,
   }).catch((error) => {
     throw new ServerFailure('absent', `The config server at ${server} does not answer (${messageOf(error)})`);

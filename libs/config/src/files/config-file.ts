@@ -2,7 +2,7 @@ import { splitList } from '../binding/coerce.js';
 import { parseKey, relaxed } from '../keys.js';
 import { brokenFile, lineOf, type Property, type PropertySource, textOf } from '../property-source.js';
 import { decodeText } from './decode-text.js';
-import { MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES } from './limits.js';
+import { MAX_DEPTH, MAX_VALUES } from './limits.js';
 import { matchesProfiles } from './profile-expression.js';
 import { parseProperties } from './properties-format.js';
 
@@ -14,7 +14,6 @@ export const EXTENSIONS = ['.properties', '.xml', '.yml', '.yaml'];
 const PROFILE_SELECTOR = /^spring\.(?:profiles|config\.activate\.onprofile)(?:\[\d+\])?$/;
 
 function checkedText(file: string, bytes: Buffer): string {
-  if (bytes.length > MAX_FILE_BYTES) throw brokenFile(file, 1, 'the file is larger than the limit of 1 MB');
   // Old DOS editors end a file with Ctrl-Z, and joining two files leaves a byte-order mark in the middle.
   // eslint-disable-next-line no-control-regex
   const text = decodeText(bytes)

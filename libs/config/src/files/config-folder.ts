@@ -1,26 +1,27 @@
-import { createReadStream, type Stats } from 'node:fs';
-import { realpath, stat } from 'node:fs/promises';
+import { readFile, realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '#libs/core';
 import { SettingsError } from '../property-source.js';
 
 export interface FolderFile {
-  /** One byte longer than the limit when the file is too large. */
   readonly bytes: Buffer;
-  readonly modifiedMs?: number;
+  readonly modifiedMs: number;
 }
 
 /** A place that holds config files: a folder on disk, or one in a git commit. */
 export interface ConfigFolder {
   /** What the file is called in source names and messages. */
   nameOf(file: string): string;
-  /** Undefined when there is no such file in the folder. */
+  /** Undefined when there is no such file in the folder. A file above `maxBytes` is refused unread. */
   read(file: string, maxBytes: number): Promise<FolderFile | undefined>;
 }
 
 const ABSENT = ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP', 'ERR_INVALID_ARG_VALUE'];
+
+export function fileTooLarge(file: string, maxBytes: number): SettingsError {
+  return new SettingsError('BROKEN_CONFIG_FILE', `${file} is larger than the limit of ${maxBytes / 2 ** 20} MB`);
+}
 
 /** The path of a Spring location: `./config`, `file:config/` or `file:///srv/config`. */
 export function pathOfLocation(location: string): string {
@@ -49,10 +50,12 @@ export class DiskFolder implements ConfigFolder {
     try {
       const path = await realpath(join(this.path, file));
       if (this.boundary !== undefined && !isInside(await realpath(this.boundary), path)) return undefined;
-      const stats: Stats = await stat(path);
+      const stats = await stat(path);
       if (!stats.isFile()) return undefined;
-      return { bytes: await buffer(createReadStream(path, { end: maxBytes })), modifiedMs: stats.mtimeMs };
+      if (stats.size > maxBytes) throw fileTooLarge(this.nameOf(file), maxBytes);
+      return { bytes: await readFile(path), modifiedMs: stats.mtimeMs };
     } catch (cause) {
+      if (cause instanceof SettingsError) throw cause;
       if (ABSENT.includes((cause as NodeJS.ErrnoException).code ?? '')) return undefined;
       throw new SettingsError('BROKEN_CONFIG_FILE', `${this.nameOf(file)} cannot be read: ${messageOf(cause)}`, {
         cause,
