@@ -1,0 +1,42 @@
+import { z } from 'zod';
+import { defineSettings } from '#libs/config';
+
+export const busSettings = defineSettings(
+  'spring.cloud.bus',
+  z.object({
+    enabled: z.boolean().default(true).describe('Whether the app joins the bus'),
+    id: z.string().max(255).optional().describe('Its address there: name[:profiles]:port:random unless set'),
+    destination: z.string().min(1).max(200).default('springCloudBus').describe('The RabbitMQ exchange'),
+    ack: z.object({
+      enabled: z.boolean().default(true).describe('Whether it confirms the events that it has acted on'),
+    }),
+    trace: z.object({ enabled: z.boolean().default(false).describe('Whether it logs every ack that it sees') }),
+    refresh: z.object({ enabled: z.boolean().default(true).describe('Whether it acts on refresh events') }),
+    env: z.object({ enabled: z.boolean().default(true).describe('Whether it acts on busenv events') }),
+  }),
+);
+
+export const hubSettings = defineSettings(
+  'tarmac.bus',
+  z.object({
+    hub: z.boolean().default(false).describe('Whether this app is the hub of the TCP bus, as the config server is'),
+  }),
+);
+
+export const rabbitSettings = defineSettings(
+  'spring.rabbitmq',
+  z.object({
+    host: z
+      .string()
+      .regex(/^[\w.:-]*$/, 'must be a host name or an address')
+      .default('')
+      .describe('Setting it moves the bus from TCP to RabbitMQ'),
+    port: z.int().min(1).max(65535).optional().describe('5672 unless set, or 5671 with TLS'),
+    username: z.string().default('guest').describe('The name to sign in with'),
+    password: z.string().default('guest').describe('Its password'),
+    virtualHost: z.string().default('/').describe('The virtual host'),
+    ssl: z.object({ enabled: z.boolean().default(false).describe('Whether the connection uses TLS') }),
+  }),
+);
+
+export type RabbitSettings = z.infer<typeof rabbitSettings.schema>;

@@ -1,0 +1,2 @@
+export { Bus } from './bus.js';
+export { HUB_PATH, HUB_PROTOCOL } from './tcp/protocol.js';
