@@ -1,0 +1,124 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, posix } from 'node:path';
+import { type ConfigFolder, fileTooLarge, type FolderFile, pathOfLocation, SettingsError } from '#libs/config';
+import { AntPattern, type Clock, CodedError, type Logger, messageOf } from '#libs/core';
+import type { ServerSettings } from '../server-settings.js';
+import { type Backend, type Coordinates, expandLocation, type Located } from './backend.js';
+import { type Commit, GitCopy } from './git-copy.js';
+
+const MAX_LINK_HOPS = 8;
+/** After a failed fetch, requests get the old copy at once instead of each waiting for the remote. */
+const REST_AFTER_FAILURE_MS = 5000;
+
+/** The folders of a commit that a search path names; it may hold `*`. */
+function foldersMatching(searchPath: string, { files }: Commit): string[] {
+  const path = posix.join('/', searchPath, '/').slice(1, -1);
+  if (!path.includes('*')) return [path];
+  const pattern = new AntPattern(path);
+  const folders = new Set(Array.from(files.keys(), (file) => posix.dirname(file)));
+  return [...folders].filter((folder) => folder !== '.' && pattern.matches(folder)).sort();
+}
+
+/** Serves the branches, tags and commits of a git repository. */
+export class GitBackend implements Backend {
+  readonly description: string;
+  private readonly gitDir: string;
+  private readonly copy: GitCopy;
+  private fetchDueMs = -Infinity;
+  private lastFetch: Promise<unknown> = Promise.resolve();
+  private waitingFetch: Promise<void> | undefined;
+
+  constructor(
+    uri: string,
+    private readonly settings: ServerSettings,
+    private readonly clock: Clock,
+    private readonly log: Logger,
+  ) {
+    const { username, password, basedir, timeout } = settings.git;
+    this.description = uri.replace(/(?<=^https?:\/\/)[^/]*@/, '').replace(/\/$/, '');
+    // The copy gets a folder of its own inside basedir, so nothing else there is ever touched.
+    const name = createHash('sha256').update(this.description).digest('hex').slice(0, 16);
+    this.gitDir = basedir
+      ? join(pathOfLocation(basedir), `${name}.git`)
+      : join(tmpdir(), `tarmac-config-${randomUUID()}`);
+    const login = Buffer.from(`${username ?? ''}:${password ?? ''}`).toString('base64');
+    const authorization = username || password ? `Basic ${login}` : undefined;
+    const remote = { uri: uri.startsWith('file:') ? pathOfLocation(uri) : uri, authorization, timeoutMs: timeout };
+    this.copy = new GitCopy(this.gitDir, remote, clock);
+  }
+
+  async open(): Promise<void> {
+    await this.copy.open();
+    if (this.settings.git.cloneOnStart) await this.catchUp();
+  }
+
+  async locate(coordinates: Coordinates): Promise<Located> {
+    await this.catchUp();
+    const { git, defaultLabel } = this.settings;
+    const label = coordinates.label ?? git.defaultLabel ?? defaultLabel ?? 'main';
+    const mayTryMaster = git.tryMasterBranch && coordinates.label === undefined && label === 'main';
+    const commit = (await this.copy.commitOf(label)) ?? (mayTryMaster ? await this.copy.commitOf('master') : undefined);
+    if (!commit) throw new CodedError('NO_SUCH_LABEL', `${this.description} has no branch, tag or commit ${label}`);
+    const paths = git.searchPaths
+      .flatMap((searchPath) => expandLocation(searchPath, coordinates, label))
+      .flatMap((searchPath) => foldersMatching(searchPath, commit));
+    return { folders: [...new Set(['', ...paths])].map((path) => this.folderOf(commit, path)), version: commit.id };
+  }
+
+  invalidate(): void {
+    this.fetchDueMs = -Infinity;
+  }
+
+  async close(): Promise<void> {
+    await this.lastFetch;
+    if (!this.settings.git.basedir) await rm(this.gitDir, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  /** Requests that come during a fetch share the next one: the running one may have missed their push. */
+  private catchUp(): Promise<void> {
+    this.waitingFetch ??= this.lastFetch.then(() => {
+      this.waitingFetch = undefined;
+      return this.clock.nowMs() >= this.fetchDueMs ? this.fetch() : undefined;
+    });
+    this.lastFetch = this.waitingFetch.catch(() => {});
+    return this.waitingFetch;
+  }
+
+  private async fetch(): Promise<void> {
+    const { refreshRate } = this.settings.git;
+    this.fetchDueMs = refreshRate < 0 ? Infinity : this.clock.nowMs() + refreshRate;
+    try {
+      await this.copy.fetch();
+    } catch (error) {
+      const problem = `Cannot fetch ${this.description}: ${messageOf(error)}`;
+      this.fetchDueMs = this.copy.isEmpty ? -Infinity : this.clock.nowMs() + REST_AFTER_FAILURE_MS;
+      if (this.copy.isEmpty) throw new SettingsError('CONFIG_UNAVAILABLE', problem);
+      this.log.warn(`${problem}. Serving the last copy`);
+    }
+  }
+
+  private folderOf(commit: Commit, folder: string): ConfigFolder {
+    return {
+      nameOf: (file) => `${this.description}/${posix.join(folder, file)}`,
+      read: (file, maxBytes) => this.read(commit, posix.join(folder, file), maxBytes, MAX_LINK_HOPS),
+    };
+  }
+
+  private async read(
+    commit: Commit,
+    path: string,
+    maxBytes: number,
+    hopsLeft: number,
+  ): Promise<FolderFile | undefined> {
+    const file = commit.files.get(path);
+    if (!file) return undefined;
+    if (file.size > maxBytes) throw fileTooLarge(`${this.description}/${path}`, maxBytes);
+    const bytes = await this.copy.contentOf(file);
+    if (!file.isLink) return { bytes, modifiedMs: commit.timeMs };
+    const target = bytes.toString();
+    if (hopsLeft === 0 || posix.isAbsolute(target)) return undefined;
+    return this.read(commit, posix.join(posix.dirname(path), target), maxBytes, hopsLeft - 1);
+  }
+}

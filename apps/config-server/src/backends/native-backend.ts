@@ -1,0 +1,62 @@
+import { stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { DiskFolder, pathOfLocation, SettingsError } from '#libs/config';
+import type { ServerSettings } from '../server-settings.js';
+import { type Backend, type Coordinates, expandLocation, type Located } from './backend.js';
+
+const PLACEHOLDER = /\{(?:application|profile|label)\}/;
+
+interface Location {
+  readonly pattern: string;
+  /** The folder above the first placeholder. Nothing outside it is read. */
+  readonly root: string;
+  readonly isOptional: boolean;
+}
+
+function locationOf(written: string): Location {
+  const pattern = pathOfLocation(written);
+  const placeholder = PLACEHOLDER.exec(pattern);
+  const root = placeholder ? dirname(pattern.slice(0, placeholder.index + 1)) : pattern;
+  return { pattern, root, isOptional: written.startsWith('optional:') };
+}
+
+/** Serves folders on disk, read anew for every request. */
+export class NativeBackend implements Backend {
+  readonly description: string;
+  private readonly locations: readonly Location[];
+
+  constructor(private readonly settings: ServerSettings) {
+    this.locations = settings.native.searchLocations.map(locationOf);
+    this.description = this.locations.map(({ pattern }) => pattern).join(', ');
+  }
+
+  get roots(): string[] {
+    return [...new Set(this.locations.map(({ root }) => root))];
+  }
+
+  async open(): Promise<void> {
+    for (const { root, isOptional } of this.locations) {
+      if (isOptional || (await stat(root).catch(() => undefined))?.isDirectory()) continue;
+      const fix = 'Create it, or name another in spring.cloud.config.server.native.search-locations';
+      throw new SettingsError('CONFIG_UNAVAILABLE', `There is no config folder at ${root}. ${fix}`);
+    }
+  }
+
+  async locate(coordinates: Coordinates): Promise<Located> {
+    // A folder that has gone must not look like one whose settings were all deleted.
+    await this.open();
+    const { native, defaultLabel } = this.settings;
+    const label = coordinates.label ?? native.defaultLabel ?? defaultLabel ?? 'master';
+    const plain = this.locations.flatMap(({ pattern, root }) =>
+      expandLocation(pattern, coordinates, label).map((path) => new DiskFolder(path, root)),
+    );
+    const labelled = this.locations
+      .filter(({ pattern, root }) => native.addLabelLocations && pattern === root)
+      .map(({ root }) => new DiskFolder(join(root, label), root));
+    return { folders: [...plain, ...labelled], version: native.version };
+  }
+
+  invalidate(): void {}
+
+  async close(): Promise<void> {}
+}

@@ -1,0 +1,94 @@
+import { Controller, Get, Req, Res } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { decodeText } from '#libs/config';
+import { CodedError, type Logger } from '#libs/core';
+import { HttpError, Platform } from '#libs/service';
+import { serverSettings } from '../server-settings.js';
+import { type ConfigPath, parseConfigPath } from './config-path.js';
+import { Environments } from './environments.js';
+import { fillIn, fillInAll, mergeSources } from './merge.js';
+import { environmentJson, render } from './renderings.js';
+
+const WITH_ORIGINS = 'application/vnd.spring-cloud.config-server.v2+json';
+const JSON_TYPE = 'application/json';
+const TEXT = 'text/plain; charset=utf-8';
+const BYTES = 'application/octet-stream';
+const STATUS_OF: Readonly<Record<string, number>> = { BAD_PATH: 400, NOT_FOUND: 404, NO_SUCH_LABEL: 404 };
+const FORMS =
+  'Ask for /{name}/{profile}[/{label}[/{file}]], or for [/{label}]/{name}-{profile}.yml, .properties or .json';
+
+interface Answer {
+  readonly type: string;
+  readonly body: string | Buffer;
+  readonly modifiedMs?: number;
+}
+
+/** Every GET of the Spring Cloud Config protocol. Its forms overlap too much for a router, so one parser reads them. */
+@Controller()
+export class ConfigController {
+  private readonly prefix: string;
+  private readonly log: Logger;
+
+  constructor(
+    private readonly environments: Environments,
+    platform: Platform,
+  ) {
+    this.prefix = platform.settings.bind(serverSettings).prefix;
+    this.log = platform.logger('config-server');
+  }
+
+  @Get(['', '*'])
+  async get(@Req() request: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
+    const { type, body, modifiedMs } = await this.answer(request).catch((error) => this.refuse(error));
+    reply.headers({ 'x-content-type-options': 'nosniff', 'cache-control': 'no-cache' });
+    if (modifiedMs !== undefined) reply.header('last-modified', new Date(modifiedMs).toUTCString());
+    const knownMs = Date.parse(request.headers['if-modified-since'] ?? '');
+    if (modifiedMs !== undefined && modifiedMs < knownMs + 1000) await reply.status(304).send();
+    else await reply.type(type).send(Buffer.from(body));
+  }
+
+  private async answer({ url, headers }: FastifyRequest): Promise<Answer> {
+    const [path = '', search] = url.split(/\?(.*)/s);
+    const query = new URLSearchParams(search);
+    const asked = parseConfigPath(path.slice(this.prefix.length), query.has('useDefaultLabel'));
+    if (!asked) throw new CodedError('NOT_FOUND', FORMS);
+    const accepts = (type: string): boolean => headers.accept?.includes(type) ?? false;
+    const resolves = query.get('resolvePlaceholders') !== 'false';
+
+    if (asked.kind === 'file') {
+      if (!accepts(BYTES)) return this.textFile(asked, resolves, headers['accept-charset']);
+      const { bytes, modifiedMs } = await this.environments.findFile(asked, asked.file);
+      return { type: BYTES, body: bytes, modifiedMs };
+    }
+    const environment = await this.environments.find(asked);
+    if (asked.kind === 'environment') {
+      const withOrigins = accepts(WITH_ORIGINS);
+      return { type: withOrigins ? WITH_ORIGINS : JSON_TYPE, body: environmentJson(asked, environment, withOrigins) };
+    }
+    const values = mergeSources(environment.sources);
+    const body = await render(resolves ? fillInAll(values) : values, asked.format);
+    return { type: asked.format === 'json' ? JSON_TYPE : TEXT, body };
+  }
+
+  private async textFile(asked: ConfigPath & { kind: 'file' }, resolves: boolean, charset: unknown): Promise<Answer> {
+    const { bytes, modifiedMs } = await this.environments.findFile(asked, asked.file);
+    const written = decodeText(bytes);
+    let text = written;
+    if (resolves && written.includes('${')) {
+      text = fillIn(asked.file, written, mergeSources((await this.environments.find(asked)).sources));
+    }
+    // A filled-in text changes with other files, so its own file's date says nothing about it.
+    const dated = text === written ? { modifiedMs } : {};
+    if (!/^iso-8859-1$/i.test(String(charset))) return { type: TEXT, body: text, ...dated };
+    const body = Buffer.from(text.replace(/[\u0100-\u{10ffff}]/gu, '?'), 'latin1');
+    return { type: 'text/plain; charset=iso-8859-1', body, ...dated };
+  }
+
+  private refuse(error: unknown): never {
+    if (!(error instanceof CodedError)) throw error;
+    const { code, message } = error as CodedError;
+    const status = STATUS_OF[code] ?? 500;
+    if (status === 500) this.log.error(message);
+    throw new HttpError(status, message, { code });
+  }
+}

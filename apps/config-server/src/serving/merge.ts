@@ -1,0 +1,52 @@
+import { type Property, type PropertySource, resolvePlaceholders, SettingsError, textOf } from '#libs/config';
+import { messageOf } from '#libs/core';
+
+const listOf = (key: string): string | undefined => /^(.+?)\[\d+\]/.exec(key)?.[1];
+
+/** Each key's winning value. A list comes whole from the highest source that has it, and lists come last. */
+export function mergeSources(sources: readonly PropertySource[]): Map<string, Property> {
+  const scalars = new Map<string, Property>();
+  const lists = new Map<string, Map<string, Property>>();
+  for (const { properties } of sources.toReversed()) {
+    const own = new Set<string>();
+    for (const [key, property] of properties) {
+      const list = listOf(key);
+      if (list === undefined) {
+        scalars.set(key, property);
+        lists.delete(key);
+        continue;
+      }
+      if (!own.has(list) || !lists.has(list)) lists.set(list, new Map());
+      own.add(list);
+      lists.get(list)?.set(key, property);
+      scalars.delete(list);
+    }
+  }
+  const merged = [...scalars, ...[...lists.values()].flatMap((items) => [...items])];
+  return new Map(merged.filter(([key]) => (listOf(key) ?? key) !== 'spring.profiles'));
+}
+
+/** Fills in placeholders from the served values alone, never from the server's own environment. */
+export function fillIn(what: string, text: string, values: ReadonlyMap<string, Property>): string {
+  try {
+    return resolvePlaceholders(text, (key) => {
+      const property = values.get(key);
+      return property && textOf(property);
+    });
+  } catch (cause) {
+    throw new SettingsError('INVALID_SETTING', `${what} cannot be filled in: ${messageOf(cause)}`, { cause });
+  }
+}
+
+export function fillInAll(values: ReadonlyMap<string, Property>): Map<string, Property> {
+  let characters = 0;
+  const filled = Array.from(values, ([key, property]): [string, Property] => {
+    if (typeof property.value !== 'string') return [key, property];
+    const value = fillIn(key, property.value, values);
+    if ((characters += value.length) > 32 * 1024 * 1024) {
+      throw new SettingsError('INVALID_SETTING', `With ${key}, the filled-in values pass the limit of 32 MB`);
+    }
+    return [key, { value }];
+  });
+  return new Map(filled);
+}
