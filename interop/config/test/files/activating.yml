@@ -1,0 +1,2 @@
+spring.profiles.active: dev
+own: 1

@@ -1,0 +1,2 @@
+spring.profiles.group.all: dev,extra
+own: 1

@@ -1,0 +1,2 @@
+spring.profiles.include: dev
+own: 1

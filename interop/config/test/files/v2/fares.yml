@@ -1,0 +1,1 @@
+shared: from the v2 folder
