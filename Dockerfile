@@ -21,7 +21,7 @@ COPY --from=build --chown=node:node /app/tools tools
 COPY --from=build --chown=node:node /app/dist dist
 COPY --chown=node:node bin bin
 COPY --chown=node:node config config
-RUN install -d -o node -g node .tarmac
+RUN mkdir .tarmac && chown node:node .tarmac
 USER node
 ENTRYPOINT ["node", "bin/tarmac.mjs"]
 CMD ["--help"]

@@ -67,7 +67,7 @@ services:
     environment:
       <<: *environment
       SERVER_PORT: '9080'
-      SPRING_DATA_MONGODB_URI: mongodb://mongo:27017/tarmac
+      SPRING_DATA_MONGODB_URI: mongodb://mongo:27017/flights
     ports: ['127.0.0.1:${CONNECTION_PORT:-9080}:9080']
     depends_on: { config-server: *healthy, mongo: *healthy }
 
