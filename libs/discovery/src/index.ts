@@ -11,6 +11,7 @@ export {
   idOf,
   type InstanceInfo,
   type InstanceStatus,
+  leasePath,
   STATUSES,
 } from './protocol/instance-info.js';
 export { PUSH } from './protocol/push.js';

@@ -1,0 +1,56 @@
+import { isUtf8 } from 'node:buffer';
+import type { Readable } from 'node:stream';
+import { promisify } from 'node:util';
+import { gunzip } from 'node:zlib';
+import { CodedError, messageOf } from '#libs/core';
+import type { Call } from './exchange.js';
+import { readXml } from './xml.js';
+
+/** The body, from JSON or XML. Throws `UNSUPPORTED_BODY`, `BODY_TOO_LARGE` or `INVALID_BODY`. */
+export async function readBody({ headers, body }: Call, maxBytes: number): Promise<unknown> {
+  const type = headers['content-type'] ?? '';
+  const format = /^(?:application|text)\/(json|xml)\s*(?:;|$)/i.exec(type)?.[1]?.toLowerCase();
+  if (!format) throw new CodedError('UNSUPPORTED_BODY', 'The Content-Type must be application/json or application/xml');
+  if (Number(headers['content-length']) > maxBytes) throw tooLarge(maxBytes);
+  const bytes = await collect(body, maxBytes);
+  const text = decode(headers['content-encoding'] === 'gzip' ? await unzip(bytes, maxBytes) : bytes);
+  if (format === 'xml') return readXml(text);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new CodedError('INVALID_BODY', `The body is not valid JSON: ${messageOf(error)}`);
+  }
+}
+
+const tooLarge = (maxBytes: number): CodedError =>
+  new CodedError('BODY_TOO_LARGE', `The body is larger than the limit of ${maxBytes} bytes`);
+
+function collect(body: Readable, maxBytes: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    body.on('data', (chunk: Buffer) => {
+      size += chunk.length;
+      if (size > maxBytes) reject(tooLarge(maxBytes));
+      else chunks.push(chunk);
+    });
+    body.on('end', () => resolve(Buffer.concat(chunks)));
+    body.on('error', () => reject(new CodedError('INVALID_BODY', 'The body was cut short')));
+  });
+}
+
+async function unzip(body: Buffer, maxBytes: number): Promise<Buffer> {
+  try {
+    return await promisify(gunzip)(body, { maxOutputLength: maxBytes });
+  } catch (error) {
+    if (error instanceof RangeError) throw tooLarge(maxBytes);
+    throw new CodedError('INVALID_BODY', `The body is not valid gzip: ${messageOf(error)}`);
+  }
+}
+
+/** A body is often a file sent with curl, and an editor may have saved that with a BOM, or as UTF-16 or Latin-1. */
+function decode(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
+  return isUtf8(bytes) ? new TextDecoder().decode(bytes) : bytes.toString('latin1');
+}

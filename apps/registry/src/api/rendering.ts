@@ -1,0 +1,68 @@
+import { writeInstance } from '#libs/discovery';
+import type { Lease } from '../leases/lease.js';
+import type { Call, Reply } from './exchange.js';
+import { writeXml } from './xml.js';
+
+export interface Format {
+  readonly syntax: 'json' | 'xml';
+  readonly compact: boolean;
+}
+
+export interface Listing {
+  readonly version: number;
+  readonly hashcode: string;
+  readonly leases: readonly Lease[];
+}
+
+/** What a caller needs to reach an instance. */
+const COMPACT_FIELDS = new Set(
+  'instanceId hostName app ipAddr status port securePort dataCenterInfo vipAddress secureVipAddress'
+    .split(' ')
+    .concat('lastUpdatedTimestamp', 'actionType', 'asgName'),
+);
+
+/** Eureka's default is XML, even for a caller that accepts anything. */
+export function formatFor({ headers }: Call): Format {
+  const compact = String(headers['x-eureka-accept']).toLowerCase() === 'compact';
+  return { syntax: headers.accept?.includes('json') ? 'json' : 'xml', compact };
+}
+
+export function documentReply(format: Format, body: string | Buffer, headers?: Reply['headers']): Reply {
+  return { status: 200, headers: { 'content-type': `application/${format.syntax}`, ...headers }, body };
+}
+
+function instanceOf(lease: Lease, { compact }: Format): object {
+  const instance = writeInstance(lease.snapshot());
+  return compact ? Object.fromEntries(Object.entries(instance).filter(([key]) => COMPACT_FIELDS.has(key))) : instance;
+}
+
+export function renderDocument(root: string, value: object, { syntax }: Format): string {
+  return syntax === 'json' ? JSON.stringify({ [root]: value }) : writeXml(root, value);
+}
+
+export function renderInstance(lease: Lease, format: Format): string {
+  return renderDocument('instance', instanceOf(lease, format), format);
+}
+
+export function renderApplication(name: string, leases: readonly Lease[], format: Format): string {
+  return renderDocument('application', { name, instance: leases.map((lease) => instanceOf(lease, format)) }, format);
+}
+
+export function groupByApp(leases: readonly Lease[]): Map<string, Lease[]> {
+  const groups = new Map<string, Lease[]>();
+  for (const lease of leases) {
+    const group = groups.get(lease.info.app);
+    if (group) group.push(lease);
+    else groups.set(lease.info.app, [lease]);
+  }
+  return groups;
+}
+
+export function renderApplications({ version, hashcode, leases }: Listing, format: Format): Buffer {
+  const application = [...groupByApp(leases)].map(([name, group]) => ({
+    name,
+    instance: group.map((lease) => instanceOf(lease, format)),
+  }));
+  const applications = { versions__delta: String(version), apps__hashcode: hashcode, application };
+  return Buffer.from(renderDocument('applications', applications, format));
+}

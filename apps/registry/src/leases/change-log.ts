@@ -1,0 +1,67 @@
+import type { Clock } from '#libs/core';
+import type { Lease } from './lease.js';
+
+export type ChangeKind = 'registered' | 'updated' | 'overridden' | 'released' | 'cancelled' | 'evicted';
+
+export interface Change {
+  readonly kind: ChangeKind;
+  readonly lease: Lease;
+  readonly atMs: number;
+}
+
+/** Past this, the oldest changes go early. A client that needed them notices, and fetches everything. */
+const MAX_CHANGES = 50_000;
+
+/** The recent changes, in order. Deltas and pushes are both read from it. */
+export class ChangeLog {
+  private changes: Change[] = [];
+  private dropped = 0;
+  private readonly listeners: (() => void)[] = [];
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly retentionMs: () => number,
+  ) {}
+
+  /** How many changes there have ever been. */
+  get version(): number {
+    return this.dropped + this.changes.length;
+  }
+
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
+  }
+
+  add(kind: ChangeKind, lease: Lease): void {
+    this.changes.push({ kind, lease, atMs: this.clock.nowMs() });
+    if (this.changes.length > MAX_CHANGES) this.drop(MAX_CHANGES / 10);
+    for (const listener of this.listeners) listener();
+  }
+
+  /** Forgets the changes that are past their time, and returns the oldest version that `since` can still answer. */
+  sweep(): number {
+    const horizonMs = this.clock.nowMs() - this.retentionMs();
+    const firstKept = this.changes.findIndex(({ atMs }) => atMs >= horizonMs);
+    if (firstKept !== 0) this.drop(firstKept < 0 ? this.changes.length : firstKept);
+    return this.dropped;
+  }
+
+  knows(version: number): boolean {
+    return Number.isInteger(version) && version >= this.dropped && version <= this.version;
+  }
+
+  /** Each instance that changed after `version`, once, in its latest state. */
+  since(version: number): Lease[] {
+    const later = this.changes.slice(Math.max(version - this.dropped, 0));
+    return [...new Map(later.map(({ lease }) => [lease.key, lease])).values()];
+  }
+
+  latest(count: number): Change[] {
+    return this.changes.slice(-count).reverse();
+  }
+
+  private drop(count: number): void {
+    this.changes = this.changes.slice(count);
+    this.dropped += count;
+  }
+}

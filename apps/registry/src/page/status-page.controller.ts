@@ -1,0 +1,39 @@
+import { readFile } from 'node:fs/promises';
+import { Controller, Get, Header, Query } from '@nestjs/common';
+import { RegistryNode } from '../registry-node.js';
+import { statusView } from './status-view.js';
+
+const read = (name: string): Promise<string> => readFile(new URL(name, import.meta.url), 'utf8');
+
+async function compileTemplate(): Promise<(view: object) => string> {
+  const { default: handlebars } = await import('handlebars');
+  return handlebars.compile(await read('status.hbs'));
+}
+
+@Controller()
+export class StatusPageController {
+  private template: ReturnType<typeof compileTemplate> | undefined;
+
+  constructor(private readonly node: RegistryNode) {}
+
+  @Get()
+  @Header('content-type', 'text/html; charset=utf-8')
+  @Header('content-security-policy', "default-src 'self'; img-src data:; frame-ancestors 'none'")
+  @Header('cache-control', 'no-store')
+  async page(@Query('q') filter: unknown): Promise<string> {
+    const template = await (this.template ??= compileTemplate());
+    return template(statusView(this.node, typeof filter === 'string' ? filter : ''));
+  }
+
+  @Get('status.css')
+  @Header('content-type', 'text/css; charset=utf-8')
+  style(): Promise<string> {
+    return read('status.css');
+  }
+
+  @Get('status.js')
+  @Header('content-type', 'text/javascript; charset=utf-8')
+  script(): Promise<string> {
+    return read('status.js');
+  }
+}
