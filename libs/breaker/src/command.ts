@@ -1,0 +1,94 @@
+import type { Clock, Live } from '#libs/core';
+import { Call, type CommandParts, type RunOptions, type Work } from './call.js';
+import { Circuit, type CircuitState, type Transition } from './circuit.js';
+import { CommandMetrics, type EventCounts } from './command-metrics.js';
+import type { CommandProperties } from './properties.js';
+import { currentRequest, noRequestContext } from './request-context.js';
+import { commandEvent, type StreamEvent } from './stream/events.js';
+import type { ThreadPool } from './thread-pool.js';
+
+interface Surroundings {
+  readonly clock: Clock;
+  readonly threadPool: (key: string) => ThreadPool;
+  readonly onTransition: (transition: Transition) => void;
+}
+
+const NO_OPTIONS = {};
+
+/** One kind of call to something that can fail, with its own circuit and metrics. `Breakers.command` makes it. */
+export class Command {
+  private readonly parts: CommandParts;
+
+  constructor(
+    readonly key: string,
+    readonly group: string,
+    properties: Live<CommandProperties>,
+    { clock, threadPool, onTransition }: Surroundings,
+  ) {
+    const circuit = new Circuit(properties.current, clock.nowMs(), onTransition);
+    const metrics = new CommandMetrics(Math.floor(clock.nowMs()));
+    this.parts = { key, clock, circuit, metrics, properties: properties.current, threadPool: undefined, activeFallbacks: 0 };
+    const configure = (current: CommandProperties): void => {
+      const inPool = current.isolationStrategy === 'THREAD';
+      this.parts.properties = current;
+      this.parts.threadPool = inPool ? threadPool(current.threadPoolKey ?? group) : undefined;
+      metrics.configure(current);
+      circuit.configure(current, clock.nowMs());
+    };
+    configure(properties.current);
+    properties.onChange(configure);
+  }
+
+  get state(): CircuitState {
+    return this.parts.circuit.state(this.parts.clock.nowMs());
+  }
+
+  /** The values in force, after settings, code and defaults have been weighed. */
+  get properties(): CommandProperties {
+    return this.parts.properties;
+  }
+
+  /** How often each thing has happened since the process started. */
+  get totals(): Readonly<EventCounts> {
+    return this.parts.metrics.totals;
+  }
+
+  /** Rejects with a `CommandError` unless a fallback answers. A bad request's error comes through as it is. */
+  run<T, Fallback = T>(work: Work<T>, options: RunOptions<T, Fallback> = NO_OPTIONS): Promise<T | Fallback> {
+    const { cacheKey } = options;
+    if (cacheKey === undefined || !this.parts.properties.requestCacheEnabled) return this.call(work, options);
+
+    const request = currentRequest();
+    if (!request) return Promise.reject(noRequestContext(`The cache key of ${this.key}`));
+    const cache = request.slot(this, () => new Map<string, Promise<T | Fallback>>());
+    let result = cache.get(cacheKey);
+    if (result) {
+      this.parts.metrics.count('ResponsesFromCache', this.parts.clock.nowMs());
+      if (this.properties.requestLogEnabled) {
+        request.note({ commandKey: this.key, events: ['ResponsesFromCache'], durationMs: 0 });
+      }
+    } else cache.set(cacheKey, (result = this.call(work, options)));
+    return result;
+  }
+
+  /** Drops a result from the current request's cache, for use after a write. */
+  forget(cacheKey: string): void {
+    currentRequest()
+      ?.slot(this, () => new Map<string, unknown>())
+      .delete(cacheKey);
+  }
+
+  /** Counts calls that a collapser folded into one run of this command. */
+  countCollapsed(calls: number): void {
+    this.parts.metrics.count('CollapsedRequests', this.parts.clock.nowMs(), calls);
+  }
+
+  /** This command's event in `hystrix.stream`. */
+  snapshot(): StreamEvent {
+    return commandEvent(this.parts, this.group);
+  }
+
+  private call<T, Fallback>(work: Work<T>, options: RunOptions<T, Fallback>): Promise<T | Fallback> {
+    return new Promise((resolve, reject) => new Call(this.parts, work, options, resolve, reject).start());
+  }
+}

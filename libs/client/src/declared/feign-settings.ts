@@ -1,0 +1,18 @@
+import { z } from 'zod';
+import { defineSettings, type SettingsView } from '#libs/config';
+import { bindFirst } from '../bind-first.js';
+
+const schema = z.object({
+  readTimeout: z.int().optional().describe("Milliseconds of silence per attempt, in place of Ribbon's ReadTimeout"),
+  connectTimeout: z.int().optional().describe("Milliseconds to connect, in place of Ribbon's ConnectTimeout"),
+});
+
+const PREFIXES = ['spring.cloud.openfeign.client.config', 'feign.client.config'];
+const section = defineSettings('feign.client.config.default', schema, { alsoUnder: PREFIXES.map((prefix) => `${prefix}.*`) });
+
+/** Feign's timeouts for a service, in its present and its older spelling. Only the ones that are set. */
+export function feignSettings(view: SettingsView, serviceId: string): z.infer<typeof schema> {
+  const prefixes = [serviceId, 'default'].flatMap((name) => PREFIXES.map((prefix) => `${prefix}.${name}`));
+  const set = Object.entries(bindFirst(view, section, prefixes)).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(set);
+}

@@ -1,0 +1,94 @@
+import type { ConnectionOptions } from 'node:tls';
+import { isDeepStrictEqual } from 'node:util';
+import { Breakers } from '#libs/breaker';
+import { Settings } from '#libs/config';
+import { type Clock, type Live, type Logger, silentLogger, systemClock } from '#libs/core';
+import type { Discovery } from '#libs/discovery';
+import type { PoolCounters } from '#libs/pool';
+import { noTracing, type Tracing } from '#libs/tracing';
+import { balancedFetch } from './balanced-fetch.js';
+import { type ClientOptions, createClient } from './declared/create-client.js';
+import type { Client, ClientDeclaration } from './declared/declaration.js';
+import { DirectHosts, type DirectOptions } from './direct-hosts.js';
+import { HttpService, type ServiceSurroundings } from './http-service.js';
+import { ribbonSettings } from './ribbon-settings.js';
+
+export interface OutboundOptions {
+  readonly settings?: Settings;
+  /** Without a registry, instances come from `<service>.ribbon.listOfServers`. */
+  readonly discovery?: Pick<Discovery, 'instances' | 'onChange'>;
+  readonly breakers?: Breakers;
+  readonly tracing?: Tracing;
+  readonly clock?: Clock;
+  readonly log?: Logger;
+}
+
+/** Every call that leaves a process for another service: breaker, retry, choice of instance, pooled connection. */
+export class Outbound {
+  private readonly services = new Map<string, HttpService>();
+  private readonly directHosts: DirectHosts[] = [];
+  private readonly surroundings: ServiceSurroundings;
+  private readonly breakers: Breakers;
+  private readonly stopFollowing: (() => void) | undefined;
+  private tls: ConnectionOptions | undefined;
+
+  constructor(options: OutboundOptions = {}) {
+    const { settings = Settings.of({}), discovery, tracing = noTracing, clock = systemClock, log = silentLogger } = options;
+    this.surroundings = { settings, discovery, tracing, clock, log, tls: () => this.tls };
+    this.breakers = options.breakers ?? new Breakers({ settings, clock, log });
+    this.stopFollowing = discovery?.onChange(() => this.services.forEach((service) => service.refresh()));
+    // A wrong `ribbon.*` value stops the start, rather than the first call.
+    settings.derive((view) => ribbonSettings(view, 'default'));
+  }
+
+  service(serviceId: string): HttpService {
+    let service = this.services.get(serviceId);
+    if (!service) this.services.set(serviceId, (service = new HttpService(serviceId, this.surroundings)));
+    return service;
+  }
+
+  /** A typed client for what `declareClient` described. */
+  client<Declaration extends ClientDeclaration>(
+    declaration: Declaration,
+    options: ClientOptions<Declaration> = {},
+  ): Client<Declaration> {
+    const { breakers, surroundings } = this;
+    return createClient(declaration, options, { ...surroundings, breakers, service: (id) => this.service(id) });
+  }
+
+  /** `fetch` for URLs whose host is the name of a service, such as `http://fares/today`. */
+  readonly fetch = (input: string | URL | Request, init?: RequestInit): Promise<Response> =>
+    balancedFetch(input, init, this.breakers, (id) => this.service(id));
+
+  /** A way to fixed origins. Make one and keep it: it holds the connections. */
+  direct(options: Live<DirectOptions>): DirectHosts {
+    const hosts = new DirectHosts(options, this.surroundings);
+    this.directHosts.push(hosts);
+    return hosts;
+  }
+
+  /** Sets the options, such as `ca`, for connections to https instances. */
+  useTls(options: Live<ConnectionOptions>): void {
+    const apply = (tls: ConnectionOptions): void => {
+      if (isDeepStrictEqual(tls, this.tls)) return;
+      this.tls = tls;
+      this.services.forEach((service) => service.reconnect());
+    };
+    apply(options.current);
+    options.onChange(apply);
+  }
+
+  /** The figures of each service's pool, for the actuator. */
+  counters(): Record<string, PoolCounters> {
+    const ofServices = [...this.services].map(([id, service]) => [id, service.counters()] as const);
+    return Object.fromEntries([...ofServices, ...this.directHosts.flatMap((hosts) => hosts.counters())]);
+  }
+
+  /** Closes the idle connections. Calls under way finish, and then close theirs. */
+  close(): Promise<void> {
+    this.stopFollowing?.();
+    this.services.forEach((service) => service.close());
+    this.directHosts.forEach((hosts) => hosts.close());
+    return Promise.resolve();
+  }
+}

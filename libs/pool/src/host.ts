@@ -1,0 +1,37 @@
+export interface Host {
+  /** Tells hosts apart. A host that comes back under the same id and address keeps its connections and its record. */
+  readonly id: string;
+  readonly host: string;
+  readonly port: number;
+  readonly secure?: boolean;
+  /** The zone, or in Dyno's words the rack. */
+  readonly zone?: string;
+  /** The host's place on its rack's hash ring, for token-aware selection. */
+  readonly token?: number;
+}
+
+/** The hosts as they are now. It is asked on every call, so it returns the same array until something changes. */
+export type HostSupplier<H extends Host> = () => readonly H[];
+
+/**
+ * What an error says about a host. `unreachable`: no connection could be made, so nothing was sent. `broken` and
+ * `silent` (a timeout) may have come after the host acted. `none`: the host is not to blame.
+ */
+export type Fault = 'unreachable' | 'broken' | 'silent' | 'none';
+
+/** All that the pool knows of a protocol. */
+export interface Connector<H extends Host, Connection> {
+  open(host: H): Promise<Connection>;
+  close(connection: Connection): void;
+  faultOf(error: unknown): Fault;
+  /** Whether an idle connection still works. It is assumed to unless this is given. */
+  isUsable?(connection: Connection): boolean;
+  /** Resolves if a host that is marked down answers again. Opening a connection is the test unless this is given. */
+  probe?(host: H): Promise<void>;
+  /** Makes a primed connection ready for its first call. */
+  warm?(connection: Connection): Promise<void>;
+}
+
+export function addressOf({ host, port }: Pick<Host, 'host' | 'port'>): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}

@@ -1,0 +1,2 @@
+export { Histogram } from './histogram.js';
+export { maxOf, RollingWindow, sumOf } from './rolling-window.js';
