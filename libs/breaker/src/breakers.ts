@@ -64,7 +64,10 @@ export class Breakers {
     settings.derive(checkHystrixSettings);
     const limits = settings.derive((view) => {
       const { stream, config } = view.bind(streamSection);
-      return { intervalMs: stream.dashboard.intervalInMilliseconds, maxListeners: config.stream.maxConcurrentConnections };
+      return {
+        intervalMs: stream.dashboard.intervalInMilliseconds,
+        maxListeners: config.stream.maxConcurrentConnections,
+      };
     });
     this.metricsStream = new MetricsStream(() => this.snapshot(), limits, clock);
   }
@@ -81,7 +84,8 @@ export class Breakers {
     command = new Command(key, group, properties, {
       clock: this.clock,
       threadPool: (poolKey) => this.threadPool(poolKey, threadPool),
-      onTransition: (transition) => this.announce({ commandKey: key, group, ...transition, epochMs: this.clock.epochMs() }),
+      onTransition: (transition) =>
+        this.announce({ commandKey: key, group, ...transition, epochMs: this.clock.epochMs() }),
     });
     this.commandsByKey.set(key, command);
     // Reading a state brings it up to date, so a circuit that opens after its last call is announced on time too.

@@ -209,7 +209,10 @@ export class Call<T, Fallback> {
     if (!fallback) return this.throwOut(cause, 'FallbackMissing');
     if (command.activeFallbacks >= properties.fallbackMaxConcurrentRequests) {
       const what = `has no room for another fallback: the limit is ${properties.fallbackMaxConcurrentRequests} at once`;
-      return this.throwOut(new CommandError('REJECTED_SEMAPHORE_FALLBACK', command.key, what, cause), 'FallbackRejection');
+      return this.throwOut(
+        new CommandError('REJECTED_SEMAPHORE_FALLBACK', command.key, what, cause),
+        'FallbackRejection',
+      );
     }
 
     const answered = (result: Fallback): void => {

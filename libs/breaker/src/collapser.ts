@@ -57,7 +57,9 @@ export class Collapser<Argument, Result> {
     if (!scope) throw noRequestContext(`The collapser ${this.key}`);
 
     const key = this.options.keyOf(argument);
-    const cache = requestCacheEnabled ? request?.slot(this.cacheOwner, () => new Map<string, Promise<Result>>()) : undefined;
+    const cache = requestCacheEnabled
+      ? request?.slot(this.cacheOwner, () => new Map<string, Promise<Result>>())
+      : undefined;
     let result = cache?.get(key) ?? scope.gathering.get(key)?.result;
     if (result && !requestCacheEnabled) {
       const message = `The batch of ${this.key} already holds "${key}". Equal calls share a result only with requestCache.enabled.`;

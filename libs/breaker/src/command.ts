@@ -27,7 +27,15 @@ export class Command {
   ) {
     const circuit = new Circuit(properties.current, clock.nowMs(), onTransition);
     const metrics = new CommandMetrics(Math.floor(clock.nowMs()));
-    this.parts = { key, clock, circuit, metrics, properties: properties.current, threadPool: undefined, activeFallbacks: 0 };
+    this.parts = {
+      key,
+      clock,
+      circuit,
+      metrics,
+      properties: properties.current,
+      threadPool: undefined,
+      activeFallbacks: 0,
+    };
     const configure = (current: CommandProperties): void => {
       const inPool = current.isolationStrategy === 'THREAD';
       this.parts.properties = current;
@@ -54,7 +62,7 @@ export class Command {
   }
 
   /** Rejects with a `CommandError` unless a fallback answers. A bad request's error comes through as it is. */
-  run<T, Fallback = T>(work: Work<T>, options: RunOptions<T, Fallback> = NO_OPTIONS): Promise<T | Fallback> {
+  run<T, Fallback = never>(work: Work<T>, options: RunOptions<T, Fallback> = NO_OPTIONS): Promise<NoInfer<T | Fallback>> {
     const { cacheKey } = options;
     if (cacheKey === undefined || !this.parts.properties.requestCacheEnabled) return this.call(work, options);
 

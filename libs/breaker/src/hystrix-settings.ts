@@ -30,7 +30,8 @@ const requestCache = z.object({ enabled: flag('Whether equal calls in one reques
 const commandSchema = z.object({
   execution: z.object({
     isolation: z.object({
-      strategy: z.enum(['THREAD', 'SEMAPHORE'])
+      strategy: z
+        .enum(['THREAD', 'SEMAPHORE'])
         .optional()
         .describe('THREAD: a bulkhead that commands share, with an optional queue. SEMAPHORE: one of its own'),
       thread: z.object({
@@ -82,8 +83,12 @@ const collapserSchema = z.object({
 });
 
 const commandSection = defineSettings('hystrix.command.default', commandSchema, { alsoUnder: ['hystrix.command.*'] });
-const threadPoolSection = defineSettings('hystrix.threadpool.default', threadPoolSchema, { alsoUnder: ['hystrix.threadpool.*'] });
-const collapserSection = defineSettings('hystrix.collapser.default', collapserSchema, { alsoUnder: ['hystrix.collapser.*'] });
+const threadPoolSection = defineSettings('hystrix.threadpool.default', threadPoolSchema, {
+  alsoUnder: ['hystrix.threadpool.*'],
+});
+const collapserSection = defineSettings('hystrix.collapser.default', collapserSchema, {
+  alsoUnder: ['hystrix.collapser.*'],
+});
 
 export const streamSection = defineSettings(
   'hystrix',
@@ -154,7 +159,11 @@ export type ThreadPoolValues = Partial<ThreadPoolProperties & { allowMaximumSize
 
 function readThreadPool(view: SettingsView, key: string): ThreadPoolValues {
   const { metrics, ...sizes } = view.bind(threadPoolSection, `hystrix.threadpool.${key}`);
-  return { ...sizes, statsWindowMs: metrics.rollingStats.timeInMilliseconds, statsBuckets: metrics.rollingStats.numBuckets };
+  return {
+    ...sizes,
+    statsWindowMs: metrics.rollingStats.timeInMilliseconds,
+    statsBuckets: metrics.rollingStats.numBuckets,
+  };
 }
 
 export function threadPoolProperties(view: SettingsView, key: string, inCode?: ThreadPoolValues): ThreadPoolProperties {

@@ -53,7 +53,10 @@ export class LastGoodCache<T> {
     const { maxEntries, maxBytes, sizeOf } = options;
     if (maxBytes !== undefined && !sizeOf) throw new TypeError('A LastGoodCache with maxBytes needs sizeOf too');
     const sizeCalculation = ({ value }: Entry<T>): number => Math.max(1, Math.ceil(sizeOf?.(value) ?? 1));
-    this.entries = new LRUCache({ max: maxEntries, ...(maxBytes !== undefined && { maxSize: maxBytes, sizeCalculation }) });
+    this.entries = new LRUCache({
+      max: maxEntries,
+      ...(maxBytes !== undefined && { maxSize: maxBytes, sizeCalculation }),
+    });
     this.clock = options.clock ?? systemClock;
   }
 

@@ -16,7 +16,10 @@ async function bodyOf(request: Request, init: RequestInit | undefined): Promise<
 }
 
 function toResponse({ status, headers, body }: ServiceResponse, request: Request, stopListening: () => void): Response {
-  const init = { status, headers: Object.entries(headers).flatMap(([name, value]) => [value].flat().map((one) => [name, one])) };
+  const init = {
+    status,
+    headers: Object.entries(headers).flatMap(([name, value]) => [value].flat().map((one) => [name, one])),
+  };
   if (request.method === 'HEAD' || BODILESS_STATUSES.has(status)) {
     body.discard();
     stopListening();
@@ -48,7 +51,12 @@ export async function balancedFetch(
     throw new CodedError('INVALID_REQUEST', message);
   }
   const { method, signal } = request;
-  const outgoing = { method, path: pathname + search, headers: Object.fromEntries(request.headers), body: await bodyOf(request, init) };
+  const outgoing = {
+    method,
+    path: pathname + search,
+    headers: Object.fromEntries(request.headers),
+    body: await bodyOf(request, init),
+  };
   signal.throwIfAborted();
 
   const caller = new Cancellation();
@@ -62,11 +70,13 @@ export async function balancedFetch(
   const resend = resendOf(method, service.ribbon.current);
   let response: ServiceResponse | undefined;
   try {
-    response = await breakers.command(hostname).run((cancellation) => service.call(outgoing, { resend, cancellation }), {
-      cancellation: caller,
-      isFailure: ({ status }) => status >= 500,
-      discard: ({ body }) => body.discard(),
-    });
+    response = await breakers
+      .command(hostname)
+      .run((cancellation) => service.call(outgoing, { resend, cancellation }), {
+        cancellation: caller,
+        isFailure: ({ status }) => status >= 500,
+        discard: ({ body }) => body.discard(),
+      });
     return toResponse(response, request, stopListening);
   } catch (error) {
     response?.body.discard();

@@ -69,7 +69,8 @@ export class DirectHosts {
 
   private open(origin: string): Pool<ServiceInstance, HttpConnection> {
     const instance = toInstance(origin, '');
-    if (!instance) throw new CodedError('INVALID_REQUEST', `${maskUrl(origin)} is not of the form http[s]://host[:port]`);
+    if (!instance)
+      throw new CodedError('INVALID_REQUEST', `${maskUrl(origin)} is not of the form http[s]://host[:port]`);
     const hosts = [{ ...instance, serviceId: instance.host }];
     const { maxPerHost, waitMs, connectTimeoutMs, tls } = this.options.current;
     const limits = { ...DEFAULT_LIMITS, maxPerHost, maxWaitMs: waitMs > 0 ? waitMs : Infinity };

@@ -21,7 +21,12 @@ export type RetrySettings = Pick<
   'readTimeout' | 'maxAutoRetries' | 'maxAutoRetriesNextServer' | 'retryableStatusCodes' | 'okToRetryOnAllOperations'
 >;
 
-export const NO_RETRIES = { maxAutoRetries: 0, maxAutoRetriesNextServer: 0, retryableStatusCodes: [], okToRetryOnAllOperations: false };
+export const NO_RETRIES = {
+  maxAutoRetries: 0,
+  maxAutoRetriesNextServer: 0,
+  retryableStatusCodes: [],
+  okToRetryOnAllOperations: false,
+};
 
 export interface CallOptions {
   readonly resend: Resend;
@@ -82,12 +87,16 @@ export class HttpCall implements Operation<ServiceInstance, HttpConnection, Serv
     const span = this.startSpan(attempt);
     try {
       const readTimeoutMs = retry.readTimeout;
-      const { status, headers, body, socket } = await exchange(attempt.connection, request, { readTimeoutMs, cancellation });
+      const { status, headers, body, socket } = await exchange(attempt.connection, request, {
+        readTimeoutMs,
+        cancellation,
+      });
       if (span.sampled) {
         span.tag('http.status_code', status);
         if (status >= 500) span.fail(String(status));
       }
-      const next = retry.retryableStatusCodes.includes(status) && this.resend === 'always' ? this.nextStep(true) : 'stop';
+      const next =
+        retry.retryableStatusCodes.includes(status) && this.resend === 'always' ? this.nextStep(true) : 'stop';
       if (next !== 'stop') {
         body.discard();
         throw new RetriedStatus(status, next);

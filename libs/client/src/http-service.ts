@@ -57,7 +57,10 @@ export class HttpService {
   ) {
     const ribbon = (this.ribbon = settings.derive((view) => ribbonSettings(view, serviceId)));
     const registryName = serviceId.toLowerCase();
-    const options = { current: poolOptions(ribbon.current, clock), onChange: (listener: never) => ribbon.onChange(listener) };
+    const options = {
+      current: poolOptions(ribbon.current, clock),
+      onChange: (listener: never) => ribbon.onChange(listener),
+    };
     let before = ribbon.current;
     ribbon.onChange((now) => {
       options.current = poolOptions(now, clock);
@@ -71,7 +74,8 @@ export class HttpService {
     this.budget = new RetryBudget(clock);
     this.forCalls = {
       tracing,
-      payForRetry: () => this.budget.withdraw(ribbon.current.retryBudgetPercent, ribbon.current.retryBudgetMinPerSecond),
+      payForRetry: () =>
+        this.budget.withdraw(ribbon.current.retryBudgetPercent, ribbon.current.retryBudgetMinPerSecond),
     };
     this.pool = new Pool({
       name: serviceId,
@@ -98,10 +102,11 @@ export class HttpService {
    * Sends a request inside `command`, and resolves when the headers arrive. The command's timeout runs from the end
    * of the upload to that moment, so it never cuts a stream. The caller must read or discard the body. Trace headers are written into `request.headers`.
    */
-  send<Fallback = never>(request: HttpRequest, options: SendOptions<Fallback>): Promise<ServiceResponse | Fallback> {
+  send<Fallback = never>(request: HttpRequest, options: SendOptions<Fallback>): Promise<ServiceResponse | NoInfer<Fallback>> {
     const { body } = request;
     const { command, retryable, parent, failureStatuses, accepts } = options;
-    const resend = retryable && (request.method === 'GET' || this.ribbon.current.okToRetryOnAllOperations) ? 'always' : 'never';
+    const resend =
+      retryable && (request.method === 'GET' || this.ribbon.current.okToRetryOnAllOperations) ? 'always' : 'never';
     return command.run((cancellation) => this.call(request, { resend, cancellation, parent, accepts }), {
       cancellation: options.cancellation,
       isFailure: failureStatuses && (({ status }) => failureStatuses.has(status)),

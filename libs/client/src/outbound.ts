@@ -33,7 +33,13 @@ export class Outbound {
   private tls: ConnectionOptions | undefined;
 
   constructor(options: OutboundOptions = {}) {
-    const { settings = Settings.of({}), discovery, tracing = noTracing, clock = systemClock, log = silentLogger } = options;
+    const {
+      settings = Settings.of({}),
+      discovery,
+      tracing = noTracing,
+      clock = systemClock,
+      log = silentLogger,
+    } = options;
     this.surroundings = { settings, discovery, tracing, clock, log, tls: () => this.tls };
     this.breakers = options.breakers ?? new Breakers({ settings, clock, log });
     this.stopFollowing = discovery?.onChange(() => this.services.forEach((service) => service.refresh()));

@@ -55,9 +55,12 @@ const trippingSchema = z.object({
 });
 
 const ribbonSection = defineSettings('ribbon', ribbonSchema, { alsoUnder: ['*.ribbon'] });
-const trippingSection = defineSettings('niws.loadbalancer.default', trippingSchema, { alsoUnder: ['niws.loadbalancer.*'] });
+const trippingSection = defineSettings('niws.loadbalancer.default', trippingSchema, {
+  alsoUnder: ['niws.loadbalancer.*'],
+});
 
-export interface RibbonSettings extends Omit<z.infer<typeof ribbonSchema>, 'listOfServers'>, z.infer<typeof trippingSchema> {
+export interface RibbonSettings
+  extends Omit<z.infer<typeof ribbonSchema>, 'listOfServers'>, z.infer<typeof trippingSchema> {
   readonly listOfServers: readonly ServiceInstance[];
   readonly usesRegistry: boolean;
 }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { ServiceInstance } from '#libs/discovery';
 
-const ENTRY = /^(?:(?<scheme>https?):\/\/)?(?:\[(?<ipv6>[\da-f:.]+)\]|(?<name>[\w.-]+))(?::(?<port>\d{1,5}))?(?:\/.*)?$/i;
+const ENTRY =
+  /^(?:(?<scheme>https?):\/\/)?(?:\[(?<ipv6>[\da-f:.]+)\]|(?<name>[\w.-]+))(?::(?<port>\d{1,5}))?(?:\/.*)?$/i;
 
 /** One entry of `listOfServers` as an instance, or undefined if it is not `[scheme://]host[:port][/path]`. */
 export function toInstance(entry: string, serviceId: string, isSecure?: boolean): ServiceInstance | undefined {

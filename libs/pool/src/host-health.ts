@@ -68,7 +68,11 @@ export class HostHealth {
     const calls = sumOf(buckets, (each) => each.calls);
     const faults = sumOf(buckets, (each) => each.faults);
     if (calls >= rules.minimumCalls && faults * 100 >= calls * rules.errorPercentage) {
-      this.markDown(`${faults} of ${calls} calls failed, limit ${rules.errorPercentage}%`, fault !== 'unreachable', nowMs);
+      this.markDown(
+        `${faults} of ${calls} calls failed, limit ${rules.errorPercentage}%`,
+        fault !== 'unreachable',
+        nowMs,
+      );
     }
   }
 

@@ -49,7 +49,8 @@ export class Member<H extends Host, Connection> implements Candidate {
     this.health = new HostHealth({
       clock,
       rules,
-      probe: async () => (connector.probe ? connector.probe(this.host) : connector.close(await connector.open(this.host))),
+      probe: async () =>
+        connector.probe ? connector.probe(this.host) : connector.close(await connector.open(this.host)),
       onChange: (isUp, reason) => {
         if (isUp) {
           log.info(`${name} at ${address} is up again: ${reason}`);

@@ -1,4 +1,13 @@
-import { type Cancellation, type Clock, CodedError, type Live, type Logger, silentLogger, sleep, systemClock } from '#libs/core';
+import {
+  type Cancellation,
+  type Clock,
+  CodedError,
+  type Live,
+  type Logger,
+  silentLogger,
+  sleep,
+  systemClock,
+} from '#libs/core';
 import { type Attempt, BorrowedAttempt } from './attempt.js';
 import { type FailureKind, HostCounters, type PoolCounters } from './counters.js';
 import { PoolExhaustedError } from './host-connections.js';
@@ -42,7 +51,15 @@ export class Pool<H extends Host, Connection> {
   private members: readonly Member<H, Connection>[] = [];
   private closed = false;
   private readonly operations = { success: 0, failure: 0, failover: 0 };
-  private readonly failures = { poolTimeout: 0, poolExhausted: 0, noHosts: 0, unreachable: 0, broken: 0, silent: 0, other: 0 };
+  private readonly failures = {
+    poolTimeout: 0,
+    poolExhausted: 0,
+    noHosts: 0,
+    unreachable: 0,
+    broken: 0,
+    silent: 0,
+    other: 0,
+  };
   /** Those of hosts that have left, which still belong in the totals. */
   private readonly retiredCounters = new HostCounters();
   private draining: Member<H, Connection>[] = [];
@@ -50,7 +67,15 @@ export class Pool<H extends Host, Connection> {
   constructor(private readonly parts: PoolParts<H, Connection>) {
     const { name, connector, options, clock = systemClock, log = silentLogger } = parts;
     const total = parts.total ?? new TotalLimit(() => options.current.limits.maxTotal);
-    this.surroundings = { name, connector, clock, log, total, limits: () => options.current.limits, rules: () => options.current.health };
+    this.surroundings = {
+      name,
+      connector,
+      clock,
+      log,
+      total,
+      limits: () => options.current.limits,
+      rules: () => options.current.health,
+    };
     options.onChange(() => this.configure());
   }
 
@@ -74,7 +99,11 @@ export class Pool<H extends Host, Connection> {
         const kind = this.recordFailure(error, member, attempt);
         // Failing over to a host that is known to be down was worth a try, but does not use up a retry.
         const isFree = isLongShot && kind === 'unreachable' && this.members.some(({ isUp }) => isUp);
-        const next = cancellation?.reason ? 'stop' : isFree ? 'other' : (operation.afterFailure?.(error, kind) ?? 'stop');
+        const next = cancellation?.reason
+          ? 'stop'
+          : isFree
+            ? 'other'
+            : (operation.afterFailure?.(error, kind) ?? 'stop');
         if (next === 'stop') {
           this.operations.failure++;
           throw error;

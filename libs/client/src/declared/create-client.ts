@@ -11,7 +11,10 @@ import { encodeRequest } from './encode-request.js';
 import { feignSettings } from './feign-settings.js';
 import type { Interceptor } from './interceptors.js';
 
-type Fallbacks<Declaration extends ClientDeclaration, Methods extends Declaration['methods'] = Declaration['methods']> = {
+type Fallbacks<
+  Declaration extends ClientDeclaration,
+  Methods extends Declaration['methods'] = Declaration['methods'],
+> = {
   readonly [Name in keyof Methods]?: (
     args: ArgumentsOf<Methods[Name]>,
     cause: CommandError,

@@ -33,7 +33,8 @@ export interface ClientDeclaration {
   readonly methods: Readonly<Record<string, Endpoint>>;
 }
 
-type InputOf<E, Part extends string> = E extends Record<Part, infer Schema extends z.ZodType> ? z.input<Schema> : unknown;
+type InputOf<E, Part extends string> =
+  E extends Record<Part, infer Schema extends z.ZodType> ? z.input<Schema> : unknown;
 
 export type ArgumentsOf<E extends Endpoint> = InputOf<E, 'params'> &
   InputOf<E, 'query'> &

@@ -56,7 +56,8 @@ export function encodeRequest(commandKey: string, endpoint: Endpoint, args: Valu
   if (json !== undefined) headers['content-type'] = 'application/json';
   for (const [name, value] of Object.entries(fieldsOf(endpoint.headers))) {
     const texts = textsOf(value);
-    if (texts.some((text) => /[^\t\x20-\x7e\x80-\xff]/.test(text))) refuse(`a character that the header ${name} cannot hold`);
+    if (texts.some((text) => /[^\t\x20-\x7e\x80-\xff]/.test(text)))
+      refuse(`a character that the header ${name} cannot hold`);
     if (texts.length > 0) headers[name.toLowerCase()] = texts.join(', ');
   }
   return { method: endpoint.method, path, headers, body: json === undefined ? undefined : Buffer.from(json) };

@@ -8,7 +8,9 @@ const schema = z.object({
 });
 
 const PREFIXES = ['spring.cloud.openfeign.client.config', 'feign.client.config'];
-const section = defineSettings('feign.client.config.default', schema, { alsoUnder: PREFIXES.map((prefix) => `${prefix}.*`) });
+const section = defineSettings('feign.client.config.default', schema, {
+  alsoUnder: PREFIXES.map((prefix) => `${prefix}.*`),
+});
 
 /** Feign's timeouts for a service, in its present and its older spelling. Only the ones that are set. */
 export function feignSettings(view: SettingsView, serviceId: string): z.infer<typeof schema> {

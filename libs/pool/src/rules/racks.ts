@@ -12,7 +12,11 @@ export interface RackOptions {
 }
 
 /** Picks a rack's host for a key. `ring` is the whole rack, by token; `usable` says who may be picked. */
-type PickInRack = <C extends Candidate>(ring: readonly C[], usable: (each: C) => boolean, choice: Choice<C>) => C | undefined;
+type PickInRack = <C extends Candidate>(
+  ring: readonly C[],
+  usable: (each: C) => boolean,
+  choice: Choice<C>,
+) => C | undefined;
 
 function ringsOf<C extends Candidate>(all: readonly C[]): Map<string | undefined, C[]> {
   const rings = new Map<string | undefined, C[]>();
@@ -22,7 +26,10 @@ function ringsOf<C extends Candidate>(all: readonly C[]): Map<string | undefined
 }
 
 /** Dyno's order: the local rack, then the remote ones in rotation. It finds nothing when all of them are down. */
-function withRackFallback(pick: PickInRack, { localRack, localAffinity = true, maxRemoteRacks = 3 }: RackOptions): Rule {
+function withRackFallback(
+  pick: PickInRack,
+  { localRack, localAffinity = true, maxRemoteRacks = 3 }: RackOptions,
+): Rule {
   const ringsByHosts = new WeakMap<object, Map<string | undefined, Candidate[]>>();
   let rotation = 0;
   return {

@@ -5,7 +5,9 @@ export function roundRobin(): Rule {
   // Failovers have their own turn. If they shared it, every call would start at the one of two hosts that fails.
   let turn = 0;
   let failoverTurn = 0;
-  return { choose: (candidates, { isFailover }) => candidates[(isFailover ? failoverTurn++ : turn++) % candidates.length] };
+  return {
+    choose: (candidates, { isFailover }) => candidates[(isFailover ? failoverTurn++ : turn++) % candidates.length],
+  };
 }
 
 /** Any host, whether or not it is marked down. */
@@ -26,7 +28,8 @@ export function bestAvailable(): Rule {
   return {
     choose<C extends Candidate>(candidates: readonly C[], choice: Choice<C>) {
       let best: C | undefined;
-      for (const candidate of candidates) if (candidate.isUp && (!best || candidate.active < best.active)) best = candidate;
+      for (const candidate of candidates)
+        if (candidate.isUp && (!best || candidate.active < best.active)) best = candidate;
       return best ?? inTurn.choose(candidates, choice);
     },
   };

@@ -18,7 +18,11 @@ function spansZones(candidates: readonly Candidate[]): boolean {
 }
 
 /** Leaves out zones that are wholly down and the busiest of the rest, then goes round the hosts that are up. */
-export function zoneAvoidance({ activeLimit, triggeringLoad = 0.2, random = Math.random }: ZoneAvoidanceOptions = {}): Rule {
+export function zoneAvoidance({
+  activeLimit,
+  triggeringLoad = 0.2,
+  random = Math.random,
+}: ZoneAvoidanceOptions = {}): Rule {
   const available = availabilityFiltering(activeLimit);
 
   function inGoodZones<C extends Candidate>(candidates: readonly C[]): readonly C[] {
