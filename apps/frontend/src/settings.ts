@@ -39,7 +39,8 @@ const linkSettings = defineSettings(
 /** The address to which a trace id is appended, or undefined if traces go nowhere. It never holds a password. */
 export function traceUrlBase(settings: SettingsView): string | undefined {
   const { traceUrl } = settings.bind(linkSettings);
-  const { enabled, baseUrl } = settings.bind(zipkinSettings);
+  const enabled = settings.get('spring.zipkin.enabled') !== 'false';
+  const baseUrl = settings.get('spring.zipkin.base-url') ?? 'http://localhost:9411';
   if (traceUrl === undefined && !enabled) return undefined;
   const url = new URL(traceUrl ?? `${baseUrl.replace(/\/+$/, '')}/zipkin/traces/`);
   url.username = url.password = '';

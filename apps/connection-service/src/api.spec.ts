@@ -1,0 +1,67 @@
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { type AppProcess, startApp, tempFolder } from '#libs/testing';
+import { call } from '../../../libs/hal/test/index.js';
+import { SERVICE } from '../test/flights.js';
+
+// The rules that the two services share are tested on the cost service.
+const temp = tempFolder();
+let service: AppProcess;
+let flights: string;
+
+beforeAll(async () => {
+  service = await startApp('connection-service', { 'tarmac.data-dir': temp.path });
+  flights = `${service.url}/direct-flight-connections`;
+});
+afterAll(async () => {
+  await service.stop();
+  temp.remove();
+});
+
+const post = (changes: object) => call('POST', flights, { ...SERVICE.make('Acme', 1), ...changes }, { accept: '*/*' });
+
+it('starts with the four flights, and says where it keeps them', async () => {
+  const { json } = await call('GET', flights);
+  const rows = json._embedded.directFlightConnections.map((flight: any) => [
+    `${flight.airline}: ${flight.departureAirport} to ${flight.arrivalAirport}`,
+    (Date.parse(flight.arrivalTime) - Date.parse(flight.departureTime)) / 3_600_000,
+  ]);
+  expect(rows).toEqual([
+    ['Lufthansa: Frankfurt to Moskau', 8],
+    ['Lufthansa: Munich to New York', 16],
+    ['Lufthansa: Berlin to Moskau', 7],
+    ['Air Berlin: Berlin to Prag', 2],
+  ]);
+  expect(service.output()).toContain(`kept by NeDB in ${temp.path}, for this one instance only`);
+});
+
+it('has no searches', async () => {
+  expect(Object.keys((await call('GET', flights)).json._links)).toEqual(['self', 'profile']);
+  expect((await call('GET', `${flights}/search`)).status).toBe(404);
+  expect((await call('PUT', `${flights}/search`, SERVICE.make('Acme', 1))).status).toBe(404);
+});
+
+it('answers with instants in UTC, as Java writes them', async () => {
+  const { json } = await post({ departureTime: '2030-01-02T05:04:05+02:00', arrivalTime: '2030-01-02T09:00:00.5Z' });
+  expect(json).toMatchObject({ departureTime: '2030-01-02T03:04:05Z', arrivalTime: '2030-01-02T09:00:00.500Z' });
+  const patched = await call('PATCH', json._links.self.href, { airline: 'Renamed' }, { accept: '*/*' });
+  expect(patched.json).toEqual({ ...json, airline: 'Renamed' });
+});
+
+it.each([
+  ['departureTime', 'tomorrow'],
+  ['departureTime', '2030-02-30T00:00:00Z'],
+  ['departureTime', '2030-01-01T00:00:00'],
+  ['departureTime', 1893456000],
+  ['departureTime', undefined],
+  ['arrivalTime', '9999-12-31T23:00:00-05:00'],
+  ['arrivalTime', '2029-12-31T00:00:00Z'],
+  ['arrivalAirport', 'Two\u2028lines'],
+])('names the field when %s is %j', async (property, value) => {
+  expect(await post({ [property]: value })).toMatchObject({ status: 400, json: { errors: [{ property }] } });
+});
+
+it('describes its instants in OpenAPI', async () => {
+  const { json } = await call('GET', `${service.url}/v3/api-docs`);
+  expect(json.components.schemas.Item.properties.departureTime).toEqual({ type: 'string', format: 'date-time' });
+  expect(json.paths).not.toHaveProperty(['/direct-flight-connections/search']);
+});
