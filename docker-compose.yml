@@ -6,6 +6,7 @@ x-environment: &environment
   SPRING_ZIPKIN_BASE_URL: http://zipkin:9411
   EUREKA_CLIENT_SERVICEURL_DEFAULTZONE: http://registry:8761/eureka/
   EUREKA_INSTANCE_PREFER_IP_ADDRESS: 'true'
+  SPRING_RABBITMQ_HOST: ${RABBITMQ_HOST:-}
   # Ports are published on loopback only, so a change to the platform needs no token.
   TARMAC_CONTROL_TRUSTED_NETWORK: 'true'
   TARMAC_CONTROL_HOSTS: config-server,registry,gateway
