@@ -209,7 +209,7 @@ describe('writing', () => {
   });
 
   it.each(['PUT', 'PATCH', 'DELETE'])('answers 412 to %s with If-Match', async (method) => {
-    expect((await call(method, `${fares}/1`, newFare(), { 'if-match': '"0"' })).status).toBe(412);
+    expect((await call(method, `${fares}/1`, method === 'DELETE' ? undefined : newFare(), { 'if-match': '"0"' })).status).toBe(412);
     expect((await get(`${fares}/1`)).airline).toBe('Lufthansa');
   });
 
