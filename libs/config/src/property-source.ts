@@ -23,6 +23,8 @@ export function brokenFile(file: string, line: number, problem: string): Setting
   return new SettingsError('BROKEN_CONFIG_FILE', `${file}, line ${line}: ${problem}`);
 }
 
+export const lineAt = (text: string, offset: number): number => text.slice(0, offset).split('\n').length;
+
 export const textOf = (property: Property): string => property.text ?? String(property.value);
 
 export const lineOf = (property: Property): number => Number.parseInt(property.origin ?? '1');

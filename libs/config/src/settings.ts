@@ -103,7 +103,8 @@ export class Settings implements SettingsView {
   /** Overrides one key, above every source, until the process ends. */
   set(key: string, value: string): Promise<string[]> {
     return new Promise((resolve) => {
-      const values = new Map(this.setValues).set(key, { value });
+      // The newest comes first, so it also wins over another spelling of its key.
+      const values = new Map([[key, { value }], ...[...this.setValues].filter(([other]) => other !== key)]);
       if (values.size > MAX_SET_KEYS) {
         throw new SettingsError('INVALID_SETTING', `At most ${MAX_SET_KEYS} keys can be set on a running app`);
       }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { isIndex, parseKey, relaxed } from '../keys.js';
+import { isIndex, joinKey, parseKey, relaxed } from '../keys.js';
+import { SettingsError } from '../property-source.js';
 import { coerce, splitList } from './coerce.js';
-import { invalidSettings } from './explain.js';
+import { describeEntry, invalidSettings } from './explain.js';
 import type { Entry, KeyLength, KeyTree } from './key-tree.js';
 import { isScalar, mayBeAbsent, type Shape, shapeOf } from './schema-shape.js';
 
@@ -38,6 +39,7 @@ class Gatherer {
     this.trees.set(JSON.stringify(path), tree);
     if (tree.entries.length === 0 && mayBeAbsent(schema)) return undefined;
     const shape = shapeOf(schema);
+    this.refuseMisfit(shape, tree);
     switch (shape.kind) {
       case 'object':
         return this.object(shape, tree, path);
@@ -52,6 +54,19 @@ class Gatherer {
       default:
         return tree.own && coerce(this.textOf(tree.own), shape);
     }
+  }
+
+  /** Without this, a list where one value belongs, or a list item without its dash, would silently be no value. */
+  private refuseMisfit(shape: Shape, tree: KeyTree): void {
+    const misfit = tree.entries.find(({ rest: [next], isVariable }) => {
+      if (!next || isVariable) return false;
+      if (isScalar(shape)) return next.bracketed && isIndex(next.text);
+      return shape.kind === 'array' && !isIndex(next.text) && !isScalar(shapeOf(shape.items));
+    });
+    if (!misfit || misfit !== tree.entries[0]) return;
+    const name = joinKey(parseKey(misfit.key).slice(0, -misfit.rest.length));
+    const demand = shape.kind === 'array' ? 'takes a list, whose items start with a dash' : 'takes one value';
+    throw new SettingsError('INVALID_SETTING', `${describeEntry(misfit, this.textOf(misfit))}, but ${name} ${demand}`);
   }
 
   private object({ fields, others }: Shape & { kind: 'object' }, tree: KeyTree, path: Path): unknown {
@@ -94,9 +109,15 @@ class Gatherer {
     const [top] = tree.entries;
     if (!top) return undefined;
     const isShort = tree.own?.rank === top.rank && !tree.entries.some((e) => e.rank === top.rank && e.rest.length > 0);
-    const fitting = options.filter((option) => isScalar(shapeOf(option)) === isShort);
+    const isListed = isIndex(top.rest[0]?.text ?? '');
+    const fitting = options.filter((option) => {
+      const shape = shapeOf(option);
+      return isScalar(shape) === isShort && (shape.kind !== 'array' || isListed);
+    });
     const candidates = fitting.length > 0 ? fitting : options;
     const readings = candidates.map((option) => ({ option, value: this.gather(option, tree, path) }));
+    // An empty value that one option takes as unset is unset.
+    if (isShort && readings.some(({ value }) => value === undefined)) return undefined;
     return (readings.find(({ option, value }) => z.safeParse(option, value).success) ?? readings[0])?.value;
   }
 

@@ -115,10 +115,9 @@ export class UnknownKeys {
         const path = pathOf(steps);
         if (this.reported.has(path) || referenced.has(path) || property.value === '' || warnings >= MAX_WARNINGS)
           continue;
-        const segments = path.split('\n');
-        if (patterns.some((pattern) => pattern.matches(path, segments))) continue;
+        if (patterns.some((pattern) => pattern.matches(path))) continue;
         this.reported.add(path);
-        if (JVM_ONLY.some((pattern) => pattern.matches(path, segments))) {
+        if (JVM_ONLY.some((pattern) => pattern.matches(path))) {
           jvmOnly.push(key);
           continue;
         }

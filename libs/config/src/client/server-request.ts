@@ -57,7 +57,8 @@ function sourcesOf({ propertySources, version, state }: z.infer<typeof environme
 
 function failureOf(server: string, status: number, body: string): ServerFailure {
   const { message, code } = errorReply.safeParse(parseJson(body)).data ?? {};
-  if (code === 'BROKEN_CONFIG_FILE' && message) return new ServerFailure('broken-file', message);
+  if ((code === 'BROKEN_CONFIG_FILE' || code === 'INVALID_SETTING') && message)
+    return new ServerFailure('broken-file', message);
   const hint = status === 401 ? 'check spring.cloud.config.username and spring.cloud.config.password' : message;
   const kind = status === 404 ? 'not-found' : status >= 500 || status === 429 ? 'failing' : 'refused';
   return new ServerFailure(kind, `The config server at ${server} answered ${status}${hint ? `: ${hint}` : ''}`);

@@ -1,6 +1,6 @@
 import { splitList } from '../binding/coerce.js';
 import { parseKey, relaxed } from '../keys.js';
-import { brokenFile, lineOf, type Property, type PropertySource, textOf } from '../property-source.js';
+import { brokenFile, lineAt, lineOf, type Property, type PropertySource, textOf } from '../property-source.js';
 import { decodeText } from './decode-text.js';
 import { MAX_DEPTH, MAX_VALUES } from './limits.js';
 import { matchesProfiles } from './profile-expression.js';
@@ -22,8 +22,11 @@ function checkedText(file: string, bytes: Buffer): string {
   // eslint-disable-next-line no-control-regex
   const controlAt = text.search(/[\0-\x08\x0e-\x1f]/);
   if (controlAt < 0) return text;
-  const line = text.slice(0, controlAt).split('\n').length;
-  throw brokenFile(file, line, 'it holds a control character, so it is not plain text. Save it as UTF-8');
+  throw brokenFile(
+    file,
+    lineAt(text, controlAt),
+    'it holds a control character, so it is not plain text. Save it as UTF-8',
+  );
 }
 
 async function parseText(file: string, text: string): Promise<Document[]> {

@@ -1,7 +1,7 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { z } from 'zod';
 import { messageOf } from '#libs/core';
-import { brokenFile, type Property } from '../property-source.js';
+import { brokenFile, lineAt, type Property } from '../property-source.js';
 
 const entry = z.object({ key: z.string(), '#text': z.string().default('') });
 const layout = z.object({ properties: z.union([z.object({ entry: z.array(entry).default([]) }), z.string()]) });
@@ -12,7 +12,7 @@ export function parseXmlProperties(file: string, text: string): Map<string, Prop
   const verdict = XMLValidator.validate(text);
   if (verdict !== true) throw brokenFile(file, verdict.err.line, verdict.err.msg);
   const entityAt = text.indexOf('<!ENTITY');
-  if (entityAt >= 0) throw brokenFile(file, text.slice(0, entityAt).split('\n').length, 'it may not declare entities');
+  if (entityAt >= 0) throw brokenFile(file, lineAt(text, entityAt), 'it may not declare entities');
 
   const parser = new XMLParser({
     ignoreAttributes: false,

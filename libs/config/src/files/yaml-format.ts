@@ -13,9 +13,10 @@ import {
   Parser,
   type Scalar,
   visit,
+  type YAMLError,
   type YAMLMap,
 } from 'yaml';
-import { brokenFile, childKey, type Property, textOf } from '../property-source.js';
+import { brokenFile, childKey, lineAt, type Property, textOf } from '../property-source.js';
 import { MAX_DEPTH, MAX_EXPANDED_CHARACTERS, MAX_VALUES } from './limits.js';
 import { plainScalar } from './yaml-scalars.js';
 
@@ -32,18 +33,32 @@ class YamlFile {
   constructor(private readonly file: string) {}
 
   read(text: string): Map<string, Property>[] {
+    // Text pasted from a web page looks indented, but YAML would read it as keys at the top level.
+    const oddSpaceAt = text.search(/^ *\u00a0[ \u00a0]*[\w.-]+:(?: |$)/m);
+    if (oddSpaceAt >= 0) throw brokenFile(this.file, lineAt(text, oddSpaceAt), 'it is indented with a no-break space');
     // The library's own check for duplicate keys takes quadratic time.
     const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
     return Array.from(composer.compose(this.tokens(text)), (document) => {
       const [error] = document.errors;
-      if (error) this.refuse(Math.min(error.pos[0], text.trimEnd().length), error.message);
+      if (error) this.refuse(Math.min(this.startOf(error, document), text.trimEnd().length), error.message);
       this.linkAliases(document);
       const properties = new Map<string, Property>();
       const root = document.contents;
       const isEmpty = root === null || (isScalar(root) && this.scalar(root).value === '');
+      if (!isEmpty && isScalar(root)) this.refuse(root, 'it holds text where "key: value" belongs');
       if (!isEmpty) this.flatten(root, isMap(root) ? '' : 'document', 0, properties);
       return properties;
     });
+  }
+
+  /** A quote that is never closed is only noticed further down, but the mistake is where it opens. */
+  private startOf(error: YAMLError, document: Document): number {
+    let [start] = error.pos;
+    if (!/^Missing closing .quote/.test(error.message)) return start;
+    visit(document, {
+      Scalar: (_, { range }) => void (range?.[1] === error.pos[0] && (start = range[0])),
+    });
+    return start;
   }
 
   /** Depth is checked while parsing, before anything recurses into the file. */
