@@ -32,6 +32,7 @@ export class RabbitTransport extends ServerRMQ implements Transport {
   private readonly where: string;
   private readonly firstAttempt: Promise<void>;
   private isUp = false;
+  private isClosed = false;
   private endFirstAttempt = (): void => {};
 
   constructor(
@@ -63,8 +64,9 @@ export class RabbitTransport extends ServerRMQ implements Transport {
     void this.listen((error) => error && this.lose(error));
   }
 
-  /** Nest calls it after every connect. */
+  /** Nest calls it after every connect, and when the queue has been deleted. */
   override async setupChannel(channel: unknown, callback: () => void): Promise<void> {
+    if (this.isClosed) return;
     await super.setupChannel(channel, callback);
     this.isUp = true;
     this.receiver.onConnected(this.where);
@@ -84,14 +86,9 @@ export class RabbitTransport extends ServerRMQ implements Transport {
   }
 
   override async close(): Promise<void> {
+    this.isClosed = true;
     const leave = async (): Promise<void> => {
-      const { consumer } = this;
-      if (this.isUp && consumer) {
-        // With its consumer still there, deleting the queue would make Nest declare it again.
-        const channel = this.channel as ChannelWrapper;
-        await this.stopReceivingMessages(consumer);
-        await channel.deleteQueue(this.queue);
-      }
+      if (this.isUp) await (this.channel as ChannelWrapper).deleteQueue(this.queue);
       await super.close();
     };
     await Promise.race([leave().catch((error) => this.logger.error(error)), sleep(this.parts.clock, CLOSE_TIMEOUT_MS)]);
@@ -99,7 +96,7 @@ export class RabbitTransport extends ServerRMQ implements Transport {
 
   private lose(error: unknown): void {
     this.isUp = false;
-    this.receiver.onDisconnected(`${this.where}: ${messageOf(error)}`);
+    if (!this.isClosed) this.receiver.onDisconnected(`${this.where}: ${messageOf(error)}`);
     this.endFirstAttempt();
   }
 }
