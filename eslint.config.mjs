@@ -6,7 +6,7 @@ import ts from 'typescript-eslint';
 const tests = ['**/*spec.ts', '**/test/**', 'e2e/**', 'interop/**'];
 
 /** The walls between projects. Each project's tags are in its project.json. */
-function boundaries({ alsoAllowed }) {
+function boundaries({ alsoAllowed, allow = [] }) {
   const only = (sourceTag, tags) => ({ sourceTag, onlyDependOnLibsWithTags: [...tags, ...alsoAllowed] });
   const depConstraints = [
     { ...only('type:core', ['type:core']), bannedExternalImports: ['@nestjs/*', 'fastify'] },
@@ -16,7 +16,9 @@ function boundaries({ alsoAllowed }) {
     only('type:testing', []),
     only('scope:platform', ['scope:platform']),
   ];
-  return { '@nx/enforce-module-boundaries': ['error', { depConstraints, checkDynamicDependenciesExceptions: ['.*'] }] };
+  return {
+    '@nx/enforce-module-boundaries': ['error', { depConstraints, allow, checkDynamicDependenciesExceptions: ['.*'] }],
+  };
 }
 
 export default defineConfig(
@@ -43,6 +45,9 @@ export default defineConfig(
   {
     files: tests,
     ignores: ['**/*.{js,mjs}'],
-    rules: { ...boundaries({ alsoAllowed: ['type:testing'] }), '@typescript-eslint/no-explicit-any': 'off' },
+    rules: {
+      ...boundaries({ alsoAllowed: ['type:testing'], allow: ['^(\\.\\./)+(libs|apps)/[^/]+/test/.*'] }),
+      '@typescript-eslint/no-explicit-any': 'off',
+    },
   },
 );

@@ -8,6 +8,14 @@ spring:
     sampler:
       probability: 1.0
 
+# Eureka's defaults are 30 and 90 seconds, which is longer than a room of people will wait.
+eureka:
+  instance:
+    lease-renewal-interval-in-seconds: 2
+    lease-expiration-duration-in-seconds: 10
+  client:
+    registry-fetch-interval-seconds: 2
+
 info:
   app:
     name: ${spring.application.name}

@@ -2,6 +2,7 @@ import type { IncomingMessage, RequestListener, Server } from 'node:http';
 import { type DynamicModule, Module, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import { withRequestContext } from '#libs/breaker';
 import { createHttpServer } from './http/http-server.js';
 import type { RequestHandler, ServedRequest } from './http/served-request.js';
 import { nestLogger } from './logging/nest-logger.js';
@@ -32,9 +33,9 @@ export async function createNestApp(definition: AppDefinition, platform: Running
     // To the app a context path is one more prefix that was cut off, and that its links must put back.
     if (contextPath)
       request.headers['x-forwarded-prefix'] = String(request.headers['x-forwarded-prefix'] ?? '') + contextPath;
-    // Keeping a current span slows every promise in the process, which an app that intercepts has chosen to avoid.
-    if (span.traceId && !definition.intercept) platform.tracing.within(span, () => fastify(request, response));
-    else fastify(request, response);
+    // Keeping a context slows every promise in the process, which an app that intercepts has chosen to avoid.
+    if (definition.intercept) return fastify(request, response);
+    withRequestContext(() => platform.tracing.within(span, () => fastify(request, response)), request.headers);
   };
   const local: RequestHandler = (served) => platform.frontDoor.forwardToActuator(served) || nest(served);
   const handler = (await definition.intercept?.(platform, local)) ?? nest;

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Breakers } from '#libs/breaker';
+import type { Bus } from '#libs/bus';
 import type { Outbound } from '#libs/client';
 import type { Settings } from '#libs/config';
 import type { Cancellation, Clock, HealthCheck, Logger } from '#libs/core';
@@ -17,6 +18,7 @@ export abstract class Platform {
   abstract readonly discovery: Discovery;
   abstract readonly breakers: Breakers;
   abstract readonly outbound: Outbound;
+  abstract readonly bus: Bus;
   /** Cancelled when shutdown begins. End open streams then, or shutdown waits for them. */
   abstract readonly stopping: Cancellation;
 

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { Breakers } from '#libs/breaker';
+import type { Bus } from '#libs/bus';
 import { Outbound } from '#libs/client';
 import type { Settings } from '#libs/config';
 import { Cancellation, type Clock, CodedError, type HealthCheck, type Live, type Logger } from '#libs/core';
@@ -12,8 +13,10 @@ import { standardEndpoints } from './actuator/standard-endpoints.js';
 import { type ControlRules, refusalOf } from './http/control-guard.js';
 import { FrontDoor } from './http/front-door.js';
 import { HttpError } from './http/replies.js';
+import { joinBus } from './join-bus.js';
 import { loggingSettings } from './logging/log-levels.js';
 import type { Logs } from './logging/logs.js';
+import { breakerMeters } from './metrics/breaker-meters.js';
 import type { Meter } from './metrics/meter.js';
 import { processMeters } from './metrics/process-meters.js';
 import { RecentRequests } from './metrics/recent-requests.js';
@@ -29,6 +32,7 @@ export class RunningPlatform implements Platform {
   readonly discovery: EurekaClient;
   readonly breakers: Breakers;
   readonly outbound: Outbound;
+  readonly bus: Bus;
   readonly frontDoor: FrontDoor;
   readonly stopping = new Cancellation();
   private readonly contextPath: string;
@@ -63,7 +67,7 @@ export class RunningPlatform implements Platform {
 
     const timers = new RequestTimers();
     const recent = new RecentRequests(clock);
-    this.addMeter(timers.meter);
+    this.meters.push(timers.meter, ...breakerMeters(breakers));
     const actuator = (this.actuator = new Actuator(
       settings,
       contextPath,
@@ -73,6 +77,7 @@ export class RunningPlatform implements Platform {
     for (const endpoint of standardEndpoints(this, { logs, health, meters: this.meters, recent }))
       actuator.add(endpoint);
     this.frontDoor = new FrontDoor({ platform: this, tracer: tracing, actuator, timers, recent, contextPath });
+    this.bus = joinBus(this);
   }
 
   logger(name: string, span?: Span): Logger {

@@ -4,3 +4,4 @@ export { freePort, serve, type TestServer } from './servers.js';
 export { type TempFolder, tempFolder } from './temp-folder.js';
 export { launchBrowser } from './browser.js';
 export { type StatusRow, TestSandbox } from './sandbox.js';
+export { EurekaApi, eurekaInstance } from './eureka.js';

@@ -30,6 +30,7 @@ export function standardEndpoints(platform: Platform, { logs, health, meters, re
     { id: 'httpexchanges', method: 'GET', handle: () => ({ exchanges: recent.list(asIsoDuration) }) },
     { id: 'httptrace', method: 'GET', handle: () => ({ traces: recent.list(Math.round) }) },
     { id: 'hystrix.stream', method: 'GET', alsoAtRoot: true, handle: ({ response }) => breakers.stream(response) },
+    { id: 'circuitbreakerevents', method: 'GET', handle: () => ({ circuitBreakerEvents: breakers.stateChanges() }) },
     { id: 'pools', method: 'GET', handle: () => outbound.counters() },
   ];
 }
