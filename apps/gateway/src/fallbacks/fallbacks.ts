@@ -1,0 +1,73 @@
+import type { Live } from '#libs/core';
+import type { ResponseBody } from '#libs/pool';
+import type { Platform } from '#libs/service';
+import type { Context } from '../filters/context.js';
+import type { Failure, Fallback } from '../filters/filter.js';
+import { type Reply, replyOf } from '../filters/reply.js';
+import { failureOf } from '../proxy/failure.js';
+import { type FallbackRule, fallbackSettings } from './fallback-settings.js';
+import { LastGoodReplies } from './last-good-replies.js';
+
+function marked(reply: Reply, kind: string, { cause }: Failure): Reply {
+  Object.assign(reply.headers, { 'cache-control': 'no-store', 'x-fallback': kind, 'x-fallback-cause': cause });
+  return reply;
+}
+
+function fixedReply({ status, contentType, headers, body }: FallbackRule, { cause }: Failure): Reply | undefined {
+  if (status === undefined && body === undefined) return undefined;
+  return replyOf({
+    status,
+    headers: { 'content-type': contentType, ...headers },
+    body: body?.replaceAll('{cause}', cause),
+  });
+}
+
+/** Answers for services that cannot. A service's own fallbacks come before those for `*`, and code before settings. */
+export class Fallbacks {
+  private readonly rules: Live<ReadonlyMap<string, FallbackRule>>;
+  private readonly lastGood: LastGoodReplies;
+
+  constructor(
+    { settings, clock }: Pick<Platform, 'settings' | 'clock'>,
+    private readonly inCode: { readonly fallbacks: readonly Fallback[] },
+  ) {
+    this.rules = settings.derive((view) => new Map(Object.entries(view.bind(fallbackSettings).fallbacks)));
+    this.lastGood = new LastGoodReplies(clock);
+  }
+
+  /** The breaker's fallback for this request. It throws the cause again when it has no answer. */
+  for(serviceId: string, context: Context): ((cause: Error) => Promise<Reply>) | undefined {
+    const { current: rules } = this.rules;
+    if (this.inCode.fallbacks.length === 0 && !rules.has(serviceId) && !rules.has('*')) return undefined;
+    return async (cause) => {
+      const failure = failureOf(cause, serviceId);
+      const reply =
+        failure && ((await this.answer(serviceId, failure, context)) ?? (await this.answer('*', failure, context)));
+      if (!reply) throw cause;
+      context.served.span.tag('fallback', `${String(reply.headers['x-fallback'])}, as ${failure.message}`);
+      return reply;
+    };
+  }
+
+  remember(serviceId: string, context: Context, reply: Reply, body: ResponseBody): void {
+    const { current: rules } = this.rules;
+    if (rules.get(serviceId)?.lastGood || rules.get('*')?.lastGood)
+      this.lastGood.remember(serviceId, context, reply, body);
+  }
+
+  private async answer(name: string, failure: Failure, context: Context): Promise<Reply | undefined> {
+    for (const fallback of this.inCode.fallbacks.filter(({ service }) => service === name)) {
+      try {
+        const answer = await fallback.respond(failure, context);
+        if (answer) return marked(replyOf(answer), 'code', failure);
+      } catch (error) {
+        context.log.error(`The fallback for ${name} failed`, error);
+      }
+    }
+    const rule = this.rules.current.get(name);
+    const stale = rule?.lastGood && (await this.lastGood.recall(failure.service, context, rule.maxAge));
+    if (stale) return marked(stale, 'stale', failure);
+    const fixed = rule && fixedReply(rule, failure);
+    return fixed && marked(fixed, 'fixed', failure);
+  }
+}

@@ -1,0 +1,165 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { Readable } from 'node:stream';
+import { AntPattern, Cancellation, type HttpHeaders, type Logger, messageOf } from '#libs/core';
+import type { ServiceInstance } from '#libs/discovery';
+import type { Platform, ServedRequest } from '#libs/service';
+import { GatewayError } from '../gateway-error.js';
+import { bufferUpTo, hasBody, openBody } from '../proxy/request-body.js';
+import { checkedPath, guards, type RequestPath } from '../routing/request-path.js';
+import type { Resolution, RouteMatch, RouteTable } from '../routing/route-table.js';
+import { type Route, type Target, targetOf } from '../routing/route.js';
+import type { Answer, Filter, RequestContext, User } from './filter.js';
+import { discard, type Reply, replyOf } from './reply.js';
+
+/** A filter that ships with the gateway. It sees more of the context than users' filters are promised. */
+export type GatewayFilter = Filter<Context>;
+
+export interface Surroundings {
+  readonly platform: Pick<Platform, 'logger' | 'stopping'>;
+  readonly table: RouteTable;
+  readonly maxBufferedBytes: number;
+}
+
+/** One request on its way through the filters. `RequestContext` explains the members that users see. */
+export class Context implements RequestContext {
+  readonly method: string;
+  readonly headers: IncomingHttpHeaders;
+  readonly path: string;
+  readonly requestPath: RequestPath;
+  readonly match: RouteMatch | undefined;
+  readonly requestHeaders: HttpHeaders = {};
+  readonly credentials: HttpHeaders = {};
+  readonly responseHeaders: HttpHeaders = {};
+  /** Cancelled when the client leaves before its reply has ended. */
+  readonly cancellation = new Cancellation();
+  query: string;
+  user: User | undefined;
+  target: Target | undefined;
+  /** What follows the target's base path. */
+  targetPath: string;
+  /** Narrows down the instances that may be chosen. */
+  accepts: ((instance: ServiceInstance) => boolean) | undefined;
+  droppedRequestHeaders: string[] | undefined;
+  response: Reply | undefined;
+  error: GatewayError | undefined;
+  /** True once the reply is on its way, and can no longer change. */
+  sent = false;
+  private content: Buffer | Readable | undefined;
+  private values: Map<string, unknown> | undefined;
+  private closeListeners: (() => void)[] | undefined;
+
+  constructor(
+    readonly served: ServedRequest,
+    { path, text, match }: Resolution,
+    readonly surroundings: Surroundings,
+  ) {
+    const { method = 'GET', headers, url = '' } = served.request;
+    this.method = method;
+    this.headers = headers;
+    this.path = text;
+    this.requestPath = path;
+    this.match = match;
+    this.query = url.slice(served.path.length + 1);
+    this.targetPath = match?.path ?? served.path;
+  }
+
+  get route(): Route | undefined {
+    return this.match?.route;
+  }
+
+  get peerAddress(): string {
+    const address = this.served.request.socket.remoteAddress ?? '';
+    return address.startsWith('::ffff:') ? address.slice('::ffff:'.length) : address;
+  }
+
+  get attributes(): Map<string, unknown> {
+    return (this.values ??= new Map());
+  }
+
+  get traceId(): string {
+    return this.served.span.traceId;
+  }
+
+  get log(): Logger {
+    return this.surroundings.platform.logger('gateway.filters', this.served.span);
+  }
+
+  /** The body to send on: bytes if something has read or replaced it, else the client's stream. */
+  get body(): Buffer | Readable | undefined {
+    const { request } = this.served;
+    return (this.content ??= hasBody(request) ? openBody(request) : undefined);
+  }
+
+  pathMatches(pattern: string): boolean {
+    return guards(new AntPattern(pattern), this.requestPath);
+  }
+
+  dropRequestHeader(name: string): void {
+    (this.droppedRequestHeaders ??= []).push(name.toLowerCase());
+  }
+
+  routeTo(location: string, path?: string): void {
+    this.target = targetOf(location);
+    if (path !== undefined) this.targetPath = checkedPath(path);
+  }
+
+  /** Holds the body in memory if it is small enough, so that it can be sent twice. A larger one goes on streaming. */
+  async bufferBody(): Promise<Buffer | Readable | undefined> {
+    const { body } = this;
+    const { maxBufferedBytes } = this.surroundings;
+    if (!(body instanceof Readable) || Number(this.headers['content-length']) > maxBufferedBytes) return body;
+    return (this.content = await bufferUpTo(body, maxBufferedBytes));
+  }
+
+  async readBody(): Promise<Buffer> {
+    const body = await this.bufferBody();
+    if (!(body instanceof Readable)) return body ?? Buffer.alloc(0);
+    throw new GatewayError(413, `The body is larger than the limit of ${this.surroundings.maxBufferedBytes} bytes`);
+  }
+
+  setBody(body: string | Uint8Array): void {
+    if (this.content instanceof Readable) this.content.destroy();
+    this.content = Buffer.from(body);
+  }
+
+  async readResponseBody(): Promise<Buffer> {
+    const { response } = this;
+    if (!response || Buffer.isBuffer(response.body)) return (response?.body as Buffer | undefined) ?? Buffer.alloc(0);
+    const { maxBufferedBytes } = this.surroundings;
+    try {
+      const { body } = response;
+      const whole = await (body instanceof Readable
+        ? bufferUpTo(body, maxBufferedBytes)
+        : body.bytes(maxBufferedBytes));
+      if (whole instanceof Readable) throw new Error(`it is larger than the limit of ${maxBufferedBytes} bytes`);
+      return (response.body = whole);
+    } catch (cause) {
+      throw new GatewayError(502, `A filter could not read the reply: ${messageOf(cause)}`);
+    }
+  }
+
+  respond(answer: Answer): void {
+    if (this.sent) return;
+    const reply = replyOf(answer);
+    if (this.response) discard(this.response);
+    this.response = reply;
+    this.error = undefined;
+  }
+
+  fail(status: number, message: string): never {
+    const isErrorStatus = Number.isInteger(status) && status >= 400 && status <= 599;
+    throw isErrorStatus ? new GatewayError(status, message) : new RangeError(`${status} is not an error status`);
+  }
+
+  /** Calls `listener` when the reply has ended or the client has left, however the filters fared. */
+  onClose(listener: () => void): void {
+    if (this.served.response.closed) listener();
+    else (this.closeListeners ??= []).push(listener);
+  }
+
+  close(): void {
+    if (!this.served.response.writableFinished) this.cancellation.cancel(new GatewayError(499, 'The client left'));
+    if (this.content instanceof Readable) this.content.destroy();
+    if (this.closeListeners) for (const listener of this.closeListeners) listener();
+  }
+}

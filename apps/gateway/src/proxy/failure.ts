@@ -1,0 +1,36 @@
+import { CodedError } from '#libs/core';
+import type { Failure } from '../filters/filter.js';
+import { GatewayError } from '../gateway-error.js';
+
+/** The status for each cause, and its words. They name no address, since the client may be anyone. */
+const CAUSES: Readonly<Record<string, readonly [status: number, words: string]>> = {
+  CONNECT_FAILED: [502, 'could not be reached'],
+  CONNECTION_BROKEN: [502, 'broke the connection'],
+  NO_INSTANCE: [503, 'has no instance that is up'],
+  SHORTCIRCUIT: [503, 'was not called, because its circuit is open'],
+  REJECTED_SEMAPHORE_EXECUTION: [503, 'was not called, because too many calls wait for it already'],
+  REJECTED_THREAD_EXECUTION: [503, 'was not called, because too many calls wait for it already'],
+  POOL_EXHAUSTED: [503, 'was not called, because no connection to it became free'],
+  CONNECT_TIMEOUT: [504, 'did not take the connection in time'],
+  READ_TIMEOUT: [504, 'did not answer in time'],
+  TIMEOUT: [504, "did not answer within its breaker's timeout"],
+  INVALID_REQUEST: [500, 'was not called, because a filter made the request invalid'],
+};
+
+/** Looks through the breaker's wrapping for what really happened. Undefined if it is nothing that a call can suffer. */
+export function failureOf(error: unknown, service: string): Failure | undefined {
+  if (!(error instanceof CodedError) || error instanceof GatewayError) return undefined;
+  const cause = String(error.code);
+  const known = CAUSES[cause];
+  return known
+    ? { status: known[0], cause, service, message: `${service} ${known[1]}` }
+    : failureOf(error.cause, service);
+}
+
+/** The error to end the request with. */
+export function explain(error: unknown, service: string): unknown {
+  const failure = failureOf(error, service);
+  return failure
+    ? new GatewayError(failure.status, failure.message, { service, cause: failure.cause }, { cause: error })
+    : error;
+}

@@ -1,0 +1,85 @@
+import { readFileSync } from 'node:fs';
+import type { ConnectionOptions } from 'node:tls';
+import { z } from 'zod';
+import { defineSettings, SettingsError } from '#libs/config';
+import { messageOf } from '#libs/core';
+
+const permits = z.int().min(1);
+
+export const proxySettings = defineSettings(
+  'zuul',
+  z.object({
+    maxBufferedBytes: z
+      .int()
+      .min(0)
+      .default(10 * 2 ** 20)
+      .describe('The largest body held in memory, for a retry or a filter'),
+    failureStatuses: z
+      .array(z.int().min(400).max(599))
+      .describe('Statuses that are relayed, and count against the circuit too'),
+    ribbonIsolationStrategy: z
+      .enum(['SEMAPHORE', 'THREAD'])
+      .default('SEMAPHORE')
+      .describe("The kind of each service's bulkhead"),
+    semaphore: z.object({
+      maxSemaphores: permits.default(100).describe('Calls that may wait for one service at once'),
+    }),
+    eureka: z.record(
+      z.string(),
+      z.object({
+        semaphore: z.object({ maxSemaphores: permits.optional().describe('The same, for the service of this name') }),
+      }),
+    ),
+    threadPool: z.object({
+      useSeparateThreadPools: z
+        .boolean()
+        .default(false)
+        .describe('With THREAD: a pool for each service, not one for all'),
+      threadPoolKeyPrefix: z.string().default('').describe("Goes before the service id in such a pool's name"),
+    }),
+    ribbon: z.object({
+      eagerLoad: z.object({
+        enabled: z.boolean().default(false).describe("Prepares each route's service before the first request"),
+      }),
+    }),
+    host: z.object({
+      connectTimeoutMillis: z.int().default(2000).describe('URL routes: the wait for a connection to open'),
+      socketTimeoutMillis: z.int().default(10_000).describe('URL routes: the longest silence of the host'),
+      connectionRequestTimeoutMillis: z
+        .int()
+        .default(-1)
+        .describe('URL routes: the wait for a free connection; -1 is no limit'),
+      maxTotalConnections: permits.default(200).describe('URL routes: connections in use to all hosts together'),
+      maxPerRouteConnections: permits.default(20).describe('URL routes: connections to one host'),
+    }),
+    sslHostnameValidationEnabled: z
+      .boolean()
+      .default(true)
+      .describe("Whether an HTTPS host's certificate must name that host"),
+    sslTrustedCertificates: z
+      .string()
+      .optional()
+      .describe("A PEM file of the authorities to trust, in place of Node's own list"),
+  }),
+);
+
+export type ProxySettings = z.infer<typeof proxySettings.schema>;
+
+function readCertificates(file: string): string {
+  try {
+    const pem = readFileSync(file, 'utf8');
+    if (pem.includes('-----BEGIN CERTIFICATE-----')) return pem;
+    throw new Error('it holds no PEM certificate');
+  } catch (cause) {
+    throw new SettingsError('INVALID_SETTING', `zuul.ssl-trusted-certificates is "${file}", but ${messageOf(cause)}`);
+  }
+}
+
+const anyHostName = (): undefined => undefined;
+
+export function tlsOptions({ sslHostnameValidationEnabled, sslTrustedCertificates }: ProxySettings): ConnectionOptions {
+  return {
+    ...(sslTrustedCertificates && { ca: readCertificates(sslTrustedCertificates) }),
+    ...(!sslHostnameValidationEnabled && { checkServerIdentity: anyHostName }),
+  };
+}

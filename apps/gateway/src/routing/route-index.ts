@@ -1,0 +1,42 @@
+import type { RequestPath } from './request-path.js';
+import type { Route } from './route.js';
+
+interface Node {
+  readonly children: Map<string, Node>;
+  readonly routes: { readonly rank: number; readonly route: Route }[];
+}
+
+const newNode = (): Node => ({ children: new Map(), routes: [] });
+
+/**
+ * Finds the first route that matches without trying them all. Each route is filed under the literal segments that
+ * its pattern starts with, so only the routes along the request's own path are candidates.
+ */
+export class RouteIndex {
+  private readonly root = newNode();
+
+  constructor(routes: readonly Route[]) {
+    for (const [rank, route] of routes.entries()) {
+      let node = this.root;
+      for (const segment of route.pattern.segments) {
+        if (/[*?]/.test(segment)) break;
+        const child = node.children.get(segment) ?? newNode();
+        node.children.set(segment, child);
+        node = child;
+      }
+      node.routes.push({ rank, route });
+    }
+  }
+
+  find({ segments, endsWithSlash }: RequestPath): Route | undefined {
+    let best: Node['routes'][number] | undefined;
+    let node: Node | undefined = this.root;
+    for (let depth = 0; node; node = node.children.get(segments[depth++] ?? '')) {
+      for (const candidate of node.routes) {
+        if (best && best.rank < candidate.rank) break;
+        if (candidate.route.pattern.matchesSegments(segments, endsWithSlash)) best = candidate;
+      }
+    }
+    return best?.route;
+  }
+}

@@ -1,0 +1,68 @@
+import { AntPattern } from '#libs/core';
+import { listRoutes } from './list-routes.js';
+import { below, guards, joinSegments, parsePath, type RequestPath, textOf } from './request-path.js';
+import { rewrite } from './rewrite.js';
+import { RouteIndex } from './route-index.js';
+import { type Route, segmentsOf } from './route.js';
+import type { RoutingSettings } from './routing-settings.js';
+
+export interface RouteMatch {
+  readonly route: Route;
+  /** The path after stripping and rewriting, still encoded. Empty when nothing is left. */
+  readonly path: string;
+  /** `zuul.prefix` and the segments that the route cut off: what `X-Forwarded-Prefix` reports. */
+  readonly prefix: string;
+  /** `zuul.prefix`, when it was left at the start of `path`. */
+  readonly keptPrefix: string;
+}
+
+export interface Resolution {
+  /** The normalised path, without the `/zuul` entrance. */
+  readonly path: RequestPath;
+  readonly text: string;
+  readonly match: RouteMatch | undefined;
+}
+
+/** The routes of one moment. A table never changes; a refresh makes a new one, and requests finish on theirs. */
+export class RouteTable {
+  readonly routes: readonly Route[];
+  readonly prefixSegments: number;
+  private readonly index: RouteIndex;
+  private readonly entrance: readonly string[];
+  private readonly ignored: readonly AntPattern[];
+
+  constructor(
+    readonly settings: RoutingSettings,
+    services: readonly string[],
+    ownName: string,
+  ) {
+    this.routes = listRoutes(settings, services, ownName);
+    this.prefixSegments = segmentsOf(settings.prefix).length;
+    this.index = new RouteIndex(this.routes);
+    this.entrance = segmentsOf(settings.servletPath);
+    this.ignored = settings.ignoredPatterns.map((pattern) => new AntPattern(pattern));
+  }
+
+  /** Takes the path as the client sent it. Throws a 400 if it is malformed or climbs with `..`. */
+  resolve(sentPath: string): Resolution {
+    const whole = parsePath(sentPath, this.settings);
+    const path = below(whole, this.entrance) ?? whole;
+    const text = textOf(path);
+    const route = this.isIgnored(path) ? undefined : this.index.find(path);
+    return { path, text, match: route && this.strip(route, path) };
+  }
+
+  private isIgnored(path: RequestPath): boolean {
+    return this.ignored.some((pattern) => guards(pattern, path));
+  }
+
+  private strip(route: Route, { raw, endsWithSlash }: RequestPath): RouteMatch {
+    const { prefixSegments } = this;
+    const cut = prefixSegments + route.strippedSegments;
+    const stripsPrefix = this.settings.stripPrefix && (raw.length > prefixSegments || endsWithSlash);
+    const keptPrefix = stripsPrefix ? '' : joinSegments(raw, 0, prefixSegments);
+    const stripped = keptPrefix + joinSegments(raw, cut) + (endsWithSlash ? '/' : '');
+    const path = route.rewrite.length > 0 ? rewrite(stripped, route.rewrite) : stripped;
+    return { route, path, prefix: joinSegments(raw, 0, cut), keptPrefix };
+  }
+}

@@ -1,0 +1,69 @@
+import { AntPattern } from '#libs/core';
+import { droppedHeaders } from '../proxy/dropped-headers.js';
+import type { RewriteRule } from './rewrite.js';
+import type { LongRoute, RoutingSettings } from './routing-settings.js';
+
+/** Where a request goes. `basePath` goes in front of the stripped path. */
+export type Target =
+  | { readonly kind: 'service'; readonly serviceId: string }
+  | { readonly kind: 'url'; readonly origin: string; readonly basePath: string }
+  | { readonly kind: 'forward'; readonly basePath: string };
+
+export interface Route {
+  readonly id: string;
+  /** With `zuul.prefix` in front. */
+  readonly pattern: AntPattern;
+  /** The service id or URL, as it was written. */
+  readonly location: string;
+  readonly target: Target;
+  readonly stripPrefix: boolean;
+  /** How many segments the route cuts off, after those of `zuul.prefix`. */
+  readonly strippedSegments: number;
+  readonly retryable: boolean;
+  /** The route's own list, if it has one. */
+  readonly sensitiveHeaders: readonly string[] | undefined;
+  readonly droppedHeaders: ReadonlySet<string>;
+  readonly rewrite: readonly RewriteRule[];
+}
+
+export const segmentsOf = (path: string): string[] => path.split('/').filter((segment) => segment !== '');
+
+const withoutEndSlash = (path: string): string => path.replace(/\/+/g, '/').replace(/\/$/, '');
+const withLeadingSlash = (path: string): string => (path.startsWith('/') ? path : `/${path}`);
+
+export function targetOf(location: string): Target {
+  if (/^https?:/i.test(location)) {
+    const { origin, pathname } = new URL(location);
+    return { kind: 'url', origin, basePath: withoutEndSlash(pathname) };
+  }
+  if (!location.startsWith('forward:')) return { kind: 'service', serviceId: location };
+  return { kind: 'forward', basePath: withoutEndSlash(`/${location.slice('forward:'.length)}`) };
+}
+
+/** `/books/**` or `/books/**=location`. Zuul takes the id of such a route from its path, not from its name. */
+function fromShortForm(text: string): Partial<LongRoute> {
+  const equals = text.indexOf('=');
+  const path = (equals < 0 ? text : text.slice(0, equals)).trim();
+  const id = path.replace(/^\//, '').replaceAll('/*', '').replaceAll('*', '');
+  return { id, path, url: equals < 0 ? undefined : text.slice(equals + 1).trim() };
+}
+
+export function createRoute(name: string, written: string | Partial<LongRoute>, zuul: RoutingSettings): Route {
+  const route = typeof written === 'string' ? fromShortForm(written) : written;
+  const path = withLeadingSlash(route.path || `/${name}/**`);
+  const location = route.url || route.serviceId || name;
+  const firstWildcard = segmentsOf(path).findIndex((segment) => segment.includes('*'));
+  const sensitiveHeaders = route.sensitiveHeaders ?? (route.customSensitiveHeaders ? [] : undefined);
+  return {
+    id: route.id || name,
+    pattern: new AntPattern(withoutEndSlash(`/${zuul.prefix}`) + path),
+    location,
+    target: targetOf(location),
+    stripPrefix: route.stripPrefix ?? true,
+    strippedSegments: route.stripPrefix === false ? 0 : Math.max(0, firstWildcard),
+    retryable: route.retryable ?? zuul.retryable,
+    sensitiveHeaders,
+    droppedHeaders: droppedHeaders([...(sensitiveHeaders ?? zuul.sensitiveHeaders), ...zuul.ignoredHeaders]),
+    rewrite: route.rewrite ?? [],
+  };
+}

@@ -1,0 +1,46 @@
+import { maskUrl } from '#libs/core';
+import type { Endpoint } from '#libs/service';
+import type { LiveRoutes } from './live-routes.js';
+import { joinSegments } from './request-path.js';
+import type { RouteTable } from './route-table.js';
+import { type Route, segmentsOf } from './route.js';
+
+function detailsOf(route: Route, { prefixSegments, settings }: RouteTable): object {
+  const segments = segmentsOf(route.pattern.text);
+  const cut = prefixSegments + route.strippedSegments;
+  const kept = settings.stripPrefix ? '' : joinSegments(segments, 0, prefixSegments);
+  return {
+    id: route.id,
+    fullPath: route.pattern.text,
+    location: maskUrl(route.location),
+    path: kept + joinSegments(segments, cut) || undefined,
+    prefix: joinSegments(segments, 0, cut) || undefined,
+    retryable: route.retryable,
+    sensitiveHeaders: route.sensitiveHeaders?.length ? route.sensitiveHeaders : undefined,
+    customSensitiveHeaders: route.sensitiveHeaders !== undefined,
+    prefixStripped: route.stripPrefix,
+  };
+}
+
+export function routesEndpoints(routes: LiveRoutes): Endpoint[] {
+  const byPattern = (describe: (route: Route) => unknown): object =>
+    Object.fromEntries(routes.table.routes.map((route) => [route.pattern.text, describe(route)]));
+  const locations = (): object => byPattern((route) => maskUrl(route.location));
+  const details = (): object => byPattern((route) => detailsOf(route, routes.table));
+  const rebuild = (): object => {
+    routes.rebuild();
+    return locations();
+  };
+  const id = 'routes';
+  return [
+    // Before Spring Boot 2 these lived at /routes, and the details at /routes?format=details.
+    {
+      id,
+      method: 'GET',
+      alsoAtRoot: true,
+      handle: ({ query }) => (query.get('format') === 'details' ? details() : locations()),
+    },
+    { id, method: 'GET', path: '/details', handle: details },
+    { id, method: 'POST', handle: rebuild },
+  ];
+}

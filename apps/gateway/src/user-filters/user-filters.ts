@@ -1,0 +1,110 @@
+import { join, resolve } from 'node:path';
+import { z } from 'zod';
+import { defineSettings, SettingsError } from '#libs/config';
+import { type Health, type Live, type Logger, messageOf } from '#libs/core';
+import type { Platform } from '#libs/service';
+import type { FilterSource } from '../filters/filter-set.js';
+import type { Fallback, Filter } from '../filters/filter.js';
+import { bundle, evaluate } from './load-filter-file.js';
+import { scanFolder } from './scan-folder.js';
+
+const folderSettings = defineSettings(
+  'zuul.filter',
+  z.object({
+    root: z.string().optional().describe('A folder of your own filters and fallbacks, reloaded as it changes'),
+  }),
+);
+
+/** Asking is the one way to notice a change that works on every system, and through a container's mounts. */
+const POLL_MS = 500;
+
+interface Loaded {
+  readonly script: string;
+  readonly exported: Filter | Fallback;
+}
+
+/** The filters and fallbacks under `zuul.filter.root`. A broken file is reported, and its last good version stays. */
+export class UserFilters implements FilterSource {
+  current: readonly Filter[] = [];
+  fallbacks: readonly Fallback[] = [];
+  private readonly folder: Live<{ root?: string }>;
+  private readonly log: Logger;
+  private readonly listeners = new Set<(filters: readonly Filter[]) => void>();
+  private loaded = new Map<string, Loaded>();
+  private problems = new Map<string, string>();
+  private stamp = '';
+  private isReloading = false;
+
+  constructor(private readonly platform: Platform) {
+    this.folder = platform.settings.watch(folderSettings);
+    this.log = platform.logger('gateway.filters');
+  }
+
+  /** At the start a broken file has no good version to stand in. It may be the one that guards the routes, so the start fails. */
+  async start(): Promise<void> {
+    await this.reload();
+    if (this.problems.size > 0) throw new SettingsError('INVALID_SETTING', [...this.problems.values()].join('\n'));
+    this.platform.onShutdown(this.platform.clock.every(POLL_MS, () => void this.reload()));
+    this.platform.addHealthCheck('filters', () => this.health());
+  }
+
+  onChange(listener: (filters: readonly Filter[]) => void): () => void {
+    this.listeners.add(listener);
+    return () => void this.listeners.delete(listener);
+  }
+
+  private health(): Health {
+    const problems = [...this.problems.values()];
+    return { status: problems.length > 0 ? 'UNKNOWN' : 'UP', details: { loaded: this.loaded.size, problems } };
+  }
+
+  private async reload(): Promise<void> {
+    const { root } = this.folder.current;
+    if (this.isReloading || (!root && this.stamp === '')) return;
+    this.isReloading = true;
+    try {
+      const { filters, stamp } = root ? await scanFolder(resolve(root)) : { filters: [], stamp: '' };
+      if ((root ?? '') + stamp === this.stamp) return;
+      this.stamp = (root ?? '') + stamp;
+      await this.load(filters.map((file) => join(resolve(root ?? ''), file)));
+    } catch (error) {
+      this.stamp = 'unreadable';
+      this.report(new Map([['', `zuul.filter.root is "${root}", but it cannot be read: ${messageOf(error)}`]]));
+    } finally {
+      this.isReloading = false;
+    }
+  }
+
+  private async load(files: readonly string[]): Promise<void> {
+    const loaded = new Map<string, Loaded>();
+    const problems = new Map<string, string>();
+    for (const file of files) {
+      const before = this.loaded.get(file);
+      if (before) loaded.set(file, before);
+      try {
+        const script = await bundle(file);
+        // An unchanged filter keeps its state, such as a counter.
+        if (script === before?.script) continue;
+        loaded.set(file, { script, exported: evaluate(script, file) });
+        this.log.info(`Loaded ${file}`);
+      } catch (error) {
+        problems.set(file, `${file} is broken${before ? ', so its last good version stays' : ''}: ${messageOf(error)}`);
+      }
+    }
+    for (const file of this.loaded.keys()) if (!loaded.has(file)) this.log.info(`Unloaded ${file}`);
+    // The compiler is a process of its own, which need not stay between changes.
+    if (files.length > 0) await (await import('esbuild')).stop();
+
+    this.loaded = loaded;
+    this.report(problems);
+    const all = [...loaded.values()].map(({ exported }) => exported);
+    this.current = all.filter((exported) => exported.type !== 'fallback');
+    this.fallbacks = all.filter((exported) => exported.type === 'fallback');
+    for (const listener of this.listeners) listener(this.current);
+  }
+
+  private report(problems: Map<string, string>): void {
+    for (const [file, problem] of problems) if (this.problems.get(file) !== problem) this.log.error(problem);
+    this.problems = problems;
+  }
+}
