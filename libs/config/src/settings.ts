@@ -63,7 +63,7 @@ export class Settings implements SettingsView {
     return this.snapshot.profiles;
   }
 
-  bind<T>(section: SettingsSection<T>, prefix?: string): T {
+  bind<T>(section: SettingsSection<T>, prefix?: string | readonly string[]): T {
     return this.snapshot.bind(section, prefix);
   }
 

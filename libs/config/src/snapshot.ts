@@ -9,8 +9,11 @@ import { ENVIRONMENT, type PropertySource, SettingsError, textOf } from './prope
 import { randomValue } from './random-values.js';
 
 export interface SettingsView {
-  /** The section's typed value. `prefix` reads it at another place, such as `fares.ribbon`. */
-  bind<T>(section: SettingsSection<T>, prefix?: string): T;
+  /**
+   * The section's typed value. `prefix` reads it at another place, such as `fares.ribbon`. With several, each key comes
+   * from the first that sets it.
+   */
+  bind<T>(section: SettingsSection<T>, prefix?: string | readonly string[]): T;
   /** One value as text, with its placeholders filled in. */
   get(key: string): string | undefined;
   /** The flat keys below `prefix` and relative to it, as spelled, in declared order. */
@@ -32,9 +35,13 @@ export class Snapshot implements SettingsView {
     this.root = KeyTree.of(sources);
   }
 
-  bind<T>(section: SettingsSection<T>, prefix: string = section.prefix): T {
-    if (prefix !== section.prefix && section.alsoUnder.length === 0) this.usage?.noteBound(prefix, section.schema);
-    return bind(section.schema, prefix, this.root, (entry) => this.resolve(entry));
+  bind<T>(section: SettingsSection<T>, prefix: string | readonly string[] = section.prefix): T {
+    const prefixes = [prefix].flat();
+    for (const each of prefixes) {
+      if (each !== section.prefix && section.alsoUnder.length === 0) this.usage?.noteBound(each, section.schema);
+    }
+    const tree = KeyTree.layered(prefixes.map((each) => this.root.at(each)));
+    return bind(section.schema, prefixes[0] ?? '', tree, (entry) => this.resolve(entry));
   }
 
   get(key: string): string | undefined {

@@ -160,6 +160,12 @@ describe('collections', () => {
   });
 });
 
+it('takes each key from the first of several prefixes that sets it, whatever its source', () => {
+  const schema = z.object({ a: z.int(), b: z.int(), list: z.array(z.int()) });
+  const view = viewOf({ all: { a: 1, b: 1, list: [1, 1] } }, { own: { a: 2, list: [2] } });
+  expect(view.bind({ prefix: 'all', schema, alsoUnder: [] }, ['own', 'all'])).toEqual({ a: 2, b: 1, list: [2] });
+});
+
 describe('errors', () => {
   it('names the source, the line, the key as written and the value, for every mistake at once', () => {
     const properties = new Map([

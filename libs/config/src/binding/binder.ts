@@ -130,9 +130,9 @@ class Gatherer {
   }
 }
 
-export function bind<T>(schema: z.ZodType<T>, prefix: string, root: KeyTree, textOf: (entry: Entry) => string): T {
+export function bind<T>(schema: z.ZodType<T>, prefix: string, tree: KeyTree, textOf: (entry: Entry) => string): T {
   const gatherer = new Gatherer(textOf);
-  const result = schema.safeParse(gatherer.gather(schema, root.at(prefix), []));
+  const result = schema.safeParse(gatherer.gather(schema, tree, []));
   if (result.success) return result.data;
   throw invalidSettings(result.error.issues, prefix, (path) => gatherer.trees.get(JSON.stringify(path)), textOf);
 }

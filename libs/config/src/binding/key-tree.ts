@@ -59,6 +59,17 @@ export class KeyTree {
     return parseKey(key).reduce<KeyTree>((tree, { text }) => tree.child(text), this);
   }
 
+  /** Several trees as one. All of an earlier tree outranks all of a later one. */
+  static layered(trees: readonly KeyTree[]): KeyTree {
+    let offset = 0;
+    const layers = trees.map(({ entries }) => {
+      const layer = entries.map((entry) => ({ ...entry, rank: entry.rank + offset }));
+      offset = (layer.at(-1)?.rank ?? offset) + 1;
+      return layer;
+    });
+    return new KeyTree(layers.flat());
+  }
+
   child(name: string): KeyTree {
     this.children ??= this.indexChildren();
     return this.children.get(relaxed(name)) ?? new KeyTree([]);
