@@ -52,7 +52,7 @@ export async function createGateway(platform: Platform, local: RequestHandler): 
     sendResponseFilter,
     sendErrorFilter,
   ];
-  const filters = new FilterSet([fixed(builtIn), ...optionalFilters(platform), userFilters], settings);
+  const filters = new FilterSet([fixed(builtIn), ...optionalFilters(platform, userFilters), userFilters], settings);
   await userFilters.start();
   for (const endpoint of [...routesEndpoints(routes), filters.endpoint]) platform.addEndpoint(endpoint);
 

@@ -96,5 +96,25 @@ export interface Fallback {
   respond(failure: Failure, context: RequestContext): Answer | undefined | Promise<Answer | undefined>;
 }
 
+/** Takes part in rate limiting. A hook that throws is logged, and the request goes on as if there were none. */
+export interface RateLimitHooks {
+  readonly type: 'ratelimit';
+  /** The counter that this request is charged to. */
+  key?(context: RequestContext, defaultKey: string): string;
+  /** The store failed, and the request was let through. */
+  onStoreError?(error: unknown, key: string): void;
+  onExceeded?(event: RateLimitExceeded, context: RequestContext): void;
+}
+
+export interface RateLimitExceeded {
+  readonly key: string;
+  /** The client's address. */
+  readonly origin: string;
+  readonly limit: number | undefined;
+  readonly quotaMs: number | undefined;
+  readonly windowMs: number;
+  readonly retryAfterMs: number;
+}
+
 /** What a file under `zuul.filter.root` exports as its default. The file's name and folder fill in what is left out. */
-export type FilterFile = (Partial<Filter> & Pick<Filter, 'run'>) | Fallback;
+export type FilterFile = (Partial<Filter> & Pick<Filter, 'run'>) | Fallback | RateLimitHooks;

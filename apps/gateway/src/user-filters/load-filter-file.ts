@@ -4,7 +4,7 @@ import { compileFunction } from 'node:vm';
 import type { BuildFailure } from 'esbuild';
 import { z } from 'zod';
 import { messageOf } from '#libs/core';
-import type { Fallback, Filter, FilterType } from '../filters/filter.js';
+import type { Fallback, Filter, FilterType, RateLimitHooks } from '../filters/filter.js';
 
 const method = z.custom((value) => typeof value === 'function', 'must be a function');
 const filterType = z.enum(
@@ -20,6 +20,10 @@ const filterShape = z.object({
   run: method,
 });
 const fallbackShape = z.object({ service: z.string('must be a service id or "*"'), respond: method });
+
+const hooksShape = z.object({ key: method.optional(), onStoreError: method.optional(), onExceeded: method.optional() });
+
+export type Exported = Filter | Fallback | RateLimitHooks;
 
 /** One script with the file and the local files it imports. Packages stay outside. */
 export async function bundle(file: string): Promise<string> {
@@ -61,12 +65,16 @@ function check(shape: z.ZodType, value: object): void {
   if (issue) throw new Error(`"${issue.path.join('.')}" of its default export ${issue.message}`);
 }
 
-/** The filter or fallback that a bundled file exports: an object, or a class with no arguments. */
-export function evaluate(script: string, file: string): Filter | Fallback {
+/** What a bundled file exports: an object, or a class with no arguments. */
+export function evaluate(script: string, file: string): Exported {
   const own = Object(defaultExportOf(script, file)) as Omit<Partial<Filter>, 'type'> & { type?: string };
   if (own.type === 'fallback') {
     check(fallbackShape, own);
     return own as Fallback;
+  }
+  if (own.type === 'ratelimit') {
+    check(hooksShape, own);
+    return own as RateLimitHooks;
   }
   const { name = basename(file, extname(file)).replaceAll('.', '-'), type = basename(dirname(file)), order = 0 } = own;
   check(filterShape, { name, type, order, shouldFilter: own.shouldFilter, run: own.run });

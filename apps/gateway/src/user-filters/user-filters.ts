@@ -4,8 +4,8 @@ import { defineSettings, SettingsError } from '#libs/config';
 import { type Health, type Live, type Logger, messageOf } from '#libs/core';
 import type { Platform } from '#libs/service';
 import type { FilterSource } from '../filters/filter-set.js';
-import type { Fallback, Filter } from '../filters/filter.js';
-import { bundle, evaluate } from './load-filter-file.js';
+import type { Fallback, Filter, RateLimitHooks } from '../filters/filter.js';
+import { bundle, evaluate, type Exported } from './load-filter-file.js';
 import { scanFolder } from './scan-folder.js';
 
 const folderSettings = defineSettings(
@@ -20,13 +20,14 @@ const POLL_MS = 500;
 
 interface Loaded {
   readonly script: string;
-  readonly exported: Filter | Fallback;
+  readonly exported: Exported;
 }
 
 /** The filters and fallbacks under `zuul.filter.root`. A broken file is reported, and its last good version stays. */
 export class UserFilters implements FilterSource {
   current: readonly Filter[] = [];
   fallbacks: readonly Fallback[] = [];
+  rateLimitHooks: readonly RateLimitHooks[] = [];
   private readonly folder: Live<{ root?: string }>;
   private readonly log: Logger;
   private readonly listeners = new Set<(filters: readonly Filter[]) => void>();
@@ -98,7 +99,8 @@ export class UserFilters implements FilterSource {
     this.loaded = loaded;
     this.report(problems);
     const all = [...loaded.values()].map(({ exported }) => exported);
-    this.current = all.filter((exported) => exported.type !== 'fallback');
+    this.current = all.filter((exported) => exported.type !== 'fallback' && exported.type !== 'ratelimit');
+    this.rateLimitHooks = all.filter((exported) => exported.type === 'ratelimit');
     this.fallbacks = all.filter((exported) => exported.type === 'fallback');
     for (const listener of this.listeners) listener(this.current);
   }
