@@ -62,7 +62,10 @@ export class Command {
   }
 
   /** Rejects with a `CommandError` unless a fallback answers. A bad request's error comes through as it is. */
-  run<T, Fallback = never>(work: Work<T>, options: RunOptions<T, Fallback> = NO_OPTIONS): Promise<NoInfer<T | Fallback>> {
+  run<T, Fallback = never>(
+    work: Work<T>,
+    options: RunOptions<T, Fallback> = NO_OPTIONS,
+  ): Promise<NoInfer<T | Fallback>> {
     const { cacheKey } = options;
     if (cacheKey === undefined || !this.parts.properties.requestCacheEnabled) return this.call(work, options);
 

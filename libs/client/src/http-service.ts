@@ -4,7 +4,7 @@ import type { Command, CommandError } from '#libs/breaker';
 import type { Settings } from '#libs/config';
 import type { Cancellation, Clock, Live, Logger } from '#libs/core';
 import type { Discovery, ServiceInstance } from '#libs/discovery';
-import { type HttpConnection, httpConnector, type HttpRequest, Pool, type PoolCounters } from '#libs/pool';
+import { type HttpConnection, httpConnector, type HttpRequest, mapLive, Pool, type PoolCounters } from '#libs/pool';
 import type { Span, Tracing } from '#libs/tracing';
 import { type CallOptions, type CallSurroundings, HttpCall, type ServiceResponse } from './http-call.js';
 import { RetryBudget } from './retry-budget.js';
@@ -57,13 +57,9 @@ export class HttpService {
   ) {
     const ribbon = (this.ribbon = settings.derive((view) => ribbonSettings(view, serviceId)));
     const registryName = serviceId.toLowerCase();
-    const options = {
-      current: poolOptions(ribbon.current, clock),
-      onChange: (listener: never) => ribbon.onChange(listener),
-    };
+    const options = mapLive(ribbon, (current) => poolOptions(current, clock));
     let before = ribbon.current;
     ribbon.onChange((now) => {
-      options.current = poolOptions(now, clock);
       const dialsAlike =
         now.connectTimeout === before.connectTimeout &&
         now.isHostnameValidationRequired === before.isHostnameValidationRequired;
@@ -102,7 +98,10 @@ export class HttpService {
    * Sends a request inside `command`, and resolves when the headers arrive. The command's timeout runs from the end
    * of the upload to that moment, so it never cuts a stream. The caller must read or discard the body. Trace headers are written into `request.headers`.
    */
-  send<Fallback = never>(request: HttpRequest, options: SendOptions<Fallback>): Promise<ServiceResponse | NoInfer<Fallback>> {
+  send<Fallback = never>(
+    request: HttpRequest,
+    options: SendOptions<Fallback>,
+  ): Promise<ServiceResponse | NoInfer<Fallback>> {
     const { body } = request;
     const { command, retryable, parent, failureStatuses, accepts } = options;
     const resend =

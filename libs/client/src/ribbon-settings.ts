@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineSettings, type SettingsView } from '#libs/config';
 import type { ServiceInstance } from '#libs/discovery';
-import { bindFirst } from './bind-first.js';
+import { bindFirst } from '#libs/pool';
 import { serverEntry, toInstance } from './server-list.js';
 
 const RULE_NAMES = [

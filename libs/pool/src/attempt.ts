@@ -49,6 +49,6 @@ export class BorrowedAttempt<H extends Host, Connection> implements Attempt<H, C
     const fault: Fault = error === undefined ? 'none' : member.surroundings.connector.faultOf(error);
     member.active--;
     member.connections.giveBack(this.connection, fault === 'none');
-    member.recordFault(fault);
+    member.recordFault(fault, error);
   }
 }

@@ -1,4 +1,4 @@
-import type { Clock } from '#libs/core';
+import { type Clock, messageOf } from '#libs/core';
 import { RollingWindow, sumOf } from '#libs/stats';
 import type { Fault } from './host.js';
 import type { HealthRules } from './pool-options.js';
@@ -48,7 +48,7 @@ export class HostHealth {
     this.faultsInARow = this.pauses = this.sitOuts = 0;
   }
 
-  failed(fault: Exclude<Fault, 'none'>, nowMs: number): void {
+  failed(fault: Exclude<Fault, 'none'>, error: unknown, nowMs: number): void {
     const { state } = this;
     // A host that refuses connections is no longer hung, and a probe will see it come back.
     if (state.name === 'DOWN' && fault === 'unreachable' && this.sitOuts > 0) {
@@ -62,7 +62,11 @@ export class HostHealth {
     bucket.calls++;
     bucket.faults++;
     if (++this.faultsInARow >= rules.faultsInARow) {
-      return this.markDown(`${this.faultsInARow} calls in a row failed`, fault === 'silent', nowMs);
+      return this.markDown(
+        `${this.faultsInARow} calls in a row failed, the last with: ${messageOf(error)}`,
+        fault === 'silent',
+        nowMs,
+      );
     }
     const buckets = this.window.latest(nowMs);
     const calls = sumOf(buckets, (each) => each.calls);

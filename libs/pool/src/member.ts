@@ -73,10 +73,10 @@ export class Member<H extends Host, Connection> implements Candidate {
     this.meanLatencyMs += (latencyMs - this.meanLatencyMs) / this.samples;
   }
 
-  recordFault(fault: Fault): void {
+  recordFault(fault: Fault, error: unknown): void {
     if (fault === 'none') return;
     this.counters.failure++;
-    this.health.failed(fault, this.surroundings.clock.nowMs());
+    this.health.failed(fault, error, this.surroundings.clock.nowMs());
   }
 
   /** Opens the primed connections. It never fails: an error counts against the host like that of a call. */
@@ -94,7 +94,8 @@ export class Member<H extends Host, Connection> implements Candidate {
       }
     };
     const results = await Promise.allSettled(Array.from({ length: Math.min(primed, maxPerHost) }, primeOne));
-    for (const result of results) if (result.status === 'rejected') this.recordFault(connector.faultOf(result.reason));
+    for (const result of results)
+      if (result.status === 'rejected') this.recordFault(connector.faultOf(result.reason), result.reason);
   }
 
   retire(): void {

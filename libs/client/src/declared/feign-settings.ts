@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { defineSettings, type SettingsView } from '#libs/config';
-import { bindFirst } from '../bind-first.js';
+import { bindFirst } from '#libs/pool';
 
 const schema = z.object({
   readTimeout: z.int().optional().describe("Milliseconds of silence per attempt, in place of Ribbon's ReadTimeout"),

@@ -1,9 +1,9 @@
 import { connect } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { Client } from 'undici';
-import { CodedError } from '#libs/core';
-import { addressOf, type Connector, type Fault, type Host } from '../host.js';
-import { exchange, TransportError } from './exchange.js';
+import { addressOf, type Connector, type Host } from '../host.js';
+import { transportFault } from '../transport-fault.js';
+import { exchange } from './exchange.js';
 
 export type HttpConnection = Client;
 
@@ -15,12 +15,6 @@ export interface HttpConnectOptions {
   readonly primePath?: string;
 }
 
-const FAULTS: Readonly<Record<string, Fault>> = {
-  CONNECT_FAILED: 'unreachable',
-  CONNECT_TIMEOUT: 'unreachable',
-  CONNECTION_BROKEN: 'broken',
-  READ_TIMEOUT: 'silent',
-};
 const PROBE_LIMIT_MS = 2000;
 const PRIME_LIMIT_MS = 5000;
 const MAX_PRIME_REPLY_BYTES = 1024 * 1024;
@@ -37,11 +31,7 @@ export function httpConnector<H extends Host>(options: () => HttpConnectOptions)
 
     close: (client) => client.destroy(() => {}),
 
-    faultOf(error) {
-      if (error instanceof TransportError) return FAULTS[error.code] ?? 'broken';
-      // A breaker's timeout often comes just before the read timeout. The host was silent all the same.
-      return error instanceof CodedError && error.code === 'TIMEOUT' ? 'silent' : 'none';
-    },
+    faultOf: transportFault,
 
     /** Only dials, so that a service never sees a request that nobody made. */
     probe: ({ host, port }) =>
