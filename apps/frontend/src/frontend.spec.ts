@@ -16,7 +16,8 @@ async function refreshTo(values: object) {
 }
 
 beforeAll(async () => {
-  const settings = { ...services.settings, 'spring.config.location': writeSettings({}) };
+  const zipkin = { 'spring.zipkin.enabled': true, 'spring.zipkin.base-url': services.url };
+  const settings = { ...services.settings, ...zipkin, 'spring.config.location': writeSettings({}) };
   frontend = await startApp('frontend', settings, { env: { ...process.env, TZ: 'UTC' } });
 });
 afterAll(async () => {
@@ -26,6 +27,51 @@ afterAll(async () => {
 });
 
 const board = (query = '') => boardAt(`${frontend.url}/${query}`);
+
+describe('the page', () => {
+  beforeEach(() => services.reset(3));
+
+  it('is HTML unless JSON is asked for', async () => {
+    const html = await fetch(frontend.url);
+    expect(Object.fromEntries(html.headers)).toMatchObject({
+      'content-type': 'text/html; charset=utf-8',
+      'cache-control': 'no-store',
+      'x-degraded': 'false',
+      vary: 'Accept',
+    });
+    expect((await html.text()).replace(/<[^>]*>/g, '')).toContain('Mon Jan 07 12:45:10 UTC 2030');
+    expect(await (await fetch(`${frontend.url}/?format=json&page=1&size=2`)).json()).toMatchObject({ flights: [{ cost: '2' }] });
+  });
+
+  it.each([500, 404])('is empty, with a notice, when the connection service answers %i', async (status) => {
+    services.connectionStatus = status;
+    const reply = await fetch(`${frontend.url}/?format=json`);
+    expect([reply.status, reply.headers.get('x-degraded')]).toEqual([200, 'true']);
+    expect(await reply.json()).toMatchObject({ flights: [], notices: [{ service: CONNECTIONS }] });
+  });
+
+  it('links to its trace without a password, unless it was not sampled', async () => {
+    await refreshTo({ 'tarmac.trace-url': 'http://ann:hunter2@127.0.0.1:1/zipkin/traces' });
+    const { traceId, traceUrl } = await board();
+    expect(traceUrl).toBe(`http://127.0.0.1:1/zipkin/traces/${traceId}`);
+    const unsampled = await fetch(`${frontend.url}/?format=json`, { headers: { b3: `${'a'.repeat(16)}-${'b'.repeat(16)}-0` } });
+    expect(await unsampled.json()).not.toHaveProperty('traceUrl');
+  });
+
+  it('spares a failing cost service once the breaker opens, and goes back to it', async () => {
+    await refreshTo({ 'hystrix.command.default.circuitBreaker.sleepWindowInMilliseconds': 60_000 });
+    await board();
+    services.costStatus = 500;
+    await eventually(async () => {
+      services.fareCalls = [];
+      expect((await board()).notices).toMatchObject([{ cause: 'SHORTCIRCUIT' }]);
+      expect(services.fareCalls).toEqual([]);
+    });
+    services.costStatus = 200;
+    await refreshTo({ 'hystrix.command.default.circuitBreaker.sleepWindowInMilliseconds': 50 });
+    await eventually(async () => expect(costsOn(await board())).toEqual(['0', '1', '2']));
+  });
+});
 
 describe.each([
   ['one call for each fare', false],
@@ -92,47 +138,3 @@ describe.each([
   });
 });
 
-describe('the page', () => {
-  beforeEach(() => services.reset(3));
-
-  it('is HTML unless JSON is asked for', async () => {
-    const html = await fetch(frontend.url);
-    expect(Object.fromEntries(html.headers)).toMatchObject({
-      'content-type': 'text/html; charset=utf-8',
-      'cache-control': 'no-store',
-      'x-degraded': 'false',
-      vary: 'Accept',
-    });
-    expect((await html.text()).replace(/<[^>]*>/g, '')).toContain('Mon Jan 07 12:45:10 UTC 2030');
-    expect(await (await fetch(`${frontend.url}/?format=json&page=1&size=2`)).json()).toMatchObject({ flights: [{ cost: '2' }] });
-  });
-
-  it.each([500, 404])('is empty, with a notice, when the connection service answers %i', async (status) => {
-    services.connectionStatus = status;
-    const reply = await fetch(`${frontend.url}/?format=json`);
-    expect([reply.status, reply.headers.get('x-degraded')]).toEqual([200, 'true']);
-    expect(await reply.json()).toMatchObject({ flights: [], notices: [{ service: CONNECTIONS }] });
-  });
-
-  it('links to its trace without a password, unless it was not sampled', async () => {
-    await refreshTo({ 'tarmac.trace-url': 'http://ann:hunter2@127.0.0.1:1/zipkin/traces' });
-    const { traceId, traceUrl } = await board();
-    expect(traceUrl).toBe(`http://127.0.0.1:1/zipkin/traces/${traceId}`);
-    const unsampled = await fetch(`${frontend.url}/?format=json`, { headers: { b3: `${'a'.repeat(16)}-${'b'.repeat(16)}-0` } });
-    expect(await unsampled.json()).not.toHaveProperty('traceUrl');
-  });
-
-  it('spares a failing cost service once the breaker opens, and goes back to it', async () => {
-    await refreshTo({ 'hystrix.command.default.metrics.rollingStats.timeInMilliseconds': 60_000 });
-    await board();
-    services.costStatus = 500;
-    await eventually(async () => {
-      services.fareCalls = [];
-      expect((await board()).notices).toMatchObject([{ cause: 'SHORTCIRCUIT' }]);
-      expect(services.fareCalls).toEqual([]);
-    });
-    services.costStatus = 200;
-    await refreshTo({ 'hystrix.command.default.circuitBreaker.sleepWindowInMilliseconds': 50 });
-    await eventually(async () => expect(costsOn(await board())).toEqual(['0', '1', '2']));
-  });
-});

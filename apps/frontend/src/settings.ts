@@ -36,12 +36,10 @@ const linkSettings = defineSettings(
   }),
 );
 
-/** The address to which a trace id is appended, or undefined if traces go nowhere. It never holds a password. */
-export function traceUrlBase(settings: SettingsView): string | undefined {
+/** The address to which a trace id is appended. It never holds a password. */
+export function traceUrlBase(settings: SettingsView): string {
   const { traceUrl } = settings.bind(linkSettings);
-  const enabled = settings.get('spring.zipkin.enabled') !== 'false';
   const baseUrl = settings.get('spring.zipkin.base-url') ?? 'http://localhost:9411';
-  if (traceUrl === undefined && !enabled) return undefined;
   const url = new URL(traceUrl ?? `${baseUrl.replace(/\/+$/, '')}/zipkin/traces/`);
   url.username = url.password = '';
   return /[/=]$/.test(url.href) ? url.href : `${url.href}/`;

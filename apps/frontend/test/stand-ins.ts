@@ -23,7 +23,7 @@ export const flight = (airline: string) => ({
 const send = (response: ServerResponse, status: number, body: unknown = {}) =>
   response.writeHead(status, { 'content-type': 'application/hal+json' }).end(JSON.stringify(body));
 
-/** Both services in one server that a test can steer. Fares go by airline. */
+/** Both services in one server that a test can steer. It also swallows spans. Fares go by airline. */
 export async function standInServices() {
   const state = {
     flights: [] as ReturnType<typeof flight>[],
@@ -62,6 +62,7 @@ export async function standInServices() {
   });
 
   return Object.assign(state, {
+    url: server.url,
     close: server.close,
     settings: { ...PATIENT, [`${CONNECTIONS}.ribbon.listOfServers`]: server.url, [`${COSTS}.ribbon.listOfServers`]: server.url },
     /** Everything works, with this many flights. "Air n" costs n. */

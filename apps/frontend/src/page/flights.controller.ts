@@ -11,7 +11,7 @@ import type { PageData } from './view.js';
 
 @Controller()
 export class FlightsController {
-  private readonly traceUrlBase: Live<string | undefined>;
+  private readonly traceUrlBase: Live<string>;
 
   constructor(
     private readonly board: FlightBoard,
@@ -31,11 +31,10 @@ export class FlightsController {
     return renderPage(data);
   }
 
-  /** A trace that was not sampled is stored nowhere, so it gets no link. */
+  /** A trace that was not sampled, or is not exported, is stored nowhere, so it gets no link. */
   private trace(): Pick<PageData, 'traceId' | 'traceUrl'> {
     const span = this.platform.tracing.current();
     if (!span?.traceId) return {};
-    const base = this.traceUrlBase.current;
-    return { traceId: span.traceId, traceUrl: span.sampled && base ? base + span.traceId : undefined };
+    return { traceId: span.traceId, traceUrl: span.sampled ? this.traceUrlBase.current + span.traceId : undefined };
   }
 }
