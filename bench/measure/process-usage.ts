@@ -1,0 +1,25 @@
+// What a process has used, as Linux reports it.
+import { readFileSync } from 'node:fs';
+
+/** The kernel's unit in /proc, which is the same on every Linux. */
+const TICK_MS = 10;
+
+function read(pid: number, file: string): string {
+  if (process.platform !== 'linux') throw new Error('CPU time and memory are read from /proc, which only Linux has');
+  return readFileSync(`/proc/${pid}/${file}`, 'utf8');
+}
+
+const megabytes = (text: string, field: string): number =>
+  Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(text)?.[1]) / 1024;
+
+/** User and system time of all its threads. */
+export function cpuMs(pid: number): number {
+  const stat = read(pid, 'stat');
+  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  return (Number(fields[11]) + Number(fields[12])) * TICK_MS;
+}
+
+/** Its memory, with each shared page divided among those who share it. These add up over processes. */
+export const pssMb = (pid: number): number => megabytes(read(pid, 'smaps_rollup'), 'Pss');
+
+export const rssMb = (pid: number): number => megabytes(read(pid, 'status'), 'VmRSS');
