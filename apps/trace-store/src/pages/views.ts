@@ -53,6 +53,7 @@ export class Views {
         port: span.localEndpoint?.port,
         name: span.name ?? UNKNOWN,
         kind: span.kind?.toLowerCase(),
+        peer: span.kind === 'CLIENT' || span.kind === 'PRODUCER' ? remoteServiceOf(span) : undefined,
         colour: this.colourOf(serviceOf(span)),
         indent: Math.min(depth, DEEPEST_INDENT),
         left: percent(startUs, lengthUs),
@@ -64,7 +65,7 @@ export class Views {
     });
     return {
       ...this.summary(nodes.map(({ span }) => span)),
-      ticks: [0, 1, 2, 3, 4].map((quarter) => formatMicros((lengthUs * quarter) / 4)),
+      ticks: [0, 1, 2, 3].map((quarter) => formatMicros((lengthUs * quarter) / 4)),
       rows,
       leftOut: nodes.length - rows.length,
     };
