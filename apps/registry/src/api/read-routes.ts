@@ -1,10 +1,10 @@
-import { maskUrl } from '#libs/core';
 import { countStatuses, hashcodeOf, PUSH } from '#libs/discovery';
 import type { Lease } from '../leases/lease.js';
 import type { RegistryNode } from '../registry-node.js';
 import { type Call, NOT_FOUND, parameter, refusal, type Reply, type Route } from './exchange.js';
 import { ListingCache } from './listing-cache.js';
 import * as render from './rendering.js';
+import { serverStatus } from './server-status.js';
 import { MAX_WATCHERS } from './watchers.js';
 
 const LONGEST_WATCH_SECONDS = 60;
@@ -85,30 +85,6 @@ export function readRoutes(node: RegistryNode): Route[] {
     return render.documentReply(format, render.renderApplications({ version: -1, hashcode, leases }, format));
   }
 
-  function status(call: Call): Reply {
-    const replicas = (wanted: (reachable: boolean) => boolean): string =>
-      cluster.peers.flatMap(({ url, state }) => (wanted(state.kind === 'reachable') ? maskUrl(url) : [])).join(', ');
-    const generalStats = {
-      'server-uptime-seconds': String(Math.floor(node.uptimeMs / 1000)),
-      instances: String(registry.size),
-      'renews-last-minute': String(registry.preservation.heartbeats.total()),
-      'renews-threshold': String(registry.preservation.threshold),
-      'self-preservation-active': String(registry.preservation.active),
-    };
-    const applicationStats = {
-      'registered-replicas': replicas(() => true),
-      'available-replicas': replicas((reachable) => reachable),
-      'unavailable-replicas': replicas((reachable) => !reachable),
-    };
-    const format = render.formatFor(call);
-    const document = render.renderDocument(
-      'com.netflix.eureka.util.StatusInfo',
-      { generalStats, applicationStats },
-      format,
-    );
-    return render.documentReply(format, document);
-  }
-
   return [
     { method: 'GET', path: 'apps', handle: whenReadable(everything) },
     { method: 'GET', path: 'apps/delta', handle: whenReadable(delta) },
@@ -118,6 +94,6 @@ export function readRoutes(node: RegistryNode): Route[] {
     { method: 'GET', path: 'vips/:id', handle: whenReadable((call) => byAddress(call, 'vipAddress')) },
     { method: 'GET', path: 'svips/:id', handle: whenReadable((call) => byAddress(call, 'secureVipAddress')) },
     { method: 'GET', path: PUSH.path, handle: whenReadable(watch) },
-    { method: 'GET', path: 'status', handle: status },
+    { method: 'GET', path: 'status', handle: (call) => serverStatus(node, call) },
   ];
 }

@@ -15,11 +15,10 @@ export interface Listing {
 }
 
 /** What a caller needs to reach an instance. */
-const COMPACT_FIELDS = new Set(
-  'instanceId hostName app ipAddr status port securePort dataCenterInfo vipAddress secureVipAddress'
-    .split(' ')
-    .concat('lastUpdatedTimestamp', 'actionType', 'asgName'),
-);
+const COMPACT_FIELDS =
+  'instanceId hostName app ipAddr status port securePort dataCenterInfo vipAddress secureVipAddress actionType asgName'.split(
+    ' ',
+  );
 
 /** Eureka's default is XML, even for a caller that accepts anything. */
 export function formatFor({ headers }: Call): Format {
@@ -33,7 +32,9 @@ export function documentReply(format: Format, body: string | Buffer, headers?: R
 
 function instanceOf(lease: Lease, { compact }: Format): object {
   const instance = writeInstance(lease.snapshot());
-  return compact ? Object.fromEntries(Object.entries(instance).filter(([key]) => COMPACT_FIELDS.has(key))) : instance;
+  if (!compact) return instance;
+  const { lastUpdatedTimestamp } = lease.info;
+  return { ...Object.fromEntries(COMPACT_FIELDS.map((field) => [field, instance[field]])), lastUpdatedTimestamp };
 }
 
 export function renderDocument(root: string, value: object, { syntax }: Format): string {

@@ -104,5 +104,6 @@ export function writeRoutes({ registry, cluster, log }: RegistryNode): Route[] {
     { method: 'DELETE', path: 'apps/:app/:id/status', handle: onLease(clearOverride) },
     { method: 'PUT', path: 'apps/:app/:id/metadata', handle: onLease(mergeMetadata) },
     { method: 'POST', path: 'peerreplication/batch', handle: replicate },
+    { method: 'PUT', path: 'asg/:id/status', handle: () => refusal(400, 'Scaling groups exist only on AWS') },
   ];
 }

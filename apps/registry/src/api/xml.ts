@@ -50,9 +50,13 @@ export function writeXml(name: string, value: unknown): string {
   return `<${name}${attributes}>${content}</${name}>`;
 }
 
+const TAG_MARK = '#';
+
 function withPlainNames(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, child]) => [unescapeName(key), withPlainNames(child)]));
+  return Object.fromEntries(
+    Object.entries(value).map(([key, child]) => [unescapeName(key.replace(TAG_MARK, '')), withPlainNames(child)]),
+  );
 }
 
 /** Reads XML into the shapes that JSON would give. */
@@ -66,6 +70,8 @@ export async function readXml(text: string): Promise<unknown> {
     textNodeName: '$',
     parseTagValue: false,
     htmlEntities: true,
+    // The parser renames or refuses an element called `valueOf` or `constructor`, and metadata may have such keys.
+    transformTagName: (name) => (name.startsWith(TAG_MARK) ? name : TAG_MARK + name),
   });
   try {
     return withPlainNames(parser.parse(text, true));

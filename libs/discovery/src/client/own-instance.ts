@@ -57,7 +57,6 @@ export function describeSelf(name: string, settings: InstanceSettings, listening
     healthCheckUrl: settings.healthCheckUrl ?? urlOf(settings.healthCheckUrlPath ?? `${actuator}/health`),
     vipAddress: settings.virtualHostName ?? app,
     secureVipAddress: settings.secureVirtualHostName ?? app,
-    isCoordinatingDiscoveryServer: false,
     lastUpdatedTimestamp: 0,
   };
 }

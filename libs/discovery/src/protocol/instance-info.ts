@@ -43,7 +43,6 @@ export interface InstanceInfo {
   readonly vipAddress?: string;
   readonly secureVipAddress?: string;
   readonly asgName?: string;
-  readonly isCoordinatingDiscoveryServer: boolean;
   readonly lastUpdatedTimestamp: number;
   /** When the instance last changed its own record. The higher value wins a conflict. */
   readonly lastDirtyTimestamp?: number;
@@ -56,7 +55,9 @@ export function idOf(info: InstanceInfo): string {
 
 /** The path of an instance's lease, relative to a service URL. */
 export function leasePath(app: string, id: string): string {
-  return `apps/${encodeURIComponent(app)}/${encodeURIComponent(id).replaceAll('%3A', ':')}`;
+  // The trip through UTF-8 replaces a lone surrogate, which JSON can carry and a URL cannot.
+  const escape = (name: string): string => encodeURIComponent(Buffer.from(name).toString()).replaceAll('%3A', ':');
+  return `apps/${escape(app)}/${escape(id)}`;
 }
 
 /** Eureka's checksum of a registry, such as `DOWN_1_UP_3_`. It is blind to changes that leave the counts equal. */

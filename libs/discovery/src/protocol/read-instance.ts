@@ -65,7 +65,6 @@ const schema = z.object(
     vipAddress: text,
     secureVipAddress: text,
     asgName: text,
-    isCoordinatingDiscoveryServer: flag,
     lastUpdatedTimestamp: whole,
     lastDirtyTimestamp: whole,
     actionType: z.enum(['ADDED', 'MODIFIED', 'DELETED']).optional().catch(undefined),
@@ -74,6 +73,7 @@ const schema = z.object(
 );
 
 const invalid = (message: string): CodedError => new CodedError('INVALID_INSTANCE', message);
+const withoutDepth = (key: string, value: unknown): unknown => (key && typeof value === 'object' ? '...' : value);
 const filled = (value: string | undefined): string | undefined => (value?.trim() ? value : undefined);
 const positive = (value: number | undefined, otherwise: number): number => (value && value > 0 ? value : otherwise);
 
@@ -92,7 +92,7 @@ export function readInstance(input: unknown): InstanceInfo {
   const result = schema.safeParse(input, { reportInput: true });
   if (!result.success) {
     const problems = result.error.issues.slice(0, 5).map(({ path, input: value, message }) => {
-      const shown = (JSON.stringify(value) ?? 'missing').slice(0, 80);
+      const shown = (JSON.stringify(value, withoutDepth) ?? 'missing').slice(0, 80);
       return `${['instance', ...path].join('.')} is ${shown}, but ${message}`;
     });
     throw invalid(problems.join('; '));
@@ -138,7 +138,6 @@ export function readInstance(input: unknown): InstanceInfo {
     vipAddress: given.vipAddress,
     secureVipAddress: given.secureVipAddress,
     asgName: given.asgName,
-    isCoordinatingDiscoveryServer: given.isCoordinatingDiscoveryServer ?? false,
     lastUpdatedTimestamp: given.lastUpdatedTimestamp ?? 0,
     lastDirtyTimestamp: given.lastDirtyTimestamp,
     actionType: given.actionType,

@@ -32,7 +32,7 @@ export function writeInstance(info: InstanceInfo): Record<string, unknown> {
     secureHealthCheckUrl: info.secureHealthCheckUrl,
     vipAddress: info.vipAddress,
     secureVipAddress: info.secureVipAddress,
-    isCoordinatingDiscoveryServer: String(info.isCoordinatingDiscoveryServer),
+    isCoordinatingDiscoveryServer: 'false',
     lastUpdatedTimestamp: String(info.lastUpdatedTimestamp),
     lastDirtyTimestamp: info.lastDirtyTimestamp?.toString(),
     actionType: info.actionType,
