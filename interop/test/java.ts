@@ -34,3 +34,16 @@ export async function startJava(
   }
   return { ...started, port, url: `http://127.0.0.1:${port}` };
 }
+
+/** Spring's Eureka Server, alone unless `settings` name peers, and with its 30-second read cache off. */
+export async function startEureka(settings: Parameters<typeof startJava>[1] = {}): Promise<AppProcess> {
+  const port = Number(settings['server.port'] ?? (await freePort()));
+  const self = `http://127.0.0.1:${port}/eureka/`;
+  return startJava('eureka-server', {
+    'server.port': port,
+    'eureka.client.service-url.defaultZone': self,
+    'eureka.server.my-url': self,
+    'eureka.server.use-read-only-response-cache': false,
+    ...settings,
+  });
+}
