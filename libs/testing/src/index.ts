@@ -7,3 +7,4 @@ export { type StatusRow, TestSandbox } from './sandbox.js';
 export { EurekaApi, eurekaInstance } from './eureka.js';
 export { startRabbitMq, type TestRabbitMq } from './rabbitmq.js';
 export { gitRepository } from './git-repository.js';
+export { startRedis, type TestRedis } from './redis.js';
