@@ -1,4 +1,4 @@
-# Every value here takes effect on a refresh, without a restart.
+# Change a value and refresh: it takes effect without a restart.
 tarmac:
   fares:
     # true asks for all the fares of a page in one batch call. Compare the page's trace before and after.
@@ -17,3 +17,6 @@ hystrix:
 info:
   app:
     description: The page that joins flights and fares
+
+# With a Redis, replicas share the last known fares and keep them over a restart. This one is read at start.
+# spring.data.redis.host: 127.0.0.1

@@ -13,6 +13,9 @@ await runService({
   },
   async module(platform) {
     const store = await openStore(platform.settings, { clock: platform.clock, log: platform.logger('store') });
-    return HalModule.forResource(connections, attachStore(platform, store, { health: 'mongo', subject: 'connections' }));
+    return HalModule.forResource(
+      connections,
+      attachStore(platform, store, { health: 'mongo', subject: 'connections' }),
+    );
   },
 });

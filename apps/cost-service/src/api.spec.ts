@@ -64,13 +64,19 @@ describe('reading', () => {
   it('carries size and sort through its paging links', async () => {
     const middle = await get(`${fares}?page=1&size=1&sort=cost,desc&sort=nonsense`);
     expect(middle._links.self.href).toBe(`${fares}?page=1&size=1&sort=cost,desc`);
-    const linked = await Promise.all(['first', 'prev', 'self', 'next', 'last'].map((rel) => get(middle._links[rel].href)));
+    const linked = await Promise.all(
+      ['first', 'prev', 'self', 'next', 'last'].map((rel) => get(middle._links[rel].href)),
+    );
     expect(linked.flatMap(costsOf)).toEqual([420, 420, 300, 277, 277]);
     expect(costsOf(await get(`${fares}/?page=9`))).toEqual([]);
   });
 
   it('writes links for the address that a proxy was asked at', async () => {
-    const headers = { 'x-forwarded-host': 'edge.test:8769', 'x-forwarded-proto': 'https', 'x-forwarded-prefix': '/api/costs' };
+    const headers = {
+      'x-forwarded-host': 'edge.test:8769',
+      'x-forwarded-proto': 'https',
+      'x-forwarded-prefix': '/api/costs',
+    };
     const links = JSON.stringify(await get(`${fares}?size=1`, headers)).match(/http[^"]+/g)!;
     expect(links.filter((link) => !link.startsWith('https://edge.test:8769/api/costs/'))).toEqual([]);
     expect(links).toContain('https://edge.test:8769/api/costs/direct-flight-costs/1');
@@ -91,12 +97,19 @@ describe('reading', () => {
   it('searches by route, alone or in a batch', async () => {
     const prag = { airline: 'Air Berlin', departureAirport: 'Berlin', arrivalAirport: 'Prag' };
     expect((await get(`${fares}/search/${BY_ROUTE}?${new URLSearchParams(prag)}`)).cost).toBe(277);
-    const routes = [{ ...prag, airline: 'Lufthansa', arrivalAirport: 'Moskau' }, { ...prag, airline: '\0' }, prag, prag];
+    const routes = [
+      { ...prag, airline: 'Lufthansa', arrivalAirport: 'Moskau' },
+      { ...prag, airline: '\0' },
+      prag,
+      prag,
+    ];
     const batch = (body: unknown) => call('POST', `${fares}/search/findByRoutes`, body);
     expect(costsOf((await batch({ routes })).json)).toEqual([300, 277]);
     expect(costsOf((await batch({ routes: [] })).json)).toEqual([]);
     expect((await batch({ routes: Array(101).fill(prag) })).json.message).toBe('routes must have at most 100 entries');
-    expect((await batch({ routes: [{ ...prag, airline: undefined }] })).json.message).toBe('routes.0.airline is required');
+    expect((await batch({ routes: [{ ...prag, airline: undefined }] })).json.message).toBe(
+      'routes.0.airline is required',
+    );
   });
 
   it.each([
@@ -107,7 +120,10 @@ describe('reading', () => {
     ['GET', `search/${BY_ROUTE}?airline=Lufthansa&departureAirport=Munich&arrivalAirport=New+York`],
     ['GET', `search/${BY_ROUTE}?airline=Lufthansa&departureAirport=Berlin`],
   ])('answers %s %s with an empty 404', async (method, path) => {
-    expect(await call(method, `${fares}/${path}`, method === 'PATCH' ? {} : undefined)).toMatchObject({ status: 404, text: '' });
+    expect(await call(method, `${fares}/${path}`, method === 'PATCH' ? {} : undefined)).toMatchObject({
+      status: 404,
+      text: '',
+    });
   });
 
   it('answers HEAD and OPTIONS, and names the methods when one is wrong', async () => {
@@ -127,12 +143,15 @@ describe('reading', () => {
     const document = await get(`${service.url}/v3/api-docs`);
     for (const [path, operations] of Object.entries<object>(document.paths)) {
       const { headers } = await call('OPTIONS', service.url + path.replace('{id}', '1'));
-      const allowed = headers['allow']!.toLowerCase().split(',').filter((method) => !['head', 'options'].includes(method));
+      const allowed = headers['allow']!.toLowerCase()
+        .split(',')
+        .filter((method) => !['head', 'options'].includes(method));
       expect(Object.keys(operations).filter((key) => key !== 'parameters')).toEqual(allowed);
     }
     expect(Object.keys(document.paths)).toHaveLength(9);
     const { schemas } = document.components;
-    for (const [, name] of JSON.stringify(document).matchAll(/#\/components\/schemas\/(\w+)/g)) expect(schemas).toHaveProperty(name!);
+    for (const [, name] of JSON.stringify(document).matchAll(/#\/components\/schemas\/(\w+)/g))
+      expect(schemas).toHaveProperty(name!);
     const example = Object.entries<any>(schemas.Fields.properties).map(([name, { examples }]) => [name, examples[0]]);
     expect((await call('POST', fares, Object.fromEntries(example))).status).toBe(201);
   });
@@ -146,7 +165,10 @@ describe('writing', () => {
     const location = headers['location']!;
     expect([status, json]).toEqual([201, await get(location)]);
     expect(await call('PUT', location, fare)).toMatchObject({ status: 204, headers: { location } });
-    expect(await call('PUT', location, { ...fare, cost: 1 }, ACCEPT)).toMatchObject({ status: 200, json: { ...json, cost: 1 } });
+    expect(await call('PUT', location, { ...fare, cost: 1 }, ACCEPT)).toMatchObject({
+      status: 200,
+      json: { ...json, cost: 1 },
+    });
     expect((await call('PATCH', location, {})).status).toBe(204);
     expect(await call('DELETE', location, '', ACCEPT)).toMatchObject({ status: 204, text: '' });
     expect((await call('GET', location)).status).toBe(404);
@@ -165,7 +187,10 @@ describe('writing', () => {
     const replies = await Promise.all([1, 2, 3, 4].map(() => call('PUT', `${fares}/5000`, fare)));
     expect(replies.map(({ status }) => status).sort()).toEqual([201, 204, 204, 204]);
     expect(await get(`${fares}/5000`)).toMatchObject(fare);
-    expect(await call('PUT', `${fares}/abc`, fare)).toMatchObject({ status: 400, text: expect.stringContaining('abc') });
+    expect(await call('PUT', `${fares}/abc`, fare)).toMatchObject({
+      status: 400,
+      text: expect.stringContaining('abc'),
+    });
   });
 
   it('merges a patch, and loses none of several at once', async () => {
@@ -182,10 +207,17 @@ describe('writing', () => {
   it('applies a JSON Patch whole or not at all', async () => {
     const location = await create();
     const patch = (...operations: object[]) => call('PATCH', location, operations, JSON_PATCH);
-    const raise = [{ op: 'test', path: '/cost', value: 99 }, { op: 'replace', path: '/cost', value: 100 }];
-    const statuses = (await Promise.all([patch(...raise), patch(...raise), patch(...raise)])).map(({ status }) => status);
+    const raise = [
+      { op: 'test', path: '/cost', value: 99 },
+      { op: 'replace', path: '/cost', value: 100 },
+    ];
+    const statuses = (await Promise.all([patch(...raise), patch(...raise), patch(...raise)])).map(
+      ({ status }) => status,
+    );
     expect(statuses.sort()).toEqual([200, 409, 409]);
-    expect((await patch({ op: 'copy', from: '/departureAirport', path: '/arrivalAirport' })).json.arrivalAirport).toBe('Oslo');
+    expect((await patch({ op: 'copy', from: '/departureAirport', path: '/arrivalAirport' })).json.arrivalAirport).toBe(
+      'Oslo',
+    );
     for (const [operation, message] of [
       [{ op: 'remove', path: '/airline' }, 'airline is required'],
       [{ op: 'replace', path: '/price', value: 1 }, 'cannot replace /price'],
@@ -202,20 +234,29 @@ describe('writing', () => {
     const taken = newFare();
     await create(taken);
     const other = await create();
-    for (const [method, url] of [['POST', fares], ['PUT', other], ['PUT', `${fares}/6000`], ['PATCH', other]] as const) {
+    for (const [method, url] of [
+      ['POST', fares],
+      ['PUT', other],
+      ['PUT', `${fares}/6000`],
+      ['PATCH', other],
+    ] as const) {
       const { status, json } = await call(method, url, taken);
       expect([status, json.message]).toEqual([409, expect.stringContaining(`airline "${taken.airline}"`)]);
     }
   });
 
   it.each(['PUT', 'PATCH', 'DELETE'])('answers 412 to %s with If-Match', async (method) => {
-    expect((await call(method, `${fares}/1`, method === 'DELETE' ? undefined : newFare(), { 'if-match': '"0"' })).status).toBe(412);
+    expect(
+      (await call(method, `${fares}/1`, method === 'DELETE' ? undefined : newFare(), { 'if-match': '"0"' })).status,
+    ).toBe(412);
     expect((await get(`${fares}/1`)).airline).toBe('Lufthansa');
   });
 
   it.each([
     ...['cheap', '99', 1.5, -1, 2 ** 31, 1e300, null, undefined, [], true].map((value) => ['cost', value] as const),
-    ...['', '  ', 7, 'x'.repeat(101), 'a\0b', 'a\nb', '\uD83D', { $ne: '' }].map((value) => ['airline', value] as const),
+    ...['', '  ', 7, 'x'.repeat(101), 'a\0b', 'a\nb', '\uD83D', { $ne: '' }].map(
+      (value) => ['airline', value] as const,
+    ),
   ])('names the field when %s is %j', async (property, value) => {
     const { status, json } = await call('POST', fares, { ...newFare(), [property]: value });
     expect(status).toBe(400);
@@ -232,6 +273,9 @@ describe('writing', () => {
     [415, 'must be one of application/json', 'cost=1', { 'content-type': 'application/x-www-form-urlencoded' }],
     [413, 'at most 262144 bytes', ' '.repeat(262_145), {}],
   ])('answers %i: %s', async (status, message, body, headers) => {
-    expect(await call('POST', fares, body, headers)).toMatchObject({ status, json: { message: expect.stringContaining(message) } });
+    expect(await call('POST', fares, body, headers)).toMatchObject({
+      status,
+      json: { message: expect.stringContaining(message) },
+    });
   });
 });

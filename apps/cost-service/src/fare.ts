@@ -8,7 +8,10 @@ const schema = z.object({
   airline: name.meta({ examples: ['Acme Air'] }),
   departureAirport: name.meta({ examples: ['Oslo'] }),
   arrivalAirport: name.meta({ examples: ['Rome'] }),
-  cost: z.int32(COST_RULE).min(0, COST_RULE).meta({ examples: [99] }),
+  cost: z
+    .int32(COST_RULE)
+    .min(0, COST_RULE)
+    .meta({ examples: [99] }),
 });
 
 /** What one airline charges for one route, in no particular currency. */

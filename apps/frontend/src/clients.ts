@@ -13,6 +13,7 @@ export type Paging = z.output<typeof paging>;
 
 /** The most routes that the cost service looks up in one call. */
 export const MAX_BATCH = 100;
+export const BATCH_COMMAND = 'DirectFlightCostServiceClient#findByRoutes(List)';
 
 export const ConnectionClient = declareClient({
   name: 'DirectFlightConnectionServiceClient',
@@ -46,7 +47,7 @@ export const CostClient = declareClient({
       body: z.object({ routes: z.array(route) }),
       reply: z.object({ _embedded: z.object({ directFlightCosts: z.array(fare) }) }),
       idempotent: true,
-      commandKey: 'DirectFlightCostServiceClient#findByRoutes(List)',
+      commandKey: BATCH_COMMAND,
     }),
   },
 });

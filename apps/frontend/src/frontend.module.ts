@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { z } from 'zod';
 import { LastGoodCache } from '#libs/breaker';
+import { connectRedis } from '#libs/pool';
 import { Platform } from '#libs/service';
 import { FareCalls } from './board/fare-calls.js';
 import { Fares } from './board/fares.js';
@@ -9,12 +10,28 @@ import { ConnectionClient, CostClient } from './clients.js';
 import { FlightsController } from './page/flights.controller.js';
 import { fareSettings } from './settings.js';
 
-function createBoard(platform: Platform): FlightBoard {
-  const { settings, outbound, breakers, clock } = platform;
+/** In memory, and in Redis too if the settings name one, so that every replica knows what any of them has seen. */
+async function lastKnownFares(platform: Platform, maxEntries: number): Promise<LastGoodCache<number>> {
+  const { settings, clock } = platform;
   const log = platform.logger('fares');
+  const redis = await connectRedis({ name: 'fares', settings, clock, log });
+  if (redis) {
+    platform.addHealthCheck('redis', redis.health);
+    platform.addEndpoint({ id: 'fare-cache', method: 'GET', handle: () => redis.counters() });
+    platform.onShutdown(() => redis.close());
+  }
+  return new LastGoodCache({
+    maxEntries,
+    shared: { store: redis, prefix: 'tarmac:fares:', schema: z.int() },
+    clock,
+    log,
+  });
+}
+
+async function createBoard(platform: Platform): Promise<FlightBoard> {
+  const { settings, outbound, breakers, clock } = platform;
   const live = settings.watch(fareSettings);
-  const shared = { store: undefined, prefix: 'tarmac:fares:', schema: z.int() };
-  const lastKnown = new LastGoodCache({ maxEntries: live.current.cacheSize, shared, clock, log });
+  const lastKnown = await lastKnownFares(platform, live.current.cacheSize);
   const calls = new FareCalls(outbound.client(CostClient), breakers, live);
   return new FlightBoard(outbound.client(ConnectionClient), new Fares(calls, lastKnown, live, clock));
 }

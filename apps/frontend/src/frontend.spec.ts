@@ -8,7 +8,12 @@ let frontend: AppProcess;
 
 const BREAKERS_OFF = { 'hystrix.command.default.circuitBreaker.enabled': false };
 const writeSettings = (values: object) =>
-  temp.write('frontend.properties', Object.entries(values).map(([key, value]) => `${key}=${value}\n`).join(''));
+  temp.write(
+    'frontend.properties',
+    Object.entries(values)
+      .map(([key, value]) => `${key}=${value}\n`)
+      .join(''),
+  );
 
 async function refreshTo(values: object) {
   writeSettings(values);
@@ -40,7 +45,9 @@ describe('the page', () => {
       vary: 'Accept',
     });
     expect((await html.text()).replace(/<[^>]*>/g, '')).toContain('Mon Jan 07 12:45:10 UTC 2030');
-    expect(await (await fetch(`${frontend.url}/?format=json&page=1&size=2`)).json()).toMatchObject({ flights: [{ cost: '2' }] });
+    expect(await (await fetch(`${frontend.url}/?format=json&page=1&size=2`)).json()).toMatchObject({
+      flights: [{ cost: '2' }],
+    });
   });
 
   it.each([500, 404])('is empty, with a notice, when the connection service answers %i', async (status) => {
@@ -54,7 +61,9 @@ describe('the page', () => {
     await refreshTo({ 'tarmac.trace-url': 'http://ann:hunter2@127.0.0.1:1/zipkin/traces' });
     const { traceId, traceUrl } = await board();
     expect(traceUrl).toBe(`http://127.0.0.1:1/zipkin/traces/${traceId}`);
-    const unsampled = await fetch(`${frontend.url}/?format=json`, { headers: { b3: `${'a'.repeat(16)}-${'b'.repeat(16)}-0` } });
+    const unsampled = await fetch(`${frontend.url}/?format=json`, {
+      headers: { b3: `${'a'.repeat(16)}-${'b'.repeat(16)}-0` },
+    });
     expect(await unsampled.json()).not.toHaveProperty('traceUrl');
   });
 
@@ -92,6 +101,7 @@ describe.each([
       degraded: false,
       notices: [],
       traceId: expect.stringMatching(/^[\da-f]{16,32}$/),
+      traceUrl: expect.stringContaining(`${services.url}/zipkin/traces/`),
     });
     expect(services.fareCalls).toHaveLength(collapse ? 1 : 3);
   });
@@ -113,7 +123,12 @@ describe.each([
     await board();
     const stale = await board();
     expect(costsOn(stale)).toEqual(['~ 0', 'not available', '~ 2', 'not available']);
-    expect(stale.flights[0].fare).toEqual({ state: 'stale', amount: 0, ageMs: expect.any(Number), cause: expect.any(String) });
+    expect(stale.flights[0].fare).toEqual({
+      state: 'stale',
+      amount: 0,
+      ageMs: expect.any(Number),
+      cause: expect.any(String),
+    });
     expect(stale).toMatchObject({ degraded: true, notices: [{ service: COSTS }] });
   });
 
@@ -137,4 +152,3 @@ describe.each([
     expect(services.mostInFlight).toBe(40);
   });
 });
-

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { defineSettings, duration, type SettingsView } from '#libs/config';
+import { zipkinSettings } from '#libs/tracing';
 
 /** The most fare calls in flight at once, unless set. The bulkhead has as many places, so it never turns one away. */
 const CONCURRENT_CALLS = 40;
@@ -39,7 +40,7 @@ const linkSettings = defineSettings(
 /** The address to which a trace id is appended. It never holds a password. */
 export function traceUrlBase(settings: SettingsView): string {
   const { traceUrl } = settings.bind(linkSettings);
-  const baseUrl = settings.get('spring.zipkin.base-url') ?? 'http://localhost:9411';
+  const { baseUrl } = settings.bind(zipkinSettings);
   const url = new URL(traceUrl ?? `${baseUrl.replace(/\/+$/, '')}/zipkin/traces/`);
   url.username = url.password = '';
   return /[/=]$/.test(url.href) ? url.href : `${url.href}/`;

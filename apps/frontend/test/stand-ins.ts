@@ -36,7 +36,8 @@ export async function standInServices() {
     inFlight: 0,
     mostInFlight: 0,
   };
-  const fareOf = (route: any) => (state.fares.has(route.airline) ? [{ ...route, cost: state.fares.get(route.airline) }] : []);
+  const fareOf = (route: any) =>
+    state.fares.has(route.airline) ? [{ ...route, cost: state.fares.get(route.airline) }] : [];
 
   const server = await serve(async (request, response) => {
     const { pathname, searchParams } = new URL(request.url!, 'http://stand-in');
@@ -64,16 +65,27 @@ export async function standInServices() {
   return Object.assign(state, {
     url: server.url,
     close: server.close,
-    settings: { ...PATIENT, [`${CONNECTIONS}.ribbon.listOfServers`]: server.url, [`${COSTS}.ribbon.listOfServers`]: server.url },
+    settings: {
+      ...PATIENT,
+      [`${CONNECTIONS}.ribbon.listOfServers`]: server.url,
+      [`${COSTS}.ribbon.listOfServers`]: server.url,
+    },
     /** Everything works, with this many flights. "Air n" costs n. */
     reset(count: number) {
       const numbers = Array.from({ length: count }, (_, n) => n);
-      Object.assign(state, { connectionStatus: 200, costStatus: 200, hold: Promise.resolve(), fareCalls: [], mostInFlight: 0 });
+      Object.assign(state, {
+        connectionStatus: 200,
+        costStatus: 200,
+        hold: Promise.resolve(),
+        fareCalls: [],
+        mostInFlight: 0,
+      });
       state.flights = numbers.map((n) => flight(`Air ${n}`));
       state.fares = new Map(numbers.map((n) => [`Air ${n}`, n]));
     },
   });
 }
 
-export const boardAt = async (url: string): Promise<any> => (await fetch(url, { headers: { accept: 'application/json' } })).json();
+export const boardAt = async (url: string): Promise<any> =>
+  (await fetch(url, { headers: { accept: 'application/json' } })).json();
 export const costsOn = (board: any): string[] => board.flights.map(({ cost }: any) => cost);

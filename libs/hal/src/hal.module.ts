@@ -11,7 +11,8 @@ export class HalModule {
   /** Serves the resource, with the root and profile documents that lead to it. The app must run on Fastify. */
   static forResource<F extends Fields>(resource: Resource<F>, repository: Repository<F>): DynamicModule {
     const mount = ({ httpAdapter }: HttpAdapterHost): object => ({
-      onModuleInit: () => void httpAdapter.getInstance<FastifyInstance>().register(halPlugin(routesOf(resource, repository))),
+      onModuleInit: () =>
+        void httpAdapter.getInstance<FastifyInstance>().register(halPlugin(routesOf(resource, repository))),
     });
     return { module: HalModule, providers: [{ provide: 'HAL_ROUTES', inject: [HttpAdapterHost], useFactory: mount }] };
   }

@@ -9,7 +9,10 @@ export async function cableTo(serverPort: number) {
   let jammed = false;
   const listener = createServer((near) => {
     const far = connect(serverPort, '127.0.0.1');
-    for (const [from, to] of [[near, far], [far, near]] as const) {
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ] as const) {
       sockets.add(from);
       from.on('error', () => {}).on('close', () => (sockets.delete(from), to.destroy()));
       if (!jammed) from.pipe(to);

@@ -9,5 +9,10 @@ export async function call(method: string, url: string, body?: unknown, headers:
     timeoutMs: 30_000,
   });
   const text = reply.body.toString();
-  return { status: reply.status, headers: reply.headers as Record<string, string>, text, json: text ? JSON.parse(text) : undefined };
+  return {
+    status: reply.status,
+    headers: reply.headers as Record<string, string>,
+    text,
+    json: text ? JSON.parse(text) : undefined,
+  };
 }

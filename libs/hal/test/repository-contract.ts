@@ -11,13 +11,19 @@ export interface StoreUnderTest<F extends Fields> {
   readonly samples: number;
 }
 
-const order = (property: string, { descending = false, ignoreCase = false } = {}) => ({ property, descending, ignoreCase });
+const order = (property: string, { descending = false, ignoreCase = false } = {}) => ({
+  property,
+  descending,
+  ignoreCase,
+});
 
 /** What every store must do, whichever database is behind it. */
 export function repositoryContract<F extends Fields>({ open, make, rising, samples }: StoreUnderTest<F>) {
   let store: Store<F>;
-  const all = async (...sort: ReturnType<typeof order>[]) => (await store.repository.page({ number: 0, size: 1000, sort })).items;
-  const airlines = async (...sort: ReturnType<typeof order>[]) => (await all(...sort)).map(({ fields }) => fields['airline']);
+  const all = async (...sort: ReturnType<typeof order>[]) =>
+    (await store.repository.page({ number: 0, size: 1000, sort })).items;
+  const airlines = async (...sort: ReturnType<typeof order>[]) =>
+    (await all(...sort)).map(({ fields }) => fields['airline']);
   const like = (example: Fields) => example as Partial<F>;
   const add = async (...names: string[]) => {
     const items = [];

@@ -24,7 +24,11 @@ export function serviceContract({ app, path, make }: ServiceUnderTest, database:
     let zipkin: Awaited<ReturnType<typeof serve>>;
     let service: AppProcess;
     const start = async () => {
-      service = await startApp(app, { ...settings(), 'spring.zipkin.enabled': true, 'spring.zipkin.base-url': zipkin.url });
+      service = await startApp(app, {
+        ...settings(),
+        'spring.zipkin.enabled': true,
+        'spring.zipkin.base-url': zipkin.url,
+      });
     };
 
     beforeAll(async () => {
@@ -70,13 +74,18 @@ export function serviceContract({ app, path, make }: ServiceUnderTest, database:
       await writers;
 
       await start();
-      for (const [item, fields] of acknowledged) expect((await call('GET', service.url + item)).json).toMatchObject(fields);
+      for (const [item, fields] of acknowledged)
+        expect((await call('GET', service.url + item)).json).toMatchObject(fields);
     });
   });
 }
 
 /** What the running service must do when its database server comes and goes. */
-export function outageContract({ app, path, make }: ServiceUnderTest, serverPort: () => number, settingsFor: (port: number) => Values) {
+export function outageContract(
+  { app, path, make }: ServiceUnderTest,
+  serverPort: () => number,
+  settingsFor: (port: number) => Values,
+) {
   describe('a database that comes and goes', () => {
     let cable: Awaited<ReturnType<typeof cableTo>>;
     let service: ReturnType<typeof launch>;

@@ -18,8 +18,12 @@ function isRecord(line: string): boolean {
 export function checkDataFile(file: string, log: Logger): void {
   const bytes = readFileSync(file);
   const damaged = (what: string): CodedError =>
-    new CodedError('STORE_DAMAGED', `${file}: ${what}. Nothing was changed. Repair it, or move it away to start afresh.`);
-  if (!isUtf8(bytes.subarray(0, bytes.lastIndexOf('\n') + 1)) || bytes.includes(0)) throw damaged('it is not UTF-8 text');
+    new CodedError(
+      'STORE_DAMAGED',
+      `${file}: ${what}. Nothing was changed. Repair it, or move it away to start afresh.`,
+    );
+  if (!isUtf8(bytes.subarray(0, bytes.lastIndexOf('\n') + 1)) || bytes.includes(0))
+    throw damaged('it is not UTF-8 text');
 
   const text = bytes.toString();
   const lines = text.replace(/^\uFEFF/, '').split(/\r\n|\r|\n/);

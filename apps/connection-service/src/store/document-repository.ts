@@ -60,7 +60,8 @@ export class DocumentRepository implements Repository<Connection> {
 
   async insert(fields: Connection, id: string = this.newId()): Promise<Item<Connection>> {
     const document = { _id: id, instantOfCreation: new Date(this.clock.epochMs()), ...toContent(fields) };
-    if (!(await this.collection.insert(document))) throw new DuplicateError(`There is a flight with the id ${id} already.`);
+    if (!(await this.collection.insert(document)))
+      throw new DuplicateError(`There is a flight with the id ${id} already.`);
     return toItem(document);
   }
 

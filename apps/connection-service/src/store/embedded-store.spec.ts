@@ -10,7 +10,8 @@ import { openEmbeddedStore } from './embedded-store.js';
 const temp = tempFolder();
 afterAll(() => temp.remove());
 
-const open = (name: string, log = silentLogger) => openEmbeddedStore({ folder: join(temp.path, name), clock: systemClock, log });
+const open = (name: string, log = silentLogger) =>
+  openEmbeddedStore({ folder: join(temp.path, name), clock: systemClock, log });
 
 repositoryContract({ ...STORE, open: () => open('contract') });
 serviceContract(SERVICE, 'nedb', () => ({ 'tarmac.data-dir': join(temp.path, 'service') }));

@@ -63,7 +63,11 @@ function asCollection(flights: Flights): FlightCollection {
 }
 
 /** Keeps the flights in memory and in one file. A write is in the file before it is acknowledged. */
-export async function openEmbeddedStore(options: { folder: string; clock: Clock; log: Logger }): Promise<Store<Connection>> {
+export async function openEmbeddedStore(options: {
+  folder: string;
+  clock: Clock;
+  log: Logger;
+}): Promise<Store<Connection>> {
   const { folder, clock, log } = options;
   const file = join(folder, 'connections.nedb');
   const unlock = await lockFolder(folder);

@@ -21,5 +21,9 @@ export function toContent(flight: Connection): Content {
 
 export function toItem(document: FlightDocument): Item<Connection> {
   const { _id, instantOfCreation, airline, departureAirport, arrivalAirport, departureTime, arrivalTime } = document;
-  return { id: _id, instantOfCreation, fields: { airline, departureAirport, arrivalAirport, departureTime, arrivalTime } };
+  return {
+    id: _id,
+    instantOfCreation,
+    fields: { airline, departureAirport, arrivalAirport, departureTime, arrivalTime },
+  };
 }

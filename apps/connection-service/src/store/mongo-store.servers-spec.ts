@@ -25,8 +25,15 @@ const open = (uri: string) => openMongoStore({ uri, timeoutMs: 30_000, clock: sy
 const FIRST_PAGE = { number: 0, size: 20, sort: [] };
 
 repositoryContract({ ...STORE, open: () => open(uriOf('contract')) });
-serviceContract(SERVICE, 'mongodb', () => ({ 'spring.data.mongodb.uri': uriOf('service'), 'tarmac.database-timeout': '30s' }));
-outageContract(SERVICE, () => port, (on) => ({ 'spring.data.mongodb.uri': uriOf('outage', on) }));
+serviceContract(SERVICE, 'mongodb', () => ({
+  'spring.data.mongodb.uri': uriOf('service'),
+  'tarmac.database-timeout': '30s',
+}));
+outageContract(
+  SERVICE,
+  () => port,
+  (on) => ({ 'spring.data.mongodb.uri': uriOf('outage', on) }),
+);
 
 it('ends up with one set of samples when instances start together', async () => {
   const stores = await Promise.all([1, 2, 3].map(() => open(uriOf('together'))));
@@ -37,7 +44,10 @@ it('ends up with one set of samples when instances start together', async () => 
 it('takes over flights that Spring Data stored, and adds no samples to them', async () => {
   const [_id, instantOfCreation, fields] = [new ObjectId(), new Date(), make('Spring Air', 1)];
   const client = new MongoClient(uriOf('spring'));
-  await client.db().collection('directFlightConnection').insertOne({ _id, _class: 'Flight', instantOfCreation, ...fields });
+  await client
+    .db()
+    .collection('directFlightConnection')
+    .insertOne({ _id, _class: 'Flight', instantOfCreation, ...fields });
   await client.close();
 
   const store = await open(uriOf('spring'));

@@ -24,7 +24,8 @@ const PASSING_CODES: readonly unknown[] = [50, 91, 189, 262, 10_107, 11_600, 11_
 
 /** As in Spring Data, an id that looks like an ObjectId is stored as one. */
 const storedId = (id: string): StoredId => (/^[\da-f]{24}$/.test(id) ? new mongo.ObjectId(id) : id);
-const toQuery = ({ _id, ...rest }: Filter): mongo.Filter<StoredFlight> => (_id ? { _id: storedId(_id), ...rest } : rest);
+const toQuery = ({ _id, ...rest }: Filter): mongo.Filter<StoredFlight> =>
+  _id ? { _id: storedId(_id), ...rest } : rest;
 const toDocument = (stored: StoredFlight): FlightDocument => ({ ...stored, _id: stored._id.toString() });
 
 function isOutage(error: unknown): boolean {
@@ -58,7 +59,9 @@ function flightsIn(db: mongo.Db): FlightCollection {
       (await guarded(flights.find(toQuery(filter), { sort, ...range }).toArray())).map(toDocument),
     insert: (document) => insertIfNew(flights.insertOne({ ...document, _id: storedId(document._id) })),
     async update(filter, content) {
-      const stored = await guarded(flights.findOneAndUpdate(toQuery(filter), { $set: content }, { returnDocument: 'after' }));
+      const stored = await guarded(
+        flights.findOneAndUpdate(toQuery(filter), { $set: content }, { returnDocument: 'after' }),
+      );
       return stored ? toDocument(stored) : undefined;
     },
     remove: async (id) => (await guarded(flights.deleteOne({ _id: storedId(id) }))).deletedCount > 0,
@@ -77,7 +80,13 @@ async function addSamplesOnce(db: mongo.Db, now: Date): Promise<void> {
   await insertIfNew(marks.insertOne({ _id: 'sample-flights' }));
 }
 
-export async function openMongoStore({ uri, database, timeoutMs, clock, log }: MongoOptions): Promise<Store<Connection>> {
+export async function openMongoStore({
+  uri,
+  database,
+  timeoutMs,
+  clock,
+  log,
+}: MongoOptions): Promise<Store<Connection>> {
   const open = async (): Promise<Store<Connection>> => {
     const client = new mongo.MongoClient(uri, {
       serverSelectionTimeoutMS: timeoutMs,

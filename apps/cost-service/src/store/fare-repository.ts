@@ -18,7 +18,9 @@ function explainDuplicate(error: unknown, { airline, departureAirport, arrivalAi
   const key = brokenKey(error);
   if (key === undefined) throw error;
   const route = `airline "${airline}", departureAirport "${departureAirport}" and arrivalAirport "${arrivalAirport}"`;
-  throw new DuplicateError(`There is a fare with ${key.endsWith('_pkey') ? 'this id' : route} already.`, { cause: error });
+  throw new DuplicateError(`There is a fare with ${key.endsWith('_pkey') ? 'this id' : route} already.`, {
+    cause: error,
+  });
 }
 
 export class FareRepository implements Repository<Fare> {
@@ -33,7 +35,10 @@ export class FareRepository implements Repository<Fare> {
 
   page({ number, size, sort }: PageRequest): Promise<Page<Fare>> {
     return this.withTable(async (table) => {
-      const query = table.createQueryBuilder('fare').offset(number * size).limit(size);
+      const query = table
+        .createQueryBuilder('fare')
+        .offset(number * size)
+        .limit(size);
       for (const { property, descending, ignoreCase } of sort) {
         query.addOrderBy(ignoreCase ? `LOWER(fare.${property})` : `fare.${property}`, descending ? 'DESC' : 'ASC');
       }
@@ -62,7 +67,13 @@ export class FareRepository implements Repository<Fare> {
 
   async replace(id: string, fields: Fare, expected?: Fare): Promise<Item<Fare> | undefined> {
     const result = await this.withTable((table) =>
-      table.createQueryBuilder().update().set(fields).where({ id, ...expected }).returning('instant_of_creation').execute(),
+      table
+        .createQueryBuilder()
+        .update()
+        .set(fields)
+        .where({ id, ...expected })
+        .returning('instant_of_creation')
+        .execute(),
     ).catch((error: unknown) => explainDuplicate(error, fields));
     const [row] = result.raw as { instant_of_creation: Date }[];
     return row && { id, instantOfCreation: row.instant_of_creation, fields };

@@ -11,7 +11,10 @@ const driverErrorOf = (error: unknown): unknown => (error instanceof QueryFailed
 function isOutage(error: unknown): boolean {
   if (error instanceof DatabaseError) return PASSING_STATES.test(error.code ?? '');
   if (error instanceof TypeORMError) return error.name.includes('AlreadyReleased');
-  return error instanceof Error && ('errno' in error || error instanceof AggregateError || /connection|timeout/i.test(error.message));
+  return (
+    error instanceof Error &&
+    ('errno' in error || error instanceof AggregateError || /connection|timeout/i.test(error.message))
+  );
 }
 
 /** Turns an error that waiting may cure into `StoreUnavailableError`, and leaves any other as it is. */

@@ -26,18 +26,38 @@ afterAll(async () => {
   temp.remove();
 });
 
-const make = (airline: string, n: number) => ({ airline, departureAirport: `From ${n}`, arrivalAirport: `To ${n}`, cost: n });
+const make = (airline: string, n: number) => ({
+  airline,
+  departureAirport: `From ${n}`,
+  arrivalAirport: `To ${n}`,
+  cost: n,
+});
 const SERVICE = { app: 'cost-service', path: 'direct-flight-costs', make };
 const FIRST_PAGE = { number: 0, size: 20, sort: [] };
 
 const urlOf = (database: string, on = port) => `jdbc:postgresql://127.0.0.1:${on}/${database}`;
 const LOGIN = { 'spring.datasource.username': 'tarmac', 'spring.datasource.password': 'tarmac' };
-const OPTIONS = { username: 'tarmac', password: 'tarmac', poolSize: 5, timeoutMs: 30_000, clock: systemClock, log: silentLogger };
+const OPTIONS = {
+  username: 'tarmac',
+  password: 'tarmac',
+  poolSize: 5,
+  timeoutMs: 30_000,
+  clock: systemClock,
+  log: silentLogger,
+};
 const open = (database: string, options = {}) => openPostgresStore({ ...OPTIONS, url: urlOf(database), ...options });
 
 repositoryContract({ make, rising: 'cost', samples: 3, open: () => open('tarmac') });
-serviceContract(SERVICE, 'postgresql', () => ({ ...LOGIN, 'spring.datasource.url': urlOf('service'), 'tarmac.database-timeout': '30s' }));
-outageContract(SERVICE, () => port, (on) => ({ ...LOGIN, 'spring.datasource.url': urlOf('service', on) }));
+serviceContract(SERVICE, 'postgresql', () => ({
+  ...LOGIN,
+  'spring.datasource.url': urlOf('service'),
+  'tarmac.database-timeout': '30s',
+}));
+outageContract(
+  SERVICE,
+  () => port,
+  (on) => ({ ...LOGIN, 'spring.datasource.url': urlOf('service', on) }),
+);
 
 describe('PostgreSQL', () => {
   it('is migrated once when instances start together on an empty database', async () => {
@@ -69,12 +89,16 @@ describe('PostgreSQL', () => {
   });
 
   it('is not mistaken for another database', async () => {
-    await expect(open('', { url: 'jdbc:h2:mem:fares' })).rejects.toThrow('spring.datasource.url is "jdbc:h2:mem:fares"');
+    await expect(open('', { url: 'jdbc:h2:mem:fares' })).rejects.toThrow(
+      'spring.datasource.url is "jdbc:h2:mem:fares"',
+    );
   });
 
   it('admits one of several simultaneous fares for a route', async () => {
     const store = await open('tarmac');
-    const results = await Promise.allSettled([1, 2, 3, 4].map((cost) => store.repository.insert({ ...make('Race', 1), cost })));
+    const results = await Promise.allSettled(
+      [1, 2, 3, 4].map((cost) => store.repository.insert({ ...make('Race', 1), cost })),
+    );
     const refused = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
     expect(refused).toEqual(Array(3).fill(expect.any(DuplicateError)));
     await store.close();

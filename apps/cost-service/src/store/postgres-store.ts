@@ -57,7 +57,9 @@ export async function openPostgresStore(options: PostgresOptions): Promise<Store
   const shownUrl = maskUrl(url.href);
   const dataSource = await waitForStore(shownUrl, () => connect(url, options), options).catch((cause: unknown) => {
     const message = `Cannot use the database at ${shownUrl}: ${messageOf(cause)}.`;
-    throw new CodedError('STORE_UNUSABLE', `${message} Check spring.datasource.url, .username and .password.`, { cause });
+    throw new CodedError('STORE_UNUSABLE', `${message} Check spring.datasource.url, .username and .password.`, {
+      cause,
+    });
   });
   options.log.info(`Fares are kept by PostgreSQL at ${shownUrl}`);
   return {

@@ -1,7 +1,7 @@
 import type { Breakers, Collapser } from '#libs/breaker';
 import type { Client } from '#libs/client';
 import type { Cancellation, Live } from '#libs/core';
-import { type CostClient, MAX_BATCH, type Route } from '../clients.js';
+import { BATCH_COMMAND, type CostClient, MAX_BATCH, type Route } from '../clients.js';
 import type { FareSettings } from '../settings.js';
 import { Failure } from './failure.js';
 import { Turnstile } from './turnstile.js';
@@ -36,6 +36,7 @@ export class FareCalls {
     this.collapser = breakers.collapser('FareCollapser', {
       scope: 'REQUEST',
       maxRequestsInBatch: MAX_BATCH,
+      command: breakers.command(BATCH_COMMAND),
       keyOf: ({ route }) => routeKey(route),
       batch: (questions) => this.askTogether(questions),
     });
@@ -43,7 +44,8 @@ export class FareCalls {
 
   /** The function with which one page asks. After the cancellation, no new call starts. */
   forPage(cancellation: Cancellation): (route: Route) => Promise<Answer> {
-    if (this.settings.current.collapse) return (route) => this.collapser.submit({ route, cancellation }).catch(Failure.of);
+    if (this.settings.current.collapse)
+      return (route) => this.collapser.submit({ route, cancellation }).catch(Failure.of);
     const thisPage = new Turnstile(() => CALLS_PER_PAGE);
     return (route) => thisPage.pass(() => this.askAlone({ route, cancellation }), cancellation).catch(Failure.of);
   }

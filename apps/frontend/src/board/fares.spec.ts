@@ -32,7 +32,12 @@ it('starts no call past the time limit, and shows what it remembers with its age
   expect(asked).toEqual([...'DABC']);
   expect(priced.map(({ fare }) => fare)).toEqual([
     ...Array(3).fill({ state: 'live', amount: 420 }),
-    { state: 'stale', amount: 420, ageMs: expect.toSatisfy((ms) => ms >= 2500 && ms <= 3000), cause: 'PAGE_TIME_LIMIT' },
+    {
+      state: 'stale',
+      amount: 420,
+      ageMs: expect.toSatisfy((ms) => ms >= 2500 && ms <= 3000),
+      cause: 'PAGE_TIME_LIMIT',
+    },
     { state: 'unavailable', cause: 'PAGE_TIME_LIMIT' },
   ]);
 });

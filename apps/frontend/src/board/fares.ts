@@ -1,4 +1,4 @@
-import { type LastGoodCache, withRequestContext } from '#libs/breaker';
+import type { LastGoodCache } from '#libs/breaker';
 import { Cancellation, type Clock, CodedError, type Live } from '#libs/core';
 import type { Route } from '../clients.js';
 import type { FareSettings } from '../settings.js';
@@ -33,18 +33,21 @@ export class Fares {
       const { airline, departureAirport, arrivalAirport } = flight;
       const key = routeKey(flight);
       const fare =
-        byRoute.get(key) ?? ask({ airline, departureAirport, arrivalAirport }).then((answer) => this.settle(key, answer));
+        byRoute.get(key) ??
+        ask({ airline, departureAirport, arrivalAirport }).then((answer) => this.settle(key, answer));
       byRoute.set(key, fare);
       return { ...flight, fare: await fare };
     };
-    return withRequestContext(() => Promise.all(flights.map(withFare))).finally(stopTimer);
+    return Promise.all(flights.map(withFare)).finally(stopTimer);
   }
 
   private async settle(key: string, answer: Answer): Promise<Fare> {
     if (answer instanceof Failure) {
       const { cause } = answer;
       const known = await this.lastKnown.recall(key);
-      return known ? { state: 'stale', amount: known.value, ageMs: known.ageMs, cause } : { state: 'unavailable', cause };
+      return known
+        ? { state: 'stale', amount: known.value, ageMs: known.ageMs, cause }
+        : { state: 'unavailable', cause };
     }
     if (answer === undefined) {
       this.lastKnown.forget(key);

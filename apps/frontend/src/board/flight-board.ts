@@ -33,9 +33,12 @@ function fareNotices(fares: readonly Fare[]): Notice[] {
   const failed = fares.filter((fare) => 'cause' in fare);
   if (!failed[0]) return [];
   const { cause } = failed[0];
-  const extent = failed.length === fares.length ? 'no live fares' : `no answer for ${failed.length} of ${fares.length} flights`;
+  const extent =
+    failed.length === fares.length ? 'no live fares' : `no answer for ${failed.length} of ${fares.length} flights`;
   const remedy = failed.some(({ state }) => state === 'stale') ? ' A tilde marks the last known fare.' : '';
-  return [{ service: CostClient.service, cause, message: `The cost service gave ${extent}. ${explain(cause)}${remedy}` }];
+  return [
+    { service: CostClient.service, cause, message: `The cost service gave ${extent}. ${explain(cause)}${remedy}` },
+  ];
 }
 
 /** Joins the timetable with the fares. Whatever the two services do, it has a page to show. */

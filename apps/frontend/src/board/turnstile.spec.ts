@@ -12,7 +12,8 @@ it('runs tasks in turn and within its limit, whatever fails or is cancelled', as
       let [running, mostRunning] = [0, 0];
       const outcomes = tasks.map(({ fails, cancelled }, index) => {
         const cancellation = new Cancellation();
-        if (cancelled) void scheduler.schedule(Promise.resolve()).then(() => cancellation.cancel(new Error('cancelled')));
+        if (cancelled)
+          void scheduler.schedule(Promise.resolve()).then(() => cancellation.cancel(new Error('cancelled')));
         const task = async () => {
           started.push(index);
           mostRunning = Math.max(mostRunning, ++running);
@@ -25,7 +26,9 @@ it('runs tasks in turn and within its limit, whatever fails or is cancelled', as
       });
 
       const results = await scheduler.waitFor(Promise.all(outcomes));
-      expect(results).toEqual(tasks.map(({ fails }, index) => (started.includes(index) ? (fails ? 'failed' : 'done') : 'cancelled')));
+      expect(results).toEqual(
+        tasks.map(({ fails }, index) => (started.includes(index) ? (fails ? 'failed' : 'done') : 'cancelled')),
+      );
       expect(started).toEqual(started.toSorted((a, b) => a - b));
       expect(mostRunning).toBeLessThanOrEqual(limit);
     }),

@@ -21,7 +21,10 @@ export class FlightsController {
   }
 
   @Get()
-  async show(@Req() request: FastifyRequest, @Res({ passthrough: true }) reply: FastifyReply): Promise<PageData | string> {
+  async show(
+    @Req() request: FastifyRequest,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<PageData | string> {
     const query = new URLSearchParams(/\?.*/s.exec(request.url)?.[0]);
     const { number, size } = parsePaging(query);
     const data = { ...(await this.board.page(number, size)), ...this.trace() };

@@ -44,7 +44,7 @@ afterAll(async () => {
 
 /** Opens the page through the gateway, below a prefix. */
 async function open(query = '', options: BrowserContextOptions = {}) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 660 }, ...options });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 580 }, ...options });
   [complaints, requests] = [[], []];
   page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
   page.on('dialog', (dialog) => void complaints.push(`A script ran: ${dialog.message()}`));
@@ -55,12 +55,17 @@ async function open(query = '', options: BrowserContextOptions = {}) {
 
 const column = (page: Page, number: number) => page.locator(`tbody td:nth-child(${number})`).allTextContents();
 const overflow = (page: Page) =>
-  page.evaluate(`Math.max(...[document.documentElement, document.querySelector('.board')].map((e) => e.scrollWidth - e.clientWidth))`);
-const snap = (page: Page, name: string) => page.screenshot({ path: join(ROOT, '.cache/screenshots', `flights-${name}.png`), fullPage: true });
+  page.evaluate(
+    `Math.max(...[document.documentElement, document.querySelector('.board')].map((e) => e.scrollWidth - e.clientWidth))`,
+  );
+const snap = (page: Page, name: string) =>
+  page.screenshot({ path: join(ROOT, '.cache/screenshots', `flights-${name}.png`), fullPage: true });
 
 it('lists the four flights with live fares, in one request', async () => {
   const page = await open();
-  expect([await page.title(), await page.getByRole('heading').textContent()]).toEqual(Array(2).fill('Aggregated Flights'));
+  expect([await page.title(), await page.getByRole('heading').textContent()]).toEqual(
+    Array(2).fill('Aggregated Flights'),
+  );
   expect(await page.getByRole('columnheader').allTextContents()).toEqual([
     'Airline',
     'Departure Airport',
@@ -83,11 +88,11 @@ it('links to its own trace, and to its JSON', async () => {
   const href = await page.getByRole('link', { name: 'trace' }).getAttribute('href');
   expect(href).toBe(`${traces.url}/zipkin/traces/${traceId}`);
   await eventually(async () => expect(await (await fetch(href!)).text()).toContain('flight-aggregation-frontend'));
-  const [json] = await Promise.all([page.waitForResponse(/format=json/), page.getByRole('link', { name: 'JSON' }).click()]);
-  expect((await json.json()).flights).toHaveLength(4);
+  const jsonHref = await page.getByRole('link', { name: 'JSON' }).getAttribute('href');
+  expect((await call('GET', new URL(jsonHref!, page.url()).href)).json.flights).toHaveLength(4);
 });
 
-it.each([320, 768, 1060])('fits a screen %i pixels wide, and stays a table', async (width) => {
+it.each([320, 390, 1000])('fits a screen %i pixels wide, and stays a table', async (width) => {
   const page = await open('', { viewport: { width, height: 800 } });
   expect(await overflow(page)).toBe(0);
   expect(await page.getByRole('cell').count()).toBe(24);
@@ -95,13 +100,18 @@ it.each([320, 768, 1060])('fits a screen %i pixels wide, and stays a table', asy
 });
 
 it('shows markup in names as text, and long names whole', async () => {
-  const names = ['<img src=x onerror=alert(1)>', '</td></table><script>alert(2)</script>', '{{styles}} &amp; "q"', 'W'.repeat(100)];
+  const names = [
+    '<img src=x onerror=alert(1)>',
+    '</td></table><script>alert(2)</script>',
+    '{{styles}} &amp; "q"',
+    'W'.repeat(100),
+  ];
   for (const name of names) {
     const route = { airline: name, departureAirport: name, arrivalAirport: name };
     await call('POST', `${connections.url}/direct-flight-connections`, { ...flight(name), ...route });
     await call('POST', `${costs.url}/direct-flight-costs`, { ...route, cost: 2_147_483_647 });
   }
-  for (const width of [1060, 320]) {
+  for (const width of [1000, 320]) {
     const page = await open('?page=1&size=4', { viewport: { width, height: 800 } });
     for (const number of [1, 2, 3]) expect(await column(page, number)).toEqual(names);
     expect(await column(page, 6)).toEqual(Array(4).fill('2147483647'));
@@ -134,7 +144,8 @@ it('shows the last known fares with their age when the cost service is gone', as
 
 it.each(['light', 'dark'] as const)('keeps all text on the board readable in the %s scheme', async (colorScheme) => {
   const page = await open('?size=4', { colorScheme });
-  const colours: [string, string][] = await page.evaluate(`[...document.querySelectorAll('main *, footer *')].map((element) => {
+  const colours: [string, string][] =
+    await page.evaluate(`[...document.querySelectorAll('main *, footer *')].map((element) => {
     let behind = element;
     while (getComputedStyle(behind).backgroundColor === 'rgba(0, 0, 0, 0)') behind = behind.parentElement;
     return [getComputedStyle(element).color, getComputedStyle(behind).backgroundColor];

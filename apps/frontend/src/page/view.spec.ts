@@ -21,7 +21,8 @@ it.each([
   const { pager } = pageView({ flights: [], notices: [], degraded: false, page }) as any;
   const target = (arrow: string, href?: string) => (href ? [arrow + new URLSearchParams(href).get('page')] : []);
   const label = ({ label, isCurrent, afterGap }: any) => `${afterGap ? '… ' : ''}${isCurrent ? `[${label}]` : label}`;
-  const text = pager && [...target('<', pager.previous), ...pager.pages.map(label), ...target('>', pager.next)].join(' ');
+  const text =
+    pager && [...target('<', pager.previous), ...pager.pages.map(label), ...target('>', pager.next)].join(' ');
   expect(text).toBe(expected);
 });
 

@@ -82,7 +82,11 @@ function itemPaths(path: string): Record<string, object> {
     },
     [`/${path}/{id}`]: {
       parameters: [{ name: 'id', in: 'path', required: true, schema: TEXT }],
-      get: { operationId: 'get', summary: 'One item', responses: { 200: hal('The item', 'Item'), ...MISSING, ...OUTAGE } },
+      get: {
+        operationId: 'get',
+        summary: 'One item',
+        responses: { 200: hal('The item', 'Item'), ...MISSING, ...OUTAGE },
+      },
       put: {
         operationId: 'replace',
         summary: 'Replace an item, or create it with this id',
@@ -129,12 +133,18 @@ function searchPaths<F extends Fields>({ path, searches = [], batchSearch }: Res
 }
 
 /** Fills an OpenAPI document with the resource's paths and schemas. */
-export function describeApi<F extends Fields, Document extends object>(resource: Resource<F>, document: Document): Document {
+export function describeApi<F extends Fields, Document extends object>(
+  resource: Resource<F>,
+  document: Document,
+): Document {
   const { path } = resource;
   const index = (operationId: string, summary: string): object => ({
     get: { operationId, summary, responses: { 200: hal('Links', 'Index') } },
   });
-  const profile = { description: 'The profile', content: { 'application/alps+json': {}, 'application/schema+json': {} } };
+  const profile = {
+    description: 'The profile',
+    content: { 'application/alps+json': {}, 'application/schema+json': {} },
+  };
   const paths = {
     '/': index('root', 'Links to the collection and the profiles'),
     ...itemPaths(path),
@@ -146,5 +156,11 @@ export function describeApi<F extends Fields, Document extends object>(resource:
     },
   };
   // The server is given relative to /v3/api-docs, so that it holds behind any prefix.
-  return { ...document, openapi: '3.1.0', servers: [{ url: '..' }], paths, components: { schemas: schemasOf(resource) } };
+  return {
+    ...document,
+    openapi: '3.1.0',
+    servers: [{ url: '..' }],
+    paths,
+    components: { schemas: schemasOf(resource) },
+  };
 }

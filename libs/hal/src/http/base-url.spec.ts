@@ -13,7 +13,10 @@ it.each([
   [{ host: 'edge:8769', port: '8769', proto: 'http', prefix: '/api/costs' }, 'http://edge:8769/api/costs'],
   [{ host: 'edge:8080', port: '443', proto: 'HTTPS' }, 'https://edge'],
   [{ host: '[::1]:8769' }, 'http://[::1]:8769'],
-  [{ host: 'cdn, edge:8769', port: '8443, 8769', proto: 'https, http', prefix: '/shop/, /api' }, 'https://cdn:8443/shop/api'],
+  [
+    { host: 'cdn, edge:8769', port: '8443, 8769', proto: 'https, http', prefix: '/shop/, /api' },
+    'https://cdn:8443/shop/api',
+  ],
   [{ prefix: '/' }, 'http://inner:8085'],
   [{ prefix: 'a b/caf%C3%A9/100%/{x}>' }, 'http://inner:8085/a%20b/caf%C3%A9/100%25/%7Bx%7D%3E'],
   [{ host: 'user@evil/path', port: '99999', proto: 'javascript' }, 'http://inner:8085'],

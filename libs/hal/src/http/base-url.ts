@@ -5,7 +5,11 @@ const DEFAULT_PORTS: Readonly<Record<string, string>> = { http: '80', https: '44
 
 /** Each proxy on the way adds its own value, so the first is the one nearest to the caller. */
 function valuesOf(header: string | string[] | undefined): string[] {
-  return header === undefined ? [] : String(header).split(',').map((value) => value.trim());
+  return header === undefined
+    ? []
+    : String(header)
+        .split(',')
+        .map((value) => value.trim());
 }
 
 /** Keeps what is already percent-encoded, and encodes all else that could break out of a path or a `Link` header. */

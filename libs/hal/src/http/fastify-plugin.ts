@@ -36,7 +36,9 @@ export function halPlugin(routes: ReadonlyMap<string, Methods>): FastifyPluginCa
       return send(reply, errorReply(new Refusal(413, `The body must have at most ${MAX_BODY_BYTES} bytes.`)));
     });
     for (const [path, methods] of routes) {
-      scope.all(path, async (request, reply) => send(reply, await answer(methods, request.method, toHalRequest(request))));
+      scope.all(path, async (request, reply) =>
+        send(reply, await answer(methods, request.method, toHalRequest(request))),
+      );
     }
     done();
   };

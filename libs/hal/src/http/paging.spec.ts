@@ -24,12 +24,18 @@ it.each([
 ])('reads "%s" as %s', (query, expected) => expect(pageQuery(parse(query))).toBe(expected));
 
 it('reads any query as a valid request, and its own link as the same one', () => {
-  const word = fc.oneof(fc.constantFrom('airline', 'cost', 'asc', 'desc', 'ignorecase'), fc.string(), fc.bigInt().map(String));
+  const word = fc.oneof(
+    fc.constantFrom('airline', 'cost', 'asc', 'desc', 'ignorecase'),
+    fc.string(),
+    fc.bigInt().map(String),
+  );
   const pair = fc.tuple(fc.constantFrom('page', 'size', 'sort'), fc.array(word, { maxLength: 4 }).map(String));
   fc.assert(
     fc.property(fc.array(pair), (pairs) => {
       const request = parse(new URLSearchParams(pairs).toString());
-      expect(request.size >= 1 && request.size <= 1000 && Number.isSafeInteger(request.number * request.size)).toBe(true);
+      expect(request.size >= 1 && request.size <= 1000 && Number.isSafeInteger(request.number * request.size)).toBe(
+        true,
+      );
       expect(parse(pageQuery(request))).toEqual(request);
     }),
   );

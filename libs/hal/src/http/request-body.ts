@@ -44,13 +44,11 @@ function shown(value: unknown): unknown {
 export function validate<T>(schema: z.ZodType<T>, json: unknown, entity: string): T {
   const result = schema.safeParse(asObject(json), { reportInput: true });
   if (result.success) return result.data;
-  const errors = result.error.issues.slice(0, MAX_ERRORS_SHOWN).map(
-    ({ code, path, input, message }): FieldError => ({
-      entity,
-      property: path.join('.'),
-      invalidValue: shown(input),
-      message: code === 'invalid_type' && (input === undefined || input === null) ? 'is required' : message,
-    }),
-  );
+  const errors = result.error.issues.slice(0, MAX_ERRORS_SHOWN).map(({ code, path, input, message }): FieldError => ({
+    entity,
+    property: path.join('.'),
+    invalidValue: shown(input),
+    message: code === 'invalid_type' && (input === undefined || input === null) ? 'is required' : message,
+  }));
   throw new Refusal(400, errors.map(({ property, message }) => `${property} ${message}`).join('; '), errors);
 }

@@ -35,13 +35,19 @@ export function routesOf<F extends Fields>(resource: Resource<F>, repository: Re
     [`/${path}/search`, hasSearches(resource) ? index((documents) => documents.searchLinks()) : NOWHERE],
     [`/${path}/search/:unknown`, NOWHERE],
   ]);
-  for (const search of searches) routes.set(`/${path}/search/${search.name}`, searchRoute(resource, repository, search));
-  if (batchSearch) routes.set(`/${path}/search/${batchSearch.name}`, batchSearchRoute(resource, repository, batchSearch));
+  for (const search of searches)
+    routes.set(`/${path}/search/${search.name}`, searchRoute(resource, repository, search));
+  if (batchSearch)
+    routes.set(`/${path}/search/${batchSearch.name}`, batchSearchRoute(resource, repository, batchSearch));
   return routes;
 }
 
 export function errorReply({ status, message, errors }: Refusal, headers: HalReply['headers'] = {}): HalReply {
-  return { status, headers: { ...headers, 'content-type': 'application/json' }, body: { cause: null, message, errors } };
+  return {
+    status,
+    headers: { ...headers, 'content-type': 'application/json' },
+    body: { cause: null, message, errors },
+  };
 }
 
 /** Runs the handler for `method`, and turns the failures that are to be expected into their statuses. */
@@ -58,7 +64,8 @@ export async function answer(methods: Methods, method: string, request: HalReque
   } catch (error) {
     if (error instanceof Refusal) return errorReply(error);
     if (error instanceof DuplicateError) return errorReply(new Refusal(409, error.message));
-    if (error instanceof StoreUnavailableError) return errorReply(new Refusal(503, error.message), { 'retry-after': '1' });
+    if (error instanceof StoreUnavailableError)
+      return errorReply(new Refusal(503, error.message), { 'retry-after': '1' });
     throw error;
   }
 }

@@ -14,7 +14,7 @@ async function findLike<F extends Fields>(
   examples: readonly Example[],
 ): Promise<Item<F>[]> {
   const possible = examples.filter((example) =>
-    Object.entries(example).every(([name, value]) => schema.shape[name].safeParse(value).success),
+    Object.entries(example).every(([name, value]) => schema.shape[name]?.safeParse(value).success),
   );
   return possible.length > 0 ? repository.findLike(possible as Partial<F>[]) : [];
 }
