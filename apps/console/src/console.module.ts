@@ -1,0 +1,17 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import type { Platform } from '#libs/service';
+import { IndexController } from './pages/index.controller.js';
+import { TurbineController } from './turbine/turbine.controller.js';
+import { Turbine } from './turbine/turbine.js';
+
+@Module({ controllers: [TurbineController, IndexController] })
+export class ConsoleModule {
+  static async forPlatform(platform: Platform): Promise<DynamicModule> {
+    const { settings, discovery, clock } = platform;
+    const turbine = new Turbine({ settings, discovery, clock, log: platform.logger('turbine') });
+    await turbine.start();
+    platform.stopping.onCancel(() => turbine.close());
+    platform.addEndpoint({ id: 'turbine', method: 'GET', handle: () => turbine.status() });
+    return { module: ConsoleModule, providers: [{ provide: Turbine, useValue: turbine }] };
+  }
+}

@@ -1,0 +1,82 @@
+import type { Writable } from 'node:stream';
+import { Aggregator, frameOf, type Topic } from './aggregator.js';
+import { FollowedHost, type HostStatus, type TurbineSurroundings } from './followed-host.js';
+import { Listener, type ListenerOptions } from './listener.js';
+import type { Target } from './targets.js';
+
+export interface ClusterStatus {
+  readonly name: string;
+  readonly hosts: readonly HostStatus[];
+  readonly listeners: readonly { readonly queued: number; readonly skipped: number }[];
+}
+
+/** The hosts whose events are merged, and those who listen to the result. */
+export class Cluster {
+  private readonly aggregator: Aggregator;
+  private readonly hosts = new Map<string, FollowedHost>();
+  private readonly listeners = new Set<Listener>();
+
+  constructor(
+    readonly name: string,
+    private readonly surroundings: TurbineSurroundings,
+  ) {
+    this.aggregator = new Aggregator(surroundings.clock);
+  }
+
+  get hasRoomForListener(): boolean {
+    return this.listeners.size < this.surroundings.settings.current.aggregator.maxListeners;
+  }
+
+  /** Connects to the targets that are new, and lets go of the hosts that are no longer among them. */
+  follow(targets: readonly Target[]): void {
+    const wanted = new Set(targets.map(({ url }) => url));
+    for (const [url, host] of this.hosts) {
+      if (wanted.has(url)) continue;
+      host.stop();
+      this.hosts.delete(url);
+    }
+    for (const target of targets) {
+      if (!this.hosts.has(target.url)) this.hosts.set(target.url, new FollowedHost(target, this.aggregator, this.surroundings));
+    }
+  }
+
+  /** Sends the present state of every topic, and from then on what changes, until `output` closes. */
+  listen(output: Writable, options: ListenerOptions = {}): void {
+    if (output.destroyed) return;
+    const listener = new Listener(output, options, this.surroundings.clock);
+    this.listeners.add(listener);
+    output.once('close', () => this.listeners.delete(listener));
+    const topics = this.aggregator.topics();
+    listener.writeIfFree(': ping\n\n');
+    listener.offer(topics, () => topics);
+  }
+
+  flush(): void {
+    const { updated, removed } = this.aggregator.flush(this.surroundings.settings.current.aggregator);
+    let all: Topic[] | undefined;
+    for (const listener of this.listeners) {
+      listener.forget(removed);
+      listener.offer(updated, () => (all ??= this.aggregator.topics()));
+    }
+  }
+
+  heartbeat(): void {
+    const timestamp = this.surroundings.clock.epochMs();
+    const meta = { type: 'meta', name: 'meta', reportingHostsLast10Seconds: this.aggregator.reportingHosts, timestamp };
+    for (const listener of this.listeners) listener.writeIfFree(`: ping\n${frameOf(meta)}`);
+  }
+
+  status(): ClusterStatus {
+    return {
+      name: this.name,
+      hosts: [...this.hosts.values()].map((host) => host.status()),
+      listeners: [...this.listeners].map(({ queued, skipped }) => ({ queued, skipped })),
+    };
+  }
+
+  close(): void {
+    this.follow([]);
+    for (const listener of this.listeners) listener.end();
+    this.listeners.clear();
+  }
+}

@@ -1,0 +1,4 @@
+# The console. Its Turbine merges the hystrix.stream of every instance in the registry into one cluster, `default`.
+turbine:
+  app-config: '*'
+  cluster-name-expression: "'default'"
