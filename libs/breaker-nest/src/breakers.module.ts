@@ -1,5 +1,11 @@
 import type { IncomingMessage } from 'node:http';
-import { type CallHandler, type DynamicModule, type ExecutionContext, Module, type NestInterceptor } from '@nestjs/common';
+import {
+  type CallHandler,
+  type DynamicModule,
+  type ExecutionContext,
+  Module,
+  type NestInterceptor,
+} from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { Observable } from 'rxjs';
 import { Breakers, withRequestContext } from '#libs/breaker';

@@ -20,7 +20,10 @@ const BREAKERS = 'hystrixBreakers';
 
 function fallbackOf(prototype: object, name: string | undefined, where: string): string | undefined {
   if (name === undefined || typeof Reflect.get(prototype, name) === 'function') return name;
-  throw new CodedError('INVALID_DECLARATION', `${where} names ${name} as its fallback, but the class has no such method`);
+  throw new CodedError(
+    'INVALID_DECLARATION',
+    `${where} names ${name} as its fallback, but the class has no such method`,
+  );
 }
 
 /**
@@ -43,7 +46,10 @@ export function HystrixCommand<Args extends unknown[] = never[]>(options: Hystri
     async function guarded(this: Record<string, unknown>, ...args: unknown[]): Promise<unknown> {
       const breakers = this[BREAKERS];
       if (!(breakers instanceof Breakers)) {
-        throw new CodedError('NOT_INJECTED', `${where} is a command, so Nest must create the object, with BreakersModule`);
+        throw new CodedError(
+          'NOT_INJECTED',
+          `${where} is a command, so Nest must create the object, with BreakersModule`,
+        );
       }
       // Arguments that the caller left out are filled in, so that the cause is always at the same place.
       const fallBack = (fallback: string, cause: CommandError): unknown =>
@@ -61,7 +67,8 @@ export function HystrixCommand<Args extends unknown[] = never[]>(options: Hystri
     const parameterCount = types?.length ?? method.length;
     Inject(Breakers)(prototype, BREAKERS);
     // Decorators such as @Get keep their data on the function, which is about to be replaced.
-    for (const key of Reflect.getOwnMetadataKeys(method)) Reflect.defineMetadata(key, Reflect.getOwnMetadata(key, method), guarded);
+    for (const key of Reflect.getOwnMetadataKeys(method))
+      Reflect.defineMetadata(key, Reflect.getOwnMetadata(key, method), guarded);
     descriptor.value = Object.defineProperty(guarded, 'name', { value: method.name }) as unknown as Wrapped;
   };
 }

@@ -1,4 +1,5 @@
 import { AsyncResource } from 'node:async_hooks';
+import { format } from 'node:util';
 import { Cancellation, type Clock, messageOf } from '#libs/core';
 import type { Admission, Circuit, Verdict } from './circuit.js';
 import { BadRequestError, CommandError, type FailureType } from './errors.js';
@@ -141,7 +142,8 @@ export class Call<T, Fallback> {
     this.freePlace();
     if (this.outcome) return;
     if (!this.isBadRequest(error)) {
-      return this.fail('Failure', 'COMMAND_EXCEPTION', `failed: ${messageOf(error)}`, error);
+      const text = error instanceof Error ? messageOf(error) : format(error);
+      return this.fail('Failure', 'COMMAND_EXCEPTION', `failed: ${text}`, error);
     }
     this.end('BadRequests');
     this.throwOut(error);

@@ -1,36 +1,31 @@
 import { PassThrough, Readable } from 'node:stream';
-import type { ReadableStream } from 'node:stream/web';
-import type { Breakers } from '#libs/breaker';
+import type { Breakers, CommandOptions } from '#libs/breaker';
 import { Cancellation, CodedError } from '#libs/core';
 import type { ServiceResponse } from './http-call.js';
 import type { HttpService } from './http-service.js';
 import { resendOf } from './idempotence.js';
 
 const BODILESS_STATUSES = new Set([204, 205, 304]);
+const SERVER_ERRORS = new Set(Array.from({ length: 100 }, (_, index) => 500 + index));
+
+/** The bulkhead of a gateway route. Hystrix's own, 10 calls at once, would surprise anyone who expects `fetch`. */
+const COMMAND: CommandOptions = { defaults: () => ({ isolationStrategy: 'SEMAPHORE', maxConcurrentRequests: 100 }) };
 
 /** A stream is sent as it comes, and so only once. Anything else is held, so that it can be sent again. */
 async function bodyOf(request: Request, init: RequestInit | undefined): Promise<Buffer | Readable | undefined> {
   if (!request.body) return undefined;
   const isStream = Symbol.asyncIterator in Object(init?.body);
-  return isStream ? Readable.fromWeb(request.body as ReadableStream) : Buffer.from(await request.arrayBuffer());
+  return isStream ? Readable.fromWeb(request.body) : Buffer.from(await request.arrayBuffer());
 }
 
-function toResponse({ status, headers, body }: ServiceResponse, request: Request, stopListening: () => void): Response {
-  const init = {
-    status,
-    headers: Object.entries(headers).flatMap(([name, value]) => [value].flat().map((one) => [name, one])),
-  };
-  if (request.method === 'HEAD' || BODILESS_STATUSES.has(status)) {
-    body.discard();
-    stopListening();
-    return new Response(null, init);
-  }
-  const stream = new PassThrough();
-  const abort = (): void => void stream.destroy(request.signal.reason as Error);
-  request.signal.addEventListener('abort', abort);
-  body.onDone(stopListening);
-  const response = new Response(Readable.toWeb(stream) as ReadableStream<Uint8Array>, init);
-  body.pipeTo(stream);
+function toResponse({ status, headers, body }: ServiceResponse, method: string, caller: Cancellation): Response {
+  const pairs = Object.entries(headers).flatMap(([name, value]) => [value].flat().map((one) => [name, one]));
+  const stream = method === 'HEAD' || BODILESS_STATUSES.has(status) ? undefined : new PassThrough();
+  const response = new Response(stream && Readable.toWeb(stream), { status, headers: pairs });
+  if (stream) {
+    caller.onCancel((reason) => stream.destroy(reason));
+    body.pipeTo(stream);
+  } else body.discard();
   return response;
 }
 
@@ -45,39 +40,35 @@ export async function balancedFetch(
   serviceOf: (serviceId: string) => HttpService,
 ): Promise<Response> {
   const request = new Request(input, init);
-  const { protocol, hostname, port, pathname, search } = new URL(request.url);
+  const { protocol, host, port, pathname, search } = new URL(request.url);
   if (!/^https?:$/.test(protocol) || port !== '') {
-    const message = `Cannot balance ${protocol}//${hostname}${port && `:${port}`}: the URL must be http://<service name>/..., without a port`;
+    const message = `Cannot balance ${protocol}//${host}: the URL must be http://<service name>/..., without a port`;
     throw new CodedError('INVALID_REQUEST', message);
   }
-  const { method, signal } = request;
-  const outgoing = {
-    method,
-    path: pathname + search,
-    headers: Object.fromEntries(request.headers),
-    body: await bodyOf(request, init),
-  };
-  signal.throwIfAborted();
+  const { method } = request;
+  const body = await bodyOf(request, init);
+  request.signal.throwIfAborted();
 
   const caller = new Cancellation();
-  // The listener keeps `request` alive, whose signal stops following the caller's once it is collected.
+  // Naming `request` keeps it alive. Once collected, its signal would no longer follow the caller's.
   const abort = (): void => caller.cancel(request.signal.reason as Error);
-  const callerSignal = init?.signal ?? signal;
-  const stopListening = (): void => callerSignal.removeEventListener('abort', abort);
-  callerSignal.addEventListener('abort', abort);
+  const stopListening = (): void => request.signal.removeEventListener('abort', abort);
+  request.signal.addEventListener('abort', abort);
 
-  const service = serviceOf(hostname);
-  const resend = resendOf(method, service.ribbon.current);
+  const service = serviceOf(host);
   let response: ServiceResponse | undefined;
   try {
-    response = await breakers
-      .command(hostname)
-      .run((cancellation) => service.call(outgoing, { resend, cancellation }), {
+    response = await service.send(
+      { method, path: pathname + search, headers: Object.fromEntries(request.headers), body },
+      {
+        command: breakers.command(host, COMMAND),
+        retryable: resendOf(method, service.ribbon.current),
+        failureStatuses: SERVER_ERRORS,
         cancellation: caller,
-        isFailure: ({ status }) => status >= 500,
-        discard: ({ body }) => body.discard(),
-      });
-    return toResponse(response, request, stopListening);
+      },
+    );
+    response.body.onDone(stopListening);
+    return toResponse(response, method, caller);
   } catch (error) {
     response?.body.discard();
     stopListening();

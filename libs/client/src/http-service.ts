@@ -6,15 +6,15 @@ import type { Cancellation, Clock, Live, Logger } from '#libs/core';
 import type { Discovery, ServiceInstance } from '#libs/discovery';
 import { type HttpConnection, httpConnector, type HttpRequest, mapLive, Pool, type PoolCounters } from '#libs/pool';
 import type { Span, Tracing } from '#libs/tracing';
-import { type CallOptions, type CallSurroundings, HttpCall, type ServiceResponse } from './http-call.js';
+import { type CallOptions, type CallSurroundings, HttpCall, type Resend, type ServiceResponse } from './http-call.js';
 import { RetryBudget } from './retry-budget.js';
 import { poolOptions } from './ribbon-pool.js';
 import { type RibbonSettings, ribbonSettings } from './ribbon-settings.js';
 
 export interface SendOptions<Fallback = never> {
   readonly command: Command;
-  /** As in Zuul, only a GET is then retried, unless `OkToRetryOnAllOperations` is set. */
-  readonly retryable: boolean;
+  /** True retries as Zuul does: only a GET, unless `OkToRetryOnAllOperations` is set. */
+  readonly retryable: boolean | Resend;
   /** Applies until the headers arrive. From then on, whoever reads the body ends the call. */
   readonly cancellation?: Cancellation;
   readonly parent?: Span;
@@ -104,8 +104,7 @@ export class HttpService {
   ): Promise<ServiceResponse | NoInfer<Fallback>> {
     const { body } = request;
     const { command, retryable, parent, failureStatuses, accepts } = options;
-    const resend =
-      retryable && (request.method === 'GET' || this.ribbon.current.okToRetryOnAllOperations) ? 'always' : 'never';
+    const resend = typeof retryable === 'string' ? retryable : this.zuulResend(request.method, retryable);
     return command.run((cancellation) => this.call(request, { resend, cancellation, parent, accepts }), {
       cancellation: options.cancellation,
       isFailure: failureStatuses && (({ status }) => failureStatuses.has(status)),
@@ -148,5 +147,9 @@ export class HttpService {
 
   close(): void {
     this.pool.close();
+  }
+
+  private zuulResend(method: string, retryable: boolean): Resend {
+    return retryable && (method === 'GET' || this.ribbon.current.okToRetryOnAllOperations) ? 'always' : 'never';
   }
 }

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { defineSettings, type SettingsView } from '#libs/config';
 import type { ServiceInstance } from '#libs/discovery';
-import { bindFirst } from '#libs/pool';
 import { serverEntry, toInstance } from './server-list.js';
 
 const RULE_NAMES = [
@@ -68,10 +67,10 @@ export interface RibbonSettings
 /** `<serviceId>.ribbon.<Key>`, then `ribbon.<Key>`, then the default. */
 export function ribbonSettings(view: SettingsView, serviceId: string): RibbonSettings {
   const own = view.bind(ribbonSection, `${serviceId}.ribbon`);
-  const ribbon = bindFirst(view, ribbonSection, [`${serviceId}.ribbon`, 'ribbon']);
+  const ribbon = view.bind(ribbonSection, [`${serviceId}.ribbon`, 'ribbon']);
   return {
     ...ribbon,
-    ...bindFirst(view, trippingSection, [`niws.loadbalancer.${serviceId}`, trippingSection.prefix]),
+    ...view.bind(trippingSection, [`niws.loadbalancer.${serviceId}`, trippingSection.prefix]),
     nfLoadBalancerRuleClassName: own.nfLoadBalancerRuleClassName,
     listOfServers: ribbon.listOfServers.flatMap((entry) => toInstance(entry, serviceId, ribbon.isSecure) ?? []),
     usesRegistry: ribbon.eureka.enabled && !ribbon.niwsServerListClassName?.endsWith('ConfigurationBasedServerList'),

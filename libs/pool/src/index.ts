@@ -18,6 +18,5 @@ export { availabilityFiltering, bestAvailable, randomHost, retrying, roundRobin 
 export { weightedResponseTime } from './rules/weighted-response-time.js';
 export { zoneAvoidance } from './rules/zone-avoidance.js';
 export { TotalLimit } from './total-limit.js';
-export { bindFirst } from './bind-first.js';
 export { connectRedis, type RedisPool } from './redis/redis-pool.js';
 export { mapLive } from './map-live.js';

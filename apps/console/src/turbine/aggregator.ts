@@ -94,7 +94,9 @@ export class Aggregator {
     }
     this.changed.clear();
 
-    const removed = [...this.entries.values()].filter(({ byHost, changedMs }) => byHost.size === 0 && nowMs - changedMs > LINGER_MS);
+    const removed = [...this.entries.values()].filter(
+      ({ byHost, changedMs }) => byHost.size === 0 && nowMs - changedMs > LINGER_MS,
+    );
     for (const { key } of removed) this.entries.delete(key);
     return { updated, removed };
   }

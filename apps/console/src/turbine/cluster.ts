@@ -36,7 +36,8 @@ export class Cluster {
       this.hosts.delete(url);
     }
     for (const target of targets) {
-      if (!this.hosts.has(target.url)) this.hosts.set(target.url, new FollowedHost(target, this.aggregator, this.surroundings));
+      if (!this.hosts.has(target.url))
+        this.hosts.set(target.url, new FollowedHost(target, this.aggregator, this.surroundings));
     }
   }
 

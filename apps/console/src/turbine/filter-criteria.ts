@@ -46,7 +46,10 @@ function select(topics: readonly Topic[], { name, type, prefix = '', top }: Crit
 export function parseFilterCriteria(text: string): TopicFilter {
   const criteria = text.split(BETWEEN_CRITERIA).map(parseCriterion);
   if (criteria.length > MAX_CRITERIA) {
-    throw new CodedError('INVALID_FILTER', `filterCriteria has ${criteria.length} criteria; the limit is ${MAX_CRITERIA}`);
+    throw new CodedError(
+      'INVALID_FILTER',
+      `filterCriteria has ${criteria.length} criteria; the limit is ${MAX_CRITERIA}`,
+    );
   }
   return (topics) => criteria.flatMap((criterion) => select(topics, criterion));
 }

@@ -23,7 +23,9 @@ const COMPLAINT_MS = 60_000;
 /** One instance of a cluster: it checks what the reader brings, and hands it to the aggregator. */
 export class FollowedHost implements ReaderEvents {
   private readonly reader: HostReader;
-  private link: { readonly state: 'connecting' | 'connected' } | { readonly state: 'lost'; readonly reason: string } = { state: 'connecting' };
+  private link: { readonly state: 'connecting' | 'connected' } | { readonly state: 'lost'; readonly reason: string } = {
+    state: 'connecting',
+  };
   private complaint: { readonly text: string; readonly untilMs: number } | undefined;
 
   constructor(
@@ -53,14 +55,17 @@ export class FollowedHost implements ReaderEvents {
     const { currentTime } = event;
     const ageMs = enabled && typeof currentTime === 'number' ? this.surroundings.clock.epochMs() - currentTime : 0;
     if (ageMs > latencyThreshold) {
-      this.complain(`an event is ${ageMs} ms old by its currentTime, limit ${latencyThreshold}. Is the host's clock behind?`);
+      this.complain(
+        `an event is ${ageMs} ms old by its currentTime, limit ${latencyThreshold}. Is the host's clock behind?`,
+      );
     } else if (!this.aggregator.accept(this, event)) {
       this.complain(`a host may report ${MAX_TOPICS_PER_HOST} names, and a cluster ${MAX_TOPICS}`);
     }
   }
 
   onLost(reason: string): void {
-    if (this.link.state !== 'lost') this.surroundings.log.warn(`Lost ${this.target.label}, and will keep trying: ${reason}`);
+    if (this.link.state !== 'lost')
+      this.surroundings.log.warn(`Lost ${this.target.label}, and will keep trying: ${reason}`);
     this.link = { state: 'lost', reason };
     this.aggregator.drop(this);
   }

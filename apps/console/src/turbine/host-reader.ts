@@ -67,7 +67,8 @@ export class HostReader {
       maxBufferSize: 2 * MAX_EVENT_CHARS,
       onEvent: ({ data }) => isCurrent() && this.events.onData(data),
       // The parser also reports unknown fields, such as Hystrix's `ping:`.
-      onError: ({ type }) => type === 'max-buffer-size-exceeded' && lose(`an event is longer than ${MAX_EVENT_CHARS} characters`),
+      onError: ({ type }) =>
+        type === 'max-buffer-size-exceeded' && lose(`an event is longer than ${MAX_EVENT_CHARS} characters`),
     });
     this.events.onConnected();
     response.setEncoding('utf8').on('data', (text: string) => isCurrent() && parser.feed(text));

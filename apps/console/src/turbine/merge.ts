@@ -48,7 +48,9 @@ function mergeFields(parts: readonly Fields[], sums: boolean): Record<string, un
       column.add(part[name]);
     }
   }
-  return Object.fromEntries([...columns].map(([name, column]) => [name, column.merged(sums && name !== WINDOW_LENGTH)]));
+  return Object.fromEntries(
+    [...columns].map(([name, column]) => [name, column.merged(sums && name !== WINDOW_LENGTH)]),
+  );
 }
 
 /** True percentiles of the whole cluster. A sum or mean of the hosts' percentiles is no percentile of anything. */

@@ -21,7 +21,10 @@ export interface Targets {
 /** Eureka writes names in upper case and people in lower, so case does not count. */
 export const isSameCluster = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 
-function registeredUrl({ host, port, secure, metadata }: ServiceInstance, cluster: ClusterSettings): string | undefined {
+function registeredUrl(
+  { host, port, secure, metadata }: ServiceInstance,
+  cluster: ClusterSettings,
+): string | undefined {
   const managementPort = Number(metadata['management.port']);
   const address = parseAddress(`${secure ? 'https' : 'http'}://${addressOf({ host, port: managementPort || port })}`);
   if (address?.pathname !== '/') return undefined;

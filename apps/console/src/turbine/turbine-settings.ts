@@ -28,7 +28,9 @@ const section = defineSettings(
         z.string(),
         z.object({
           instances: z
-            .array(z.string().refine((text) => parseAddress(text) !== undefined, 'must be host[:port] or an http(s) URL'))
+            .array(
+              z.string().refine((text) => parseAddress(text) !== undefined, 'must be host[:port] or an http(s) URL'),
+            )
             .describe("A cluster's fixed instances"),
         }),
       )

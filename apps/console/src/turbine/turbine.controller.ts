@@ -46,7 +46,10 @@ export class TurbineController {
       throw new HttpError(404, `There is no cluster ${clusterName}. These are served: ${known.join(', ')}`);
     }
     if (!cluster.hasRoomForListener) {
-      throw new HttpError(503, `The cluster ${cluster.name} has all the listeners that turbine.aggregator.maxListeners allows`);
+      throw new HttpError(
+        503,
+        `The cluster ${cluster.name} has all the listeners that turbine.aggregator.maxListeners allows`,
+      );
     }
     reply.hijack().raw.writeHead(200, EVENT_STREAM_HEADERS);
     if (request.method === 'HEAD') reply.raw.end();

@@ -105,7 +105,9 @@ export class Turbine {
     }
     for (const name of unserved) {
       if (this.unserved.has(name)) continue;
-      this.surroundings.log.warn(`The cluster ${name} has instances, but turbine.aggregator.clusterConfig does not list it`);
+      this.surroundings.log.warn(
+        `The cluster ${name} has instances, but turbine.aggregator.clusterConfig does not list it`,
+      );
     }
     this.unserved = unserved;
   }

@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { defineSettings, type SettingsView } from '#libs/config';
-import { bindFirst } from '#libs/pool';
 
 const schema = z.object({
   readTimeout: z.int().optional().describe("Milliseconds of silence per attempt, in place of Ribbon's ReadTimeout"),
@@ -15,6 +14,6 @@ const section = defineSettings('feign.client.config.default', schema, {
 /** Feign's timeouts for a service, in its present and its older spelling. Only the ones that are set. */
 export function feignSettings(view: SettingsView, serviceId: string): z.infer<typeof schema> {
   const prefixes = [serviceId, 'default'].flatMap((name) => PREFIXES.map((prefix) => `${prefix}.${name}`));
-  const set = Object.entries(bindFirst(view, section, prefixes)).filter(([, value]) => value !== undefined);
+  const set = Object.entries(view.bind(section, prefixes)).filter(([, value]) => value !== undefined);
   return Object.fromEntries(set);
 }

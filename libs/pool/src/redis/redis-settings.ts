@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { defineSettings, duration, type SettingsView } from '#libs/config';
-import { bindFirst } from '../bind-first.js';
 import type { Host } from '../host.js';
 import { hostEntry, redisHost, withTokens } from './redis-hosts.js';
 
@@ -104,13 +103,12 @@ export function redisSettings(
   { server, otherwise }: { readonly server?: RedisServer; readonly otherwise?: RedisServer },
 ): RedisSettings {
   const prefixes = [`dyno.${name}`, 'dyno.default'];
-  const { retryPolicy, ...dyno } = bindFirst(view, dynoSection, prefixes);
-  const connection = bindFirst(
-    view,
+  const { retryPolicy, ...dyno } = view.bind(dynoSection, prefixes);
+  const connection = view.bind(
     connectionSection,
     prefixes.map((prefix) => `${prefix}.connection`),
   );
-  const spring = bindFirst(view, springSection, ['spring.data.redis', 'spring.redis']);
+  const spring = view.bind(springSection, ['spring.data.redis', 'spring.redis']);
 
   const hasSpringHost = Boolean(spring.host) || spring.port !== undefined;
   const ofSpring = hasSpringHost ? { host: spring.host || '127.0.0.1', port: spring.port ?? 6379 } : undefined;
