@@ -57,7 +57,7 @@ export class Gateway {
       context.log.error('The reply could not be sent', error);
       const { response } = context.served;
       if (response.headersSent) response.destroy();
-      else response.writeHead(500, 'Internal Server Error').end();
+      else response.writeHead(500, 'Internal Server Error', { 'content-length': 0, connection: 'close' }).end();
     }
   }
 }

@@ -8,7 +8,7 @@ import type { FilterType } from './filter.js';
 
 const TYPES: readonly FilterType[] = ['error', 'post', 'pre', 'route'];
 
-const switchSettings = defineSettings(
+export const switchSettings = defineSettings(
   'zuul.<Name>.<type>',
   z.object({ disable: z.boolean().default(false).describe('Switches off the filter of this name and type') }),
   { alsoUnder: TYPES.map((type) => `zuul.*.${type}`) },

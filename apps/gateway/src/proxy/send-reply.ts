@@ -21,11 +21,19 @@ export function withAddedHeaders(headers: HttpHeaders, { responseHeaders, traceI
   return headers;
 }
 
+/** Node mangles a `Content-Disposition` beyond ASCII if it comes after `Content-Length`. */
+function moveLengthLast(headers: HttpHeaders): void {
+  const { 'content-length': length } = headers;
+  delete headers['content-length'];
+  if (length !== undefined) headers['content-length'] = length;
+}
+
 /** Writes a reply to the client. A streaming body follows at the client's pace. */
 export function sendReply(context: Context, { status, headers, body, socket }: Reply): void {
   const { response } = context.served;
   const { stopping } = context.surroundings.platform;
   withAddedHeaders(headers, context);
+  if (headers['content-disposition'] !== undefined) moveLengthLast(headers);
   if (socket) openTunnel(response, headers, socket, stopping);
   else if (Buffer.isBuffer(body)) {
     const describesAnotherBody = context.method === 'HEAD' && body.length === 0;
