@@ -11,13 +11,19 @@ async function urlOf(listener) {
 }
 
 it("sends the URL's password as Basic auth, and unzips the reply", async () => {
-  const url = await urlOf((request, response) => response.setHeader('content-encoding', 'gzip').end(gzipSync(request.headers.authorization)));
+  const url = await urlOf((request, response) =>
+    response.setHeader('content-encoding', 'gzip').end(gzipSync(request.headers.authorization)),
+  );
   expect(String((await httpRequest(url, { timeoutMs: 30_000 })).body)).toBe(`Basic ${btoa('me:p@ss')}`);
 });
 
 it('refuses a reply that unzips past the limit', async () => {
-  const url = await urlOf((_request, response) => response.setHeader('content-encoding', 'gzip').end(gzipSync(Buffer.alloc(1e6))));
-  await expect(httpRequest(url, { timeoutMs: 30_000, maxBytes: 1e5 })).rejects.toMatchObject({ code: 'REPLY_TOO_LARGE' });
+  const url = await urlOf((_request, response) =>
+    response.setHeader('content-encoding', 'gzip').end(gzipSync(Buffer.alloc(1e6))),
+  );
+  await expect(httpRequest(url, { timeoutMs: 30_000, maxBytes: 1e5 })).rejects.toMatchObject({
+    code: 'REPLY_TOO_LARGE',
+  });
 });
 
 it('times out on a reply that never ends, without showing the password', async () => {

@@ -1,12 +1,18 @@
 import { expect, it } from 'vitest';
 import { isSecretKey, maskUrl, parseBasicAuth } from './secrets.js';
 
-it.each(['spring.datasource.password', 'encrypt.key', 'zuul.access-token.keys[0].value', 'X-Api-Key', 'DB_PWD', 'Cookie'])(
-  'takes %s for a secret',
-  (key) => expect(isSecretKey(key)).toBe(true),
-);
+it.each([
+  'spring.datasource.password',
+  'encrypt.key',
+  'zuul.access-token.keys[0].value',
+  'X-Api-Key',
+  'DB_PWD',
+  'Cookie',
+])('takes %s for a secret', (key) => expect(isSecretKey(key)).toBe(true));
 
-it.each(['server.port', 'zuul.ratelimit.key-prefix'])('takes %s for no secret', (key) => expect(isSecretKey(key)).toBe(false));
+it.each(['server.port', 'zuul.ratelimit.key-prefix'])('takes %s for no secret', (key) =>
+  expect(isSecretKey(key)).toBe(false),
+);
 
 it.each([
   ['mongodb://app:p@ss@db:27017/x', 'mongodb://app:******@db:27017/x'],
@@ -17,6 +23,9 @@ it.each([
 ])('masks %s', (text, expected) => expect(maskUrl(text)).toBe(expected));
 
 it('reads Basic auth, with colons in the password', () => {
-  expect(parseBasicAuth(`basic ${Buffer.from('zoë:a:b').toString('base64')}`)).toEqual({ name: 'zoë', password: 'a:b' });
+  expect(parseBasicAuth(`basic ${Buffer.from('zoë:a:b').toString('base64')}`)).toEqual({
+    name: 'zoë',
+    password: 'a:b',
+  });
   expect(parseBasicAuth('Bearer abc')).toBeUndefined();
 });

@@ -6,21 +6,30 @@ import { eventually, serve, STANDALONE, startProcess, tempFolder } from '#libs/t
 const SAMPLE = fileURLToPath(new URL('../test/sample-app.mjs', import.meta.url));
 
 const launch = (settings) =>
-  startProcess(process.execPath, [SAMPLE, ...Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`)], {
-    env: { ...process.env, UNRELATED: 'hunter2' },
-  });
+  startProcess(
+    process.execPath,
+    [SAMPLE, ...Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`)],
+    {
+      env: { ...process.env, UNRELATED: 'hunter2' },
+    },
+  );
 
 async function start(settings) {
   const app = launch(settings);
   const url = await eventually(() => /Started \S+ on (\S+)/.exec(app.output())![1]);
   const get = async (path) => (await fetch(url + path)).json();
   const post = (path, body?, headers = {}) =>
-    fetch(url + path, { method: 'POST', headers: { 'content-type': 'application/json', ...headers }, body: JSON.stringify(body ?? {}) });
+    fetch(url + path, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', ...headers },
+      body: JSON.stringify(body ?? {}),
+    });
   return { ...app, url, get, post };
 }
 
 describe('a service', () => {
-  const BASE = 'info.app.name=${spring.application.name}\ninfo.app.note=Zürich\nsample.password=hunter2\nsample.url=mongodb://a:hunter2@db/x\nsample.other=${db.password:hunter2}\n';
+  const BASE =
+    'info.app.name=${spring.application.name}\ninfo.app.note=Zürich\nsample.password=hunter2\nsample.url=mongodb://a:hunter2@db/x\nsample.other=${db.password:hunter2}\n';
   const folder = tempFolder({ 'app.properties': BASE });
   let app: Awaited<ReturnType<typeof start>>;
   const refreshWith = async (more) => {
@@ -35,7 +44,17 @@ describe('a service', () => {
   });
 
   it('lists its endpoints, and gives info from the settings', async () => {
-    const ids = ['health', 'info', 'env', 'metrics', 'prometheus', 'loggers', 'httpexchanges', 'refresh', 'hystrix.stream'];
+    const ids = [
+      'health',
+      'info',
+      'env',
+      'metrics',
+      'prometheus',
+      'loggers',
+      'httpexchanges',
+      'refresh',
+      'hystrix.stream',
+    ];
     expect(Object.keys((await app.get('/actuator'))._links)).toEqual(expect.arrayContaining(ids));
     expect(await app.get('/actuator/info')).toEqual({ app: { name: 'sample', note: 'Zürich' } });
   });
@@ -44,14 +63,20 @@ describe('a service', () => {
     expect(await app.get('/actuator/health')).toMatchObject({ status: 'UP', components: { db: { status: 'UP' } } });
     expect(await refreshWith('sample.db=down')).toEqual(['sample.db']);
     const down = await fetch(`${app.url}/actuator/health`);
-    expect([down.status, (await down.json()).components.db.details.error]).toEqual([503, 'postgres://app:******@db refused']);
+    expect([down.status, (await down.json()).components.db.details.error]).toEqual([
+      503,
+      'postgres://app:******@db refused',
+    ]);
     expect(await app.get('/actuator/health/liveness')).toEqual({ status: 'UP' });
     await refreshWith('');
   });
 
   it('shows its settings with their sources, and no secret', async () => {
     expect(JSON.stringify(await app.get('/actuator/env'))).not.toContain('hunter2');
-    expect((await app.get('/actuator/env/sample.url')).property).toEqual({ source: expect.stringContaining('app.properties'), value: 'mongodb://a:******@db/x' });
+    expect((await app.get('/actuator/env/sample.url')).property).toEqual({
+      source: expect.stringContaining('app.properties'),
+      value: 'mongodb://a:******@db/x',
+    });
   });
 
   it("writes the trace into each log line, and keeps a user's text on one line", async () => {
@@ -62,7 +87,10 @@ describe('a service', () => {
 
   it('changes log levels by request and by refresh', async () => {
     expect((await app.post('/actuator/loggers/sample', { configuredLevel: 'debug' })).status).toBe(204);
-    expect(await app.get('/actuator/loggers/sample.speech')).toEqual({ configuredLevel: null, effectiveLevel: 'DEBUG' });
+    expect(await app.get('/actuator/loggers/sample.speech')).toEqual({
+      configuredLevel: null,
+      effectiveLevel: 'DEBUG',
+    });
     await app.post('/say/1', { text: 'now' });
     await eventually(() => expect(app.output()).toContain('quietly now'));
     expect(app.output()).not.toContain('quietly hi');
@@ -73,9 +101,11 @@ describe('a service', () => {
   });
 
   it('counts requests by route, and keeps the last 100 without their secrets', async () => {
-    const count = async () => (await app.get('/actuator/metrics/http.server.requests?tag=uri:/say/:id')).measurements[0].value;
+    const count = async () =>
+      (await app.get('/actuator/metrics/http.server.requests?tag=uri:/say/:id')).measurements[0].value;
     const before = await count();
-    for (let id = 0; id < 105; id++) await app.post(`/say/${id}?access_token=hunter2`, { text: '' }, { cookie: 'hunter2' });
+    for (let id = 0; id < 105; id++)
+      await app.post(`/say/${id}?access_token=hunter2`, { text: '' }, { cookie: 'hunter2' });
     await eventually(async () => expect(await count()).toBe(before + 105));
 
     const { exchanges } = await app.get('/actuator/httpexchanges');
@@ -83,7 +113,9 @@ describe('a service', () => {
     expect(JSON.stringify(exchanges)).not.toContain('hunter2');
     const scrape = await (await fetch(`${app.url}/actuator/prometheus`)).text();
     expect(scrape).toContain('# TYPE http_server_requests_seconds histogram');
-    expect(scrape).toContain(`http_server_requests_seconds_count{method="POST",uri="/say/:id",status="200",outcome="SUCCESS"} ${before + 105}`);
+    expect(scrape).toContain(
+      `http_server_requests_seconds_count{method="POST",uri="/say/:id",status="200",outcome="SUCCESS"} ${before + 105}`,
+    );
   });
 
   it('streams breaker metrics under both paths', async () => {
@@ -96,8 +128,16 @@ describe('a service', () => {
 
   it('refuses changes from other sites and host names, and a body past the limit', async () => {
     const status = (headers) =>
-      new Promise((resolve) => request(`${app.url}/actuator/refresh`, { method: 'POST', headers }, (reply) => resolve(reply.resume().statusCode)).end());
-    expect([await status({ origin: 'https://other.example' }), await status({ host: 'other.example' }), await status({ origin: app.url })]).toEqual([403, 403, 200]);
+      new Promise((resolve) =>
+        request(`${app.url}/actuator/refresh`, { method: 'POST', headers }, (reply) =>
+          resolve(reply.resume().statusCode),
+        ).end(),
+      );
+    expect([
+      await status({ origin: 'https://other.example' }),
+      await status({ host: 'other.example' }),
+      await status({ origin: app.url }),
+    ]).toEqual([403, 403, 200]);
     expect((await fetch(`${app.url}/actuator/refresh`)).status).toBe(405);
     expect((await app.post('/actuator/loggers/a', { padding: 'x'.repeat(70_000) })).status).toBe(413);
   });
@@ -120,9 +160,14 @@ it('moves its actuator, hides endpoints, and asks for a password when told to', 
     'spring.security.user.password': 'pw',
   });
   onTestFinished(() => app.stop());
-  const status = async (path, password) => (await fetch(app.url + path, { headers: { authorization: `Basic ${btoa(`user:${password}`)}` } })).status;
+  const status = async (path, password) =>
+    (await fetch(app.url + path, { headers: { authorization: `Basic ${btoa(`user:${password}`)}` } })).status;
   expect(await app.get('/manage/health')).toEqual({ status: 'UP' });
-  expect([await status('/manage/metrics', 'pw'), await status('/manage/metrics', 'no'), await status('/say/1', 'no')]).toEqual([200, 401, 401]);
+  expect([
+    await status('/manage/metrics', 'pw'),
+    await status('/manage/metrics', 'no'),
+    await status('/say/1', 'no'),
+  ]).toEqual([200, 401, 401]);
   expect([await status('/manage/env', 'pw'), await status('/actuator/health', 'pw')]).toEqual([404, 404]);
 });
 

@@ -18,7 +18,9 @@ await runService({
     });
     routes.get('/until-stopping', () => {
       platform.logger('sample').info('A request waits');
-      return new Promise((resolve) => platform.stopping.onCancel(() => globalThis.setTimeout(resolve, 100, 'finished')));
+      return new Promise((resolve) =>
+        platform.stopping.onCancel(() => globalThis.setTimeout(resolve, 100, 'finished')),
+      );
     });
     platform.addHealthCheck('db', () => {
       if (platform.settings.get('sample.db') === 'down') throw new Error('postgres://app:hunter2@db refused');

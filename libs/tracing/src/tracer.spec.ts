@@ -26,13 +26,27 @@ describe('propagation', () => {
     [{ b3: `${TRACE}-${SPAN}` }, 1, '1'],
     [{ 'x-b3-traceid': TRACE, 'x-b3-spanid': SPAN }, 1, '1'],
     [{ 'x-b3-traceid': TRACE, 'x-b3-spanid': SPAN }, 0, '0'],
-    [{ 'x-b3-traceid': `${TRACE}, ${'1'.repeat(32)}`, 'x-b3-spanid': SPAN, 'x-b3-sampled': 'true', 'x-b3-parentspanid': SPAN }, 0, '1'],
+    [
+      {
+        'x-b3-traceid': `${TRACE}, ${'1'.repeat(32)}`,
+        'x-b3-spanid': SPAN,
+        'x-b3-sampled': 'true',
+        'x-b3-parentspanid': SPAN,
+      },
+      0,
+      '1',
+    ],
     [{ traceparent: `ff-${'1'.repeat(32)}-${SPAN}-00`, tracestate: 'a=1', b3: `${TRACE}-${SPAN}-1` }, 0, '1'],
   ])('continues %j, at probability %i, as sampled=%s', (incoming, probability, sampled) => {
     const headers = passedOn(incoming, probability);
     const spanId = headers['x-b3-spanid'];
     expect(spanId).not.toBe(SPAN);
-    expect(headers).toEqual({ traceparent: `00-${TRACE}-${spanId}-0${sampled}`, 'x-b3-traceid': TRACE, 'x-b3-spanid': spanId, 'x-b3-sampled': sampled });
+    expect(headers).toEqual({
+      traceparent: `00-${TRACE}-${spanId}-0${sampled}`,
+      'x-b3-traceid': TRACE,
+      'x-b3-spanid': spanId,
+      'x-b3-sampled': sampled,
+    });
   });
 
   it('honours a sampling state that comes alone', () => {
@@ -71,16 +85,32 @@ describe('export', () => {
 
     tracer.startServer('unwanted', { b3: '0' }).end();
     const server = tracer.startServer('GET /fares', { b3: `${TRACE}-${SPAN}-d` });
-    const options = { kind: 'CLIENT', remote: { serviceName: 'postgresql', host: 'localhost', port: 5432 }, tags: { rows: 3, sql: 'a "b"\n' } };
-    const query = tracer.within(server, () => tracer.trace('select', options, () => Promise.reject(new Error('postgres://a:pw@db is down'))));
+    const options = {
+      kind: 'CLIENT',
+      remote: { serviceName: 'postgresql', host: 'localhost', port: 5432 },
+      tags: { rows: 3, sql: 'a "b"\n' },
+    };
+    const query = tracer.within(server, () =>
+      tracer.trace('select', options, () => Promise.reject(new Error('postgres://a:pw@db is down'))),
+    );
     await expect(query).rejects.toThrow('is down');
     server.end();
     await tracer.close();
 
-    const common = { traceId: TRACE, timestamp: expect.any(Number), duration: expect.any(Number), debug: true, localEndpoint: { serviceName: 'fares', ipv4: '127.0.0.1', port: 8085 } };
+    const common = {
+      traceId: TRACE,
+      timestamp: expect.any(Number),
+      duration: expect.any(Number),
+      debug: true,
+      localEndpoint: { serviceName: 'fares', ipv4: '127.0.0.1', port: 8085 },
+    };
     expect(spans).toEqual([
       {
-        ...common, id: expect.any(String), parentId: server.spanId, name: 'select', kind: 'CLIENT',
+        ...common,
+        id: expect.any(String),
+        parentId: server.spanId,
+        name: 'select',
+        kind: 'CLIENT',
         remoteEndpoint: { serviceName: 'postgresql', ipv4: '127.0.0.1', port: 5432 },
         tags: { rows: '3', sql: 'a "b"\n', error: 'postgres://a:******@db is down' },
       },
@@ -91,10 +121,15 @@ describe('export', () => {
 
   it('drops spans when Zipkin is away, and says so once', async () => {
     const warnings = [];
-    const tracer = tracerWith({ 'spring.zipkin.base-url': `http://127.0.0.1:${await freePort()}` }, { ...silentLogger, warn: (line) => warnings.push(line) });
+    const tracer = tracerWith(
+      { 'spring.zipkin.base-url': `http://127.0.0.1:${await freePort()}` },
+      { ...silentLogger, warn: (line) => warnings.push(line) },
+    );
     for (let span = 0; span < 1500; span++) tracer.start('work').end();
     await tracer.close();
-    await expect.poll(() => tracer.health(), { timeout: 30_000 }).toMatchObject({ status: 'UNKNOWN', details: { sentSpans: 0, droppedSpans: 1500 } });
+    await expect
+      .poll(() => tracer.health(), { timeout: 30_000 })
+      .toMatchObject({ status: 'UNKNOWN', details: { sentSpans: 0, droppedSpans: 1500 } });
     expect(warnings).toEqual([expect.stringContaining('ECONNREFUSED')]);
   });
 });

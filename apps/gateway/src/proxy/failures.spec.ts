@@ -15,12 +15,20 @@ async function route(more = {}) {
   service = `fares${++services}`;
   answer = echo;
   calls = 0;
-  const settings = { 'zuul.routes.SERVICE': '/fares/**', 'SERVICE.ribbon.listOfServers': `127.0.0.1:${upstream.port}`, 'ribbon.ReadTimeout': 30_000, ...more };
+  const settings = {
+    'zuul.routes.SERVICE': '/fares/**',
+    'SERVICE.ribbon.listOfServers': `127.0.0.1:${upstream.port}`,
+    'ribbon.ReadTimeout': 30_000,
+    ...more,
+  };
   await gateway.configure(JSON.parse(JSON.stringify(settings).replaceAll('SERVICE', service)));
 }
 const hang = () => {};
 const reset: RequestListener = (request) => request.socket.destroy();
-const status = (code: number): RequestListener => (request, response) => echo(request, Object.assign(response, { statusCode: code }));
+const status =
+  (code: number): RequestListener =>
+  (request, response) =>
+    echo(request, Object.assign(response, { statusCode: code }));
 
 beforeAll(async () => {
   upstream = await serve((...args) => (calls++, answer(...args)));
@@ -40,23 +48,48 @@ describe('a failed call names the service and the cause', () => {
     answer = listener;
     const reply = await gateway.send('/fares/1');
     expect(reply.status).toBe(expected);
-    expect(reply.json).toMatchObject({ status: expected, service, cause, path: '/fares/1', traceId: reply.headers['x-trace-id'] });
+    expect(reply.json).toMatchObject({
+      status: expected,
+      service,
+      cause,
+      path: '/fares/1',
+      traceId: reply.headers['x-trace-id'],
+    });
     expect(reply.text).not.toMatch(/127\.0\.0\.1|\.js/);
   });
 
   it('502 for a refused connection, even in the middle of an upload', async () => {
     const port = await freePort();
-    await route({ 'SERVICE.ribbon.listOfServers': `127.0.0.1:${port}`, 'zuul.routes.url.url': `http://127.0.0.1:${port}` });
+    await route({
+      'SERVICE.ribbon.listOfServers': `127.0.0.1:${port}`,
+      'zuul.routes.url.url': `http://127.0.0.1:${port}`,
+    });
     for (const path of ['/fares', '/url']) {
-      const reply = await gateway.send(path, { method: 'POST', headers: { connection: 'keep-alive' }, body: Buffer.alloc(5_000_000) });
+      const reply = await gateway.send(path, {
+        method: 'POST',
+        headers: { connection: 'keep-alive' },
+        body: Buffer.alloc(5_000_000),
+      });
       expect(reply.json).toMatchObject({ status: 502, cause: 'CONNECT_FAILED' });
     }
   });
 
   it.each([
     ['REJECTED_SEMAPHORE_EXECUTION', '/fares', { 'zuul.eureka.SERVICE.semaphore.maxSemaphores': 2 }],
-    ['REJECTED_THREAD_EXECUTION', '/fares', { 'zuul.ribbon-isolation-strategy': 'thread', 'zuul.thread-pool.use-separate-thread-pools': true, 'hystrix.threadpool.SERVICE.coreSize': 2 }],
-    ['POOL_EXHAUSTED', '/url', { 'zuul.host.max-per-route-connections': 2, 'zuul.host.connection-request-timeout-millis': 50 }],
+    [
+      'REJECTED_THREAD_EXECUTION',
+      '/fares',
+      {
+        'zuul.ribbon-isolation-strategy': 'thread',
+        'zuul.thread-pool.use-separate-thread-pools': true,
+        'hystrix.threadpool.SERVICE.coreSize': 2,
+      },
+    ],
+    [
+      'POOL_EXHAUSTED',
+      '/url',
+      { 'zuul.host.max-per-route-connections': 2, 'zuul.host.connection-request-timeout-millis': 50 },
+    ],
   ])('503 for %s', async (cause, path, settings) => {
     await route({ 'zuul.routes.url.url': upstream.url, ...settings });
     const held = [];
@@ -74,7 +107,9 @@ describe('the breaker', () => {
     'hystrix.command.SERVICE.circuitBreaker.requestVolumeThreshold': 3,
     'hystrix.command.SERVICE.circuitBreaker.sleepWindowInMilliseconds': 60_000,
   };
-  const count = async (event) => (await gateway.send(`/actuator/metrics/hystrix.execution?tag=key:${service}&tag=event:${event}`)).json.measurements[0].value;
+  const count = async (event) =>
+    (await gateway.send(`/actuator/metrics/hystrix.execution?tag=key:${service}&tag=event:${event}`)).json
+      .measurements[0].value;
 
   it('relays a 500 and counts it as a success', async () => {
     await route(touchy);
@@ -92,7 +127,11 @@ describe('the breaker', () => {
 });
 
 describe('retries', () => {
-  const on503 = { 'ribbon.retryableStatusCodes': 503, 'ribbon.MaxAutoRetries': 1, 'ribbon.MaxAutoRetriesNextServer': 0 };
+  const on503 = {
+    'ribbon.retryableStatusCodes': 503,
+    'ribbon.MaxAutoRetries': 1,
+    'ribbon.MaxAutoRetriesNextServer': 0,
+  };
   const failsOnce: RequestListener = (...args) => status(calls === 1 ? 503 : 200)(...args);
 
   it.each([
@@ -106,17 +145,34 @@ describe('retries', () => {
     expect(calls).toBe(expected);
   });
 
-  it.each([{}, { 'transfer-encoding': 'chunked' }])('resend a whole body when the route opts in, but stream a large one once (%j)', async (headers) => {
-    await route({ ...on503, 'zuul.retryable': true, 'ribbon.OkToRetryOnAllOperations': true, 'zuul.max-buffered-bytes': 500_000 });
-    answer = failsOnce;
-    expect(await gateway.send('/fares', { method: 'POST', headers, body: Buffer.alloc(400_000) })).toMatchObject({ status: 200, json: { size: 400_000 } });
-    calls = 0;
-    expect(await gateway.send('/fares', { method: 'POST', headers, body: Buffer.alloc(520_000) })).toMatchObject({ status: 503, json: { size: 520_000 } });
-    expect(calls).toBe(1);
-  });
+  it.each([{}, { 'transfer-encoding': 'chunked' }])(
+    'resend a whole body when the route opts in, but stream a large one once (%j)',
+    async (headers) => {
+      await route({
+        ...on503,
+        'zuul.retryable': true,
+        'ribbon.OkToRetryOnAllOperations': true,
+        'zuul.max-buffered-bytes': 500_000,
+      });
+      answer = failsOnce;
+      expect(await gateway.send('/fares', { method: 'POST', headers, body: Buffer.alloc(400_000) })).toMatchObject({
+        status: 200,
+        json: { size: 400_000 },
+      });
+      calls = 0;
+      expect(await gateway.send('/fares', { method: 'POST', headers, body: Buffer.alloc(520_000) })).toMatchObject({
+        status: 503,
+        json: { size: 520_000 },
+      });
+      expect(calls).toBe(1);
+    },
+  );
 
   it('go to the next server', async () => {
-    await route({ 'zuul.retryable': true, 'SERVICE.ribbon.listOfServers': `127.0.0.1:${await freePort()},127.0.0.1:${upstream.port}` });
+    await route({
+      'zuul.retryable': true,
+      'SERVICE.ribbon.listOfServers': `127.0.0.1:${await freePort()},127.0.0.1:${upstream.port}`,
+    });
     for (let call = 0; call < 6; call++) expect((await gateway.send('/fares')).status).toBe(200);
   });
 });
@@ -130,8 +186,16 @@ describe('fallbacks', () => {
       'zuul.fallbacks.*.headers.Retry-After': 5,
     });
     answer = reset;
-    expect(await gateway.send('/fares')).toMatchObject({ status: 200, json: { why: 'CONNECTION_BROKEN' }, headers: { 'x-fallback': 'fixed' } });
-    expect(await gateway.send('/other')).toMatchObject({ status: 503, text: '', headers: { 'retry-after': '5', 'x-fallback-cause': 'NO_INSTANCE' } });
+    expect(await gateway.send('/fares')).toMatchObject({
+      status: 200,
+      json: { why: 'CONNECTION_BROKEN' },
+      headers: { 'x-fallback': 'fixed' },
+    });
+    expect(await gateway.send('/other')).toMatchObject({
+      status: 503,
+      text: '',
+      headers: { 'retry-after': '5', 'x-fallback-cause': 'NO_INSTANCE' },
+    });
   });
 
   it('serve the last good reply to the same GET, marked stale with its age', async () => {
@@ -139,24 +203,31 @@ describe('fallbacks', () => {
     const live = await gateway.send('/fares/1?a', { headers: { 'user-agent': 'one' } });
     answer = reset;
     const stale = await gateway.send('/fares/1?a', { headers: { 'user-agent': 'two' } });
-    expect(stale).toMatchObject({ status: 200, text: live.text, headers: { 'x-fallback': 'stale', 'content-type': 'application/json' } });
+    expect(stale).toMatchObject({
+      status: 200,
+      text: live.text,
+      headers: { 'x-fallback': 'stale', 'content-type': 'application/json' },
+    });
     expect(stale.headers.age).toMatch(/^\d+$/);
     expect((await gateway.send('/fares/1?b')).status).toBe(502);
     expect((await gateway.send('/fares/1?a', { method: 'DELETE' })).status).toBe(502);
     await eventually(async () => expect(Number((await gateway.send('/fares/1?a')).headers.age)).toBeGreaterThan(0));
   });
 
-  it.each(['authorization', 'cookie', 'x-home-made-session'])('never serve a reply fetched with %s to someone else', async (name) => {
-    await route({ 'zuul.fallbacks.*.last-good': true, 'zuul.sensitive-headers': '' });
-    answer = (request, response) => response.setHeader('set-cookie', 'a=1').end(`for ${request.headers[name]}`);
-    await gateway.send('/fares/me', { headers: { [name]: 'first' } });
-    answer = reset;
-    expect((await gateway.send('/fares/me', { headers: { [name]: 'second' } })).status).toBe(502);
-    expect((await gateway.send('/fares/me')).status).toBe(502);
-    const own = await gateway.send('/fares/me', { headers: { [name]: 'first' } });
-    expect(own.text).toBe('for first');
-    expect(own.headers['set-cookie']).toBeUndefined();
-  });
+  it.each(['authorization', 'cookie', 'x-home-made-session'])(
+    'never serve a reply fetched with %s to someone else',
+    async (name) => {
+      await route({ 'zuul.fallbacks.*.last-good': true, 'zuul.sensitive-headers': '' });
+      answer = (request, response) => response.setHeader('set-cookie', 'a=1').end(`for ${request.headers[name]}`);
+      await gateway.send('/fares/me', { headers: { [name]: 'first' } });
+      answer = reset;
+      expect((await gateway.send('/fares/me', { headers: { [name]: 'second' } })).status).toBe(502);
+      expect((await gateway.send('/fares/me')).status).toBe(502);
+      const own = await gateway.send('/fares/me', { headers: { [name]: 'first' } });
+      expect(own.text).toBe('for first');
+      expect(own.headers['set-cookie']).toBeUndefined();
+    },
+  );
 
   it.each<[string, RequestListener]>([
     ['no-store', (_request, response) => response.setHeader('cache-control', 'no-store').end('x')],

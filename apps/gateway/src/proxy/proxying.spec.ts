@@ -21,7 +21,8 @@ const routes = (more = {}) => ({
   'zuul.routes.url.url': upstream.url,
   ...more,
 });
-const open = (path, options = {}) => request({ host: '127.0.0.1', port: gateway.port, path, agent: false, ...options }).on('error', () => {});
+const open = (path, options = {}) =>
+  request({ host: '127.0.0.1', port: gateway.port, path, agent: false, ...options }).on('error', () => {});
 
 beforeAll(async () => {
   upstream = await serve((...args) => answer(...args));
@@ -49,15 +50,23 @@ describe.each(['/svc', '/url'])('through %s', (route) => {
   });
 
   it('takes a POST that offers h2c and expects 100, as Java and curl send them', async () => {
-    const headers = { connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c', 'http2-settings': 'AA', expect: '100-continue' };
+    const headers = {
+      connection: 'Upgrade, HTTP2-Settings',
+      upgrade: 'h2c',
+      'http2-settings': 'AA',
+      expect: '100-continue',
+    };
     const { json } = await gateway.send(`${route}/x`, { method: 'POST', headers, body: 'hello' });
     expect(json.body).toBe('hello');
     expect(json.headers).not.toHaveProperty('upgrade');
   });
 
   it('drops hop-by-hop headers both ways', async () => {
-    answer = (request, response) => echo(request, response.setHeader('connection', 'x-inner').setHeader('x-inner', '1').setHeader('server', 'x'));
-    const reply = await gateway.send(`${route}/x`, { headers: { connection: 'X-Hop', 'x-hop': '1', te: 'trailers', 'proxy-authorization': 'a' } });
+    answer = (request, response) =>
+      echo(request, response.setHeader('connection', 'x-inner').setHeader('x-inner', '1').setHeader('server', 'x'));
+    const reply = await gateway.send(`${route}/x`, {
+      headers: { connection: 'X-Hop', 'x-hop': '1', te: 'trailers', 'proxy-authorization': 'a' },
+    });
     for (const name of ['x-hop', 'te', 'proxy-authorization']) expect(reply.json.headers).not.toHaveProperty(name);
     for (const name of ['x-inner', 'server']) expect(reply.headers).not.toHaveProperty(name);
   });
@@ -72,15 +81,26 @@ describe.each(['/svc', '/url'])('through %s', (route) => {
 
   it('passes on a gzip reply as it is, and its HEAD with no body', async () => {
     const zipped = gzipSync('hello');
-    answer = (_request, response) => response.writeHead(200, { 'content-encoding': 'gzip', 'content-length': zipped.length }).end(zipped);
+    answer = (_request, response) =>
+      response.writeHead(200, { 'content-encoding': 'gzip', 'content-length': zipped.length }).end(zipped);
     expect((await gateway.send(route)).bytes).toEqual(zipped);
     const head = await gateway.send(route, { method: 'HEAD' });
-    expect(head).toMatchObject({ status: 200, text: '', headers: { 'content-encoding': 'gzip', 'content-length': String(zipped.length) } });
+    expect(head).toMatchObject({
+      status: 200,
+      text: '',
+      headers: { 'content-encoding': 'gzip', 'content-length': String(zipped.length) },
+    });
   });
 
   it('passes on header bytes beyond ASCII', async () => {
     const disposition = Buffer.from('attachment; filename="Zürich.txt"').toString('latin1');
-    answer = (request) => request.socket.end(Buffer.from(`HTTP/1.1 200 OK\r\nconnection: close\r\ncontent-length: 1\r\ncontent-disposition: ${disposition}\r\n\r\nx`, 'latin1'));
+    answer = (request) =>
+      request.socket.end(
+        Buffer.from(
+          `HTTP/1.1 200 OK\r\nconnection: close\r\ncontent-length: 1\r\ncontent-disposition: ${disposition}\r\n\r\nx`,
+          'latin1',
+        ),
+      );
     expect((await gateway.send(route)).headers['content-disposition']).toBe(disposition);
   });
 
@@ -143,11 +163,16 @@ describe.each(['/svc', '/url'])('through %s', (route) => {
   });
 
   it('forwards each server-sent event at once, and lets the stream outlast every timeout', async () => {
-    const short = { 'ribbon.ReadTimeout': 1000, 'zuul.host.socket-timeout-millis': 1000, 'hystrix.command.default.execution.isolation.thread.timeoutInMilliseconds': 1500 };
+    const short = {
+      'ribbon.ReadTimeout': 1000,
+      'zuul.host.socket-timeout-millis': 1000,
+      'hystrix.command.default.execution.isolation.thread.timeoutInMilliseconds': 1500,
+    };
     await gateway.configure(routes(short));
     let stream;
     answer = (request, response) => {
-      if (request.url !== '/silent') (stream = response.writeHead(200, { 'content-type': 'text/event-stream' })).flushHeaders();
+      if (request.url !== '/silent')
+        (stream = response.writeHead(200, { 'content-type': 'text/event-stream' })).flushHeaders();
     };
     const [response] = await once(open(route).end(), 'response');
     for (const event of ['data: 1\n\n', 'data: 2\n\n', 'data: 3\n\n']) {
@@ -176,7 +201,9 @@ describe.each(['/svc', '/url'])('through %s', (route) => {
     client.terminate();
     await closed;
     server.close();
-    await eventually(async () => expect((await gateway.send('/actuator/httptrace')).json.traces[0].response.status).toBe(101));
+    await eventually(async () =>
+      expect((await gateway.send('/actuator/httptrace')).json.traces[0].response.status).toBe(101),
+    );
   });
 
   it.each([
@@ -222,7 +249,8 @@ it("takes a url's base path out of a Location, unless the filter is disabled", a
 });
 
 it('compares whole addresses before it leaves the peer out of X-Forwarded-For', async () => {
-  const forwardedFor = async (value) => (await gateway.send('/url', { headers: { 'x-forwarded-for': value } })).json.headers['x-forwarded-for'];
+  const forwardedFor = async (value) =>
+    (await gateway.send('/url', { headers: { 'x-forwarded-for': value } })).json.headers['x-forwarded-for'];
   expect(await forwardedFor('127.0.0.10')).toBe('127.0.0.10, 127.0.0.1');
   expect(await forwardedFor('127.0.0.1')).toBe('127.0.0.1');
 });
@@ -234,13 +262,22 @@ it("forwards to the gateway's own handlers", async () => {
 
 it('calls HTTPS hosts, and only those it can trust', async () => {
   const fixture = (name) => fileURLToPath(new URL(`../../test/fixtures/localhost-${name}.pem`, import.meta.url));
-  const server = createHttpsServer({ key: readFileSync(fixture('key')), cert: readFileSync(fixture('cert')) }, echo).listen(0, '127.0.0.1');
+  const server = createHttpsServer(
+    { key: readFileSync(fixture('key')), cert: readFileSync(fixture('cert')) },
+    echo,
+  ).listen(0, '127.0.0.1');
   await once(server, 'listening');
   let count = 0;
   const statuses = async (host, more) => {
     const origin = `https://${host}:${server.address().port}`;
     const service = `secure${count++}`;
-    await gateway.configure({ 'zuul.routes.url.url': origin, [`zuul.routes.${service}`]: '/svc/**', [`${service}.ribbon.listOfServers`]: origin, 'ribbon.ConnectTimeout': 10_000, ...more });
+    await gateway.configure({
+      'zuul.routes.url.url': origin,
+      [`zuul.routes.${service}`]: '/svc/**',
+      [`${service}.ribbon.listOfServers`]: origin,
+      'ribbon.ConnectTimeout': 10_000,
+      ...more,
+    });
     return [(await gateway.send('/url')).status, (await gateway.send('/svc')).status];
   };
   const trusted = { 'zuul.ssl-trusted-certificates': fixture('cert') };

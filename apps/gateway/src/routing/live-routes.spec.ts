@@ -13,15 +13,26 @@ beforeAll(async () => {
 afterAll(() => Promise.all([gateway?.stop(), upstream?.close()]));
 
 it('lists routes and their details, ahead of a catch-all', async () => {
-  await gateway.configure({ 'zuul.routes.rest': `/**=${upstream.url}`, 'zuul.routes.a.serviceId': 'fares', 'zuul.routes.a.sensitiveHeaders': 'X-Pin' });
+  await gateway.configure({
+    'zuul.routes.rest': `/**=${upstream.url}`,
+    'zuul.routes.a.serviceId': 'fares',
+    'zuul.routes.a.sensitiveHeaders': 'X-Pin',
+  });
   for (const path of ['/actuator/routes', '/routes']) {
     expect((await gateway.send(path)).text).toBe(JSON.stringify({ '/a/**': 'fares', '/**': upstream.url }));
   }
   expect((await gateway.send('/actuator/routes', { method: 'POST' })).json).toHaveProperty(['/a/**']);
   for (const path of ['/actuator/routes/details', '/routes?format=details']) {
     expect((await gateway.send(path)).json['/a/**']).toEqual({
-      id: 'a', fullPath: '/a/**', location: 'fares', path: '/**', prefix: '/a', retryable: false,
-      sensitiveHeaders: ['x-pin'], customSensitiveHeaders: true, prefixStripped: true,
+      id: 'a',
+      fullPath: '/a/**',
+      location: 'fares',
+      path: '/**',
+      prefix: '/a',
+      retryable: false,
+      sensitiveHeaders: ['x-pin'],
+      customSensitiveHeaders: true,
+      prefixStripped: true,
     });
   }
   expect((await gateway.send('/routes/12')).json.url).toBe('/routes/12');
@@ -78,16 +89,33 @@ ribbon.ReadTimeout: 20000
 `,
   });
   onTestFinished(folder.remove);
-  const edge = await startApp('gateway', { 'spring.config.location': `${folder.path}/application.yml`, 'eureka.client.enabled': true });
+  const edge = await startApp('gateway', {
+    'spring.config.location': `${folder.path}/application.yml`,
+    'eureka.client.enabled': true,
+  });
   onTestFinished(() => edge.stop());
   for (const app of ['FARES', 'INTERNAL-JOBS']) {
-    const instance = { app, hostName: '127.0.0.1', ipAddr: '127.0.0.1', vipAddress: app.toLowerCase(), port: { $: upstream.port, '@enabled': true }, dataCenterInfo: { name: 'MyOwn' } };
-    await send(registry.port, `/eureka/apps/${app}`, { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify({ instance }) });
+    const instance = {
+      app,
+      hostName: '127.0.0.1',
+      ipAddr: '127.0.0.1',
+      vipAddress: app.toLowerCase(),
+      port: { $: upstream.port, '@enabled': true },
+      dataCenterInfo: { name: 'MyOwn' },
+    };
+    await send(registry.port, `/eureka/apps/${app}`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ instance }),
+    });
   }
   const routes = async () => (await send(edge.port, '/edge/actuator/routes')).json;
 
   await eventually(async () => expect(await routes()).toEqual({ '/api/fares/**': 'fares', '/api/**': upstream.url }));
-  expect((await send(edge.port, '/edge/zuul/api/fares/7')).json).toMatchObject({ url: '/7', headers: { 'x-forwarded-prefix': '/edge/api/fares' } });
+  expect((await send(edge.port, '/edge/zuul/api/fares/7')).json).toMatchObject({
+    url: '/7',
+    headers: { 'x-forwarded-prefix': '/edge/api/fares' },
+  });
   expect((await send(edge.port, '/api/fares/7')).status).toBe(404);
 
   await send(registry.port, '/eureka/apps/FARES/127.0.0.1', { method: 'DELETE' });

@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Settings } from '#libs/config';
@@ -5,14 +6,21 @@ import { textOf } from './request-path.js';
 import { RouteTable } from './route-table.js';
 import { routingSettings } from './routing-settings.js';
 
-const table = (zuul, services: string[] = []) => new RouteTable(Settings.of({ zuul }).bind(routingSettings), services, 'gateway');
-const listed = (zuul, services) => table(zuul, services).routes.map((route) => `${route.pattern.text} ${route.location}`);
+const table = (zuul, services: string[] = []) =>
+  new RouteTable(Settings.of({ zuul }).bind(routingSettings), services, 'gateway');
+const listed = (zuul, services) =>
+  table(zuul, services).routes.map((route) => `${route.pattern.text} ${route.location}`);
 const sent = (zuul, path) => table(zuul).resolve(path).match?.path;
 
 describe('routes from discovery', () => {
   it('come after the configured ones and before the catch-all', () => {
     const routes = { rest: '/**', fares: '/prices/**' };
-    expect(listed({ routes }, ['fares', 'gateway', 'seats'])).toEqual(['/prices/** fares', '/fares/** fares', '/seats/** seats', '/** rest']);
+    expect(listed({ routes }, ['fares', 'gateway', 'seats'])).toEqual([
+      '/prices/** fares',
+      '/fares/** fares',
+      '/seats/** seats',
+      '/** rest',
+    ]);
   });
 
   it('do not replace a configured route on the same path', () => {
@@ -28,21 +36,30 @@ describe('routes from discovery', () => {
     expect(listed({}, ['**', 'http:x', 'forward:actuator', 'a/b'])).toEqual([]);
   });
 
-  it.each(['{version}/{name}', '$\\{version}/$\\{name}', '${version}/${name}', '/$2//$1/'])('are mapped by %s', (routePattern) => {
-    const serviceRouteMapper = { servicePattern: '(?<name>^.+)-(?<version>v.+$)', routePattern };
-    expect(listed({ serviceRouteMapper }, ['cart-v2', 'plain'])).toEqual(['/v2/cart/** cart-v2', '/plain/** plain']);
-  });
+  it.each(['{version}/{name}', '$\\{version}/$\\{name}', '${version}/${name}', '/$2//$1/'])(
+    'are mapped by %s',
+    (routePattern) => {
+      const serviceRouteMapper = { servicePattern: '(?<name>^.+)-(?<version>v.+$)', routePattern };
+      expect(listed({ serviceRouteMapper }, ['cart-v2', 'plain'])).toEqual(['/v2/cart/** cart-v2', '/plain/** plain']);
+    },
+  );
 });
 
 describe('the short form', () => {
   it('takes its id from the path, and may name a location', () => {
     const [plain, located] = table({ routes: { a: 'books/**', b: '/old/**=http://127.0.0.1:81/base/?x=1' } }).routes;
     expect(plain).toMatchObject({ id: 'books', target: { kind: 'service', serviceId: 'a' } });
-    expect(located).toMatchObject({ id: 'old', target: { kind: 'url', origin: 'http://127.0.0.1:81', basePath: '/base' } });
+    expect(located).toMatchObject({
+      id: 'old',
+      target: { kind: 'url', origin: 'http://127.0.0.1:81', basePath: '/base' },
+    });
   });
 
   it('like the long one, reads a url without a scheme as a service id', () => {
-    expect(table({ routes: { a: { url: 'fares' } } }).routes[0].target).toEqual({ kind: 'service', serviceId: 'fares' });
+    expect(table({ routes: { a: { url: 'fares' } } }).routes[0].target).toEqual({
+      kind: 'service',
+      serviceId: 'fares',
+    });
   });
 });
 
@@ -93,22 +110,38 @@ describe('rewriting', () => {
 describe('paths', () => {
   const guarded = table({ ignoredPatterns: '/**/staff/**,/a/secret', routes: { a: '/a/**' } });
 
-  it.each(['/a/..', '/a/../b', '/a/%2e%2E/b', '/a/%252e%252e/b', '/a/..%2Fb', '/a/..\\b', '/a/..;x/b', '/a/%zz', '/a/%00', '/a/staff#'])(
-    'refuses %s',
-    (path) => expect(() => guarded.resolve(path)).toThrow(expect.objectContaining({ status: 400 })),
-  );
+  it.each([
+    '/a/..',
+    '/a/../b',
+    '/a/%2e%2E/b',
+    '/a/%252e%252e/b',
+    '/a/..%2Fb',
+    '/a/..\\b',
+    '/a/..;x/b',
+    '/a/%zz',
+    '/a/%00',
+    '/a/staff#',
+  ])('refuses %s', (path) => expect(() => guarded.resolve(path)).toThrow(expect.objectContaining({ status: 400 })));
 
   it('hides an ignored path however it is spelled', () => {
     const escaped = (letter) => `%${letter.charCodeAt(0).toString(16)}`;
     const spelled = (word) =>
-      fc.tuple(...[...word].map((letter) => fc.constantFrom(letter, escaped(letter), `%25${escaped(letter).slice(1)}`))).map((letters) => letters.join(''));
+      fc
+        .tuple(...[...word].map((letter) => fc.constantFrom(letter, escaped(letter), `%25${escaped(letter).slice(1)}`)))
+        .map((letters) => letters.join(''));
     const slash = fc.constantFrom('/', '//', '/./', '/%2e/', '%2F', '%5c', '\\', ';x=1/', '/;/');
     const ending = fc.constantFrom('', '/', ';a', '/.', '%2f', '%3Bx');
     const entrance = fc.constantFrom('', '/zuul', '/%7Auul');
     fc.assert(
-      fc.property(entrance, slash, fc.oneof(spelled('staff'), spelled('secret')), ending, (start, separator, word, end) => {
-        expect(guarded.resolve(`${start}/a/${separator}${word}${end}`).match).toBeUndefined();
-      }),
+      fc.property(
+        entrance,
+        slash,
+        fc.oneof(spelled('staff'), spelled('secret')),
+        ending,
+        (start, separator, word, end) => {
+          expect(guarded.resolve(`${start}/a/${separator}${word}${end}`).match).toBeUndefined();
+        },
+      ),
       { numRuns: 1000 },
     );
     expect(guarded.resolve('/a/secrets').match).toBeDefined();
@@ -124,7 +157,7 @@ describe('paths', () => {
         } catch (error) {
           return void expect(error.status).toBe(400);
         }
-        expect(new URL(`http://host/base${decodeURIComponent(path)}`).pathname).toMatch(/^\/base(\/|$)/);
+        expect(new URL(`http://host/base${unescape(path)}`).pathname).toMatch(/^\/base(\/|$)/);
       }),
       { numRuns: 3000 },
     );
@@ -136,7 +169,9 @@ it('finds the route that trying each in turn would', () => {
   const path = fc.array(fc.constantFrom('a', 'b', 'ab', ''), { maxLength: 4 });
   fc.assert(
     fc.property(fc.array(pattern, { maxLength: 8 }), path, (patterns, segments) => {
-      const routes = table({ routes: Object.fromEntries(patterns.map((parts, at) => [`r${at}`, `/${parts.join('/')}`])) });
+      const routes = table({
+        routes: Object.fromEntries(patterns.map((parts, at) => [`r${at}`, `/${parts.join('/')}`])),
+      });
       const { match, path } = routes.resolve(`/${segments.join('/')}`);
       expect(match?.route).toBe(routes.routes.find((route) => route.pattern.matches(textOf(path))));
     }),

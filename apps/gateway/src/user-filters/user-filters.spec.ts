@@ -12,9 +12,18 @@ const health = async () => (await gateway.send('/actuator/health/filters')).json
 
 async function use(files: Record<string, string>, settings = {}) {
   folder = tempFolder(files);
-  await gateway.configure({ 'zuul.routes.a.url': upstream.url, 'zuul.routes.down': '/down/**', 'zuul.filter.root': folder.path, ...settings });
+  await gateway.configure({
+    'zuul.routes.a.url': upstream.url,
+    'zuul.routes.down': '/down/**',
+    'zuul.filter.root': folder.path,
+    ...settings,
+  });
   const expected = Object.keys(files).filter((file) => !file.startsWith('lib/'));
-  await eventually(() => expected.forEach((file) => expect(gateway.output().replaceAll('\\', '/')).toContain(`Loaded ${folder.path.replaceAll('\\', '/')}/${file}`)));
+  await eventually(() =>
+    expected.forEach((file) =>
+      expect(gateway.output().replaceAll('\\', '/')).toContain(`Loaded ${folder.path.replaceAll('\\', '/')}/${file}`),
+    ),
+  );
   await eventually(async () => expect(await health()).toEqual({ loaded: expected.length, problems: [] }));
   calls = 0;
 }
@@ -34,7 +43,13 @@ const step = (type, order, more = '') =>
   `export default { type: '${type}', order: ${order}, async run(c) { (c.responseHeaders['x-steps'] ??= []).push('${type}${order}'); ${more} } }`;
 
 it('runs pre, route and post filters by their order', async () => {
-  await use({ 'a.js': step('post', 1), 'b.js': step('pre', 9), 'c.js': step('pre', -9), 'd.js': step('route', 1), 'e.js': step('error', -1) });
+  await use({
+    'a.js': step('post', 1),
+    'b.js': step('pre', 9),
+    'c.js': step('pre', -9),
+    'd.js': step('route', 1),
+    'e.js': step('error', -1),
+  });
   expect((await gateway.send('/a')).headers['x-steps']).toBe('pre-9, pre9, route1, post1');
 });
 
@@ -45,8 +60,16 @@ it('skips to the error filters and then to post when one throws, and names only 
     'mend.js': step('error', -1, 'if (c.query) c.respond({ status: 418, body: { was: c.error.message } })'),
     'post.js': step('post', 1),
   });
-  expect(await gateway.send('/a')).toMatchObject({ status: 500, json: { message: 'pre:Clumsy' }, headers: { 'x-steps': 'pre1, error-1' } });
-  expect(await gateway.send('/a?mend')).toMatchObject({ status: 418, json: { was: 'pre:Clumsy' }, headers: { 'x-steps': 'pre1, error-1, post1' } });
+  expect(await gateway.send('/a')).toMatchObject({
+    status: 500,
+    json: { message: 'pre:Clumsy' },
+    headers: { 'x-steps': 'pre1, error-1' },
+  });
+  expect(await gateway.send('/a?mend')).toMatchObject({
+    status: 418,
+    json: { was: 'pre:Clumsy' },
+    headers: { 'x-steps': 'pre1, error-1, post1' },
+  });
   expect(calls).toBe(0);
   expect(gateway.output()).toMatch(/ERROR \[gateway,[0-9a-f]{32},[0-9a-f]{16}\].*Clumsy failed: inner detail/);
 });
@@ -98,11 +121,21 @@ it('lets filters change the request, its target and the reply', async () => {
     },
     { 'zuul.max-buffered-bytes': 2000 },
   );
-  const { status, json } = await gateway.send('/unrouted?a=1', { method: 'POST', headers: { 'x-client': '1' }, body: 'hi' });
+  const { status, json } = await gateway.send('/unrouted?a=1', {
+    method: 'POST',
+    headers: { 'x-client': '1' },
+    body: 'hi',
+  });
   expect(status).toBe(202);
-  expect(json.inner).toMatchObject({ url: '/other/new%20path?b=2', body: 'HI!', headers: { 'x-added': '1', authorization: 'Bearer own' } });
+  expect(json.inner).toMatchObject({
+    url: '/other/new%20path?b=2',
+    body: 'HI!',
+    headers: { 'x-added': '1', authorization: 'Bearer own' },
+  });
   for (const name of ['cookie', 'x-client']) expect(json.inner.headers).not.toHaveProperty(name);
-  expect((await gateway.send('/a', { method: 'POST', body: 'x'.repeat(2001) })).json.message).toContain('limit of 2000 bytes');
+  expect((await gateway.send('/a', { method: 'POST', body: 'x'.repeat(2001) })).json.message).toContain(
+    'limit of 2000 bytes',
+  );
 });
 
 it('reloads a changed file, keeps the last good version of a broken one, and unloads a deleted one', async () => {
@@ -131,14 +164,26 @@ it('does not start with a broken filter, which might be the one that guards the 
 });
 
 it('tells a fallback in code the cause', async () => {
-  await use({ 'Down.js': `export default { type: 'fallback', service: '*', respond: (failure, c) => c.query ? undefined : { body: failure } }` });
+  await use({
+    'Down.js': `export default { type: 'fallback', service: '*', respond: (failure, c) => c.query ? undefined : { body: failure } }`,
+  });
   expect((await gateway.send('/down')).json).toMatchObject({ status: 503, cause: 'NO_INSTANCE', service: 'down' });
   expect((await gateway.send('/down?decline')).status).toBe(503);
 });
 
 it('is only a server when the proxying filters are disabled, and lists them as such', async () => {
-  const disabled = { 'zuul.RibbonRoutingFilter.route.disable': true, 'zuul.SimpleHostRoutingFilter.route.disable': true, 'zuul.Off.pre.disable': true };
-  await use({ 'route/Own.js': 'export default { run(c) { if (c.query) c.respond({ body: c.route.id }) } }', 'Off.js': step('pre', 1) }, disabled);
+  const disabled = {
+    'zuul.RibbonRoutingFilter.route.disable': true,
+    'zuul.SimpleHostRoutingFilter.route.disable': true,
+    'zuul.Off.pre.disable': true,
+  };
+  await use(
+    {
+      'route/Own.js': 'export default { run(c) { if (c.query) c.respond({ body: c.route.id }) } }',
+      'Off.js': step('pre', 1),
+    },
+    disabled,
+  );
   expect((await gateway.send('/a?x')).text).toBe('a');
   const plain = await gateway.send('/down');
   expect([plain.status, plain.text, plain.headers['x-steps'], calls]).toEqual([200, '', undefined, 0]);

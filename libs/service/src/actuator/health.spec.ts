@@ -11,6 +11,9 @@ it('counts a check that hangs as down, and one that is unknown as harmless', asy
   checks.add('db', () => new Promise(() => {}));
   const report = checks.report();
   await clock.advanceAsyncMs(2500);
-  expect(await report).toMatchObject({ status: 'DOWN', components: { db: { details: { error: 'No answer within 2500 ms' } } } });
+  expect(await report).toMatchObject({
+    status: 'DOWN',
+    components: { db: { details: { error: 'No answer within 2500 ms' } } },
+  });
   expect(clock.pendingTimers).toBe(0);
 });

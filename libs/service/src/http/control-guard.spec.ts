@@ -14,5 +14,7 @@ it.each([
   [{ host: 'localhost', authorization: 'Bearer no' }, LOOPBACK, { token: 't' }, 'X-Tarmac-Token'],
   [{ host: 'any.example', 'x-tarmac-token': 't' }, '0.0.0.0', { token: 't' }, undefined],
 ])('%j on %s with %j: %s', (headers, address, rules, refusal) => {
-  expect(refusalOf(headers, address, { trustedNetwork: false, hosts: [], ...rules })).toEqual(refusal && expect.stringContaining(refusal));
+  expect(refusalOf(headers, address, { trustedNetwork: false, hosts: [], ...rules })).toEqual(
+    refusal && expect.stringContaining(refusal),
+  );
 });
