@@ -1,13 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { identify, isRunning, type ProcessIdentity } from '#libs/processes';
-import type { TestSandbox } from '#libs/testing';
-
-function withDescendants(pid: number): number[] {
-  const list = `/proc/${pid}/task/${pid}/children`;
-  const children = existsSync(list) ? (readFileSync(list, 'utf8').match(/\d+/g) ?? []) : [];
-  return [pid, ...children.flatMap((child) => withDescendants(Number(child)))];
-}
+import { type TestSandbox, withDescendants } from '#libs/testing';
 
 /** What `status` lists, the launcher first. On Linux also what those started, such as PostgreSQL's own helpers. */
 export async function processesOf(sandbox: TestSandbox): Promise<ProcessIdentity[]> {

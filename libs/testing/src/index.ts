@@ -8,3 +8,4 @@ export { EurekaApi, eurekaInstance } from './eureka.js';
 export { startRabbitMq, type TestRabbitMq } from './rabbitmq.js';
 export { gitRepository } from './git-repository.js';
 export { startRedis, type TestRedis } from './redis.js';
+export { withDescendants } from './descendants.js';

@@ -1,0 +1,80 @@
+// How long a warm `tarmac up` takes beside one bare Nest process, and how much memory the idle sandbox holds.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { TestSandbox, withDescendants } from '#libs/testing';
+import { cpuMs, pssMb } from './measure/process-usage.js';
+import { median, printTable, printTarget } from './measure/report.js';
+
+const ROUNDS = 3;
+const BARE_STARTS_PER_ROUND = 3;
+const IDLE_MS = 5000;
+
+interface Start {
+  readonly wallMs: number;
+  readonly cpuMs: number;
+}
+
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+async function startBare(): Promise<Start> {
+  const beganMs = performance.now();
+  const program = fileURLToPath(new URL('sandbox/bare-nest.js', import.meta.url));
+  const bare = spawn(process.execPath, [program], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const exited = once(bare, 'exit');
+  await Promise.race([once(bare.stdout, 'data'), exited]);
+  try {
+    return { wallMs: performance.now() - beganMs, cpuMs: cpuMs(bare.pid ?? 0) };
+  } finally {
+    bare.kill();
+    await exited;
+  }
+}
+
+async function startSandbox(sandbox: TestSandbox): Promise<Start> {
+  const beganMs = performance.now();
+  const { pid } = await sandbox.up();
+  return { wallMs: performance.now() - beganMs, cpuMs: sum(withDescendants(pid).map(cpuMs)) };
+}
+
+/** Each listed process with its own helpers. The launcher is charged with whatever belongs to no other. */
+async function memoryOf(sandbox: TestSandbox): Promise<{ process: string; 'PSS, MB': number }[]> {
+  const counted = new Set<number>();
+  return (await sandbox.status()).map(({ app, pid }) => {
+    const own = (pid === null ? [] : withDescendants(pid)).filter((member) => !counted.has(member));
+    for (const member of own) counted.add(member);
+    return { process: app, 'PSS, MB': sum(own.map(pssMb)) };
+  });
+}
+
+const summary = (what: string, starts: readonly Start[]): Record<string, string | number> => ({
+  start: what,
+  'median, ms': median(starts.map(({ wallMs }) => wallMs)),
+  'slowest, ms': Math.max(...starts.map(({ wallMs }) => wallMs)),
+  'CPU, ms': median(starts.map((start) => start.cpuMs)),
+});
+
+export async function run(): Promise<void> {
+  const sandbox = await TestSandbox.create();
+  try {
+    const first = await startSandbox(sandbox);
+    const bare: Start[] = [];
+    const warm: Start[] = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      await sandbox.tarmac('down');
+      for (let count = 0; count < BARE_STARTS_PER_ROUND; count++) bare.push(await startBare());
+      warm.push(await startSandbox(sandbox));
+    }
+    await delay(IDLE_MS);
+    const memory = await memoryOf(sandbox);
+
+    printTable([summary('bare Nest', bare), summary('warm up', warm), summary('up on an empty folder', [first])]);
+    printTable(memory);
+    const ratio = median(warm.map(({ wallMs }) => wallMs)) / median(bare.map(({ wallMs }) => wallMs));
+    printTarget('warm up, in bare Nest starts', ratio, { atMost: 10 });
+    printTarget('idle sandbox, summed PSS in MB', sum(memory.map((row) => row['PSS, MB'])), { atMost: 800 });
+  } finally {
+    await sandbox.remove();
+  }
+}
