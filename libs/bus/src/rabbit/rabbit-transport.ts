@@ -1,3 +1,4 @@
+import 'reflect-metadata';
 import { randomBytes } from 'node:crypto';
 import type { Logger as NestLogger } from '@nestjs/common';
 import { ServerRMQ } from '@nestjs/microservices/server/server-rmq.js';

@@ -1,3 +1,4 @@
+import 'reflect-metadata';
 import type { Socket } from 'node:net';
 import type { Logger as NestLogger } from '@nestjs/common';
 import { ServerTCP } from '@nestjs/microservices/server/server-tcp.js';
