@@ -12,7 +12,9 @@ export function gitRepository(branch: string = 'main'): GitRepository {
   const folder = tempFolder();
   const options = ['user.name=test', 'user.email=test@example.org', 'commit.gpgSign=false', 'tag.gpgSign=false'];
   const git = (...args: string[]): string =>
-    execFileSync('git', [...options.flatMap((option) => ['-c', option]), ...args], { cwd: folder.path, stdio: 'pipe' }).toString().trim();
+    execFileSync('git', [...options.flatMap((option) => ['-c', option]), ...args], { cwd: folder.path, stdio: 'pipe' })
+      .toString()
+      .trim();
   git('init', `--initial-branch=${branch}`);
 
   function commit(files: Readonly<Record<string, string>>): string {

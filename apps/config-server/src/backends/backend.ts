@@ -11,6 +11,8 @@ export interface Located {
   /** Lowest first. */
   readonly folders: readonly ConfigFolder[];
   readonly version: string | undefined;
+  /** Spring reports an empty state for git, and none for a folder. */
+  readonly state?: '';
 }
 
 /** Where the served files are kept. */
@@ -26,12 +28,16 @@ export interface Backend {
 }
 
 /** Fills in `{application}`, `{profile}` and `{label}` with each value that was asked for. */
-export function expandLocation(location: string, { applications, profiles }: Coordinates, label: string): string[] {
+export function expandLocation(
+  location: string,
+  { applications, profiles }: Coordinates,
+  labels: readonly string[],
+): string[] {
   const fill = (paths: string[], placeholder: string, values: readonly string[]): string[] =>
     paths.flatMap((path) =>
       path.includes(placeholder) ? values.map((value) => path.split(placeholder).join(value)) : path,
     );
   const shared = applications.includes('application') ? [] : ['application'];
   const byProfile = fill([location], '{profile}', profiles);
-  return fill(fill(byProfile, '{application}', [...shared, ...applications]), '{label}', [label]);
+  return fill(fill(byProfile, '{application}', [...shared, ...applications]), '{label}', labels);
 }

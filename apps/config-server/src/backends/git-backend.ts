@@ -62,9 +62,13 @@ export class GitBackend implements Backend {
     const commit = (await this.copy.commitOf(label)) ?? (mayTryMaster ? await this.copy.commitOf('master') : undefined);
     if (!commit) throw new CodedError('NO_SUCH_LABEL', `${this.description} has no branch, tag or commit ${label}`);
     const paths = git.searchPaths
-      .flatMap((searchPath) => expandLocation(searchPath, coordinates, label))
+      .flatMap((searchPath) => expandLocation(searchPath, coordinates, [label]))
       .flatMap((searchPath) => foldersMatching(searchPath, commit));
-    return { folders: [...new Set(['', ...paths])].map((path) => this.folderOf(commit, path)), version: commit.id };
+    return {
+      folders: [...new Set(['', ...paths])].map((path) => this.folderOf(commit, path)),
+      version: commit.id,
+      state: '',
+    };
   }
 
   invalidate(): void {

@@ -46,13 +46,13 @@ export class NativeBackend implements Backend {
     // A folder that has gone must not look like one whose settings were all deleted.
     await this.open();
     const { native, defaultLabel } = this.settings;
-    const label = coordinates.label ?? native.defaultLabel ?? defaultLabel ?? 'master';
+    const labels = (coordinates.label ?? native.defaultLabel ?? defaultLabel ?? 'master').split(',');
     const plain = this.locations.flatMap(({ pattern, root }) =>
-      expandLocation(pattern, coordinates, label).map((path) => new DiskFolder(path, root)),
+      expandLocation(pattern, coordinates, labels).map((path) => new DiskFolder(path, root)),
     );
     const labelled = this.locations
       .filter(({ pattern, root }) => native.addLabelLocations && pattern === root)
-      .map(({ root }) => new DiskFolder(join(root, label), root));
+      .flatMap(({ root }) => labels.map((label) => new DiskFolder(join(root, label), root)));
     return { folders: [...plain, ...labelled], version: native.version };
   }
 

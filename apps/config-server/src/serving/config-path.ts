@@ -29,7 +29,9 @@ function decoded(segment: string): string {
 /** Names end up in file paths. Hidden files, such as `.env` and all in `.git`, are never served. */
 function checked(what: string, text: string): string {
   const path = text.replaceAll('(_)', '/');
-  const isSafe = !/[\\:*{}\p{Cc}]/u.test(path) && path.split('/').every((step) => step !== '' && !step.startsWith('.'));
+  const isSafe =
+    !/[\\:*{}\p{Cc}]/u.test(path) &&
+    path.split(what === 'label' ? /[/,]/ : '/').every((step) => step !== '' && !step.startsWith('.'));
   if (isSafe) return path;
   return refuse(
     `The ${what} ${JSON.stringify(text)} is not allowed: no part may be empty, start with a dot, or hold \\ : * { }`,

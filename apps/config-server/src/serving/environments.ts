@@ -8,15 +8,14 @@ import {
   TextCipher,
 } from '#libs/config';
 import { CodedError, type Live, type Logger } from '#libs/core';
-import type { Backend, Coordinates } from '../backends/backend.js';
+import type { Backend, Coordinates, Located } from '../backends/backend.js';
 import { serverSettings } from '../server-settings.js';
 
 const MAX_PLAIN_FILE_BYTES = 16 * 1024 * 1024;
 
-export interface Environment {
+export interface Environment extends Omit<Located, 'folders'> {
   /** Highest first. */
   readonly sources: readonly PropertySource[];
-  readonly version: string | undefined;
 }
 
 /** Puts together what one app is served: its files, decrypted, below the server's overrides. */
@@ -35,23 +34,26 @@ export class Environments {
 
   async find(coordinates: Coordinates): Promise<Environment> {
     const { overrides, encrypt, acceptEmpty } = this.serving.current;
-    const { folders, version } = await this.backend.locate(coordinates);
+    const { folders, ...revision } = await this.backend.locate(coordinates);
     const files = await findSources(folders, coordinates.applications, coordinates.profiles);
     const sources = encrypt.enabled ? files.map((source) => this.decrypt(source)) : files;
     const forced = new Map(Object.entries(overrides).map(([key, value]) => [key, { value }]));
     if (forced.size > 0) sources.unshift({ name: 'overrides', properties: forced });
-    if (sources.length > 0 || acceptEmpty) return { sources, version };
+    if (sources.length > 0 || acceptEmpty) return { sources, ...revision };
     throw new CodedError('NOT_FOUND', `There are no settings for ${coordinates.applications.join()}`);
   }
 
-  /** A plain file. In each folder, a profile's variant of it (`nginx-dev.conf`) comes before the file itself. */
+  /**
+   * A plain file. Unlike with settings, the earlier folder wins, as in Spring. In each folder, a profile's variant
+   * (`nginx-dev.conf`) comes before the file itself.
+   */
   async findFile(coordinates: Coordinates, file: string): Promise<FolderFile> {
     const extension = posix.extname(file);
     const stem = file.slice(0, file.length - extension.length);
     const variants = coordinates.profiles
       .filter((profile) => profile !== 'default')
       .map((profile) => `${stem}-${profile}${extension}`);
-    for (const folder of (await this.backend.locate(coordinates)).folders.toReversed()) {
+    for (const folder of (await this.backend.locate(coordinates)).folders) {
       for (const candidate of [...variants, file]) {
         const found = await folder.read(candidate, MAX_PLAIN_FILE_BYTES);
         if (found) return found;

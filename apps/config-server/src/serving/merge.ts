@@ -1,29 +1,35 @@
 import { type Property, type PropertySource, resolvePlaceholders, SettingsError, textOf } from '#libs/config';
 import { messageOf } from '#libs/core';
 
-const listOf = (key: string): string | undefined => /^(.+?)\[\d+\]/.exec(key)?.[1];
+/** The list that a key is an item of. A number in brackets is a map key (`pages[404]`) unless there is a `[0]` too. */
+function listOf(key: string, lists: ReadonlySet<string>): string | undefined {
+  return Array.from(key.matchAll(/\[\d+\]/g), ({ index }) => key.slice(0, index)).find((list) => lists.has(list));
+}
+
+const listsStartedBy = (key: string): string[] =>
+  Array.from(key.matchAll(/\[0\]/g), ({ index }) => key.slice(0, index));
 
 /** Each key's winning value. A list comes whole from the highest source that has it, and lists come last. */
 export function mergeSources(sources: readonly PropertySource[]): Map<string, Property> {
   const scalars = new Map<string, Property>();
   const lists = new Map<string, Map<string, Property>>();
   for (const { properties } of sources.toReversed()) {
-    const own = new Set<string>();
+    const started = new Set([...properties.keys()].flatMap(listsStartedBy));
+    for (const list of started) lists.set(list, new Map());
     for (const [key, property] of properties) {
-      const list = listOf(key);
+      const list = listOf(key, started);
       if (list === undefined) {
         scalars.set(key, property);
-        lists.delete(key);
-        continue;
+        if (!started.has(key)) lists.delete(key);
+      } else {
+        lists.get(list)?.set(key, property);
+        scalars.delete(list);
       }
-      if (!own.has(list) || !lists.has(list)) lists.set(list, new Map());
-      own.add(list);
-      lists.get(list)?.set(key, property);
-      scalars.delete(list);
     }
   }
-  const merged = [...scalars, ...[...lists.values()].flatMap((items) => [...items])];
-  return new Map(merged.filter(([key]) => (listOf(key) ?? key) !== 'spring.profiles'));
+  scalars.delete('spring.profiles');
+  lists.delete('spring.profiles');
+  return new Map([...scalars, ...[...lists.values()].flatMap((items) => [...items])]);
 }
 
 /** Fills in placeholders from the served values alone, never from the server's own environment. */

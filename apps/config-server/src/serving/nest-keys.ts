@@ -1,15 +1,18 @@
 import { parseKey, type Property } from '#libs/config';
 
-/** Number keys make a list, and text keys a map. */
+/** A number is a step that was written in brackets. */
 export type Branch = Map<string | number, Tree>;
 export type Tree = Branch | Property;
 
-export const isList = (branch: Branch): boolean =>
-  branch.size > 0 && [...branch.keys()].every((key) => typeof key === 'number');
+/** The items of a branch whose steps are `[0]`, `[1]` and so on. One with `[404]` in it is a map. */
+export function itemsOf(branch: Branch): Tree[] | undefined {
+  const items = Array.from({ length: branch.size }, (_, index) => branch.get(index));
+  return items.length > 0 && items.every((item) => item !== undefined) ? items : undefined;
+}
 
 /**
  * Rebuilds the nesting of flat keys. Where a key has both a value and keys below it (`a` and `a.b`), the longer key
- * keeps its dots, so nothing is lost. A bracketed number is an index only if it continues a list: `[404]` is a name.
+ * keeps its dots, so that nothing is lost.
  */
 export function nestKeys(values: ReadonlyMap<string, Property>): Branch {
   const root: Branch = new Map();
@@ -17,19 +20,17 @@ export function nestKeys(values: ReadonlyMap<string, Property>): Branch {
     const segments = parseKey(key);
     let branch = root;
     let walked = '';
-    let held = '';
+    let step = '';
     for (const [at, { text, bracketed }] of segments.entries()) {
       const written = bracketed ? `[${text}]` : at > 0 ? `.${text}` : text;
       walked += written;
-      const isIndex = bracketed && branch !== root && held === '' && /^\d+$/.test(text) && Number(text) <= branch.size;
-      const name = isIndex ? Number(text) : (held + written).replace(/^\./, '').replace(/^\[(\d+)\]$/, '$1');
-      const next = branch.get(name);
+      step += written;
+      const name = /^\[\d{1,9}\]$/.test(step) ? Number(text) : step.replace(/^\./, '');
+      const next = branch.get(name) ?? new Map<string | number, Tree>();
       if (at === segments.length - 1) branch.set(name, property);
-      else if (values.has(walked) || (next && !(next instanceof Map))) held += written;
-      else {
-        const child: Branch = next ?? new Map<string | number, Tree>();
-        branch.set(name, child);
-        [branch, held] = [child, ''];
+      else if (next instanceof Map && !values.has(walked)) {
+        branch.set(name, next);
+        [branch, step] = [next, ''];
       }
     }
   }

@@ -50,7 +50,7 @@ function sourcesOf({ propertySources, version, state }: z.infer<typeof environme
     return { name: `configserver:${name}`, properties: new Map(properties) };
   });
   const client = sourceOf('configClient', {
-    'config.client': { version: version ?? undefined, state: state ?? undefined },
+    'config.client': { version: version ?? undefined, state: state || undefined },
   });
   return client.properties.size > 0 ? [client, ...sources] : sources;
 }
