@@ -1,0 +1,4 @@
+a: 1
+---
+spring.profiles: dev
+a: 2

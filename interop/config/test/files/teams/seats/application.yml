@@ -1,0 +1,2 @@
+shared: from the seats folder
+info.cabin: economy

@@ -1,0 +1,1 @@
+shared: from a nested label
