@@ -1,6 +1,7 @@
-import { PassThrough, Readable } from 'node:stream';
+import { Readable, Writable } from 'node:stream';
 import type { Breakers, CommandOptions } from '#libs/breaker';
 import { Cancellation, CodedError } from '#libs/core';
+import type { ResponseBody } from '#libs/pool';
 import type { ServiceResponse } from './http-call.js';
 import type { HttpService } from './http-service.js';
 import { resendOf } from './idempotence.js';
@@ -18,15 +19,42 @@ async function bodyOf(request: Request, init: RequestInit | undefined): Promise<
   return isStream ? Readable.fromWeb(request.body) : Buffer.from(await request.arrayBuffer());
 }
 
+/** Written out because `Readable.toWeb` throws an uncaught error on Node 20 when its reader cancels early. */
+function webStreamOf(body: ResponseBody, caller: Cancellation): ReadableStream<Uint8Array> {
+  let sink: Writable;
+  let wantMore: (() => void) | undefined;
+  return new ReadableStream({
+    start(controller) {
+      sink = new Writable({
+        write(chunk: Buffer, _encoding, done) {
+          wantMore = done;
+          controller.enqueue(chunk);
+        },
+        final: () => controller.close(),
+      });
+      const fail = (error?: Error): void => {
+        if (!error) return;
+        controller.error(error);
+        sink.destroy();
+      };
+      caller.onCancel(fail);
+      body.onDone(fail);
+      body.pipeTo(sink);
+    },
+    pull() {
+      const resume = wantMore;
+      wantMore = undefined;
+      resume?.();
+    },
+    cancel: () => void sink.destroy(),
+  });
+}
+
 function toResponse({ status, headers, body }: ServiceResponse, method: string, caller: Cancellation): Response {
   const pairs = Object.entries(headers).flatMap(([name, value]) => [value].flat().map((one) => [name, one]));
-  const stream = method === 'HEAD' || BODILESS_STATUSES.has(status) ? undefined : new PassThrough();
-  const response = new Response(stream && Readable.toWeb(stream), { status, headers: pairs });
-  if (stream) {
-    caller.onCancel((reason) => stream.destroy(reason));
-    body.pipeTo(stream);
-  } else body.discard();
-  return response;
+  const hasBody = method !== 'HEAD' && !BODILESS_STATUSES.has(status);
+  if (!hasBody) body.discard();
+  return new Response(hasBody ? webStreamOf(body, caller) : null, { status, headers: pairs });
 }
 
 /**

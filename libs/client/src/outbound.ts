@@ -11,7 +11,7 @@ import { type ClientOptions, createClient } from './declared/create-client.js';
 import type { Client, ClientDeclaration } from './declared/declaration.js';
 import { DirectHosts, type DirectOptions } from './direct-hosts.js';
 import { HttpService, type ServiceSurroundings } from './http-service.js';
-import { ribbonSettings } from './ribbon-settings.js';
+import { checkRibbonSettings } from './ribbon-settings.js';
 
 export interface OutboundOptions {
   readonly settings?: Settings;
@@ -43,8 +43,7 @@ export class Outbound {
     this.surroundings = { settings, discovery, tracing, clock, log, tls: () => this.tls };
     this.breakers = options.breakers ?? new Breakers({ settings, clock, log });
     this.stopFollowing = discovery?.onChange(() => this.services.forEach((service) => service.refresh()));
-    // A wrong `ribbon.*` value stops the start, rather than the first call.
-    settings.derive((view) => ribbonSettings(view, 'default'));
+    settings.derive(checkRibbonSettings);
   }
 
   service(serviceId: string): HttpService {

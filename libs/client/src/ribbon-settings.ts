@@ -76,3 +76,10 @@ export function ribbonSettings(view: SettingsView, serviceId: string): RibbonSet
     usesRegistry: ribbon.eureka.enabled && !ribbon.niwsServerListClassName?.endsWith('ConfigurationBasedServerList'),
   };
 }
+
+/** Throws if a Ribbon value is wrong, so that it stops the start or the refresh rather than a service's first call. */
+export function checkRibbonSettings(view: SettingsView): void {
+  const keys = view.sources.flatMap(({ properties }) => [...properties.keys()]);
+  const services = keys.flatMap((key) => /^([^.]+)\.ribbon\./.exec(key)?.[1] ?? []);
+  for (const serviceId of new Set(['default', ...services])) ribbonSettings(view, serviceId);
+}

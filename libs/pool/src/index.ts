@@ -20,3 +20,4 @@ export { zoneAvoidance } from './rules/zone-avoidance.js';
 export { TotalLimit } from './total-limit.js';
 export { connectRedis, type RedisPool } from './redis/redis-pool.js';
 export { mapLive } from './map-live.js';
+export { type RedisServer, redisSettings } from './redis/redis-settings.js';
