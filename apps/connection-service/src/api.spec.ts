@@ -47,6 +47,10 @@ it('answers with instants in UTC, as Java writes them', async () => {
   expect(patched.json).toEqual({ ...json, airline: 'Renamed' });
 });
 
+it.each(['2030-01-01 00:30:00Z', '2030-01-01T02:00:00.000+0130'])('reads %s', async (departureTime) => {
+  expect((await post({ departureTime })).json.departureTime).toBe('2030-01-01T00:30:00Z');
+});
+
 it.each([
   ['departureTime', 'tomorrow'],
   ['departureTime', '2030-02-30T00:00:00Z'],
@@ -63,5 +67,6 @@ it.each([
 it('describes its instants in OpenAPI', async () => {
   const { json } = await call('GET', `${service.url}/v3/api-docs`);
   expect(json.components.schemas.Item.properties.departureTime).toEqual({ type: 'string', format: 'date-time' });
+  expect(json.components.schemas.Fields.required).toHaveLength(5);
   expect(json.paths).not.toHaveProperty(['/direct-flight-connections/search']);
 });

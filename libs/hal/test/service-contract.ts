@@ -122,6 +122,7 @@ export function outageContract(
         expect(reply).toMatchObject({ status: 503, json: { message: expect.stringContaining('is not available') } });
       }
       expect(await health()).toBe('DOWN');
+      await eventually(() => expect(service.output()).toContain('Requests get 503 until the database is back'));
     });
   });
 }

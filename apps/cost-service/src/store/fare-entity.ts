@@ -1,11 +1,11 @@
-import { EntitySchema } from 'typeorm';
 import type { Fare } from '../fare.js';
+import { orm } from './orm.js';
 
 /** The id is a 64-bit integer, which the driver hands over as text. */
 export type FareRow = Fare & { id: string; instantOfCreation: Date };
 
 /** Maps the table that the migrations make. It never creates or changes that table. */
-export const FareEntity = new EntitySchema<FareRow>({
+export const FareEntity = new orm.EntitySchema<FareRow>({
   name: 'DirectFlightCost',
   tableName: 'direct_flight_costs',
   columns: {

@@ -1,6 +1,7 @@
-import { DataSource, type DataSourceOptions, MigrationExecutor } from 'typeorm';
+import type { DataSourceOptions } from 'typeorm';
 import { AddSampleFares } from './migrations/add-sample-fares.js';
 import { CreateFares } from './migrations/create-fares.js';
+import { orm } from './orm.js';
 
 /** Any number will do, as long as every release uses the same. */
 const MIGRATION_LOCK = 8085;
@@ -10,7 +11,7 @@ const MIGRATION_LOCK = 8085;
  * start together take turns at a lock, which PostgreSQL frees with the connection even if its holder is killed.
  */
 export async function migrate(options: DataSourceOptions): Promise<string[]> {
-  const dataSource = await new DataSource({
+  const dataSource = await new orm.DataSource({
     ...options,
     migrations: [CreateFares, AddSampleFares],
     migrationsTableName: 'direct_flight_costs_migrations',
@@ -18,7 +19,7 @@ export async function migrate(options: DataSourceOptions): Promise<string[]> {
   try {
     const runner = dataSource.createQueryRunner();
     await runner.query('SELECT pg_advisory_lock($1)', [MIGRATION_LOCK]);
-    const executed = await new MigrationExecutor(dataSource, runner).executePendingMigrations();
+    const executed = await new orm.MigrationExecutor(dataSource, runner).executePendingMigrations();
     return executed.map(({ name }) => name);
   } finally {
     await dataSource.destroy();

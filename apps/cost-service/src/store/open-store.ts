@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import type { SettingsView } from '#libs/config';
 import type { Clock, Logger } from '#libs/core';
+import { datasourceSettings } from '#libs/datasource';
 import type { Store } from '#libs/hal';
 import type { Fare } from '../fare.js';
-import { datasourceSettings, storeSettings } from '../settings.js';
+import { storeSettings } from '../settings.js';
 import { openPostgresStore } from './postgres-store.js';
 
 /** The PostgreSQL that the settings name, or else one that this process starts and stops. */

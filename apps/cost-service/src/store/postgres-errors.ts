@@ -1,16 +1,16 @@
 import { DatabaseError } from 'pg';
-import { QueryFailedError, TypeORMError } from 'typeorm';
 import { StoreUnavailableError } from '#libs/hal';
+import { orm } from './orm.js';
 
 /** SQL states that pass: connection trouble, exhausted resources, shutdown or time-out, and a database not made yet. */
 const PASSING_STATES = /^(08|53|57|3D000)/;
 
-const driverErrorOf = (error: unknown): unknown => (error instanceof QueryFailedError ? error.driverError : error);
+const driverErrorOf = (error: unknown): unknown => (error instanceof orm.QueryFailedError ? error.driverError : error);
 
 /** The driver reports a lost connection or a time-out of its own as a plain error, with no code. */
 function isOutage(error: unknown): boolean {
   if (error instanceof DatabaseError) return PASSING_STATES.test(error.code ?? '');
-  if (error instanceof TypeORMError) return error.name.includes('AlreadyReleased');
+  if (error instanceof orm.TypeORMError) return error.name.includes('AlreadyReleased');
   return (
     error instanceof Error &&
     ('errno' in error || error instanceof AggregateError || /connection|timeout/i.test(error.message))

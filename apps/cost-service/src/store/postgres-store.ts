@@ -1,12 +1,13 @@
 import pg from 'pg';
-import { DataSource, type DataSourceOptions, type EntityManager } from 'typeorm';
+import type { DataSource, DataSourceOptions, EntityManager } from 'typeorm';
 import { type Clock, CodedError, type Logger, maskUrl, messageOf } from '#libs/core';
+import { connectionUrl, type Datasource } from '#libs/datasource';
 import { type Store, StoreUnavailableError, waitForStore } from '#libs/hal';
 import type { Fare } from '../fare.js';
-import { connectionUrl, type Datasource } from './datasource-url.js';
 import { FareEntity } from './fare-entity.js';
 import { FareRepository } from './fare-repository.js';
 import { migrate } from './migrate.js';
+import { orm } from './orm.js';
 import { classify } from './postgres-errors.js';
 
 interface PostgresOptions extends Datasource {
@@ -43,10 +44,12 @@ async function connect(url: URL, { poolSize, timeoutMs, log }: PostgresOptions):
     poolErrorHandler: (error) => log.debug(`An idle connection was lost: ${messageOf(error)}`),
   };
   // The server ends a slow statement itself. The driver's own limit is for a server that says nothing at all.
-  const extra = { statement_timeout: timeoutMs, query_timeout: timeoutMs, keepAlive: true };
+  const limits = { statement_timeout: timeoutMs, query_timeout: timeoutMs };
+  // Two connections stay open however quiet it is, so that the next page does not wait for a login.
+  const extra = { ...limits, min: 2, keepAlive: true };
   try {
     for (const name of await migrate(common)) log.info(`Ran the migration ${name}`);
-    return await new DataSource({ ...common, entities: [FareEntity], poolSize, extra }).initialize();
+    return await new orm.DataSource({ ...common, entities: [FareEntity], poolSize, extra }).initialize();
   } catch (error) {
     throw classify(error);
   }

@@ -1,20 +1,42 @@
-import { type HealthCheck, messageOf } from '#libs/core';
+import { type HealthCheck, type Logger, messageOf } from '#libs/core';
 import type { Tracing } from '#libs/tracing';
-import type { Fields, Repository } from './repository.js';
+import { type Fields, type Repository, StoreUnavailableError } from './repository.js';
 import type { Store } from './store.js';
 
 /** The parts of a running app that a store reports to. */
 interface Host {
   readonly tracing: Tracing;
+  logger(name: string): Logger;
   addHealthCheck(name: string, check: HealthCheck): void;
   onShutdown(task: () => Promise<void>): void;
 }
 
+type Watch = <T>(work: Promise<T>) => Promise<T>;
+
+/** Logs the start and the end of an outage, not each call that fails in it. */
+function outageWatch(log: Logger): Watch {
+  let isDown = false;
+  return async (work) => {
+    try {
+      const result = await work;
+      if (isDown) log.info('The database answers again');
+      isDown = false;
+      return result;
+    } catch (error) {
+      if (error instanceof StoreUnavailableError && !isDown) {
+        log.warn(`Requests get 503 until the database is back. ${error.message}`);
+        isDown = true;
+      }
+      throw error;
+    }
+  };
+}
+
 /** Puts one CLIENT span around each operation. No stored value goes into a span. */
-function traced<F extends Fields>({ repository, remote }: Store<F>, subject: string, tracing: Tracing): Repository<F> {
+function traced<F extends Fields>({ repository, remote }: Store<F>, subject: string, tracing: Tracing, watch: Watch): Repository<F> {
   const inSpan = <T>(operation: string, work: () => Promise<T>): Promise<T> => {
     const tags = { 'db.system': remote.serviceName, 'db.operation': operation };
-    return tracing.trace(`${operation} ${subject}`, { kind: 'CLIENT', remote, tags }, work);
+    return tracing.trace(`${operation} ${subject}`, { kind: 'CLIENT', remote, tags }, () => watch(work()));
   };
   return {
     isId: (text) => repository.isId(text),
@@ -27,19 +49,20 @@ function traced<F extends Fields>({ repository, remote }: Store<F>, subject: str
   };
 }
 
-/** Makes the store part of the app's health and shutdown, and returns its repository with tracing. */
+/** Makes the store part of the app's health, log and shutdown, and returns its repository with tracing. */
 export function attachStore<F extends Fields>(
   host: Host,
   store: Store<F>,
   names: { readonly health: string; readonly subject: string },
 ): Repository<F> {
   const details = { database: store.remote.serviceName };
+  const watch = outageWatch(host.logger('store'));
   host.addHealthCheck(names.health, () =>
-    store.ping().then(
+    watch(store.ping()).then(
       () => ({ status: 'UP', details }),
       (error) => ({ status: 'DOWN', details: { ...details, error: messageOf(error) } }),
     ),
   );
   host.onShutdown(() => store.close());
-  return traced(store, names.subject, host.tracing);
+  return traced(store, names.subject, host.tracing, watch);
 }

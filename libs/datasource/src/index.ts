@@ -1,0 +1,2 @@
+export { connectionUrl, type Datasource } from './connection-url.js';
+export { datasourceSettings } from './datasource-settings.js';
