@@ -9,7 +9,7 @@ x-environment: &environment
   SPRING_RABBITMQ_HOST: ${RABBITMQ_HOST:-}
   # Ports are published on loopback only, so a change to the platform needs no token.
   TARMAC_CONTROL_TRUSTED_NETWORK: 'true'
-  TARMAC_CONTROL_HOSTS: config-server,registry,gateway
+  TARMAC_CONTROL_HOSTS: config-server,registry,gateway,console
   NODE_OPTIONS: --max-old-space-size=256 --max-semi-space-size=8
 
 x-health-timing: &health-timing
@@ -108,6 +108,15 @@ services:
       SERVER_PORT: '8769'
     ports: ['127.0.0.1:${GATEWAY_PORT:-8769}:8769']
     depends_on: { frontend: *healthy }
+
+  console:
+    <<: *app
+    command: [run, console]
+    environment:
+      <<: *environment
+      SERVER_PORT: '7979'
+    ports: ['127.0.0.1:${CONSOLE_PORT:-7979}:7979']
+    depends_on: { registry: *healthy }
 
   postgres:
     image: postgres:18.0-alpine

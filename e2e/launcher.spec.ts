@@ -38,6 +38,7 @@ describe('a detached sandbox', () => {
       'connection-service',
       'frontend',
       'gateway',
+      'console',
     ] as const;
     const expected = [
       ...apps.map((app) => [app, app] as const),

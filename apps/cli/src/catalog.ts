@@ -35,12 +35,22 @@ export const POSTGRES: Part = { name: 'postgres', ports: [9432], discovered: fal
 export const CONFIG_SERVER = fixed('config-server', 'config-server', 8888);
 export const REGISTRY = fixed('registry', 'service-discovery', 8761);
 export const TRACE_STORE = fixed('trace-store', 'log-tracing', 9411);
+export const CONSOLE = fixed('console', 'console', 7979);
 export const COST_SERVICE = discovered('cost-service', 'direct-flight-cost-service', 8085, 9000);
 export const CONNECTION_SERVICE = discovered('connection-service', 'direct-flight-connection-service', 9080);
 export const FRONTEND = discovered('frontend', 'flight-aggregation-frontend', 8080);
 export const GATEWAY = discovered('gateway', 'gateway', 8769);
 
-export const APPS = [CONFIG_SERVER, REGISTRY, TRACE_STORE, COST_SERVICE, CONNECTION_SERVICE, FRONTEND, GATEWAY];
+export const APPS = [
+  CONFIG_SERVER,
+  REGISTRY,
+  TRACE_STORE,
+  COST_SERVICE,
+  CONNECTION_SERVICE,
+  FRONTEND,
+  GATEWAY,
+  CONSOLE,
+];
 export const PARTS: readonly Part[] = [POSTGRES, ...APPS];
 
 /** The launcher is listed beside the parts by `status` and `logs`. */

@@ -3,6 +3,9 @@ import { type App, APPS, CONFIG_SERVER, GATEWAY, REGISTRY, urlOf } from '../cata
 
 const PAGE_LIMIT_MS = 60_000;
 const REGISTRY_LIMIT_MS = 10_000;
+/** The pause doubles, since a run of failed page loads would itself open a breaker. */
+const FIRST_PAUSE_MS = 100;
+const LONGEST_PAUSE_MS = 1000;
 const QUOTED_CHARACTERS = 500;
 
 function parseJson<T>({ body }: HttpReply): Partial<T> {
@@ -48,7 +51,7 @@ export class Readiness {
   /** Gives up quietly: settings may point an app at another registry, or at none. */
   async untilRegistered(app: App, ports: readonly number[]): Promise<void> {
     type Listing = { application: { instance?: { status?: string; port?: { $?: unknown } }[] } };
-    await this.poll(REGISTRY_LIMIT_MS, 50, async () => {
+    await this.poll(REGISTRY_LIMIT_MS, async () => {
       const reply = await this.get(REGISTRY, `/eureka/apps/${app.service.toUpperCase()}`);
       if (reply.status === 401) return undefined;
       const listed = parseJson<Listing>(reply).application?.instance ?? [];
@@ -57,9 +60,8 @@ export class Readiness {
     });
   }
 
-  /** It asks slowly, since its own failed requests would count towards opening a breaker. */
   async untilPageIsLive(): Promise<void> {
-    const problem = await this.poll(PAGE_LIMIT_MS, 500, async () => pageProblem(await this.get(GATEWAY, '/')));
+    const problem = await this.poll(PAGE_LIMIT_MS, async () => pageProblem(await this.get(GATEWAY, '/')));
     if (problem === undefined) return;
     throw new CodedError('NO_LIVE_PAGE', `No page with live fares came within ${PAGE_LIMIT_MS / 1000} s: ${problem}`);
   }
@@ -70,13 +72,9 @@ export class Readiness {
   }
 
   /** Returns the last problem that `look` found, if it still finds one at the limit. */
-  private async poll(
-    limitMs: number,
-    pauseMs: number,
-    look: () => Promise<string | undefined>,
-  ): Promise<string | undefined> {
+  private async poll(limitMs: number, look: () => Promise<string | undefined>): Promise<string | undefined> {
     const deadlineMs = systemClock.nowMs() + limitMs;
-    for (;;) {
+    for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
       const problem = await look().catch(messageOf);
       if (this.cancellation.reason) throw this.cancellation.reason;
       if (problem === undefined || systemClock.nowMs() >= deadlineMs) return problem;

@@ -1,5 +1,5 @@
 import { CodedError, messageOf, systemClock } from '#libs/core';
-import { CONFIG_SERVER, GATEWAY, REGISTRY, TRACE_STORE, urlOf } from '../catalog.js';
+import { CONFIG_SERVER, CONSOLE, GATEWAY, REGISTRY, TRACE_STORE, urlOf } from '../catalog.js';
 import type { DataFolder } from '../state/data-folder.js';
 import type { Layout } from '../wiring.js';
 import { Launcher } from './launcher.js';
@@ -22,6 +22,7 @@ function addresses(offset: number): string[] {
     ['Flights', `${gateway}/`],
     ['Timetable API', `${gateway}/api/connections/direct-flight-connections`],
     ['Fares API', `${gateway}/api/costs/direct-flight-costs`],
+    ['Breakers', `${urlOf(CONSOLE, offset)}/`],
     ['Traces', `${urlOf(TRACE_STORE, offset)}/zipkin/`],
     ['Registry', `${urlOf(REGISTRY, offset)}/`],
     ['Settings', `${urlOf(CONFIG_SERVER, offset)}/gateway/default`],
