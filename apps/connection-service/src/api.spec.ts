@@ -9,7 +9,7 @@ let service: AppProcess;
 let flights: string;
 
 beforeAll(async () => {
-  service = await startApp('connection-service', { 'tarmac.data-dir': temp.path });
+  service = await startApp('connection-service', { 'tarmac.data-dir': temp.path, 'tarmac.max-embedded-flights': 12 });
   flights = `${service.url}/direct-flight-connections`;
 });
 afterAll(async () => {
@@ -69,4 +69,12 @@ it('describes its instants in OpenAPI', async () => {
   expect(json.components.schemas.Item.properties.departureTime).toEqual({ type: 'string', format: 'date-time' });
   expect(json.components.schemas.Fields.required).toHaveLength(5);
   expect(json.paths).not.toHaveProperty(['/direct-flight-connections/search']);
+});
+
+it('refuses a flight too many for the embedded store, until one is deleted', async () => {
+  const replies = await Promise.all(Array.from({ length: 12 }, () => post({})));
+  expect(replies.find(({ status }) => status === 507)?.json.message).toContain('tarmac.max-embedded-flights');
+  expect((await call('GET', flights)).json.page.totalElements).toBe(12);
+  await call('DELETE', replies.find(({ status }) => status === 201)!.headers['location']!);
+  expect((await post({})).status).toBe(201);
 });

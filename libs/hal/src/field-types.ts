@@ -13,15 +13,17 @@ export function textField(maxLength: number): z.ZodString {
 }
 
 /** Databases print a space for the T, and Java's older formats leave the colon out of the offset. */
-function inStandardForm(value: unknown): unknown {
-  return typeof value === 'string' ? value.replace(/^(.{10}) /, '$1T').replace(/([+-]\d\d)(\d\d)$/, '$1:$2') : value;
+function inStandardForm(text: string): string {
+  return text.replace(/^(.{10}) /, '$1T').replace(/([+-]\d\d)(\d\d)$/, '$1:$2');
 }
 
 /** An ISO-8601 date and time with a zone, kept to the millisecond. */
 export function instantField(): z.ZodType<Date> {
   const error = 'must be an ISO-8601 instant with a zone, such as 2030-01-02T03:04:05Z';
   return z
-    .preprocess(inStandardForm, z.iso.datetime({ offset: true, error }))
+    .string(error)
+    .overwrite(inStandardForm)
+    .check(z.iso.datetime({ offset: true, error }))
     .transform((text) => new Date(text))
     .refine((date) => date.getUTCFullYear() >= 1 && date.getUTCFullYear() <= 9999, 'must lie in the years 1 to 9999');
 }

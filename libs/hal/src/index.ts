@@ -11,6 +11,7 @@ export {
   type Page,
   type PageRequest,
   type Repository,
+  StoreFullError,
   StoreUnavailableError,
 } from './store/repository.js';
 export { type Store, waitForStore } from './store/store.js';

@@ -11,7 +11,7 @@ const temp = tempFolder();
 afterAll(() => temp.remove());
 
 const open = (name: string, log = silentLogger) =>
-  openEmbeddedStore({ folder: join(temp.path, name), clock: systemClock, log });
+  openEmbeddedStore({ folder: join(temp.path, name), maxFlights: 1000, clock: systemClock, log });
 
 repositoryContract({ ...STORE, open: () => open('contract') });
 serviceContract(SERVICE, 'nedb', () => ({ 'tarmac.data-dir': join(temp.path, 'service') }));

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type nedb from '@seald-io/nedb';
 import type { Clock, Logger } from '#libs/core';
-import { type Store, StoreUnavailableError } from '#libs/hal';
+import { type Store, StoreFullError, StoreUnavailableError } from '#libs/hal';
 import type { Connection } from '../connection.js';
 import { checkDataFile } from './data-file.js';
 import { DocumentRepository, type FlightCollection } from './document-repository.js';
@@ -15,6 +15,13 @@ import { sampleFlights } from './samples.js';
 /** The package's typings describe an ES module, but it is CommonJS. */
 const Datastore = createRequire(import.meta.url)('@seald-io/nedb') as typeof nedb.default;
 type Flights = nedb.default<FlightDocument>;
+
+interface EmbeddedOptions {
+  readonly folder: string;
+  readonly maxFlights: number;
+  readonly clock: Clock;
+  readonly log: Logger;
+}
 
 /** NeDB appends a line for every change. After this many, the file is written anew without the outdated ones. */
 const CHANGES_PER_COMPACTION = 1000;
@@ -37,7 +44,8 @@ function unavailable(error: unknown): never {
   throw error instanceof Error && 'syscall' in error ? new StoreUnavailableError('The embedded store', error) : error;
 }
 
-function asCollection(flights: Flights): FlightCollection {
+function asCollection(flights: Flights, maxFlights: number): FlightCollection {
+  let size = flights.getAllData().length;
   let changes = 0;
   const change = async <T>(work: () => Promise<T>): Promise<T> => {
     if (++changes % CHANGES_PER_COMPACTION === 0) await flights.compactDatafileAsync().catch(unavailable);
@@ -49,26 +57,34 @@ function asCollection(flights: Flights): FlightCollection {
       const cursor = flights.findAsync(filter).sort(sort);
       return (range ? cursor.skip(range.skip).limit(range.limit) : cursor).execAsync();
     },
-    insert: (document) =>
-      flights.insertAsync(document).then(
-        () => true,
-        (error: { errorType?: string }) => (error.errorType === 'uniqueViolated' ? false : unavailable(error)),
-      ),
+    async insert(document) {
+      if (size >= maxFlights) {
+        const remedy = 'Delete some, raise tarmac.max-embedded-flights, or set spring.data.mongodb.uri.';
+        throw new StoreFullError(`The embedded store is full, at ${maxFlights} flights. ${remedy}`);
+      }
+      size++;
+      try {
+        await flights.insertAsync(document);
+        return true;
+      } catch (error) {
+        size--;
+        return (error as { errorType?: string }).errorType === 'uniqueViolated' ? false : unavailable(error);
+      }
+    },
     async update(filter, content) {
       const result = await change(() => flights.updateAsync(filter, { $set: content }, { returnUpdatedDocs: true }));
       return result.affectedDocuments ?? undefined;
     },
-    remove: async (id) => (await change(() => flights.removeAsync({ _id: id }, {}))) > 0,
+    async remove(id) {
+      const removed = await change(() => flights.removeAsync({ _id: id }, {}));
+      size -= removed;
+      return removed > 0;
+    },
   };
 }
 
 /** Keeps the flights in memory and in one file. A write is in the file before it is acknowledged. */
-export async function openEmbeddedStore(options: {
-  folder: string;
-  clock: Clock;
-  log: Logger;
-}): Promise<Store<Connection>> {
-  const { folder, clock, log } = options;
+export async function openEmbeddedStore({ folder, maxFlights, clock, log }: EmbeddedOptions): Promise<Store<Connection>> {
   const file = join(folder, 'connections.nedb');
   const unlock = await lockFolder(folder);
   try {
@@ -76,7 +92,7 @@ export async function openEmbeddedStore(options: {
     else await createWithSamples(file, new Date(clock.epochMs()));
     const flights = await load(file);
     return {
-      repository: new DocumentRepository(asCollection(flights), clock),
+      repository: new DocumentRepository(asCollection(flights, maxFlights), clock),
       remote: { serviceName: 'nedb' },
       ping: () => access(file, constants.W_OK).catch(unavailable),
       // NeDB runs its tasks in order, so a query ends only after every write before it.

@@ -11,14 +11,14 @@ export async function openStore(
   { clock, log }: { clock: Clock; log: Logger },
 ): Promise<Store<Connection>> {
   const { uri, database } = settings.bind(mongoSettings);
-  const { dataDir, databaseTimeout } = settings.bind(storeSettings);
+  const { dataDir, maxEmbeddedFlights, databaseTimeout } = settings.bind(storeSettings);
   if (uri) {
     const { openMongoStore } = await import('./mongo-store.js');
     return openMongoStore({ uri, database, timeoutMs: databaseTimeout, clock, log });
   }
   const { openEmbeddedStore } = await import('./embedded-store.js');
   const folder = resolve(dataDir);
-  const store = await openEmbeddedStore({ folder, clock, log });
+  const store = await openEmbeddedStore({ folder, maxFlights: maxEmbeddedFlights, clock, log });
   log.info(`spring.data.mongodb.uri is not set, so flights are kept by NeDB in ${folder}, for this one instance only`);
   return store;
 }

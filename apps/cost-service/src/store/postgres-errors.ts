@@ -28,3 +28,7 @@ export function brokenKey(error: unknown): string | undefined {
   const cause = driverErrorOf(error);
   return cause instanceof DatabaseError && cause.code === '23505' ? cause.constraint : undefined;
 }
+
+export function isRefusedLogin(error: unknown): boolean {
+  return error instanceof DatabaseError && error.code?.startsWith('28') === true;
+}

@@ -82,8 +82,11 @@ describe('PostgreSQL', () => {
     await (await opening).close();
   });
 
-  it('is not waited for when the password is wrong', async () => {
-    const error = await open('tarmac', { password: 'p@ss/w%rd' }).catch((error) => error);
+  it('is waited for only briefly when it refuses the password', async () => {
+    let nowMs = 0;
+    const clock = { ...systemClock, nowMs: () => nowMs, after: (_: number, task: () => void) => ((nowMs += 5000), task()) };
+    const error = await open('tarmac', { password: 'p@ss/w%rd', clock }).catch((error) => error);
+    expect(nowMs).toBe(10_000);
     expect(error.message).toMatch(/password authentication failed.*spring.datasource/);
     expect(error.message).not.toMatch(/p(@|%40)ss/);
   });

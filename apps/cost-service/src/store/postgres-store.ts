@@ -8,7 +8,7 @@ import { FareEntity } from './fare-entity.js';
 import { FareRepository } from './fare-repository.js';
 import { migrate } from './migrate.js';
 import { orm } from './orm.js';
-import { classify } from './postgres-errors.js';
+import { classify, isRefusedLogin } from './postgres-errors.js';
 
 interface PostgresOptions extends Datasource {
   readonly poolSize: number;
@@ -16,6 +16,8 @@ interface PostgresOptions extends Datasource {
   readonly clock: Clock;
   readonly log: Logger;
 }
+
+const LOGIN_GRACE_MS = 10_000;
 
 /** Runs `work` on a pooled connection. One that timed out may never answer again, so it does not go back. */
 async function withConnection<T>(dataSource: DataSource, work: (manager: EntityManager) => Promise<T>): Promise<T> {
@@ -55,10 +57,22 @@ async function connect(url: URL, { poolSize, timeoutMs, log }: PostgresOptions):
   }
 }
 
+/** A new server listens a moment before its users are made, and until then refuses the right password too. */
+function connector(url: URL, options: PostgresOptions): () => Promise<DataSource> {
+  const { clock } = options;
+  let firstRefusalMs: number | undefined;
+  return () =>
+    connect(url, options).catch((error: unknown) => {
+      if (!isRefusedLogin(error)) throw error;
+      firstRefusalMs ??= clock.nowMs();
+      throw clock.nowMs() - firstRefusalMs < LOGIN_GRACE_MS ? new StoreUnavailableError('PostgreSQL', error) : error;
+    });
+}
+
 export async function openPostgresStore(options: PostgresOptions): Promise<Store<Fare>> {
   const url = connectionUrl(options);
   const shownUrl = maskUrl(url.href);
-  const dataSource = await waitForStore(shownUrl, () => connect(url, options), options).catch((cause: unknown) => {
+  const dataSource = await waitForStore(shownUrl, connector(url, options), options).catch((cause: unknown) => {
     const message = `Cannot use the database at ${shownUrl}: ${messageOf(cause)}.`;
     throw new CodedError('STORE_UNUSABLE', `${message} Check spring.datasource.url, .username and .password.`, {
       cause,

@@ -1,7 +1,7 @@
 import { alpsProfile } from '../describe/alps.js';
 import { itemSchema } from '../describe/json-schema.js';
 import { hasSearches, type Resource } from '../resource.js';
-import { DuplicateError, type Fields, type Repository, StoreUnavailableError } from '../store/repository.js';
+import { DuplicateError, type Fields, type Repository, StoreFullError, StoreUnavailableError } from '../store/repository.js';
 import { Documents, linkHeader, type Links } from './documents.js';
 import { type HalReply, type HalRequest, type Methods, NOT_FOUND, Refusal } from './exchange.js';
 import { ItemRoutes } from './item-routes.js';
@@ -64,6 +64,7 @@ export async function answer(methods: Methods, method: string, request: HalReque
   } catch (error) {
     if (error instanceof Refusal) return errorReply(error);
     if (error instanceof DuplicateError) return errorReply(new Refusal(409, error.message));
+    if (error instanceof StoreFullError) return errorReply(new Refusal(507, error.message));
     if (error instanceof StoreUnavailableError)
       return errorReply(new Refusal(503, error.message), { 'retry-after': '1' });
     throw error;

@@ -55,6 +55,13 @@ export class DuplicateError extends CodedError<'DUPLICATE'> {
   }
 }
 
+/** An insert found the store at its limit. */
+export class StoreFullError extends CodedError<'STORE_FULL'> {
+  constructor(message: string) {
+    super('STORE_FULL', message);
+  }
+}
+
 export class StoreUnavailableError extends CodedError<'STORE_UNAVAILABLE'> {
   constructor(product: string, cause: unknown) {
     super('STORE_UNAVAILABLE', `${product} is not available: ${messageOf(cause)}`, { cause });
