@@ -2,6 +2,7 @@ import { type HealthCheck, type Live, type Logger, silentLogger } from '#libs/co
 import type { SettingsSection } from './binding/section.js';
 import { UnknownKeys } from './binding/unknown-keys.js';
 import { Derived } from './derived.js';
+import { quotedValues } from './files/properties-format.js';
 import { type Property, type PropertySource, SettingsError, sourceOf } from './property-source.js';
 import { type SettingsView, Snapshot } from './snapshot.js';
 
@@ -30,6 +31,7 @@ export class Settings implements SettingsView {
   private readonly derived: Derived<unknown>[] = [];
   private snapshot: Snapshot;
   private setValues: ReadonlyMap<string, Property> = new Map();
+  private warnedOfQuotes = new Set<string>();
   private isReportingUnknownKeys = false;
   private lastRefresh: Promise<unknown> = Promise.resolve();
   private waitingRefresh: Promise<string[]> | undefined;
@@ -117,10 +119,17 @@ export class Settings implements SettingsView {
     return this.origin.servers();
   }
 
-  /** Warns of keys that nothing reads, now and after each change. Call it once all parts have read their settings. */
+  /**
+   * Warns of keys that nothing reads and of stray quotes, now and after each change. Call it once all parts have read
+   * their settings.
+   */
   reportUnknownKeys(): void {
     this.isReportingUnknownKeys = true;
     this.unknownKeys.report(this.sources, this.log);
+    for (const warning of quotedValues(this.sources)) {
+      if (!this.warnedOfQuotes.has(warning)) this.log.warn(warning);
+    }
+    this.warnedOfQuotes = new Set(quotedValues(this.sources));
   }
 
   private apply(loaded: Loaded, setValues: ReadonlyMap<string, Property>): string[] {

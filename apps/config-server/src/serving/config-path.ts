@@ -48,6 +48,7 @@ function coordinates(name: string, profile: string, label?: string): Coordinates
   const invalid = profiles.find((each) => !PROFILE.test(each));
   if (invalid !== undefined)
     refuse(`The profile ${JSON.stringify(invalid)} may only hold letters, digits and inner - _ . + @`);
+  if (label !== undefined) listOf('label', label);
   const applications = listOf('name', name).map((each) => checked('name', each));
   return {
     name: name.replaceAll('(_)', '/'),

@@ -103,6 +103,20 @@ describe('local files', () => {
     expect((await load({ ...args, 'encrypt.key': 'x', 'encrypt.fail-on-error': false })).get('pin')).toBe('');
   });
 
+  it('keeps quotes in a properties file, as Java does, and warns of them once', async () => {
+    const [file, log] = [
+      folderWith({}).write('a.properties', '# Mine\nmotto="hi"'),
+      { ...silentLogger, warn: vi.fn() },
+    ];
+    const settings = await load({ '.enabled': false, 'spring.config.location': file }, { log });
+    settings.reportUnknownKeys();
+    await settings.set('other', '1');
+    expect(settings.get('motto')).toBe('"hi"');
+    expect(log.warn.mock.calls).toEqual([
+      [expect.stringContaining('a.properties, line 2: the quotes around the value of motto')],
+    ]);
+  });
+
   it('lists the broken files of a folder', async () => {
     const { path } = folderWith({
       'good.yml': 'a: 1',

@@ -56,6 +56,8 @@ describe('YAML', () => {
     ['a: 1\ninclude: *', 'line 2: '],
     ['a: 1\nb: *nowhere', 'line 2: the alias *nowhere has no anchor'],
     ['a: 1\nb: !dev', 'line 2: YAML reads a leading ! as a tag'],
+    ['a:\n  b:\u00a0text', 'line 2: a no-break space follows the colon'],
+    ['```yaml\na: 1\n```', 'line 1: it holds a Markdown code fence'],
     ['a: 1\nb: x\0y', 'line 2: it holds a control character'],
     ['a: 1\n---\nspring.profiles: a & b | c', 'line 3: spring.profiles is "a & b | c", but must be a profile'],
     ['# settings\nserver.port=80\n', 'line 2: it holds text where "key: value" belongs'],
@@ -151,6 +153,23 @@ describe.each([
     ['with Ctrl-Z at the end', Buffer.from(`${text}\x1a`)],
     ['joined from two files with marks', Buffer.from(`\uFEFF${text.replace('\n', '\n\uFEFF')}`)],
   ])('%s', async (_, bytes) => expect(await read(file, bytes)).toEqual([{ first: 'Zürich', second: '2x' }]));
+
+  const withValue = (bytes, before = '') =>
+    Buffer.concat([Buffer.from(`${before}a: x\nb: `), Buffer.from(bytes, 'latin1')]);
+
+  it("with Windows' own quotes and euro sign, and a comment in any code page", async () => {
+    expect(await read(file, withValue('\x93a\xe7\xe3o\x94 5\x80\n# \xb5\xcb\xb1\xad'))).toEqual([
+      { a: 'x', b: '“ação” 5€' },
+    ]);
+  });
+
+  it.each([
+    ['Cyrillic', withValue('\xcc\xee\xf1\xea\xe2\xe0'), 2],
+    ['Shift JIS', withValue('\x83T\x83V'), 2],
+    ['UTF-8 with a stray byte', withValue('caf\xe9', 'c: Zürich\n'), 3],
+  ])('in %s, it is refused and not garbled', async (_, bytes, line) => {
+    await expect(read(file, bytes)).rejects.toThrow(`${file}, line ${line}: it is neither UTF-8 nor ISO-8859-1`);
+  });
 
   it('gives sources or a message with a line for any jumble of syntax', async () => {
     const unit = fc.constantFrom(...'ab:=-[]{},&*!|>?#\'"\\ \n\t%@'.split(''), '<<: ', '---\n', ': ', '\\u');

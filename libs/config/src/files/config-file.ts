@@ -1,7 +1,7 @@
 import { splitList } from '../binding/coerce.js';
 import { parseKey, relaxed } from '../keys.js';
 import { brokenFile, lineAt, lineOf, type Property, type PropertySource, textOf } from '../property-source.js';
-import { decodeText } from './decode-text.js';
+import { decodeText, garbledLine } from './decode-text.js';
 import { MAX_DEPTH, MAX_VALUES } from './limits.js';
 import { matchesProfiles } from './profile-expression.js';
 import { parseProperties } from './properties-format.js';
@@ -14,6 +14,8 @@ export const EXTENSIONS = ['.properties', '.xml', '.yml', '.yaml'];
 const PROFILE_SELECTOR = /^spring\.(?:profiles|config\.activate\.onprofile)(?:\[\d+\])?$/;
 
 function checkedText(file: string, bytes: Buffer): string {
+  const garbledAt = garbledLine(bytes);
+  if (garbledAt) throw brokenFile(file, garbledAt, 'it is neither UTF-8 nor ISO-8859-1. Save the file as UTF-8');
   // Old DOS editors end a file with Ctrl-Z, and joining two files leaves a byte-order mark in the middle.
   // eslint-disable-next-line no-control-regex
   const text = decodeText(bytes)

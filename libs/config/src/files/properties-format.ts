@@ -1,4 +1,4 @@
-import { brokenFile, type Property } from '../property-source.js';
+import { brokenFile, placeOf, type Property, type PropertySource } from '../property-source.js';
 
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', r: '\r', n: '\n', f: '\f' };
 const KEY_AND_SEPARATOR = /^((?:[^\\=: \t\f]|\\.)*)[ \t\f]*[=:]?[ \t\f]*/s;
@@ -49,4 +49,15 @@ export function parseProperties(file: string, text: string): Map<string, Propert
     } else if (key !== '') properties.set(key, { value: unescape(value), origin });
   }
   return documents;
+}
+
+/** Java keeps the quotes of `a="b"` as part of the value. So does Tarmac, but with a warning for each. */
+export function quotedValues(sources: readonly PropertySource[]): string[] {
+  return sources
+    .filter(({ name }) => /\.properties\b/.test(name))
+    .flatMap((source) =>
+      [...source.properties]
+        .filter(([, { value }]) => /^"[^"]*"$/.test(String(value)))
+        .map(([key, property]) => `${placeOf(source, property)}: the quotes around the value of ${key} are part of it`),
+    );
 }

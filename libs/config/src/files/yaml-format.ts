@@ -23,6 +23,13 @@ import { plainScalar } from './yaml-scalars.js';
 const STANDARD_TAG = 'tag:yaml.org,2002:';
 const TOO_DEEP = `it nests more than ${MAX_DEPTH} levels deep`;
 
+/** Text pasted from a web page can look right, and yet be read as something else or refused in puzzling words. */
+const PASTING_MISTAKES = [
+  [/^ *\u00a0[ \u00a0]*[\w.-]+:(?: |$)/m, 'it is indented with a no-break space'],
+  [/^ *(?:- +)?[\w.-]+:\u00a0/m, 'a no-break space follows the colon, where a plain one belongs'],
+  [/^```/m, 'it holds a Markdown code fence'],
+] as const;
+
 /** Turns one YAML file into flat keys, within the limits on depth and size. */
 class YamlFile {
   private readonly lines = new LineCounter();
@@ -33,9 +40,10 @@ class YamlFile {
   constructor(private readonly file: string) {}
 
   read(text: string): Map<string, Property>[] {
-    // Text pasted from a web page looks indented, but YAML would read it as keys at the top level.
-    const oddSpaceAt = text.search(/^ *\u00a0[ \u00a0]*[\w.-]+:(?: |$)/m);
-    if (oddSpaceAt >= 0) throw brokenFile(this.file, lineAt(text, oddSpaceAt), 'it is indented with a no-break space');
+    for (const [pattern, problem] of PASTING_MISTAKES) {
+      const at = text.search(pattern);
+      if (at >= 0) throw brokenFile(this.file, lineAt(text, at), problem);
+    }
     // The library's own check for duplicate keys takes quadratic time.
     const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
     return Array.from(composer.compose(this.tokens(text)), (document) => {
