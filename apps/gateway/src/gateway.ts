@@ -1,4 +1,4 @@
-import type { Live } from '#libs/core';
+import { type Live, maskUrl } from '#libs/core';
 import type { Platform, ServedRequest } from '#libs/service';
 import { sendError } from './filters/built-in/send-error.filter.js';
 import { Context } from './filters/context.js';
@@ -30,7 +30,12 @@ export class Gateway {
 
   async handle(served: ServedRequest): Promise<void> {
     const context = this.contextOf(served);
-    served.route = context.route?.pattern.text;
+    const { route } = context;
+    served.route = route?.pattern.text;
+    if (route && served.span.sampled) {
+      served.span.tag('route.id', route.id);
+      served.span.tag('route.location', maskUrl(route.location));
+    }
     served.onClose = () => context.close();
     await this.filters.chain.run(context);
     if (!context.sent) this.finish(context);

@@ -85,6 +85,7 @@ export class LastGoodReplies {
     const found = await this.cache.recall(keyOf(serviceId, context));
     if (!found || found.ageMs > maxAgeMs || found.value.varied !== variedBy(found.value.headers, context))
       return undefined;
+    context.served.span.tag('fallback.age_ms', found.ageMs);
     const stale = { age: String(Math.floor(found.ageMs / 1000)), warning: '110 - "Response is Stale"' };
     return { status: 200, headers: { ...found.value.headers, ...stale }, body: found.value.body };
   }
