@@ -31,8 +31,8 @@ export class ConfigServerModule {
     log.info(`Serving ${backend.description}`);
 
     const announcer = new Announcer(backend, platform);
-    if (backend instanceof NativeBackend && settings.bind(serverSettings).monitor.enabled)
-      await announcer.watch(backend.roots);
+    const isWatched = platform.bus.isEnabled && settings.bind(serverSettings).monitor.enabled;
+    if (backend instanceof NativeBackend && isWatched) await announcer.watch(backend.roots);
     const providers = [
       { provide: Environments, useValue: new Environments(backend, settings, log) },
       { provide: Announcer, useValue: announcer },

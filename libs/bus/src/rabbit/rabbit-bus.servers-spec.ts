@@ -1,6 +1,6 @@
 import { connect } from 'amqplib';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { eventually, startApp, startRabbitMq, tempFolder, type TestRabbitMq } from '#libs/testing';
+import { eventually, freePort, startApp, startRabbitMq, tempFolder, type TestRabbitMq } from '#libs/testing';
 import { cableTo } from '../../test/cable.js';
 import { startInstance } from '../../test/instances.js';
 
@@ -97,19 +97,32 @@ it('names a wrong password as the cause, without showing it', async () => {
   expect(JSON.stringify(bus.health())).not.toContain('hunter2');
 });
 
-it('brings a file saved at the config server to its app', async () => {
-  const folder = tempFolder({ 'fares.yml': 'price: 1' });
-  const server = await startApp('config-server', {
+it('brings a saved file to its app, even one saved while the config server was off the broker or down', async () => {
+  const [cable, folder] = [await cableTo(rabbit.port), tempFolder({ 'fares.yml': 'price: 1' })];
+  const settings = {
     ...rabbit.settings,
+    'server.port': await freePort(),
+    'spring.rabbitmq.port': cable.port,
     'spring.cloud.bus.enabled': true,
     'spring.cloud.config.server.native.search-locations': folder.path,
-  });
-  onTestFinished(() => server.stop().then(folder.remove));
+  };
+  let server = await startApp('config-server', settings);
+  onTestFinished(() => server.stop().then(cable.close).then(folder.remove));
   const fares = await instance('fares', { 'spring.cloud.config.enabled': true, 'spring.cloud.config.uri': server.url });
-  await eventually(() => expect(server.output()).toContain('Joined the bus at RabbitMQ'));
+  const serverSays = (text) => eventually(() => expect(server.output()).toMatch(text));
+  await serverSays('Joined the bus at RabbitMQ');
   folder.write('fares.yml', 'price: 2');
   await fares.gets('price', '2');
-  await eventually(() =>
-    expect(fares.bus.events[0]).toMatchObject({ destinationService: 'fares:**', acks: [expect.any(String)] }),
-  );
+
+  cable.unplug();
+  await serverSays('Off the bus');
+  folder.write('fares.yml', 'price: 3');
+  await serverSays(/Off the bus[^]*Changed: fares.yml/);
+  cable.plug();
+  await fares.gets('price', '3');
+
+  await server.stop();
+  folder.write('fares.yml', 'price: 4');
+  server = await startApp('config-server', settings);
+  await fares.gets('price', '4');
 });

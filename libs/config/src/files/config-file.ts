@@ -16,11 +16,10 @@ const PROFILE_SELECTOR = /^spring\.(?:profiles|config\.activate\.onprofile)(?:\[
 function checkedText(file: string, bytes: Buffer): string {
   const garbledAt = garbledLine(bytes);
   if (garbledAt) throw brokenFile(file, garbledAt, 'it is neither UTF-8 nor ISO-8859-1. Save the file as UTF-8');
-  // Old DOS editors end a file with Ctrl-Z, and joining two files leaves a byte-order mark in the middle.
-  // eslint-disable-next-line no-control-regex
-  const text = decodeText(bytes)
-    .replace(/\r\n?/g, '\n')
-    .replace(/^\uFEFF+|\x1a(?=\n?$(?!\n))/gm, '');
+  const lines = decodeText(bytes).split(/\r\n?|\n/);
+  // Joining two files leaves a byte-order mark in the middle, and Windows' `copy` a Ctrl-Z at the end.
+  const joined = lines.map((line) => line.replace(/^\uFEFF+/, '')).join('\n');
+  const text = joined.trimEnd().endsWith('\x1a') ? joined.trimEnd().slice(0, -1) : joined;
   // eslint-disable-next-line no-control-regex
   const controlAt = text.search(/[\0-\x08\x0e-\x1f]/);
   if (controlAt < 0) return text;
