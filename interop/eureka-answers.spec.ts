@@ -1,8 +1,7 @@
-import { EurekaApi, type AppProcess, startApp } from '#libs/testing';
+import { EurekaApi, type AppProcess, startApp, startEureka } from '#libs/testing';
 import { XMLParser } from 'fast-xml-parser';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { script, type Step } from './test/eureka-script.js';
-import { startEureka } from './test/java.js';
 
 let servers: AppProcess[] = [];
 

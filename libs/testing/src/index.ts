@@ -9,3 +9,4 @@ export { startRabbitMq, type TestRabbitMq } from './rabbitmq.js';
 export { gitRepository } from './git-repository.js';
 export { startRedis, type TestRedis } from './redis.js';
 export { withDescendants } from './descendants.js';
+export { startEureka, startJava } from './java.js';

@@ -1,0 +1,59 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { eventually } from './eventually.js';
+import { type AppProcess, ROOT, startProcess } from './processes.js';
+import { freePort } from './servers.js';
+
+type JavaProgram = 'eureka-server' | 'config-server' | 'booking-service' | 'zipkin' | 'zuul';
+
+/** A test wants a JVM that starts quickly and stays small, not one that is fast once warm. */
+const QUICK_START = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
+
+/** Starts one of the programs in interop/spring on loopback, and waits until it serves. */
+export async function startJava(
+  program: JavaProgram,
+  settings: Readonly<Record<string, string | number | boolean>> = {},
+  jvmOptions: readonly string[] = QUICK_START,
+): Promise<AppProcess> {
+  const jar = join(ROOT, 'interop/spring', program, 'target', `${program}.jar`);
+  if (!existsSync(jar)) throw new Error(`${jar} is missing. Build it with: mvn --file interop/pom.xml package`);
+  const port = Number(settings['server.port'] ?? (await freePort()));
+  const listen =
+    program === 'zipkin'
+      ? { 'armeria.ports[0].port': port, 'armeria.ports[0].ip': '127.0.0.1', 'armeria.ports[0].protocols[0]': 'http' }
+      : { 'server.port': port, 'server.address': '127.0.0.1' };
+  const args = Object.entries({ ...settings, ...listen }).map(([key, value]) => `--${key}=${value}`);
+  const started = startProcess('java', [...jvmOptions, '-jar', jar, ...args]);
+  let ended = false;
+  void started.exited.then(() => (ended = true));
+  try {
+    await eventually(() => {
+      if (!ended && !/Started \w+ in |Serving HTTP at/.test(started.output())) throw new Error('It is still starting.');
+    }, 170_000);
+    if (ended) throw new Error('It exited.');
+  } catch (cause) {
+    await started.stop('SIGKILL');
+    throw new Error(`${program} did not start:\n${started.output()}`, { cause });
+  }
+  return { ...started, port, url: `http://127.0.0.1:${port}` };
+}
+
+/** Spring's Eureka Server, alone unless `settings` name peers, and with its 30-second read cache off. */
+export async function startEureka(
+  settings: Parameters<typeof startJava>[1] = {},
+  jvmOptions?: readonly string[],
+): Promise<AppProcess> {
+  const port = Number(settings['server.port'] ?? (await freePort()));
+  const self = `http://127.0.0.1:${port}/eureka/`;
+  return startJava(
+    'eureka-server',
+    {
+      'server.port': port,
+      'eureka.client.service-url.defaultZone': self,
+      'eureka.server.my-url': self,
+      'eureka.server.use-read-only-response-cache': false,
+      ...settings,
+    },
+    jvmOptions,
+  );
+}
