@@ -4,3 +4,4 @@ eureka:
     # Self-preservation reads a few missing heartbeats as a network fault and evicts nobody. With as few instances as
     # the sandbox has, one crash is enough for that. Switch it on to watch it happen.
     enable-self-preservation: false
+    expected-client-renewal-interval-seconds: ${eureka.instance.lease-renewal-interval-in-seconds:30}

@@ -14,7 +14,10 @@ const screenshot = (name: string) => page.screenshot({ path: join(ROOT, `.cache/
 
 beforeAll(async () => {
   const absentPeer = `http://127.0.0.1:${await freePort()}/eureka`;
-  registry = await startApp('registry', { 'eureka.client.service-url.defaultZone': absentPeer });
+  registry = await startApp('registry', {
+    'eureka.client.service-url.defaultZone': absentPeer,
+    'eureka.server.expected-client-renewal-interval-seconds': 1,
+  });
   api = new EurekaApi(registry.url);
   browser = await launchBrowser();
   page = await browser.newPage({ viewport: { width: 1360, height: 860 } });
@@ -36,7 +39,7 @@ it('counts a lease down, and up again at a heartbeat', async () => {
   await eventually(async () => expect(await secondsLeft('gateway:8769')).toBeLessThan(87));
   await eventually(async () => {
     await api.status('PUT', 'apps/GATEWAY/gateway:8769');
-    expect(await secondsLeft('gateway:8769')).toBeGreaterThan(87);
+    await eventually(async () => expect(await secondsLeft('gateway:8769')).toBeGreaterThan(87), 3000);
   });
 });
 
