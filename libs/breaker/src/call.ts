@@ -161,6 +161,7 @@ export class Call<T, Fallback> {
   private timeOut(): void {
     const { timeoutMs, interruptOnTimeout } = this.properties;
     const error = new CommandError('TIMEOUT', this.command.key, `timed out after ${timeoutMs} ms`);
+    error.timeoutMs = timeoutMs;
     this.end('Timeout');
     if (interruptOnTimeout) this.interrupt(error);
     this.fallBack(error);

@@ -2,7 +2,7 @@ import { type Clock, CodedError, type Live } from '#libs/core';
 import { Histogram, RollingWindow, sumOf } from '#libs/stats';
 import type { Command } from './command.js';
 import type { CollapserProperties } from './properties.js';
-import { currentRequest, noRequestContext } from './request-context.js';
+import { currentRequest, noRequestContext, withRequestContext } from './request-context.js';
 import { collapserEvent, type StreamEvent } from './stream/events.js';
 
 export interface CollapserOptions<Argument, Result> extends Partial<CollapserProperties> {
@@ -87,8 +87,11 @@ export class Collapser<Argument, Result> {
     let settle!: Pick<Waiting<Argument, Result>, 'resolve' | 'reject'>;
     const result = new Promise<Result>((resolve, reject) => (settle = { resolve, reject }));
     scope.gathering.set(key, { argument, result, ...settle });
-    if (scope.gathering.size >= maxRequestsInBatch) void this.send(scope);
-    else scope.stopTimer ??= this.clock.after(timerDelayMs, () => void this.send(scope));
+    // A batch for many callers must not carry the token or use the cache of whichever one happened to start it.
+    const send = (): void =>
+      void (scope === this.globalScope ? withRequestContext(() => this.send(scope)) : this.send(scope));
+    if (scope.gathering.size >= maxRequestsInBatch) send();
+    else scope.stopTimer ??= this.clock.after(timerDelayMs, send);
     return result;
   }
 

@@ -12,6 +12,8 @@ export type FailureType =
 export class CommandError extends CodedError<FailureType> {
   /** What the fallback threw, if it ran and failed too. */
   fallbackError: unknown;
+  /** For a TIMEOUT, the limit that was reached. */
+  timeoutMs: number | undefined;
 
   constructor(
     code: FailureType,

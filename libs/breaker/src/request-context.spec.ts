@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { rig } from '../test/rig.js';
-import { type CollapserOptions, requestLog, withRequestContext } from './index.js';
+import { callerHeaders, type CollapserOptions, requestLog, withRequestContext } from './index.js';
 
 describe('request cache', () => {
   it('shares a result, even one still on its way, within a request and no further', async () => {
@@ -93,6 +93,15 @@ describe('collapser', () => {
       batchSize: { 25: 1, 100: 2 },
     });
     expect(command.totals.CollapsedRequests).toBe(5);
+  });
+
+  it.each([
+    ['REQUEST', 1],
+    ['GLOBAL', 0],
+  ] as const)("in %s scope shows the batch %i of a caller's headers", async (scope, count) => {
+    const batch = async () => new Map([['7', Object.keys(callerHeaders()).length]]);
+    const { submit } = squares({ scope, batch, maxRequestsInBatch: 1 });
+    expect(await withRequestContext(() => submit(7), { authorization: 'Bearer t' })).toEqual([count]);
   });
 
   it('answers a later equal call in the same request from its cache', async () => {

@@ -9,8 +9,8 @@ export const settled = () => new Promise(setImmediate);
 export function pendingCall(command: Command, options: RunOptions<unknown, unknown> = {}) {
   const call = {
     cancellation: undefined as Cancellation | undefined,
-    resolve: (_value?: unknown) => {},
-    reject: (_error: unknown) => {},
+    resolve: (() => {}) as (value?: unknown) => void,
+    reject: (() => {}) as (error: unknown) => void,
     /** The result, the error's code, or its message. */
     outcome: 'pending' as unknown,
     get started() {

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { expect, it } from 'vitest';
 import { eventually } from '#libs/testing';
-import { hangUp, json, rig } from '../test/rig.js';
+import { hangUp, json, outboundWith, rig } from '../test/rig.js';
 
 it('balances by service name, and gives a standard response', async () => {
   const cookies = { 'set-cookie': ['a=1', 'b=2'] };
@@ -71,4 +71,11 @@ it('never takes a name for an address', async () => {
   await expect(outbound.fetch(servers[0]!.url)).rejects.toThrow('without a port');
   await expect(outbound.fetch('http://unknown/')).rejects.toMatchObject({ cause: { code: 'NO_INSTANCE' } });
   expect(received).toEqual([]);
+});
+
+it('keeps state for a bounded number of names', async () => {
+  const { outbound } = outboundWith({});
+  const codeFor = (index: number) => outbound.fetch(`http://s${index}/`).catch(({ code }) => code);
+  for (let index = 0; index < 1000; index++) await codeFor(index);
+  expect([await codeFor(0), await codeFor(1000)]).toEqual(['COMMAND_EXCEPTION', 'TOO_MANY_SERVICES']);
 });

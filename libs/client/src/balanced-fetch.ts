@@ -73,6 +73,7 @@ export async function balancedFetch(
     const message = `Cannot balance ${protocol}//${host}: the URL must be http://<service name>/..., without a port`;
     throw new CodedError('INVALID_REQUEST', message);
   }
+  const service = serviceOf(host);
   const { method } = request;
   const body = await bodyOf(request, init);
   request.signal.throwIfAborted();
@@ -83,7 +84,6 @@ export async function balancedFetch(
   const stopListening = (): void => request.signal.removeEventListener('abort', abort);
   request.signal.addEventListener('abort', abort);
 
-  const service = serviceOf(host);
   let response: ServiceResponse | undefined;
   try {
     response = await service.send(

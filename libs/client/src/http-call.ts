@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
-import { type Cancellation, CodedError } from '#libs/core';
+import { CommandError } from '#libs/breaker';
+import { type Cancellation, type Clock, CodedError } from '#libs/core';
 import type { ServiceInstance } from '#libs/discovery';
 import {
   type Attempt,
@@ -9,6 +10,7 @@ import {
   type HttpRequest,
   type HttpResponse,
   type Operation,
+  TransportError,
 } from '#libs/pool';
 import type { Span, Tracing } from '#libs/tracing';
 import type { RibbonSettings } from './ribbon-settings.js';
@@ -48,6 +50,7 @@ export interface ServiceResponse extends HttpResponse {
 
 export interface CallSurroundings {
   readonly tracing: Tracing;
+  readonly clock: Clock;
   /** Takes one retry from the service's budget, if it has one. */
   readonly payForRetry?: () => boolean;
 }
@@ -113,7 +116,7 @@ export class HttpCall implements Operation<ServiceInstance, HttpConnection, Serv
     } catch (error) {
       span.fail(error);
       span.end();
-      throw error;
+      throw this.asSilence(error, attempt.startedMs) ?? error;
     }
   }
 
@@ -137,6 +140,17 @@ export class HttpCall implements Operation<ServiceInstance, HttpConnection, Serv
     this.retriesHere = 0;
     this.failovers++;
     return 'other';
+  }
+
+  /**
+   * The command's timeout often comes before the read timeout. The host is to blame for it if this attempt took most
+   * of that time, and not if a queue or an earlier attempt did. The caller has had the command's own error already.
+   */
+  private asSilence(error: unknown, startedMs: number): TransportError | undefined {
+    if (!(error instanceof CommandError) || error.timeoutMs === undefined) return undefined;
+    const waitedMs = Math.round(this.service.clock.nowMs() - startedMs);
+    if (waitedMs < error.timeoutMs / 2) return undefined;
+    return new TransportError('READ_TIMEOUT', `the host had not answered after ${waitedMs} ms`);
   }
 
   private startSpan({ host, number }: Attempt<ServiceInstance, HttpConnection>): Span {

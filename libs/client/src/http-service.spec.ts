@@ -119,6 +119,17 @@ describe('time', () => {
   });
 });
 
+it('does not blame a host for time that a call spent in the queue', async () => {
+  const clock = new ManualClock();
+  const fares = await rig([() => {}], { 'hystrix.threadpool.fares': { coreSize: 1, maxQueueSize: 1 } }, { clock });
+  const first = outcome(fares);
+  await clock.advanceAsyncMs(100);
+  const queued = outcome(fares);
+  await clock.advanceAsyncMs(50_000);
+  expect([await first, await queued]).toEqual(['TIMEOUT', 'TIMEOUT']);
+  await eventually(() => expect(fares.outbound.counters()['fares']?.failures).toMatchObject({ silent: 1, other: 1 }));
+});
+
 describe('instances and connections', () => {
   it('follows the registry, and uses the list only where the registry has nothing or is switched off', async () => {
     let instances: any[] = [];

@@ -70,6 +70,7 @@ export class HttpService {
     this.budget = new RetryBudget(clock);
     this.forCalls = {
       tracing,
+      clock,
       payForRetry: () =>
         this.budget.withdraw(ribbon.current.retryBudgetPercent, ribbon.current.retryBudgetMinPerSecond),
     };

@@ -2,7 +2,7 @@ import type { ConnectionOptions } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
 import { Breakers } from '#libs/breaker';
 import { Settings } from '#libs/config';
-import { type Clock, type Live, type Logger, silentLogger, systemClock } from '#libs/core';
+import { type Clock, CodedError, type Live, type Logger, silentLogger, systemClock } from '#libs/core';
 import type { Discovery } from '#libs/discovery';
 import type { PoolCounters } from '#libs/pool';
 import { noTracing, type Tracing } from '#libs/tracing';
@@ -23,9 +23,13 @@ export interface OutboundOptions {
   readonly log?: Logger;
 }
 
+/** A service and its command stay for good, and the name in a URL may come from anywhere. */
+const MOST_FETCHED_SERVICES = 1000;
+
 /** Every call that leaves a process for another service: breaker, retry, choice of instance, pooled connection. */
 export class Outbound {
   private readonly services = new Map<string, HttpService>();
+  private readonly fetched = new Set<string>();
   private readonly directHosts: DirectHosts[] = [];
   private readonly surroundings: ServiceSurroundings;
   private readonly breakers: Breakers;
@@ -63,7 +67,7 @@ export class Outbound {
 
   /** `fetch` for URLs whose host is the name of a service, such as `http://fares/today`. */
   readonly fetch = (input: string | URL | Request, init?: RequestInit): Promise<Response> =>
-    balancedFetch(input, init, this.breakers, (id) => this.service(id));
+    balancedFetch(input, init, this.breakers, (id) => this.namedInUrl(id));
 
   /** A way to fixed origins. Make one and keep it: it holds the connections. */
   direct(options: Live<DirectOptions>): DirectHosts {
@@ -95,5 +99,14 @@ export class Outbound {
     this.services.forEach((service) => service.close());
     this.directHosts.forEach((hosts) => hosts.close());
     return Promise.resolve();
+  }
+
+  private namedInUrl(serviceId: string): HttpService {
+    if (!this.fetched.has(serviceId) && this.fetched.size >= MOST_FETCHED_SERVICES) {
+      const message = `Cannot fetch from ${serviceId}: one process may call ${MOST_FETCHED_SERVICES} services by name`;
+      throw new CodedError('TOO_MANY_SERVICES', message);
+    }
+    this.fetched.add(serviceId);
+    return this.service(serviceId);
   }
 }

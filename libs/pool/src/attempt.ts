@@ -7,6 +7,8 @@ export interface Attempt<H extends Host, Connection> {
   readonly connection: Connection;
   /** From 1. */
   readonly number: number;
+  /** By the pool's clock. */
+  readonly startedMs: number;
   /** Keeps the connection after the operation has returned, as for a reply that streams. The holder calls `end`. */
   hold(): void;
   /** Gives the connection back, and tells the host's health how it went. Only the first call counts. */
@@ -15,7 +17,7 @@ export interface Attempt<H extends Host, Connection> {
 
 export class BorrowedAttempt<H extends Host, Connection> implements Attempt<H, Connection> {
   readonly host: H;
-  private readonly startedMs: number;
+  readonly startedMs: number;
   private held = false;
   private ended = false;
 

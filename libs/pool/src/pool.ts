@@ -184,8 +184,7 @@ export class Pool<H extends Host, Connection> {
     if (attempt) attempt.end(error);
     else {
       member.active--;
-      // A call that ran out of time while it waited in line never reached the host.
-      if (fault === 'unreachable') member.recordFault(fault, error);
+      member.recordFault(fault, error);
     }
     let kind: FailureKind = fault === 'none' ? 'other' : fault;
     if (error instanceof PoolExhaustedError) kind = error.waited ? 'poolTimeout' : 'poolExhausted';

@@ -6,8 +6,6 @@ const FAULTS: Readonly<Record<string, Fault>> = {
   CONNECT_TIMEOUT: 'unreachable',
   CONNECTION_BROKEN: 'broken',
   READ_TIMEOUT: 'silent',
-  // A breaker's timeout often comes just before the read timeout. The host was silent all the same.
-  TIMEOUT: 'silent',
 };
 
 /** Reads the codes of `TransportError`, which both plug-ins use. */

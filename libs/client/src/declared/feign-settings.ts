@@ -11,6 +11,11 @@ const section = defineSettings('feign.client.config.default', schema, {
   alsoUnder: PREFIXES.map((prefix) => `${prefix}.*`),
 });
 
+const alwaysOn = z.object({ enabled: z.boolean().optional().describe('Has no effect: every call is in a breaker') });
+defineSettings('feign.hystrix', alwaysOn, {
+  alsoUnder: ['feign.circuitbreaker', 'spring.cloud.openfeign.circuitbreaker'],
+});
+
 /** Feign's timeouts for a service, in its present and its older spelling. Only the ones that are set. */
 export function feignSettings(view: SettingsView, serviceId: string): z.infer<typeof schema> {
   const prefixes = [serviceId, 'default'].flatMap((name) => PREFIXES.map((prefix) => `${prefix}.${name}`));
