@@ -111,6 +111,7 @@ describe('on a folder', () => {
     '/seats/prod/master/application.yml',
     '/fares/dev/master/missing.txt',
     ['/fares/dev/master/banner.txt', BYTES],
+    ['/fares/default/master/text/nginx.conf', { 'accept-charset': 'ISO-8859-1' }],
     '/encrypt/status',
     '/key',
     '/',
@@ -140,19 +141,6 @@ describe('on a folder', () => {
       expect(await valuesOf(servers.tarmac)).toEqual(await valuesOf(servers.spring));
     },
   );
-
-  it('departs on purpose in converting a text file to the charset that was asked for', async () => {
-    const textOf = async ({ url }) => {
-      const reply = await fetch(`${url}/fares/default/master/text/nginx.conf`, {
-        headers: { 'accept-charset': 'ISO-8859-1' },
-      });
-      return Buffer.from(await reply.arrayBuffer()).toString('latin1');
-    };
-    expect([await textOf(servers.spring), await textOf(servers.tarmac)]).toEqual([
-      expect.stringContaining(' Ã©;'),
-      expect.stringContaining(' é;'),
-    ]);
-  });
 
   it('writes numbers with the same digits', async () => {
     const numbersOf = async ({ url }) =>

@@ -23,6 +23,15 @@ interface Answer {
   readonly modifiedMs?: number;
 }
 
+/** To Spring, Accept-Charset names the encoding of the file. The answer is UTF-8 either way. */
+function decodeAs(charset: unknown, bytes: Buffer): string {
+  try {
+    return typeof charset === 'string' ? new TextDecoder(charset).decode(bytes) : decodeText(bytes);
+  } catch {
+    return decodeText(bytes);
+  }
+}
+
 /** Every GET of the Spring Cloud Config protocol. Its forms overlap too much for a router, so one parser reads them. */
 @Controller()
 export class ConfigController {
@@ -72,16 +81,13 @@ export class ConfigController {
 
   private async textFile(asked: ConfigPath & { kind: 'file' }, resolves: boolean, charset: unknown): Promise<Answer> {
     const { bytes, modifiedMs } = await this.environments.findFile(asked, asked.file);
-    const written = decodeText(bytes);
+    const written = decodeAs(charset, bytes);
     let text = written;
     if (resolves && written.includes('${')) {
       text = fillIn(asked.file, written, mergeSources((await this.environments.find(asked)).sources));
     }
     // A filled-in text changes with other files, so its own file's date says nothing about it.
-    const dated = text === written ? { modifiedMs } : {};
-    if (!/^iso-8859-1$/i.test(String(charset))) return { type: TEXT, body: text, ...dated };
-    const body = Buffer.from(text.replace(/[\u0100-\u{10ffff}]/gu, '?'), 'latin1');
-    return { type: 'text/plain; charset=iso-8859-1', body, ...dated };
+    return { type: TEXT, body: text, ...(text === written && { modifiedMs }) };
   }
 
   private refuse(error: unknown): never {
