@@ -9,6 +9,9 @@ it.each([
   expect(connectionUrl({ url, username: 'ann', password: 'p@ss/%' }).href).toBe(expected);
 });
 
-it.each(['jdbc:h2:mem:fares', 'localhost:5432', 'postgres:///fares', 'mysql://ann:hunter2@db/fares'])('refuses %s', (url) => {
-  expect(() => connectionUrl({ url })).toThrow(/^spring.datasource.url is "(?!.*hunter2).*must look like/);
-});
+it.each(['jdbc:h2:mem:fares', 'localhost:5432', 'postgres:///fares', 'mysql://ann:hunter2@db/fares'])(
+  'refuses %s',
+  (url) => {
+    expect(() => connectionUrl({ url })).toThrow(/^spring.datasource.url is "(?!.*hunter2).*must look like/);
+  },
+);

@@ -4,10 +4,7 @@ import { defineSettings } from '#libs/config';
 export const datasourceSettings = defineSettings(
   'spring.datasource',
   z.object({
-    url: z
-      .string()
-      .optional()
-      .describe('A jdbc:postgresql:// or postgres:// URL'),
+    url: z.string().optional().describe('A jdbc:postgresql:// or postgres:// URL'),
     username: z.string().optional().describe('Used unless the URL names a user'),
     password: z.string().optional().describe('Used unless the URL holds a password'),
     hikari: z.object({
@@ -15,4 +12,3 @@ export const datasourceSettings = defineSettings(
     }),
   }),
 );
-

@@ -84,7 +84,12 @@ function asCollection(flights: Flights, maxFlights: number): FlightCollection {
 }
 
 /** Keeps the flights in memory and in one file. A write is in the file before it is acknowledged. */
-export async function openEmbeddedStore({ folder, maxFlights, clock, log }: EmbeddedOptions): Promise<Store<Connection>> {
+export async function openEmbeddedStore({
+  folder,
+  maxFlights,
+  clock,
+  log,
+}: EmbeddedOptions): Promise<Store<Connection>> {
   const file = join(folder, 'connections.nedb');
   const unlock = await lockFolder(folder);
   try {

@@ -28,11 +28,12 @@ const toQuery = ({ _id, ...rest }: Filter): mongo.Filter<StoredFlight> =>
   _id ? { _id: storedId(_id), ...rest } : rest;
 const toDocument = (stored: StoredFlight): FlightDocument => ({ ...stored, _id: stored._id.toString() });
 
-function isOutage(error: unknown): boolean {
+/** A connection can break in many ways, some of them plain socket errors. So this names what is not an outage. */
+export function isOutage(error: unknown): boolean {
   if (error instanceof mongo.MongoServerError) return PASSING_CODES.includes(error.code);
-  if (error instanceof mongo.MongoNetworkError || error instanceof mongo.MongoServerSelectionError) return true;
-  // The driver does not export the pool's errors, and passes on those of a failed DNS look-up as they are.
-  return error instanceof Error && (/WaitQueueTimeout|Pool/.test(error.name) || 'syscall' in error);
+  if (error instanceof mongo.MongoServerClosedError) return true;
+  const mistakes = [mongo.MongoAPIError, mongo.MongoParseError, mongo.BSON.BSONError, TypeError];
+  return !mistakes.some((kind) => error instanceof kind);
 }
 
 function guarded<T>(work: Promise<T>): Promise<T> {

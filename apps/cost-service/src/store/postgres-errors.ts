@@ -7,13 +7,13 @@ const PASSING_STATES = /^(08|53|57|3D000)/;
 
 const driverErrorOf = (error: unknown): unknown => (error instanceof orm.QueryFailedError ? error.driverError : error);
 
-/** The driver reports a lost connection or a time-out of its own as a plain error, with no code. */
+/** A socket's error has a code. The driver reports a lost connection or a time-out of its own by words alone. */
 function isOutage(error: unknown): boolean {
   if (error instanceof DatabaseError) return PASSING_STATES.test(error.code ?? '');
   if (error instanceof orm.TypeORMError) return error.name.includes('AlreadyReleased');
   return (
     error instanceof Error &&
-    ('errno' in error || error instanceof AggregateError || /connection|timeout/i.test(error.message))
+    ('code' in error || /connection|timeout/i.test(error.message))
   );
 }
 

@@ -84,7 +84,11 @@ describe('PostgreSQL', () => {
 
   it('is waited for only briefly when it refuses the password', async () => {
     let nowMs = 0;
-    const clock = { ...systemClock, nowMs: () => nowMs, after: (_: number, task: () => void) => ((nowMs += 5000), task()) };
+    const clock = {
+      ...systemClock,
+      nowMs: () => nowMs,
+      after: (_: number, task: () => void) => ((nowMs += 5000), task()),
+    };
     const error = await open('tarmac', { password: 'p@ss/w%rd', clock }).catch((error) => error);
     expect(nowMs).toBe(10_000);
     expect(error.message).toMatch(/password authentication failed.*spring.datasource/);

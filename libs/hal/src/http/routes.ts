@@ -1,7 +1,13 @@
 import { alpsProfile } from '../describe/alps.js';
 import { itemSchema } from '../describe/json-schema.js';
 import { hasSearches, type Resource } from '../resource.js';
-import { DuplicateError, type Fields, type Repository, StoreFullError, StoreUnavailableError } from '../store/repository.js';
+import {
+  DuplicateError,
+  type Fields,
+  type Repository,
+  StoreFullError,
+  StoreUnavailableError,
+} from '../store/repository.js';
 import { Documents, linkHeader, type Links } from './documents.js';
 import { type HalReply, type HalRequest, type Methods, NOT_FOUND, Refusal } from './exchange.js';
 import { ItemRoutes } from './item-routes.js';

@@ -33,7 +33,12 @@ function outageWatch(log: Logger): Watch {
 }
 
 /** Puts one CLIENT span around each operation. No stored value goes into a span. */
-function traced<F extends Fields>({ repository, remote }: Store<F>, subject: string, tracing: Tracing, watch: Watch): Repository<F> {
+function traced<F extends Fields>(
+  { repository, remote }: Store<F>,
+  subject: string,
+  tracing: Tracing,
+  watch: Watch,
+): Repository<F> {
   const inSpan = <T>(operation: string, work: () => Promise<T>): Promise<T> => {
     const tags = { 'db.system': remote.serviceName, 'db.operation': operation };
     return tracing.trace(`${operation} ${subject}`, { kind: 'CLIENT', remote, tags }, () => watch(work()));
