@@ -5,8 +5,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { loadSettings } from '#libs/config';
 import { silentLogger } from '#libs/core';
-import { type AppProcess, gitRepository, ROOT, startApp } from '#libs/testing';
-import { startJava } from '../test/java.js';
+import { type AppProcess, gitRepository, ROOT, startApp, startJava } from '#libs/testing';
 
 const SERVER = 'spring.cloud.config.server';
 const FILES = join(ROOT, 'interop/config/test/files');

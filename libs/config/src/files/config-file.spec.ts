@@ -73,6 +73,8 @@ describe('YAML', () => {
     ['merges that multiply', laughs((alias) => `{<<: [${alias}, ${alias}, ${alias}]}`), 'more than 50000 values'],
     ['a long text repeated by aliases', `a: &a ${'x'.repeat(100_000)}\nb: [${'*a,'.repeat(100)}]`, 'more than 8 MB'],
     ['an alias inside its own anchor', 'a: &a [*a]', 'more than 64 levels'],
+    ['a very long list', `a: [${'1,'.repeat(200_000)}]`, 'more than 50000 values'],
+    ['very many documents', '---\n'.repeat(2000), 'more than 1000 documents'],
     ['deep brackets', '['.repeat(500_000), 'more than 64 levels'],
     ['deep dashes', '- '.repeat(100_000), 'more than 64 levels'],
     ['a key of many steps', `${'a.'.repeat(100)}a: 1`, 'more than 64 levels'],
@@ -129,6 +131,11 @@ describe('properties', () => {
         expect(await read('a.properties', `k${escape(key)}k=${escape(value)}`)).toEqual([{ [`k${key}k`]: value }]);
       }),
     );
+  });
+
+  it('refuses a list that expands past the limits', async () => {
+    await expect(read('a.properties', `a[]=${','.repeat(60_000)}`)).rejects.toThrow('more than 50000 values');
+    await expect(read('a.properties', `${'k'.repeat(9000)}[]=${','.repeat(1000)}`)).rejects.toThrow('more than 8 MB');
   });
 
   it('reads the XML form', async () => {

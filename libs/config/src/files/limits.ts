@@ -5,3 +5,4 @@ export const MAX_DEPTH = 64;
 export const MAX_VALUES = 50_000;
 /** Characters in all the keys and values of one file, after its aliases are expanded. */
 export const MAX_EXPANDED_CHARACTERS = 8 * 1024 * 1024;
+export const MAX_DOCUMENTS = 1000;

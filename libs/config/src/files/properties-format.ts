@@ -1,4 +1,5 @@
 import { brokenFile, placeOf, type Property, type PropertySource } from '../property-source.js';
+import { MAX_EXPANDED_CHARACTERS, MAX_VALUES } from './limits.js';
 
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', r: '\r', n: '\n', f: '\f' };
 const KEY_AND_SEPARATOR = /^((?:[^\\=: \t\f]|\\.)*)[ \t\f]*[=:]?[ \t\f]*/s;
@@ -23,6 +24,7 @@ export function parseProperties(file: string, text: string): Map<string, Propert
   const lines = text.split('\n');
   let properties = new Map<string, Property>();
   const documents = [properties];
+  let [listItems, listCharacters] = [0, 0];
   for (let at = 0; at < lines.length; at++) {
     if (isDocumentBreak(lines, at)) documents.push((properties = new Map<string, Property>()));
     const written = lines[at] ?? '';
@@ -43,7 +45,12 @@ export function parseProperties(file: string, text: string): Map<string, Propert
     const [key, value] = [unescape(escapedKey), line.slice(head.length)];
     const origin = `${lineNumber}:${indent + head.length + 1}`;
     if (key.endsWith('[]')) {
-      value.split(/(?<!\\),/).forEach((item, index) => {
+      const items = value.split(/(?<!\\),/);
+      listItems += items.length;
+      listCharacters += items.length * key.length;
+      if (listItems > MAX_VALUES) throw brokenFile(file, lineNumber, `it expands to more than ${MAX_VALUES} values`);
+      if (listCharacters > MAX_EXPANDED_CHARACTERS) throw brokenFile(file, lineNumber, 'it expands to more than 8 MB');
+      items.forEach((item, index) => {
         properties.set(`${key.slice(0, -2)}[${index}]`, { value: unescape(unindent(item)), origin });
       });
     } else if (key !== '') properties.set(key, { value: unescape(value), origin });

@@ -17,11 +17,14 @@ import {
   type YAMLMap,
 } from 'yaml';
 import { brokenFile, childKey, lineAt, type Property, textOf } from '../property-source.js';
-import { MAX_DEPTH, MAX_EXPANDED_CHARACTERS, MAX_VALUES } from './limits.js';
+import { MAX_DEPTH, MAX_DOCUMENTS, MAX_EXPANDED_CHARACTERS, MAX_VALUES } from './limits.js';
 import { plainScalar } from './yaml-scalars.js';
 
 const STANDARD_TAG = 'tag:yaml.org,2002:';
 const TOO_DEEP = `it nests more than ${MAX_DEPTH} levels deep`;
+const TOO_MANY = `it expands to more than ${MAX_VALUES} values`;
+/** Each of these stands before a value. */
+const MARKS = new Set([':', '-', ',', '?']);
 
 /** Text pasted from a web page can look right, and yet be read as something else or refused in puzzling words. */
 const PASTING_MISTAKES = [
@@ -69,12 +72,19 @@ class YamlFile {
     return start;
   }
 
-  /** Depth is checked while parsing, before anything recurses into the file. */
+  /** The limits are checked while parsing, so that a file past them is not read to its end. */
   private *tokens(text: string): Generator<CST.Token> {
     const parser = new Parser(this.lines.addNewLine);
     this.lines.addNewLine(0);
+    let [marks, documents] = [0, 0];
     for (const lexeme of new Lexer().lex(text)) {
-      yield* parser.next(lexeme);
+      if (MARKS.has(lexeme) && ++marks > 2 * MAX_VALUES) this.refuse(parser.offset, TOO_MANY);
+      if (lexeme === '---' && ++documents > MAX_DOCUMENTS)
+        this.refuse(parser.offset, `it holds more than ${MAX_DOCUMENTS} documents`);
+      for (const token of parser.next(lexeme)) {
+        if (token.type === 'error') this.refuse(token.offset, token.message);
+        yield token;
+      }
       if (parser.stack.length > MAX_DEPTH + 2) this.refuse(parser.offset, TOO_DEEP);
     }
     yield* parser.end();
@@ -140,7 +150,7 @@ class YamlFile {
   /** Every step of the walk passes through here, so this is where runaway aliases are stopped. */
   private follow(node: Node, depth: number): Node {
     if (depth > MAX_DEPTH) this.refuse(node, TOO_DEEP);
-    if (++this.values > 2 * MAX_VALUES) this.refuse(node, `it expands to more than ${MAX_VALUES} values`);
+    if (++this.values > 2 * MAX_VALUES) this.refuse(node, TOO_MANY);
     return isAlias(node) ? (this.aliasTargets.get(node) ?? node) : node;
   }
 

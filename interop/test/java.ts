@@ -1,1 +1,0 @@
-export { startJava } from '#libs/testing';
