@@ -11,10 +11,7 @@ const driverErrorOf = (error: unknown): unknown => (error instanceof orm.QueryFa
 function isOutage(error: unknown): boolean {
   if (error instanceof DatabaseError) return PASSING_STATES.test(error.code ?? '');
   if (error instanceof orm.TypeORMError) return error.name.includes('AlreadyReleased');
-  return (
-    error instanceof Error &&
-    ('code' in error || /connection|timeout/i.test(error.message))
-  );
+  return error instanceof Error && ('code' in error || /connection|timeout/i.test(error.message));
 }
 
 /** Turns an error that waiting may cure into `StoreUnavailableError`, and leaves any other as it is. */
