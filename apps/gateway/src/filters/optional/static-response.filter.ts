@@ -1,0 +1,92 @@
+import { readFileSync, statSync } from 'node:fs';
+import { extname } from 'node:path';
+import { z } from 'zod';
+import { defineSettings } from '#libs/config';
+import { AntPattern, messageOf } from '#libs/core';
+import type { Platform } from '#libs/service';
+import { guards, parsePath } from '../../routing/request-path.js';
+import type { Context, GatewayFilter } from '../context.js';
+import type { FilterSource } from '../filter-set.js';
+import { headerMap, headerName, headerValue } from '../header-settings.js';
+import { placed } from '../order.js';
+import { pathPattern } from './scope.js';
+
+const LARGEST_FILE_BYTES = 2 ** 20;
+const TEXT = 'text/plain;charset=UTF-8';
+const TYPES: Readonly<Record<string, string>> = {
+  '.txt': TEXT,
+  '.html': 'text/html;charset=UTF-8',
+  '.css': 'text/css;charset=UTF-8',
+  '.js': 'text/javascript;charset=UTF-8',
+  '.json': 'application/json',
+  '.xml': 'application/xml',
+  '.svg': 'image/svg+xml',
+  '.png': 'image/png',
+  '.ico': 'image/x-icon',
+};
+
+const file = z.string().transform((path, context) => {
+  try {
+    const stats = statSync(path);
+    if (!stats.isFile()) throw new Error('it is not a file');
+    if (stats.size > LARGEST_FILE_BYTES) throw new Error(`it is larger than the limit of ${LARGEST_FILE_BYTES} bytes`);
+    return { bytes: readFileSync(path), type: TYPES[extname(path).toLowerCase()] ?? 'application/octet-stream' };
+  } catch (error) {
+    context.addIssue({ code: 'custom', message: `it cannot be served: ${messageOf(error)}` });
+    return z.NEVER;
+  }
+});
+
+const staticResponse = z
+  .object({
+    path: pathPattern.describe("An Ant pattern, for the request's path or the one that a `forward:` leads to"),
+    methods: z.array(headerName.toUpperCase()).describe('The methods it answers. All, unless set'),
+    status: z.int().min(200).max(599).default(200).describe('The status'),
+    contentType: headerValue.optional().describe("Plain text, or what the file's extension says, unless set"),
+    headers: headerMap.describe('The other headers'),
+    body: z.string().optional().describe('The body'),
+    file: file.optional().describe('Or a file that holds it, read whenever the settings change'),
+  })
+  .refine(({ body, file }) => body === undefined || !file, 'takes a body or a file, not both');
+
+const staticSettings = defineSettings(
+  'zuul',
+  z.object({
+    staticResponses: z.record(z.string(), staticResponse).describe('Fixed replies; the first that matches is sent'),
+  }),
+);
+
+function staticResponseFilter(responses: readonly z.infer<typeof staticResponse>[]): GatewayFilter {
+  const prepared = responses.map(({ path, methods, status, contentType, headers, body, file }) => ({
+    pattern: new AntPattern(path),
+    methods: methods.includes('GET') ? [...methods, 'HEAD'] : methods,
+    answer: {
+      status,
+      headers: { 'content-type': contentType ?? file?.type ?? TEXT, ...headers },
+      body: file?.bytes ?? Buffer.from(body ?? ''),
+    },
+  }));
+  return {
+    ...placed('pre', 'StaticResponseFilter'),
+    shouldFilter: ({ response }) => !response,
+    run(context: Context) {
+      const { method, target, targetPath, requestPath, surroundings } = context;
+      const paths = [requestPath];
+      if (target?.kind === 'forward') paths.push(parsePath(target.basePath + targetPath, surroundings.table.settings));
+      const found = prepared.find(
+        ({ pattern, methods }) =>
+          (methods.length === 0 || methods.includes(method)) && paths.some((path) => guards(pattern, path)),
+      );
+      if (!found) return;
+      context.served.route ??= found.pattern.text;
+      context.respond(found.answer);
+    },
+  };
+}
+
+export function staticResponseFilters({ settings }: Pick<Platform, 'settings'>): FilterSource {
+  return settings.derive((view) => {
+    const responses = Object.values(view.bind(staticSettings).staticResponses);
+    return responses.length > 0 ? [staticResponseFilter(responses)] : [];
+  });
+}
