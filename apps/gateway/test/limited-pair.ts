@@ -4,7 +4,9 @@ import { startGateway } from './test-gateway.js';
 
 /** Two gateways with the same settings, in front of one service. */
 export async function startPair(args: Record<string, string | number | boolean> = {}) {
-  const service = await serve((request, response) => setTimeout(() => response.end(), request.url === '/slow' ? 120 : 0));
+  const service = await serve((request, response) =>
+    setTimeout(() => response.end(), request.url === '/slow' ? 120 : 0),
+  );
   const common = { 'zuul.routes.books.url': service.url, 'zuul.host.socket-timeout-millis': 50_000, ...args };
   const [first, second] = await Promise.all([startGateway({}, common), startGateway({}, common)]);
   return {

@@ -17,7 +17,13 @@ function setUp(answer: () => Promise<Count>) {
     log: { ...silentLogger, warn: (message) => warnings!.push(message) },
   });
   const charge = (key = 'a') =>
-    limiter.charge({ key, counter: 'c', limit: 1, timeoutMs: 100, apply: (_store, storeKey) => (asked!.push(storeKey), answer()) });
+    limiter.charge({
+      key,
+      counter: 'c',
+      limit: 1,
+      timeoutMs: 100,
+      apply: (_store, storeKey) => (asked!.push(storeKey), answer()),
+    });
   return { clock, limiter, charge, asked: asked!, failedKeys, warnings };
 }
 

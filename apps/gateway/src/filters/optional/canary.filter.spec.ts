@@ -46,14 +46,22 @@ it('gives each version exactly its share, and the rest to the others', async () 
 });
 
 it('lets a header ask for a version, and passes over one that no instance has', async () => {
-  await gateway.configure({ ...WEIGHTS, 'zuul.canary.shop.weights.[2.0]': 100, 'zuul.canary.shop.header': 'X-Version' });
+  await gateway.configure({
+    ...WEIGHTS,
+    'zuul.canary.shop.weights.[2.0]': 100,
+    'zuul.canary.shop.header': 'X-Version',
+  });
   expect(await tally(4, () => ({ 'x-version': '3.0' }))).toEqual({ '3.0': 4 });
   expect(await tally(4, () => ({ 'x-version': '1.0' }))).toEqual({ '1.0': 4 });
   expect(await tally(4, () => ({ 'x-version': '9' }))).toEqual({ '2.0': 4 });
 });
 
 it('keeps a caller on one side', async () => {
-  await gateway.configure({ ...WEIGHTS, 'zuul.canary.shop.weights.[2.0]': 50, 'zuul.canary.shop.sticky-header': 'X-Id' });
+  await gateway.configure({
+    ...WEIGHTS,
+    'zuul.canary.shop.weights.[2.0]': 50,
+    'zuul.canary.shop.sticky-header': 'X-Id',
+  });
   expect(Object.values(await tally(10, () => ({ 'x-id': 'ada' })))).toEqual([10]);
   expect(Object.keys(await tally(20, (at) => ({ 'x-id': `caller ${at}` }))).sort()).toEqual(['1.0', '2.0']);
 });

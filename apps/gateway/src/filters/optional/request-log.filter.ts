@@ -17,7 +17,6 @@ const requestLogSettings = defineSettings(
     ...scopeKeys,
     query: z.boolean().default(true).describe('Whether the line shows the query'),
     headers: z.array(headerName).describe('Request headers that the line shows'),
-    showSecrets: z.boolean().default(false).describe('Whether tokens, passwords and cookies are shown as they are'),
   }),
 );
 
@@ -36,7 +35,7 @@ function shown(value: string): string {
 function describeRequest({ method, served, query, headers }: Context, rules: LogRules): [head: string, tail: string[]] {
   const mask = (text: string): string => maskParameters(text, rules.isSecret);
   // A session id may travel as `;jsessionid=`, and a token in the URL of the page before.
-  const path = served.contextPath + (rules.showSecrets ? served.path : served.path.replace(/;[^/]*/g, ''));
+  const path = served.contextPath + served.path.replace(/;[^/]*/g, '');
   const tail = rules.headers.flatMap((name) => {
     const value = headers[name]?.toString().replace(/(?<=\?).*/, mask);
     return value === undefined ? [] : `${name}=${rules.isSecret(name) ? MASK : shown(value)}`;
@@ -79,8 +78,7 @@ export function requestLogFilters(platform: Pick<Platform, 'settings' | 'clock' 
     const rules = view.bind(requestLogSettings);
     if (!rules.enabled) return [];
     const { parameter, header } = view.bind(accessTokenSettings);
-    const isSecret = (name: string): boolean =>
-      !rules.showSecrets && (isSecretKey(name) || name === parameter || name === header);
+    const isSecret = (name: string): boolean => isSecretKey(name) || name === parameter || name === header;
     return logFilters({ ...rules, isSecret }, platform);
   });
 }

@@ -26,7 +26,8 @@ const configure = (properties: object) =>
     'zuul.service-credentials.shop.user-header': 'X-User',
     ...properties,
   });
-const get = (path: string, authorization?: string) => gateway.send(path, { headers: authorization ? { authorization } : {} });
+const get = (path: string, authorization?: string) =>
+  gateway.send(path, { headers: authorization ? { authorization } : {} });
 const statusOf = async (path: string, authorization?: string) => (await get(path, authorization)).status;
 const basic = (pair: string) => `Basic ${Buffer.from(pair).toString('base64')}`;
 
@@ -147,8 +148,19 @@ describe('Basic auth', () => {
   });
 
   it('guards a path in every spelling, and excepts only what is beyond doubt', async () => {
-    await configure({ ...USERS, 'zuul.basic-auth.paths': '/shop/admin/**', 'zuul.basic-auth.except-paths': '/shop/admin/*.css' });
-    const spellings = ['/shop/admin', '/shop/admin/', '/shop//admin/x', '/shop/./admin', '/shop/%61dmin', '/shop/%2561dmin'];
+    await configure({
+      ...USERS,
+      'zuul.basic-auth.paths': '/shop/admin/**',
+      'zuul.basic-auth.except-paths': '/shop/admin/*.css',
+    });
+    const spellings = [
+      '/shop/admin',
+      '/shop/admin/',
+      '/shop//admin/x',
+      '/shop/./admin',
+      '/shop/%61dmin',
+      '/shop/%2561dmin',
+    ];
     spellings.push('/shop/admin;a=b/x', '/shop/admin%2Fx', '/shop/admin%5Cx', '/zuul/shop/admin', '/shop/ADMIN');
     spellings.push('/shop/admin/x%2Fa.css', '/shop/admin/x;.css', '/shop/admin/x%3B.css');
     for (const path of spellings) expect([path, await statusOf(path)]).toEqual([path, 401]);
@@ -166,7 +178,12 @@ describe('Basic auth', () => {
 
 describe('both together', () => {
   it('takes either, and asks for the roles of each', async () => {
-    await configure({ ...KEYS, ...USERS, 'zuul.basic-auth.paths': '/shop/**', 'zuul.basic-auth.required-roles': 'reader,admin' });
+    await configure({
+      ...KEYS,
+      ...USERS,
+      'zuul.basic-auth.paths': '/shop/**',
+      'zuul.basic-auth.required-roles': 'reader,admin',
+    });
     expect((await get('/shop/a')).headers['www-authenticate']).toMatch(/^Bearer, Basic /);
     expect([await statusOf('/shop/a', ZOE), await statusOf('/shop/a', 'Bearer k2')]).toEqual([200, 200]);
     expect(await statusOf('/shop/a', 'Bearer k+1/==')).toBe(403);

@@ -33,13 +33,17 @@ function configure(properties: object) {
 const books = (...policies: object[]) =>
   Object.fromEntries(
     policies.flatMap((policy, at) =>
-      Object.entries({ 'refresh-interval': '1h', ...policy }).map(([key, value]) => [`policy-list.books[${at}].${key}`, value]),
+      Object.entries({ 'refresh-interval': '1h', ...policy }).map(([key, value]) => [
+        `policy-list.books[${at}].${key}`,
+        value,
+      ]),
     ),
   );
 
 async function statuses(...requests: (string | [string, Sent])[]) {
   const seen = [];
-  for (const each of requests) seen.push((await (typeof each === 'string' ? gateway.send(each) : gateway.send(...each))).status);
+  for (const each of requests)
+    seen.push((await (typeof each === 'string' ? gateway.send(each) : gateway.send(...each))).status);
   return seen;
 }
 const withHeaders = (headers: Record<string, string>): [string, Sent] => ['/books/a', { headers }];
@@ -137,7 +141,14 @@ describe('choosing policies', () => {
 
   it.each(['url=/a/b', 'url_pattern=/books/a/*'])('counts every spelling of a path under %s', async (type) => {
     await configure(books({ limit: 1, type }));
-    const spellings = ['/books/a/b/', '/zuul/books/a/b', '/books/%61/b', '/books//a/./b;x', '/books/a%2Fb', '/books/a/b?c'];
+    const spellings = [
+      '/books/a/b/',
+      '/zuul/books/a/b',
+      '/books/%61/b',
+      '/books//a/./b;x',
+      '/books/a%2Fb',
+      '/books/a/b?c',
+    ];
     expect(await statuses('/books/a/b', ...spellings)).toEqual([200, ...spellings.map(() => 429)]);
     expect(await statuses('/books/c', '/books/c')).toEqual([200, 200]);
   });
@@ -174,14 +185,20 @@ describe('headers', () => {
 
   it('shows the last policy under STANDARD', async () => {
     await configure({ ...books({ limit: 9 }, { limit: 5 }), 'response-headers': 'STANDARD' });
-    expect((await gateway.send('/books/a')).headers).toMatchObject({ 'x-ratelimit-limit': '5', 'x-ratelimit-remaining': '4' });
+    expect((await gateway.send('/books/a')).headers).toMatchObject({
+      'x-ratelimit-limit': '5',
+      'x-ratelimit-remaining': '4',
+    });
   });
 
-  it.each([{ 'response-headers': 'NONE' }, { 'add-response-headers': false }])('sends only Retry-After with %o', async (mode) => {
-    await configure({ ...books({ limit: 0 }), ...mode });
-    const reply = await gateway.send('/books/a');
-    expect([limitHeaders(reply), reply.headers['retry-after']]).toEqual([{}, '3600']);
-  });
+  it.each([{ 'response-headers': 'NONE' }, { 'add-response-headers': false }])(
+    'sends only Retry-After with %o',
+    async (mode) => {
+      await configure({ ...books({ limit: 0 }), ...mode });
+      const reply = await gateway.send('/books/a');
+      expect([limitHeaders(reply), reply.headers['retry-after']]).toEqual([{}, '3600']);
+    },
+  );
 
   it('keeps a reply readable whatever the key holds', async () => {
     await configure(books({ limit: 1, type: 'url' }));
@@ -224,7 +241,10 @@ it('shows its policies and its filters in the actuator', async () => {
     store: 'memory',
     policyList: { books: [{ limit: 4, windowMs: 3_600_000, type: ['origin', 'http_method=get'] }] },
   });
-  expect((await gateway.send('/actuator/filters')).json.pre[0]).toMatchObject({ class: 'RateLimitPreFilter', order: -8 });
+  expect((await gateway.send('/actuator/filters')).json.pre[0]).toMatchObject({
+    class: 'RateLimitPreFilter',
+    order: -8,
+  });
   expect(gateway.output()).not.toMatch(/WARN.*zuul\.ratelimit\./);
 });
 

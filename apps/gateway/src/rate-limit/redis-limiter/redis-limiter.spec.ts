@@ -11,8 +11,13 @@ beforeAll(async () => {
     'spring.cloud.bus.enabled': true,
     'spring.cloud.config.server.native.search-locations': served.path,
   });
-  pair = await startPair({ 'spring.cloud.bus.enabled': true, 'spring.cloud.config.enabled': true, 'spring.cloud.config.uri': hub.url });
-  for (const each of [pair.first, pair.second]) await eventually(() => expect(each.output()).toContain('Joined the bus'));
+  pair = await startPair({
+    'spring.cloud.bus.enabled': true,
+    'spring.cloud.config.enabled': true,
+    'spring.cloud.config.uri': hub.url,
+  });
+  for (const each of [pair.first, pair.second])
+    await eventually(() => expect(each.output()).toContain('Joined the bus'));
 });
 afterAll(async () => {
   await pair.stop();
@@ -21,7 +26,9 @@ afterAll(async () => {
 });
 
 const inSettings = (id: string, policy: object) =>
-  Object.fromEntries(Object.entries(policy).map(([key, value]) => [`zuul.redis-limiter.policy-map.${id}.${key}`, value]));
+  Object.fromEntries(
+    Object.entries(policy).map(([key, value]) => [`zuul.redis-limiter.policy-map.${id}.${key}`, value]),
+  );
 const HOURLY = { baseExp: "Headers['UserId']", timeUnit: 'HOURS', permits: 1 };
 
 async function statuses(...requests: [path: string, headers?: Record<string, string>][]) {
@@ -53,14 +60,19 @@ describe('policies of the settings', () => {
       ...inSettings('narrow', { ...HOURLY, pathRegExp: '/books/b.*', order: 1, permits: 2, baseExp: "Cookies['sid']" }),
     });
     const cookies = ['sid=1', 'xsid=9; sid=1', 'sid=2', 'sid="1"; a=b'];
-    expect(await statuses(...cookies.map((cookie): [string, any] => ['/books/b', { cookie }]))).toEqual([200, 200, 200, 403]);
+    expect(await statuses(...cookies.map((cookie): [string, any] => ['/books/b', { cookie }]))).toEqual([
+      200, 200, 200, 403,
+    ]);
   });
 
   it.each([
     [inSettings('a', { ...HOURLY, pathRegExp: '(' }), 'regular expression'],
     [inSettings('a', { ...HOURLY, pathRegExp: '/', permits: 0 }), 'at least 1'],
     [inSettings('a', { pathRegExp: '/' }), 'base-exp is not set'],
-    [{ ...inSettings('a', { ...HOURLY, pathRegExp: '/' }), ...inSettings('b', { ...HOURLY, pathRegExp: '/' }) }, 'a has the same one'],
+    [
+      { ...inSettings('a', { ...HOURLY, pathRegExp: '/' }), ...inSettings('b', { ...HOURLY, pathRegExp: '/' }) },
+      'a has the same one',
+    ],
   ])('refuses %o', async (properties, message) => {
     await expect(pair.first.configure(properties)).rejects.toThrow(message);
   });
@@ -118,7 +130,11 @@ describe('/zuullimiterpolicy', () => {
 
   it('refuses pages of other sites and foreign hosts', async () => {
     for (const headers of [{ origin: 'https://elsewhere.example' }, { host: 'elsewhere.example' }]) {
-      const replies = [api('POST', '', policy, headers), api('DELETE', '/e', undefined, headers), api('GET', '/e', undefined, headers)];
+      const replies = [
+        api('POST', '', policy, headers),
+        api('DELETE', '/e', undefined, headers),
+        api('GET', '/e', undefined, headers),
+      ];
       expect((await Promise.all(replies)).map(({ status }) => status)).toEqual([403, 403, 403]);
     }
   });

@@ -26,7 +26,9 @@ const configure = (prefix: string, policy: object) =>
     'spring.datasource.url': `jdbc:postgresql://127.0.0.1:${postgres.port}/tarmac`,
     'spring.datasource.username': 'tarmac',
     'spring.datasource.password': 'tarmac',
-    ...Object.fromEntries(Object.entries(policy).map(([key, value]) => [`zuul.ratelimit.default-policy-list[0].${key}`, value])),
+    ...Object.fromEntries(
+      Object.entries(policy).map(([key, value]) => [`zuul.ratelimit.default-policy-list[0].${key}`, value]),
+    ),
   });
 
 async function query(text: string) {
@@ -48,7 +50,9 @@ it('shares a quota', async () => {
 
 it('goes on from the rows that it finds, and starts anew when one has expired', async () => {
   await configure('stored', { limit: 1, type: 'origin' });
-  await query(`INSERT INTO tarmac_rate_limits (key, points, expire) VALUES ('stored:books:127.0.0.1:9e06e189', 1, ${Date.now() + 600_000})`);
+  await query(
+    `INSERT INTO tarmac_rate_limits (key, points, expire) VALUES ('stored:books:127.0.0.1:9e06e189', 1, ${Date.now() + 600_000})`,
+  );
   expect((await pair.first.send('/books/a')).status).toBe(429);
   await query('UPDATE tarmac_rate_limits SET expire = 1');
   expect((await pair.second.send('/books/a')).status).toBe(200);

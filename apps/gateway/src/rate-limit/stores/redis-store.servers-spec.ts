@@ -56,7 +56,9 @@ describe('zuul.ratelimit', () => {
       'dyno.ratelimit.hosts': `${one.address},${two.address}`,
     });
     for (let at = 0; at < 12; at++) expect(await pair.burst(4, `/books/${at}`)).toEqual({ 200: 2, 429: 2 });
-    const [onOne = 0, onTwo = 0] = await Promise.all([one, two].map((each) => on(each, async (redis) => (await redis.keys('shard:*')).length)));
+    const [onOne = 0, onTwo = 0] = await Promise.all(
+      [one, two].map((each) => on(each, async (redis) => (await redis.keys('shard:*')).length)),
+    );
     expect([onOne + onTwo, onOne > 0, onTwo > 0]).toEqual([12, true, true]);
   });
 
@@ -75,8 +77,15 @@ describe('zuul.redis-limiter', () => {
     'zuul.redis-limiter.redis-port': one.port,
     'zuul.redis-limiter.check-action-timeout': 30_000,
   });
-  const policy = { serviceId: 'books', baseExp: "Headers['id']", pathRegExp: '/books/.*', timeUnit: 'HOURS', permits: 10 };
-  const change = (method: string, body: object) => pair.first.send('/zuullimiterpolicy', { method, body: JSON.stringify(body) });
+  const policy = {
+    serviceId: 'books',
+    baseExp: "Headers['id']",
+    pathRegExp: '/books/.*',
+    timeUnit: 'HOURS',
+    permits: 10,
+  };
+  const change = (method: string, body: object) =>
+    pair.first.send('/zuullimiterpolicy', { method, body: JSON.stringify(body) });
   const onSecond = async () => (await pair.second.send('/zuullimiterpolicy')).json;
   const ada = { headers: { id: 'ada' } };
 
@@ -103,7 +112,8 @@ describe('zuul.redis-limiter', () => {
   });
 
   it('gives a gateway that starts later what is stored, and passes over what it cannot read', async () => {
-    const stored = '{"policy":{"serviceId":"old","order":1,"baseExp":"Cookies[\'s\']","pathRegExp":"/old","timeUnit":"DAYS","permits":2},"replaces":null}';
+    const stored =
+      '{"policy":{"serviceId":"old","order":1,"baseExp":"Cookies[\'s\']","pathRegExp":"/old","timeUnit":"DAYS","permits":2},"replaces":null}';
     await on(one, (redis) => redis.hset('#RLConfigChannel', { old: stored, junk: '{' }));
     const late = await startGateway(server());
     const ids = async () => (await late.send('/zuullimiterpolicy')).json.map(({ serviceId }: any) => serviceId);
