@@ -6,7 +6,6 @@ x-environment: &environment
   SPRING_ZIPKIN_BASE_URL: http://zipkin:9411
   EUREKA_CLIENT_SERVICEURL_DEFAULTZONE: http://registry:8761/eureka/
   EUREKA_INSTANCE_PREFER_IP_ADDRESS: 'true'
-  SPRING_RABBITMQ_HOST: ${RABBITMQ_HOST:-}
   # Ports are published on loopback only, so a change to the platform needs no token.
   TARMAC_CONTROL_TRUSTED_NETWORK: 'true'
   TARMAC_CONTROL_HOSTS: config-server,registry,gateway,console
@@ -50,6 +49,7 @@ services:
       <<: *environment
       SERVER_PORT: '8888'
       SPRING_CLOUD_CONFIG_SERVER_NATIVE_SEARCH_LOCATIONS: file:///app/config
+      SPRING_CONFIG_LOCATION: file:///app/config
     volumes: ['./config:/app/config:ro']
     ports: ['127.0.0.1:${CONFIG_PORT:-8888}:8888']
 

@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, freePort, serve, TestSandbox } from '#libs/testing';
@@ -137,6 +137,14 @@ describe('a sandbox in the foreground', () => {
     await eventually(() => expect(survivors(processes)).toEqual([]));
     if (process.platform !== 'win32')
       expect([await launcher.exited, launcher.output()]).toEqual([0, expect.stringMatching(/Stopped.\n$/)]);
+  });
+
+  it('stops when its record is taken away, since nothing could stop it later', async () => {
+    const launcher = sandbox.spawn(...sandbox.upArguments);
+    await eventually(() => expect(launcher.output()).toContain('Starting the sandbox'));
+    renameSync(join(sandbox.data, 'run'), join(sandbox.data, 'moved'));
+    await launcher.exited;
+    expect(launcher.output()).toMatch(/was deleted[^]*Stopped/);
   });
 
   it('names a taken port and the way round it', async () => {

@@ -1,6 +1,6 @@
 // The showcase on real processes. The scenarios share one sandbox, and each leaves it whole for the next.
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { eventually, TestSandbox } from '#libs/testing';
+import { eventually, type TestProcess, TestSandbox } from '#libs/testing';
 import { addFlight, faresOn, getJson, LIVE_FARES, loadPage, STALE_FARES } from './support/flight-page.js';
 import { killAll, processesOf, survivors } from './support/process-tree.js';
 
@@ -12,7 +12,9 @@ const sandbox = await TestSandbox.create();
 const gateway = sandbox.url('gateway');
 const costPorts = [sandbox.port('cost-service'), sandbox.port('cost-service-2')];
 
-beforeAll(() => sandbox.up());
+let launcher: TestProcess;
+
+beforeAll(async () => void (launcher = await sandbox.up()));
 afterAll(() => sandbox.remove());
 
 const spansOf = (traceId: string) => getJson<any[]>(`${sandbox.url('trace-store')}/api/v2/trace/${traceId}`);
@@ -120,7 +122,14 @@ it('keeps an added flight and fare through down and up, and through SIGKILL of e
   const second = await processesOf(sandbox);
   await addFlight(gateway, 'Before Kill', 222);
   killAll(second);
-  await sandbox.up();
+  launcher = await sandbox.up();
   expect(await faresOn(gateway)).toEqual([...LIVE_FARES, '111', '222']);
   expect((await loadPage(gateway)).flights.at(-1)?.airline).toBe('Before Kill');
 }, 300_000);
+
+it('leaves no process after Ctrl-C', async () => {
+  const processes = await processesOf(sandbox);
+  await launcher.stop('SIGINT');
+  await eventually(() => expect(survivors(processes)).toEqual([]));
+  if (process.platform !== 'win32') expect(await launcher.exited).toBe(0);
+});

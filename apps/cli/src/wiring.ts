@@ -26,7 +26,10 @@ export function peerWiring(app: App, { offset, configFolder }: Layout): Wiring {
     'eureka.client.service-url.defaultZone': `${urlOf(REGISTRY, offset)}/eureka/`,
     'spring.zipkin.base-url': urlOf(TRACE_STORE, offset),
     'spring.cloud.config.uri': urlOf(CONFIG_SERVER, offset),
-    ...(app === CONFIG_SERVER && { 'spring.cloud.config.server.native.search-locations': location }),
+    ...(app === CONFIG_SERVER && {
+      'spring.cloud.config.server.native.search-locations': location,
+      'spring.config.location': location,
+    }),
     ...(app === COST_SERVICE && databaseWiring(POSTGRES.ports[0] + offset)),
   };
 }

@@ -98,6 +98,10 @@ export class Claim {
     fs.renameSync(`${this.file}.new`, this.file);
   }
 
+  get isLost(): boolean {
+    return !fs.existsSync(this.file);
+  }
+
   release(): void {
     fs.rmSync(this.file, { force: true });
   }

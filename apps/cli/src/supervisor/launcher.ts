@@ -13,6 +13,8 @@ import { Readiness } from './readiness.js';
 import { runApp, runPostgres } from './runs.js';
 import { Supervisor } from './supervisor.js';
 
+const CLAIM_CHECK_MS = 2000;
+
 /** One sandbox, from its first process to its last. */
 export class Launcher {
   private readonly closing = new Cancellation();
@@ -49,6 +51,7 @@ export class Launcher {
     this.control = await serveControl((order) => this.carryOut(order));
     const { port, token } = this.control;
     this.claim.update({ sandbox: { ...this.layout, control: { port, token } } });
+    this.closing.onCancel(systemClock.every(CLAIM_CHECK_MS, () => this.stopIfUnreachable()));
   }
 
   /** Everything starts at once: an app takes longer to load than its peers take to be there for it. */
@@ -75,6 +78,13 @@ export class Launcher {
   /** Writes to the launcher's own log. */
   note(text: string): void {
     if (this.control) for (const line of text.split('\n')) this.logOf(LAUNCHER).append(this.control.port, line);
+  }
+
+  /** Without its record no command can find this sandbox, and it would hold its ports for ever. */
+  private stopIfUnreachable(): void {
+    if (!this.claim?.isLost) return;
+    this.report(`${this.data.run} was deleted`);
+    this.askToStop();
   }
 
   private async carryOut(order: Order): Promise<ProcessStatus[]> {

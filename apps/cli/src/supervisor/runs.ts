@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { CodedError } from '#libs/core';
 import { type Postgres, startPostgres } from '#libs/postgres';
 import { describeExit, type Exit, startChild } from '#libs/processes';
@@ -9,8 +10,12 @@ const STOP_GRACE_MS = 15_000;
 const START_LIMIT_MS = 120_000;
 const QUOTED_LINES = 12;
 
-/** V8 sizes its heap for a process that has the machine to itself, and the sandbox runs many side by side. */
-const NODE_FLAGS = ['--max-semi-space-size=4'];
+/** By then the app has registered and answered its first requests. */
+const SETTLE_AFTER_MS = 1500;
+
+const PRELOAD = fileURLToPath(new URL('app-preload.js', import.meta.url));
+/** Node 21 and the first releases of 22 cannot `require` an ES module. */
+const NODE_FLAGS = process.features.require_module ? ['--require', PRELOAD] : [];
 
 type OnLine = (line: string) => void;
 
@@ -35,6 +40,7 @@ export function runApp(app: App, args: readonly string[], onLine: OnLine): Run {
     child.process.on('message', (message: { type?: unknown } | null) => {
       if (message?.type !== 'listening') return;
       listening = true;
+      setTimeout(() => child.process.connected && child.process.send('settle'), SETTLE_AFTER_MS).unref();
       clearTimeout(timer);
       resolve();
     });

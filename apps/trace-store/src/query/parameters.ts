@@ -54,10 +54,7 @@ function parseTerms(text: string = ''): Term[] {
     .filter(({ key }) => key !== '');
 }
 
-function nameFilter(query: RawQuery, parameter: string): string | undefined {
-  const name = optional(query, parameter)?.toLowerCase();
-  return name === 'all' ? undefined : name;
-}
+const nameIn = (query: RawQuery, parameter: string): string | undefined => optional(query, parameter)?.toLowerCase();
 
 export function parseTraceQuery(query: RawQuery, nowMs: number): TraceQuery {
   const [minDurationUs, maxDurationUs] = [positive(query, 'minDuration'), positive(query, 'maxDuration')];
@@ -67,11 +64,12 @@ export function parseTraceQuery(query: RawQuery, nowMs: number): TraceQuery {
       throw new Refusal(`maxDuration is ${maxDurationUs}, but must be at least minDuration, ${minDurationUs}.`);
     }
   }
+  const spanName = nameIn(query, 'spanName');
   return {
     ...parseTimeRange(query, nowMs),
-    serviceName: nameFilter(query, 'serviceName'),
-    remoteServiceName: nameFilter(query, 'remoteServiceName'),
-    spanName: nameFilter(query, 'spanName'),
+    serviceName: nameIn(query, 'serviceName'),
+    remoteServiceName: nameIn(query, 'remoteServiceName'),
+    spanName: spanName === 'all' ? undefined : spanName,
     terms: parseTerms(optional(query, 'annotationQuery')),
     minDurationUs,
     maxDurationUs,

@@ -22,6 +22,8 @@ const traces = [
 
 it.each([
   [{}, 'ba'],
+  [{ serviceName: 'all' }, ''],
+  [{ remoteServiceName: 'all' }, ''],
   [{ limit: '1' }, 'b'],
   [{ serviceName: 'SHOP' }, 'a'],
   [{ serviceName: '', spanName: 'all' }, 'ba'],
