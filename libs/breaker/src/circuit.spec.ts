@@ -87,3 +87,14 @@ it('never opens when disabled, even if forced', async () => {
   await succeed();
   expect(command.snapshot()).toMatchObject({ isCircuitBreakerOpen: false, errorPercentage: 100 });
 });
+
+it('counts down to the probe while it is open', async () => {
+  const { command, clock, trip, succeed } = rig();
+  await trip();
+  clock.advanceMs(1200);
+  expect(command.snapshot()['nextProbeInMs']).toBe(3800);
+  clock.advanceMs(9000);
+  expect(command.snapshot()['nextProbeInMs']).toBe(0);
+  await succeed();
+  expect(command.snapshot()).not.toHaveProperty('nextProbeInMs');
+});

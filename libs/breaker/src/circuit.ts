@@ -67,6 +67,12 @@ export class Circuit {
     return { total, errors, errorPercentage: total === 0 ? 0 : Math.trunc((errors / total) * 100) };
   }
 
+  /** Whole milliseconds until a call may probe. Undefined unless the circuit is OPEN. */
+  nextProbeInMs(nowMs: number): number | undefined {
+    if (this.state(nowMs) !== 'OPEN' || this.phase.name !== 'OPEN') return undefined;
+    return Math.max(0, Math.ceil(this.phase.sinceMs + this.rules.sleepWindowMs - nowMs));
+  }
+
   admit(nowMs: number): Admission {
     const state = this.state(nowMs);
     if (state === 'CLOSED' || state === 'FORCED_CLOSED' || state === 'DISABLED') return 'call';

@@ -43,6 +43,11 @@ export class Aggregator {
     return this.hosts.has(contributor);
   }
 
+  /** A host's latest event of each topic, unmerged. */
+  eventsOf(contributor: Contributor): StreamEvent[] {
+    return [...(this.hosts.get(contributor)?.entries ?? [])].flatMap(({ byHost }) => byHost.get(contributor) ?? []);
+  }
+
   topics(): Topic[] {
     return [...this.entries.values()].filter(({ frame }) => frame !== '');
   }

@@ -1,4 +1,5 @@
 import type { Writable } from 'node:stream';
+import type { StreamEvent } from '#libs/breaker';
 import { Aggregator, frameOf, type Topic } from './aggregator.js';
 import { FollowedHost, type HostStatus, type TurbineSurroundings } from './followed-host.js';
 import { Listener, type ListenerOptions } from './listener.js';
@@ -65,6 +66,14 @@ export class Cluster {
     const timestamp = this.surroundings.clock.epochMs();
     const meta = { type: 'meta', name: 'meta', reportingHostsLast10Seconds: this.aggregator.reportingHosts, timestamp };
     for (const listener of this.listeners) listener.writeIfFree(`: ping\n${frameOf(meta)}`);
+  }
+
+  /** Each host with its latest events, unmerged. A password in its URL is masked. */
+  hostEvents(): (Target & { readonly events: StreamEvent[] })[] {
+    return [...this.hosts.values()].map((host) => {
+      const { url, label } = host.status();
+      return { url, label, events: this.aggregator.eventsOf(host) };
+    });
   }
 
   status(): ClusterStatus {

@@ -43,10 +43,14 @@ const fixedList = (...hosts: { address: string }[]) => ({
 
 it('takes a lost host out of the sums, retries it, and counts it again', async () => {
   const [a, b] = [await streamingHost([command(1)]), await streamingHost([command(10)])];
-  const { sees, warnings } = await rig(fixedList(a, b));
+  const { sees, warnings, turbine } = await rig(fixedList(a, b));
   await sees(11, 2);
   await b.close();
   await sees(1, 1);
+  expect(turbine.cluster('default')?.hostEvents()).toMatchObject([
+    { label: a.address, events: [command(1)] },
+    { events: [] },
+  ]);
   await streamingHost([command(20)], b.port);
   await sees(21, 2);
   expect(warnings).toEqual([expect.stringContaining(`Lost ${b.address}`)]);

@@ -66,6 +66,7 @@ export function commandEvent({ key, clock, circuit, metrics, properties }: Comma
     ...propertyValues(properties),
     // Tarmac's additions, which the stock dashboard ignores.
     circuitState: state,
+    ...(state === 'OPEN' && { nextProbeInMs: circuit.nextProbeInMs(nowMs) }),
     latencyExecuteHistogram: execute.toJSON(),
     latencyTotalHistogram: total.toJSON(),
   };
