@@ -10,6 +10,9 @@ zuul:
     costs:
       path: /api/costs/**
       service-id: direct-flight-cost-service
+    limited:
+      path: /limited
+      url: forward:/
     frontend:
       path: /**
       service-id: flight-aggregation-frontend
@@ -30,6 +33,17 @@ zuul:
   ribbon:
     eager-load:
       enabled: true
+  # A rate limit to try out, on a path that nothing else uses.
+  static-responses:
+    limited:
+      path: /limited
+      body: This path admits 5 requests a minute from each address. Reload it to see the 429.
+  ratelimit:
+    enabled: true
+    response-headers: STANDARD
+    policy-list:
+      limited:
+        - { limit: 5, refresh-interval: 1m, type: [origin] }
   fallbacks:
     direct-flight-connection-service:
       last-good: true

@@ -1,6 +1,7 @@
 import { ribbonSettings } from '#libs/client';
 import { fixed } from '#libs/core';
 import type { Platform, RequestHandler } from '#libs/service';
+import { apiDocs } from './api-docs/index.js';
 import { Fallbacks } from './fallbacks/fallbacks.js';
 import { locationRewriteFilter } from './filters/built-in/location-rewrite.filter.js';
 import { notFoundFilter } from './filters/built-in/not-found.filter.js';
@@ -57,5 +58,8 @@ export async function createGateway(platform: Platform, local: RequestHandler): 
   for (const endpoint of [...routesEndpoints(routes), filters.endpoint]) platform.addEndpoint(endpoint);
 
   const gateway = new Gateway(platform, routes, filters);
-  return (served) => void gateway.handle(served);
+  const servesDocs = apiDocs(platform, routes);
+  return (served) => {
+    if (!servesDocs(served)) void gateway.handle(served);
+  };
 }
