@@ -3,13 +3,15 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type AppProcess, EurekaApi, eventually, startJava, startRabbitMq, TestSandbox } from '#libs/testing';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
-import { getJson } from '../e2e/support/flight-page.js';
 
 const sandbox = await TestSandbox.create();
 const registry = new EurekaApi(sandbox.url('registry'));
 const quoteUrl = `${sandbox.url('gateway')}/booking-service/quote?airline=Lufthansa&from=Frankfurt&to=Moskau`;
 let rabbit: Awaited<ReturnType<typeof startRabbitMq>>;
 let booking: AppProcess;
+
+const getJson = async (url: string): Promise<any> =>
+  (await fetch(url, { headers: { accept: 'application/json' } })).json();
 
 beforeAll(async () => {
   rabbit = await startRabbitMq();
@@ -45,7 +47,7 @@ it('is routed by the gateway, calls the cost service, and adds the fee from the 
 it('appears in one trace, between the gateway and the cost service', async () => {
   const traceId = (await fetch(quoteUrl)).headers.get('x-trace-id');
   await eventually(async () => {
-    const spans = await getJson<any[]>(`${sandbox.url('trace-store')}/api/v2/trace/${traceId}`);
+    const spans: any[] = await getJson(`${sandbox.url('trace-store')}/api/v2/trace/${traceId}`);
     const path: string[] = [];
     let span = spans.find(({ remoteEndpoint }) => remoteEndpoint?.serviceName === 'postgresql');
     while (span) {

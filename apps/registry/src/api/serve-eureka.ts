@@ -39,7 +39,7 @@ export function serveEureka(node: RegistryNode, platform: Platform, others: Requ
     served.route = match.pattern;
     // Eureka's clients have no token to send and may use any host name, so only browsers are checked.
     if (match.route.method !== 'GET' && isFromBrowser(request)) platform.guard(request);
-    const query = parseQuery(url.slice(path.length + 1));
+    const query = parseQuery(url.slice(path.length + 1), '&', '=', { maxKeys: 0 });
     const onHangUp = (listener: () => void): void => void response.once('close', listener);
     return match.route.handle({ app: match.app, id: match.id, query, headers, body: request, onHangUp });
   }

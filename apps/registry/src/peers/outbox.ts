@@ -13,15 +13,15 @@ export interface Task {
 /** A peer that was away for longer catches up from heartbeats instead. */
 const LIFETIME_MS = 30_000;
 
-const keyOf = ({ action, lease }: Task): string => `${action} ${lease.key}`;
-
 export function release(task: Task): void {
   for (const resolve of task.waiting.splice(0)) resolve();
 }
 
 /** The changes that one peer has yet to hear of, in order. A repeated change takes the place of the earlier one. */
 export class Outbox {
-  private tasks = new Map<string, Task>();
+  private readonly tasks = new Map<string, Task>();
+  /** A batch that could not be sent. It goes first. */
+  private failed: Task[] = [];
 
   constructor(
     private readonly clock: Clock,
@@ -29,38 +29,39 @@ export class Outbox {
   ) {}
 
   get size(): number {
-    return this.tasks.size;
+    return this.failed.length + this.tasks.size;
   }
 
   add(action: Action, lease: Lease): Task {
-    const task: Task = { action, lease, queuedAtMs: this.clock.nowMs(), waiting: [] };
-    this.put(task);
+    const key = `${action} ${lease.key}`;
+    const task: Task = { action, lease, queuedAtMs: this.clock.nowMs(), waiting: this.tasks.get(key)?.waiting ?? [] };
+    this.tasks.delete(key);
+    this.tasks.set(key, task);
+    this.trim();
     return task;
   }
 
   take(limit: number): Task[] {
-    const taken: Task[] = [];
+    const taken = this.failed.splice(0, limit);
     for (const [key, task] of this.tasks) {
       if (taken.length === limit) break;
       this.tasks.delete(key);
-      if (this.clock.nowMs() - task.queuedAtMs < LIFETIME_MS) taken.push(task);
-      else release(task);
+      taken.push(task);
     }
     return taken;
   }
 
-  /** Puts tasks that could not be sent back at the front. */
   restore(failed: readonly Task[]): void {
-    const later = [...this.tasks.values()];
-    this.tasks = new Map();
-    for (const task of [...failed, ...later]) this.put(task);
+    this.failed = [...failed, ...this.failed];
+    this.trim();
   }
 
-  private put(task: Task): void {
-    const key = keyOf(task);
-    task.waiting.push(...(this.tasks.get(key)?.waiting ?? []));
-    this.tasks.delete(key);
-    this.tasks.set(key, task);
-    if (this.tasks.size > this.capacity()) this.take(1).forEach(release);
+  isFresh(task: Task): boolean {
+    return this.clock.nowMs() - task.queuedAtMs < LIFETIME_MS;
+  }
+
+  private trim(): void {
+    const excess = this.size - this.capacity();
+    if (excess > 0) this.take(excess).forEach(release);
   }
 }

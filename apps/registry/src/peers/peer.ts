@@ -96,7 +96,7 @@ export class Peer {
   private async sendBatch(stopped: Cancellation): Promise<number> {
     this.idle = false;
     const taken = this.outbox.take(BATCH_SIZE);
-    const tasks = taken.filter((task) => this.isStillTrue(task));
+    const tasks = taken.filter((task) => this.outbox.isFresh(task) && this.isStillTrue(task));
     try {
       const results = await this.post(tasks, stopped);
       if (results === 'self') return this.retire();

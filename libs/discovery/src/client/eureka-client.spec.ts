@@ -95,6 +95,25 @@ describe('following a registry that does not push', () => {
     expect(ids()).toEqual([]);
   });
 
+  it("without deltas, tells an instance that left Tarmac's young registry from one that a restart lost", async () => {
+    const { client, answers, during, ids } = setUp({
+      'eureka.client': { 'disable-delta': true, 'push.enabled': false },
+    });
+    const from = (node: string, ...instances: object[]) => {
+      const headers = { 'x-tarmac-cursor': `${node}:0`, 'x-tarmac-registry-age': '1000' };
+      answers['GET a/apps/'] = { ...(listing('', ...instances) as any), headers };
+    };
+    from('first', fare('x'), fare('y'));
+    client.start();
+    await during(0);
+    from('first', fare('y'));
+    await during(30_000);
+    expect(ids()).toEqual(['y']);
+    from('second');
+    await during(60_000);
+    expect(ids()).toEqual(['y']);
+  });
+
   it('rides out a restart between two polls', async () => {
     const { answers, during, ids } = await following();
     answers['GET a/apps/delta'] = answers['GET a/apps/'] = listing('');

@@ -23,6 +23,7 @@ const WATCH_SECONDS = 20;
 /** Keeps the cache in step with the registry: by push where the registry offers it, and otherwise by polling. */
 export class Follower {
   private mode: Mode = { kind: 'lost' };
+  private lastNode: string | undefined;
   private lastComplaint = '';
   private readonly repeater: Repeater;
 
@@ -62,11 +63,13 @@ export class Follower {
   private async fetchAll(when: 'routine' | 'after a gap', cancellation: Cancellation): Promise<void> {
     const { link, cache, onNewRegistry } = this.options;
     const answer = await link.call({ method: 'GET', path: 'apps/', expected: [200], cancellation });
-    // Only Tarmac's registry states its age. Any other is taken to be new whenever its history has a gap.
-    const ageMs = Number(answer.headers[PUSH.ageHeader]) || 0;
-    cache.replace(this.read(answer).instances, when === 'routine' && ageMs === 0 ? Infinity : ageMs);
+    // Only Tarmac's registry states its name and age. Any other is taken to be new whenever its history has a gap.
+    const [node] = String(answer.headers[PUSH.cursorHeader]).split(':');
+    const isFamiliar = when === 'routine' && node === this.lastNode;
+    cache.replace(this.read(answer).instances, isFamiliar ? Infinity : Number(answer.headers[PUSH.ageHeader]) || 0);
+    this.lastNode = node;
     this.mode = this.modeAfter(answer);
-    if (when === 'after a gap') onNewRegistry();
+    if (!isFamiliar) onNewRegistry();
   }
 
   private async poll(cancellation: Cancellation): Promise<void> {
