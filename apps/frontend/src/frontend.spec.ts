@@ -67,6 +67,22 @@ describe('the page', () => {
     expect(await unsampled.json()).not.toHaveProperty('traceUrl');
   });
 
+  it('tells its span which fallbacks it used', async () => {
+    await board();
+    services.costStatus = 401;
+    services.flights.push(flight('Never asked'));
+    const { traceId } = await board();
+    await eventually(() => {
+      expect(services.spans.find((span) => span.traceId === traceId && span.kind === 'SERVER').tags).toMatchObject({
+        'fares.live': '0',
+        'fares.stale': '3',
+        'fares.unavailable': '1',
+        'fares.oldest_ms': expect.stringMatching(/^\d+$/),
+        [`fallback.${COSTS}`]: 'BAD_REQUEST',
+      });
+    });
+  });
+
   it('spares a failing cost service once the breaker opens, and goes back to it', async () => {
     await refreshTo({ 'hystrix.command.default.circuitBreaker.sleepWindowInMilliseconds': 60_000 });
     await board();

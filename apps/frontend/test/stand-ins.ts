@@ -23,7 +23,7 @@ export const flight = (airline: string) => ({
 const send = (response: ServerResponse, status: number, body: unknown = {}) =>
   response.writeHead(status, { 'content-type': 'application/hal+json' }).end(JSON.stringify(body));
 
-/** Both services in one server that a test can steer. It also swallows spans. Fares go by airline. */
+/** Both services in one server that a test can steer. It also collects spans. Fares go by airline. */
 export async function standInServices() {
   const state = {
     flights: [] as ReturnType<typeof flight>[],
@@ -33,6 +33,7 @@ export async function standInServices() {
     /** Fare calls are answered only once this resolves. */
     hold: Promise.resolve() as Promise<unknown>,
     fareCalls: [] as string[],
+    spans: [] as any[],
     inFlight: 0,
     mostInFlight: 0,
   };
@@ -49,6 +50,8 @@ export async function standInServices() {
         page: { number, size, totalElements, totalPages: Math.ceil(totalElements / size) },
       });
     }
+    if (pathname === '/api/v2/spans')
+      state.spans.push(...JSON.parse(Buffer.concat(await request.toArray()).toString()));
     if (!pathname.startsWith('/direct-flight-costs')) return send(response, 200);
 
     state.fareCalls.push(pathname.split('/').at(-1)!);
