@@ -9,6 +9,8 @@ x-environment: &environment
   # Ports are published on loopback only, so a change to the platform needs no token.
   TARMAC_CONTROL_TRUSTED_NETWORK: 'true'
   TARMAC_CONTROL_HOSTS: config-server,registry,gateway,console
+  TARMAC_FAULTS_ENABLED: 'true'
+  TARMAC_FAULTS_FILE: ${FAULTS_FILE:-}
   NODE_OPTIONS: --max-old-space-size=256 --max-semi-space-size=8
 
 x-health-timing: &health-timing
@@ -22,6 +24,7 @@ x-app: &app
   init: true
   restart: on-failure
   mem_limit: 384m
+  volumes: ['./config:/app/config:ro']
   healthcheck:
     <<: *health-timing
     test:
@@ -50,7 +53,6 @@ services:
       SERVER_PORT: '8888'
       SPRING_CLOUD_CONFIG_SERVER_NATIVE_SEARCH_LOCATIONS: file:///app/config
       SPRING_CONFIG_LOCATION: file:///app/config
-    volumes: ['./config:/app/config:ro']
     ports: ['127.0.0.1:${CONFIG_PORT:-8888}:8888']
 
   registry:
@@ -115,6 +117,7 @@ services:
     environment:
       <<: *environment
       SERVER_PORT: '7979'
+      TARMAC_FAULTS_ENABLED: 'false'
     ports: ['127.0.0.1:${CONSOLE_PORT:-7979}:7979']
     depends_on: { registry: *healthy }
 

@@ -16,6 +16,11 @@ eureka:
   client:
     registry-fetch-interval-seconds: 2
 
+# Lets your own services take injected faults. `tarmac up` and Compose switch them on for the apps that they start.
+tarmac:
+  faults:
+    enabled: true
+
 info:
   app:
     name: ${spring.application.name}

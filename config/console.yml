@@ -2,3 +2,8 @@
 turbine:
   app-config: '*'
   cluster-name-expression: "'default'"
+
+# The console is where faults are healed, so it takes none.
+tarmac:
+  faults:
+    enabled: false

@@ -1,57 +1,24 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { CodedError } from '#libs/core';
+import { type App, type Part, PARTS } from '#libs/sandbox';
 
-/** Something that the sandbox runs: an app under apps/, or the database. */
-export interface Part {
-  readonly name: string;
-  /** Its name at the registry and the config server. The database has none. */
-  readonly service?: string;
-  /** One instance starts on each, moved by the offset. */
-  readonly ports: readonly [number, ...number[]];
-  /** Peers look it up at the registry. The others have one fixed address, so they cannot be scaled. */
-  readonly discovered: boolean;
-}
-
-export interface App extends Part {
-  readonly service: string;
-}
-
-const fixed = (name: string, service: string, port: number): App => ({
-  name,
-  service,
-  ports: [port],
-  discovered: false,
-});
-const discovered = (name: string, service: string, ...ports: [number, ...number[]]): App => ({
-  name,
-  service,
-  ports,
-  discovered: true,
-});
-
-/** Not 5432, where many laptops have a PostgreSQL of their own. */
-export const POSTGRES: Part = { name: 'postgres', ports: [9432], discovered: false };
-export const CONFIG_SERVER = fixed('config-server', 'config-server', 8888);
-export const REGISTRY = fixed('registry', 'service-discovery', 8761);
-export const TRACE_STORE = fixed('trace-store', 'log-tracing', 9411);
-export const CONSOLE = fixed('console', 'console', 7979);
-export const COST_SERVICE = discovered('cost-service', 'direct-flight-cost-service', 8085, 9000);
-export const CONNECTION_SERVICE = discovered('connection-service', 'direct-flight-connection-service', 9080);
-export const FRONTEND = discovered('frontend', 'flight-aggregation-frontend', 8080);
-export const GATEWAY = discovered('gateway', 'gateway', 8769);
-
-export const APPS = [
+export {
+  type App,
+  APPS,
   CONFIG_SERVER,
-  REGISTRY,
-  TRACE_STORE,
-  COST_SERVICE,
   CONNECTION_SERVICE,
+  CONSOLE,
+  COST_SERVICE,
+  findAmong,
   FRONTEND,
   GATEWAY,
-  CONSOLE,
-];
-export const PARTS: readonly Part[] = [POSTGRES, ...APPS];
+  isApp,
+  type Part,
+  PARTS,
+  POSTGRES,
+  REGISTRY,
+  TRACE_STORE,
+} from '#libs/sandbox';
 
 /** The launcher is listed beside the parts by `status` and `logs`. */
 export const LAUNCHER = 'launcher';
@@ -64,15 +31,4 @@ export const DEFAULT_CONFIG_FOLDER = join(BUILT_APPS, '..', '..', 'config');
 
 export const entryOf = (app: App): string => join(BUILT_APPS, app.name, 'src', 'main.js');
 
-export const isApp = (part: Part): part is App => part.service !== undefined;
-
 export const urlOf = (part: Part, offset: number): string => `http://127.0.0.1:${part.ports[0] + offset}`;
-
-/** Finds one of `parts` by its folder name or its service name. */
-export function findAmong<P extends Part>(parts: readonly P[], name: string): P {
-  const wanted = name.toLowerCase();
-  const found = parts.find((part) => part.name === wanted || part.service === wanted);
-  if (found) return found;
-  const names = parts.map((part) => part.name).join(', ');
-  throw new CodedError('UNKNOWN_APP', `There is no app called ${JSON.stringify(name)}. Choose from: ${names}.`);
-}

@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { CodedError } from '#libs/core';
 import { HIGHEST_OFFSET, PARTS } from './catalog.js';
 import { down, reset } from './commands/down.js';
+import { addFaultCommands } from './commands/fault-commands.js';
 import { logs, type LogsOptions } from './commands/logs.js';
 import { giveOrder, status } from './commands/orders.js';
 import { run } from './commands/run.js';
@@ -42,6 +43,7 @@ command('up', 'start the whole sandbox')
   .option('-d, --detach', 'leave it running in the background')
   .option('--port-offset <n>', 'add this to every port', wholeNumber(0, HIGHEST_OFFSET), 0)
   .option('--config <dir>', 'the folder that the config server serves (default: the bundled config/)', folder)
+  .option('--faults <file>', 'inject the faults in this file once the sandbox is ready')
   .action((options: UpOptions) => up(options));
 
 command('down', 'stop the sandbox and keep its data').action(({ data }: With) => down(new DataFolder(data)));
@@ -74,6 +76,8 @@ command('scale <app>', 'run exactly n instances of an app')
   .action((app: string, count: number, { data }: With) =>
     giveOrder(new DataFolder(data), { action: 'scale', app, count }),
   );
+
+addFaultCommands(program, folder);
 
 program
   .command('run <app> [--key=value...]')

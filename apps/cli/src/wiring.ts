@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { POSTGRES_LOGIN } from '#libs/postgres';
-import { type App, CONFIG_SERVER, COST_SERVICE, POSTGRES, REGISTRY, TRACE_STORE, urlOf } from './catalog.js';
+import { type App, CONFIG_SERVER, CONSOLE, COST_SERVICE, POSTGRES, REGISTRY, TRACE_STORE, urlOf } from './catalog.js';
 
 export type Wiring = Record<string, string | number>;
 
@@ -18,7 +18,7 @@ function databaseWiring(port: number): Wiring {
   };
 }
 
-/** The settings that tell an app where its peers are. All its other settings come from the config server. */
+/** The settings that make an app part of a sandbox. All its other settings come from the config server. */
 export function peerWiring(app: App, { offset, configFolder }: Layout): Wiring {
   // The setting is a list, so a comma in the folder's name must not look like a separator.
   const location = pathToFileURL(configFolder).href.replaceAll(',', '%2C');
@@ -26,6 +26,8 @@ export function peerWiring(app: App, { offset, configFolder }: Layout): Wiring {
     'eureka.client.service-url.defaultZone': `${urlOf(REGISTRY, offset)}/eureka/`,
     'spring.zipkin.base-url': urlOf(TRACE_STORE, offset),
     'spring.cloud.config.uri': urlOf(CONFIG_SERVER, offset),
+    // The console is where faults are healed, so it takes none.
+    'tarmac.faults.enabled': String(app !== CONSOLE),
     ...(app === CONFIG_SERVER && {
       'spring.cloud.config.server.native.search-locations': location,
       'spring.config.location': location,

@@ -1,10 +1,11 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Platform } from '#libs/service';
+import { ControlModule } from './control/control.module.js';
 import { IndexController } from './pages/index.controller.js';
 import { TurbineController } from './turbine/turbine.controller.js';
 import { Turbine } from './turbine/turbine.js';
 
-@Module({ controllers: [TurbineController, IndexController] })
+@Module({ imports: [ControlModule], controllers: [TurbineController, IndexController] })
 export class ConsoleModule {
   static async forPlatform(platform: Platform): Promise<DynamicModule> {
     const { settings, discovery, clock } = platform;

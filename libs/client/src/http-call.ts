@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
-import { CommandError } from '#libs/breaker';
+import { callerHeaders, CommandError } from '#libs/breaker';
+import { passOnFault } from '#libs/chaos';
 import { type Cancellation, type Clock, CodedError } from '#libs/core';
 import type { ServiceInstance } from '#libs/discovery';
 import {
@@ -164,6 +165,7 @@ export class HttpCall implements Operation<ServiceInstance, HttpConnection, Serv
       if (number > 1) span.tag('retry', number - 1);
     }
     span.inject(headers);
+    passOnFault(callerHeaders(), headers);
     return span;
   }
 }

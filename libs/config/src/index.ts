@@ -2,7 +2,8 @@ export { duration } from './binding/duration.js';
 export { defineSettings, type SettingsSection } from './binding/section.js';
 export { loadSettings } from './client/load-settings.js';
 export { checkConfigFolder } from './files/check-folder.js';
-export { type Property, type PropertySource, SettingsError, textOf } from './property-source.js';
+export { readSources } from './files/config-file.js';
+export { placeOf, type Property, type PropertySource, SettingsError, textOf } from './property-source.js';
 export { Settings } from './settings.js';
 export type { SettingsView } from './snapshot.js';
 

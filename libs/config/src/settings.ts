@@ -31,6 +31,7 @@ export class Settings implements SettingsView {
   private readonly derived: Derived<unknown>[] = [];
   private snapshot: Snapshot;
   private setValues: ReadonlyMap<string, Property> = new Map();
+  private overrides: ReadonlyMap<string, Property> = new Map();
   private warnedOfQuotes = new Set<string>();
   private isReportingUnknownKeys = false;
   private lastRefresh: Promise<unknown> = Promise.resolve();
@@ -114,6 +115,11 @@ export class Settings implements SettingsView {
     });
   }
 
+  /** Replaces the layer of temporary values, which outranks even `set`. Throws, and changes nothing, if one is wrong. */
+  override(values: ReadonlyMap<string, string>): string[] {
+    return this.apply(this.loaded, this.setValues, new Map([...values].map(([key, value]) => [key, { value }])));
+  }
+
   /** The URLs of the app's config servers, with their credentials, in the order in which they are tried. */
   configServers(): Promise<readonly string[]> {
     return this.origin.servers();
@@ -132,8 +138,15 @@ export class Settings implements SettingsView {
     this.warnedOfQuotes = new Set(quotedValues(this.sources));
   }
 
-  private apply(loaded: Loaded, setValues: ReadonlyMap<string, Property>): string[] {
-    const top = setValues.size > 0 ? [{ name: 'manager', properties: setValues }] : [];
+  private apply(
+    loaded: Loaded,
+    setValues: ReadonlyMap<string, Property>,
+    overrides: ReadonlyMap<string, Property> = this.overrides,
+  ): string[] {
+    const top = [
+      { name: 'overrides', properties: overrides },
+      { name: 'manager', properties: setValues },
+    ].filter(({ properties }) => properties.size > 0);
     const next = new Snapshot([...top, ...loaded.sources], loaded.profiles, this.unknownKeys);
     const [before, after] = [this.snapshot.written(), next.written()];
     const changed = changedKeys(before, after);
@@ -143,6 +156,7 @@ export class Settings implements SettingsView {
     this.snapshot = next;
     this.loaded = loaded;
     this.setValues = setValues;
+    this.overrides = overrides;
     // Every value is in place before the first listener runs, so none sees a mixture of old and new.
     for (const notify of commits.flatMap((commit) => commit())) {
       try {

@@ -1,4 +1,5 @@
 export { EurekaClient } from './client/eureka-client.js';
+export { clientSettings as eurekaClientSettings } from './client/settings.js';
 export type { Discovery, ServiceInstance } from './discovery.js';
 
 // The rest is the part of the protocol that the registry shares with its clients.

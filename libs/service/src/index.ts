@@ -1,4 +1,6 @@
 export type { Endpoint, EndpointCall } from './actuator/endpoint.js';
+export { controlSettings, userSettings } from './service-settings.js';
+export { readBody } from './actuator/read-body.js';
 export { HttpError, sendError, sendJson } from './http/replies.js';
 export type { RequestHandler, ServedRequest } from './http/served-request.js';
 export type { Meter } from './metrics/meter.js';

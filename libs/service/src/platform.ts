@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Breakers } from '#libs/breaker';
 import type { Bus } from '#libs/bus';
+import type { DatabaseFaults } from '#libs/chaos';
 import type { Outbound } from '#libs/client';
 import type { Settings } from '#libs/config';
 import type { Cancellation, Clock, HealthCheck, Logger } from '#libs/core';
@@ -27,6 +28,8 @@ export abstract class Platform {
   abstract addHealthCheck(name: string, check: HealthCheck): void;
   abstract addEndpoint(endpoint: Endpoint): void;
   abstract addMeter(meter: Meter): void;
+  /** Says that the app has a database, so that `database` faults can be aimed at it. Its store must ask the result. */
+  abstract databaseFaults(): DatabaseFaults;
   /** Runs once the app listens. */
   abstract onListening(task: (port: number) => void): void;
   /** Runs after the last request has been answered. Tasks run in reverse order. */

@@ -52,8 +52,10 @@ export async function runService(definition: ServiceDefinition): Promise<void> {
 
     const server = await createNestApp(definition, platform);
     if (definition.intercept) acceptWebSockets(server);
+    await platform.faults.readFile();
     const port = await listen(server, settings.bind(serverSettings).port, platform.address);
     running = { platform, server, drainMs };
+    platform.faults.start(port);
     platform.announce(port);
 
     settings.reportUnknownKeys();

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { Breakers } from '#libs/breaker';
 import type { Bus } from '#libs/bus';
+import type { DatabaseFaults } from '#libs/chaos';
 import { Outbound } from '#libs/client';
 import type { Settings } from '#libs/config';
 import { Cancellation, type Clock, CodedError, type HealthCheck, type Live, type Logger } from '#libs/core';
@@ -10,6 +11,9 @@ import { Actuator } from './actuator/actuator.js';
 import type { Endpoint } from './actuator/endpoint.js';
 import { HealthChecks } from './actuator/health.js';
 import { standardEndpoints } from './actuator/standard-endpoints.js';
+import { AppFaults } from './faults/app-faults.js';
+import { faultEndpoints } from './faults/fault-endpoints.js';
+import { overrideEndpoints } from './faults/override-endpoints.js';
 import { type ControlRules, refusalOf } from './http/control-guard.js';
 import { FrontDoor } from './http/front-door.js';
 import { HttpError } from './http/replies.js';
@@ -34,6 +38,7 @@ export class RunningPlatform implements Platform {
   readonly outbound: Outbound;
   readonly bus: Bus;
   readonly frontDoor: FrontDoor;
+  readonly faults: AppFaults;
   readonly stopping = new Cancellation();
   private readonly contextPath: string;
   private readonly actuator: Actuator;
@@ -76,7 +81,9 @@ export class RunningPlatform implements Platform {
     ));
     for (const endpoint of standardEndpoints(this, { logs, health, meters: this.meters, recent }))
       actuator.add(endpoint);
-    this.frontDoor = new FrontDoor({ platform: this, tracer: tracing, actuator, timers, recent, contextPath });
+    const faults = (this.faults = new AppFaults(this, { tracer: tracing, discovery, control: this.control }));
+    for (const endpoint of [...faultEndpoints(faults), ...overrideEndpoints(this)]) actuator.add(endpoint);
+    this.frontDoor = new FrontDoor({ platform: this, tracer: tracing, actuator, faults, timers, recent, contextPath });
     this.bus = joinBus(this);
   }
 
@@ -96,6 +103,10 @@ export class RunningPlatform implements Platform {
     this.meters.push(meter);
   }
 
+  databaseFaults(): DatabaseFaults {
+    return this.faults.forDatabase();
+  }
+
   onListening(task: (port: number) => void): void {
     this.listeningTasks.push(task);
   }
@@ -113,7 +124,13 @@ export class RunningPlatform implements Platform {
   announce(port: number): void {
     const actuatorPath = this.contextPath + this.actuator.basePath;
     this.tracing.listeningOn(this.address, port);
-    this.discovery.register({ port, address: this.address, actuatorPath, health: () => this.health.report() });
+    this.discovery.register({
+      port,
+      address: this.address,
+      actuatorPath,
+      health: () => this.health.report(),
+      losesHeartbeat: () => this.faults.losesHeartbeat(),
+    });
     for (const task of this.listeningTasks) task(port);
   }
 

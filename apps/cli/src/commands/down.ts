@@ -1,6 +1,6 @@
 import { CodedError } from '#libs/core';
 import { endProcess } from '#libs/processes';
-import { sendOrder } from '../control/client.js';
+import { sendOrder } from '#libs/sandbox';
 import { Claim, clearStaleClaims, liveClaim } from '../state/claim.js';
 import { type DataFolder, namesIn } from '../state/data-folder.js';
 

@@ -1,7 +1,6 @@
 import { CodedError } from '#libs/core';
+import { sendOrder, type Order, type ProcessStatus } from '#libs/sandbox';
 import { findAmong, PARTS } from '../catalog.js';
-import { sendOrder } from '../control/client.js';
-import type { Order, ProcessStatus } from '../control/protocol.js';
 import { liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 

@@ -2,9 +2,10 @@ import { spawn } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { CodedError } from '#libs/core';
+import { CodedError, messageOf } from '#libs/core';
 import { describeExit } from '#libs/processes';
 import { DEFAULT_CONFIG_FOLDER } from '../catalog.js';
+import { ConsoleApi } from '../control/console-api.js';
 import { DataFolder } from '../state/data-folder.js';
 import type { DetachedMessage } from '../supervisor/detached.js';
 import { supervise } from '../supervisor/supervise.js';
@@ -14,6 +15,7 @@ export interface UpOptions {
   readonly data: string;
   readonly portOffset: number;
   readonly config?: string;
+  readonly faults?: string;
   readonly detach?: boolean;
 }
 
@@ -52,13 +54,19 @@ export async function up(options: UpOptions): Promise<void> {
     const fix = `Give --config a folder of settings, such as a copy of ${DEFAULT_CONFIG_FOLDER}.`;
     throw new CodedError('NO_CONFIG_FOLDER', `${layout.configFolder} is not a folder. ${fix}`);
   }
+  // They come after "ready", which waits for a page without a flaw.
+  const addFaults =
+    options.faults === undefined ? undefined : await (await import('./fault.js')).prepareFaults(options.faults);
   if (options.detach) {
     await detach(options.data, layout);
     console.log(`It runs in the background. ${data.command('down')} stops it.`);
-    return;
+    return addFaults?.(new ConsoleApi(data));
   }
   await supervise(data, layout, {
     print: (line) => console.log(line),
-    onReady: () => console.log(`Ctrl-C stops it. In another terminal, try ${data.command('kill cost-service')}.`),
+    onReady() {
+      console.log(`Ctrl-C stops it. In another terminal, try ${data.command('kill cost-service')}.`);
+      addFaults?.(new ConsoleApi(data)).catch((error) => console.error(messageOf(error)));
+    },
   });
 }

@@ -1,7 +1,6 @@
 import { afterAll, expect, it } from 'vitest';
 import { httpRequest } from '#libs/core';
-import { sendOrder } from './client.js';
-import type { Order } from './protocol.js';
+import { sendOrder, type Order } from '#libs/sandbox';
 import { serveControl } from './server.js';
 
 const heard: Order[] = [];

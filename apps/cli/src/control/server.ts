@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { CodedError, messageOf, sameSecret } from '#libs/core';
-import type { ControlAddress, Order, ProcessStatus } from './protocol.js';
+import type { ControlAddress, Order, ProcessStatus } from '#libs/sandbox';
 
 export interface ControlServer extends ControlAddress {
   close(): void;

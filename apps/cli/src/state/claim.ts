@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { CodedError } from '#libs/core';
 import { endProcess, identify, isRunning, type ProcessIdentity } from '#libs/processes';
-import type { ControlAddress } from '../control/protocol.js';
+import type { ControlAddress } from '#libs/sandbox';
 import type { Layout } from '../wiring.js';
 import { type DataFolder, namesIn } from './data-folder.js';
 

@@ -1,7 +1,6 @@
 import { type Clock, CodedError, messageOf } from '#libs/core';
 import { describeExit, type Exit } from '#libs/processes';
-
-export type InstanceState = 'starting' | 'running' | 'stopping' | 'stopped' | 'killed' | 'crashed';
+import type { InstanceState } from '#libs/sandbox';
 
 /** One life of a process. */
 export interface Run {

@@ -1,7 +1,7 @@
 import { Cancellation, CodedError, messageOf, systemClock } from '#libs/core';
 import { identify, type ProcessIdentity } from '#libs/processes';
-import { CONFIG_SERVER, findAmong, isApp, LAUNCHER, type Part, PARTS, REGISTRY } from '../catalog.js';
-import type { Order, ProcessStatus } from '../control/protocol.js';
+import type { Order, ProcessStatus } from '#libs/sandbox';
+import { CONFIG_SERVER, CONSOLE, findAmong, isApp, LAUNCHER, type Part, PARTS, REGISTRY } from '../catalog.js';
 import { type ControlServer, serveControl } from '../control/server.js';
 import { checkPorts, portProblem } from '../ports.js';
 import { Claim } from '../state/claim.js';
@@ -112,7 +112,9 @@ export class Launcher {
     const store = this.data.store(part.name);
     if (!isApp(part)) return runPostgres(store, port, onLine);
     const wiring = { 'server.port': port, 'tarmac.data-dir': store, ...peerWiring(part, this.layout) };
-    return runApp(part, asArguments(wiring), onLine);
+    // Not as arguments, which every user of the machine can read.
+    const launcher = { TARMAC_LAUNCHER_PORT: String(this.control?.port), TARMAC_LAUNCHER_TOKEN: this.control?.token };
+    return runApp(part, asArguments(wiring), onLine, part === CONSOLE ? launcher : undefined);
   }
 
   private onChange(news: string | undefined): void {

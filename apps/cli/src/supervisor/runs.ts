@@ -19,10 +19,11 @@ const NODE_FLAGS = process.features.require_module ? ['--require', PRELOAD] : []
 
 type OnLine = (line: string) => void;
 
-export function runApp(app: App, args: readonly string[], onLine: OnLine): Run {
+export function runApp(app: App, args: readonly string[], onLine: OnLine, env?: NodeJS.ProcessEnv): Run {
   const lastLines: string[] = [];
   const child = startChild(process.execPath, [...NODE_FLAGS, entryOf(app), ...args], {
     ipc: true,
+    env: { ...process.env, ...env },
     onLine(line) {
       if (lastLines.push(line) > QUOTED_LINES) lastLines.shift();
       onLine(line);

@@ -1,6 +1,6 @@
 import { type Clock, CodedError } from '#libs/core';
+import type { ProcessStatus } from '#libs/sandbox';
 import { type Part, PARTS } from '../catalog.js';
-import type { ProcessStatus } from '../control/protocol.js';
 import { Instance, type Run } from './instance.js';
 
 export const MOST_INSTANCES = 10;

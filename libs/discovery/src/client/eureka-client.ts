@@ -18,6 +18,12 @@ interface EurekaClientOptions {
   readonly clock: Clock;
 }
 
+interface Registrant extends Listening {
+  readonly health: () => Promise<Health>;
+  /** For injected faults: true drops the heartbeat that is due. */
+  readonly losesHeartbeat?: () => boolean;
+}
+
 async function statusFrom(health: () => Promise<Health>): Promise<InstanceStatus> {
   const { status } = await health().catch(() => ({ status: 'DOWN' }) as const);
   // The registry keeps OUT_OF_SERVICE until an operator lifts it, so an app that reported it could never come back.
@@ -55,6 +61,11 @@ export class EurekaClient implements Discovery {
     return this.liveZone.current;
   }
 
+  /** Whether the settings have the app register. */
+  get takesLease(): boolean {
+    return this.client.current.enabled && this.client.current.registerWithEureka;
+  }
+
   services(): readonly string[] {
     return this.cache.services();
   }
@@ -90,12 +101,12 @@ export class EurekaClient implements Discovery {
   }
 
   /** Takes a lease for the app, once it listens, and keeps it. */
-  register({ health, ...listening }: Listening & { readonly health: () => Promise<Health> }): void {
-    const { enabled, registerWithEureka } = this.client.current;
-    if (!enabled || !registerWithEureka || this.registration || this.stopping) return;
+  register({ health, losesHeartbeat, ...listening }: Registrant): void {
+    if (!this.takesLease || this.registration || this.stopping) return;
     const { name, clock, log } = this.options;
     this.registration = new Registration({
       link: this.link,
+      losesHeartbeat,
       clock,
       log,
       describe: async () => {

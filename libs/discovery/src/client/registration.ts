@@ -10,6 +10,8 @@ interface RegistrationOptions {
   /** The record as it should be now. It is asked for before each heartbeat, and registered again if it differs. */
   readonly describe: () => Promise<InstanceInfo>;
   readonly intervalMs: () => number;
+  /** Asked before each heartbeat. True drops it, as a broken network would. */
+  readonly losesHeartbeat?: () => boolean;
   readonly clock: Clock;
   readonly log: Logger;
 }
@@ -52,7 +54,8 @@ export class Registration {
   }
 
   private async step(stopped: Cancellation): Promise<number> {
-    const { link, describe, intervalMs, log } = this.options;
+    const { link, describe, intervalMs, losesHeartbeat, log } = this.options;
+    if (this.accepted && losesHeartbeat?.()) return intervalMs();
     try {
       const wanted = await describe();
       const current = this.accepted && isDeepStrictEqual(wanted, this.sent) && (await this.renew(wanted));

@@ -1,4 +1,6 @@
+import type { DatabaseFaults } from '#libs/chaos';
 import { type HealthCheck, type Logger, messageOf } from '#libs/core';
+import type { Meter } from '#libs/service';
 import type { Tracing } from '#libs/tracing';
 import { type Fields, type Repository, StoreUnavailableError } from './repository.js';
 import type { Store } from './store.js';
@@ -8,6 +10,8 @@ interface Host {
   readonly tracing: Tracing;
   logger(name: string): Logger;
   addHealthCheck(name: string, check: HealthCheck): void;
+  addMeter(meter: Meter): void;
+  databaseFaults(): DatabaseFaults;
   onShutdown(task: () => Promise<void>): void;
 }
 
@@ -32,16 +36,41 @@ function outageWatch(log: Logger): Watch {
   };
 }
 
+/** Counts the store's calls by whether the database answered. */
+function countingWatch(host: Host, system: string, watch: Watch): Watch {
+  const counts = { SUCCESS: 0, ERROR: 0 };
+  host.addMeter({
+    name: 'db.calls',
+    description: 'Calls to the database',
+    kind: 'counter',
+    read: () => Object.entries(counts).map(([outcome, value]) => ({ tags: { system, outcome }, value })),
+  });
+  return (work) => {
+    work.then(
+      () => counts.SUCCESS++,
+      (error) => counts[error instanceof StoreUnavailableError ? 'ERROR' : 'SUCCESS']++,
+    );
+    return watch(work);
+  };
+}
+
+const injectedOutage = ({ remote }: Pick<Store<Fields>, 'remote'>): Promise<never> =>
+  Promise.reject(new StoreUnavailableError(remote.serviceName, 'an injected fault has cut it off'));
+
 /** Puts one CLIENT span around each operation. No stored value goes into a span. */
 function traced<F extends Fields>(
-  { repository, remote }: Store<F>,
+  store: Store<F>,
   subject: string,
   tracing: Tracing,
+  faults: DatabaseFaults,
   watch: Watch,
 ): Repository<F> {
+  const { repository, remote } = store;
   const inSpan = <T>(operation: string, work: () => Promise<T>): Promise<T> => {
     const tags = { 'db.system': remote.serviceName, 'db.operation': operation };
-    return tracing.trace(`${operation} ${subject}`, { kind: 'CLIENT', remote, tags }, () => watch(work()));
+    return tracing.trace(`${operation} ${subject}`, { kind: 'CLIENT', remote, tags }, (span) =>
+      watch(faults.failsCall(span) ? injectedOutage(store) : work()),
+    );
   };
   return {
     isId: (text) => repository.isId(text),
@@ -54,7 +83,7 @@ function traced<F extends Fields>(
   };
 }
 
-/** Makes the store part of the app's health, log and shutdown, and returns its repository with tracing. */
+/** Makes the store part of the app's health, log, metrics, faults and shutdown, and returns its repository with tracing. */
 export function attachStore<F extends Fields>(
   host: Host,
   store: Store<F>,
@@ -62,12 +91,13 @@ export function attachStore<F extends Fields>(
 ): Repository<F> {
   const details = { database: store.remote.serviceName };
   const watch = outageWatch(host.logger('store'));
+  const faults = host.databaseFaults();
   host.addHealthCheck(names.health, () =>
-    watch(store.ping()).then(
+    watch(faults.isDown() ? injectedOutage(store) : store.ping()).then(
       () => ({ status: 'UP', details }),
       (error) => ({ status: 'DOWN', details: { ...details, error: messageOf(error) } }),
     ),
   );
   host.onShutdown(() => store.close());
-  return traced(store, names.subject, host.tracing, watch);
+  return traced(store, names.subject, host.tracing, faults, countingWatch(host, store.remote.serviceName, watch));
 }

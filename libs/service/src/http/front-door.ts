@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Live, parseBasicAuth, sameSecret } from '#libs/core';
 import { noTracing, type Span, type Tracer } from '#libs/tracing';
 import type { Actuator } from '../actuator/actuator.js';
+import type { AppFaults } from '../faults/app-faults.js';
 import type { RecentRequests } from '../metrics/recent-requests.js';
 import type { RequestTimers } from '../metrics/request-timers.js';
 import type { Platform } from '../platform.js';
@@ -13,6 +14,7 @@ export interface FrontDoorParts {
   readonly platform: Platform;
   readonly tracer: Tracer;
   readonly actuator: Actuator;
+  readonly faults: AppFaults;
   readonly timers: RequestTimers;
   readonly recent: RecentRequests;
   readonly contextPath: string;
@@ -20,6 +22,8 @@ export interface FrontDoorParts {
 
 /** nginx's status for a client that left before the answer. */
 const CLIENT_LEFT = 499;
+/** And its status for a connection that the server closed without one. */
+const NO_ANSWER = 444;
 
 function withoutPrefix(url: string, prefix: string): string | undefined {
   if (!url.startsWith(prefix)) return undefined;
@@ -28,7 +32,7 @@ function withoutPrefix(url: string, prefix: string): string | undefined {
   return rest === '' || rest.startsWith('?') ? `/${rest}` : undefined;
 }
 
-/** Every request of every app comes through here: context path, Basic auth, actuator, span, metrics. */
+/** Every request of every app comes through here: context path, Basic auth, actuator, span, metrics, faults. */
 export class FrontDoor {
   private readonly user: Live<{ name: string; password?: string }>;
   private readonly tracing: Live<{ requests: boolean }>;
@@ -39,7 +43,7 @@ export class FrontDoor {
   }
 
   admit(request: IncomingMessage, response: ServerResponse, app: RequestHandler): void {
-    const { actuator, contextPath, platform } = this.parts;
+    const { actuator, contextPath, faults, platform } = this.parts;
     const url = withoutPrefix(request.url ?? '/', contextPath);
     if (url === undefined)
       return sendError(response, new HttpError(404, `This app serves paths below ${contextPath}/`));
@@ -60,7 +64,8 @@ export class FrontDoor {
     const served: ServedRequest = { request, response, path, contextPath, span, route: undefined, onClose: undefined };
     const startMs = platform.clock.nowMs();
     response.on('close', () => this.record(served, platform.clock.nowMs() - startMs));
-    app(served);
+    if (faults.mayHit(request)) faults.admit(served, app);
+    else app(served);
   }
 
   /** Serves a request that the app has pointed at one of its own paths, if that path is the actuator's. */
@@ -85,7 +90,7 @@ export class FrontDoor {
     served.onClose?.();
     const { request, response, span, route } = served;
     const method = request.method ?? 'GET';
-    const status = response.headersSent ? response.statusCode : CLIENT_LEFT;
+    const status = response.headersSent ? response.statusCode : served.wasCutOff ? NO_ANSWER : CLIENT_LEFT;
     this.parts.timers.record(route ?? (status === 404 ? 'NOT_FOUND' : 'UNKNOWN'), method, status, durationMs);
     this.parts.recent.record(served, status, durationMs);
     if (!span.sampled) return;

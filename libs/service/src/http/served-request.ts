@@ -12,6 +12,8 @@ export interface ServedRequest {
   readonly span: Span;
   /** The pattern that matched, such as `/fares/:id`. It names the span, and groups the metrics. */
   route: string | undefined;
+  /** An injected fault has ended the connection. */
+  wasCutOff?: boolean;
   /** Called when the response has ended or the client has left. */
   onClose: (() => void) | undefined;
 }

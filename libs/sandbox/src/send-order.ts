@@ -1,5 +1,5 @@
 import { CodedError, httpRequest, messageOf } from '#libs/core';
-import type { ControlAddress, Order, ProcessStatus } from './protocol.js';
+import type { ControlAddress, Order, ProcessStatus } from './orders.js';
 
 /** Starting an app can take long on a busy machine. A launcher that is well answers the other two at once. */
 const timeoutMsOf = (action: Order['action']): number => (action === 'status' || action === 'down' ? 15_000 : 180_000);

@@ -1,4 +1,4 @@
-import type { InstanceState } from '../supervisor/instance.js';
+export type InstanceState = 'starting' | 'running' | 'stopping' | 'stopped' | 'killed' | 'crashed';
 
 export interface ControlAddress {
   readonly port: number;

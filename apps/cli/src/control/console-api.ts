@@ -1,0 +1,52 @@
+import { CodedError, httpRequest, maskUrl, messageOf } from '#libs/core';
+import { CONSOLE, urlOf } from '../catalog.js';
+import { liveClaim } from '../state/claim.js';
+import type { DataFolder } from '../state/data-folder.js';
+
+const TIMEOUT_MS = 60_000;
+
+/** The console's control API, as the commands call it. The token, if one is needed, is in TARMAC_CONTROL_TOKEN. */
+export class ConsoleApi {
+  /** `url` names a console that no launcher runs, such as Compose's. */
+  constructor(
+    private readonly data: DataFolder,
+    private readonly url?: string,
+  ) {}
+
+  async call<T>(method: string, path: string, body?: object): Promise<T> {
+    const base = this.baseUrl();
+    const token = process.env['TARMAC_CONTROL_TOKEN'];
+    const headers = { 'content-type': 'application/json', ...(token && { 'x-tarmac-token': token }) };
+    const reply = await httpRequest(`${base}/api/${path}`, {
+      method,
+      headers,
+      body: body && JSON.stringify(body),
+      timeoutMs: TIMEOUT_MS,
+    }).catch((cause: unknown) => {
+      const fix = this.url === undefined ? ` ${this.data.command('start console')} starts it.` : '';
+      throw new CodedError(
+        'CONSOLE_SILENT',
+        `The console at ${maskUrl(base)} does not answer (${messageOf(cause)}).${fix}`,
+        { cause },
+      );
+    });
+    if (!reply.headers['content-type']?.includes('json')) {
+      throw new CodedError(
+        'NOT_A_CONSOLE',
+        `${maskUrl(base)} is not a Tarmac console: it gave status ${reply.status} and no JSON.`,
+      );
+    }
+    const json = JSON.parse(reply.body.toString()) as T & { message?: string };
+    if (reply.status < 300) return json;
+    const hint = reply.status === 403 ? '. This command sends the variable TARMAC_CONTROL_TOKEN.' : '';
+    throw new CodedError('REFUSED', `${json.message ?? `The console gave status ${reply.status}`}${hint}`);
+  }
+
+  private baseUrl(): string {
+    if (this.url !== undefined) return this.url.replace(/\/+$/, '');
+    const sandbox = liveClaim(this.data)?.sandbox;
+    if (sandbox) return urlOf(CONSOLE, sandbox.offset);
+    const fix = `Start one with ${this.data.command('up')}, name its folder with --data, or give --console http://localhost:7979 for Compose.`;
+    throw new CodedError('NOT_RUNNING', `No sandbox is running in ${this.data.path}. ${fix}`);
+  }
+}

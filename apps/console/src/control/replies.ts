@@ -1,0 +1,27 @@
+import { z } from 'zod';
+import { FAULT_KINDS, type FaultReport, type InstanceFaults, type InstanceOverrides } from '#libs/chaos';
+
+// Anything can register, so what an instance says is checked like any other input.
+
+const faultFields = z.looseObject({
+  id: z.string(),
+  kind: z.enum(FAULT_KINDS),
+  summary: z.string(),
+  remainingMs: z.number(),
+  hits: z.number(),
+});
+
+export const faultReply = z.custom<FaultReport>((value) => faultFields.safeParse(value).success);
+
+export const faultsReply: z.ZodType<InstanceFaults> = z.object({
+  service: z.string(),
+  runId: z.string(),
+  enabled: z.boolean(),
+  kinds: z.array(z.enum(FAULT_KINDS)),
+  faults: z.array(faultReply),
+});
+
+export const overridesReply: z.ZodType<InstanceOverrides> = z.object({
+  overrides: z.array(z.object({ key: z.string(), value: z.string(), remainingMs: z.number() })),
+  breakers: z.array(z.string()),
+});

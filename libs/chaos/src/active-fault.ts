@@ -1,0 +1,92 @@
+import { AntPattern, type Clock } from '#libs/core';
+import { describeFault } from './describe.js';
+import { randomSeed, throwDice } from './dice.js';
+import type { Fault, FaultReport } from './fault.js';
+
+export type Ending = 'removed' | 'expired' | 'spent';
+
+/** One fault's turn at one request. */
+export interface Hit {
+  readonly active: ActiveFault;
+  /** The latency with its jitter. */
+  readonly delayMs: number;
+}
+
+function segmentsOf(path: string): string[] {
+  const decoded = (segment: string): string => {
+    try {
+      return decodeURIComponent(segment);
+    } catch {
+      return segment;
+    }
+  };
+  return path.split('/').filter(Boolean).map(decoded);
+}
+
+/** A fault between its start and its end: it decides whom it hits, and counts them. */
+export class ActiveFault {
+  readonly summary: string;
+  private readonly seed: number;
+  private readonly pattern: AntPattern | undefined;
+  private readonly endsAtMs: number;
+  private readonly stopTimer: () => void;
+  private readonly listeners = new Set<(ending: Ending) => void>();
+  private ending: Ending | undefined;
+  private chances = 0;
+  private hits = 0;
+
+  constructor(
+    readonly id: string,
+    readonly fault: Fault,
+    private readonly clock: Clock,
+  ) {
+    this.summary = describeFault(fault);
+    this.seed = fault.seed ?? randomSeed();
+    this.pattern = fault.path === undefined ? undefined : new AntPattern(`/${segmentsOf(fault.path).join('/')}`);
+    this.endsAtMs = clock.nowMs() + fault.forMs;
+    this.stopTimer = clock.after(fault.forMs, () => this.end('expired'));
+  }
+
+  /** Whether it is aimed at this path. What has no path, such as a heartbeat, only meets faults without one. */
+  covers(path: string | undefined): boolean {
+    return !this.pattern || (path !== undefined && this.pattern.covers(segmentsOf(path)));
+  }
+
+  /** Takes one chance. With the same seed, the same chances hit, and wait equally long. */
+  draw(): Hit | undefined {
+    if (this.ending) return undefined;
+    const { rate, latencyMs, jitterMs } = this.fault;
+    const [chance, spread] = throwDice(this.seed, this.chances++);
+    if (chance >= rate) return undefined;
+    return { active: this, delayMs: Math.max(0, Math.round(latencyMs + (2 * spread - 1) * jitterMs)) };
+  }
+
+  countHit(): void {
+    this.hits++;
+  }
+
+  get hasEnded(): boolean {
+    return this.ending !== undefined;
+  }
+
+  /** Calls `listener` at the end, or at once if that has come. Returns the function that stops listening. */
+  onEnd(listener: (ending: Ending) => void): () => void {
+    if (this.ending) listener(this.ending);
+    else this.listeners.add(listener);
+    return () => void this.listeners.delete(listener);
+  }
+
+  end(ending: Ending): void {
+    if (this.ending) return;
+    this.ending = ending;
+    this.stopTimer();
+    for (const listener of this.listeners) listener(ending);
+    this.listeners.clear();
+  }
+
+  report(): FaultReport {
+    const { id, seed, summary, hits } = this;
+    const remainingMs = this.ending ? 0 : Math.max(0, Math.ceil(this.endsAtMs - this.clock.nowMs()));
+    return { id, ...this.fault, seed, summary, remainingMs, hits };
+  }
+}

@@ -1,0 +1,45 @@
+import type { Fault } from './fault.js';
+
+const rounded = (value: number): number => Number(value.toFixed(2));
+
+export function describeDuration(ms: number): string {
+  if (ms < 1000) return `${rounded(ms)} ms`;
+  return ms < 120_000 ? `${rounded(ms / 1000)} s` : `${rounded(ms / 60_000)} min`;
+}
+
+function describeEffect(fault: Fault): string | undefined {
+  switch (fault.kind) {
+    case 'latency':
+      return undefined;
+    case 'error':
+      return `status ${fault.status}`;
+    case 'reset':
+      return 'connection reset';
+    case 'hang':
+      return 'no answer';
+    case 'slow-body':
+      return `body slowed to ${fault.bytesPerSecond} bytes/s`;
+    case 'crash':
+      return 'crash';
+    case 'cpu':
+      return `${describeDuration(fault.burnMs)} of CPU burnt`;
+    case 'database':
+      return 'database outage';
+    case 'heartbeats':
+      return 'lost heartbeats';
+  }
+}
+
+/** A fault in plain words, such as `2 s latency, then status 503 on 50% of requests to /fares/**`. */
+export function describeFault(fault: Fault): string {
+  const { kind, latencyMs, jitterMs, rate, path } = fault;
+  const jitter = jitterMs > 0 ? ` ± ${describeDuration(jitterMs)}` : '';
+  const waits = kind === 'latency' || latencyMs + jitterMs > 0;
+  const what = [waits && `${describeDuration(latencyMs)}${jitter} latency`, describeEffect(fault)]
+    .filter(Boolean)
+    .join(', then ');
+  const share = `${Number((rate * 100).toPrecision(4))}%`;
+  if (kind === 'heartbeats') return rate < 1 ? `${share} of heartbeats lost` : what;
+  if (rate === 1 && path === undefined) return what;
+  return `${what} on ${rate < 1 ? `${share} of ` : ''}requests${path === undefined ? '' : ` to ${path}`}`;
+}

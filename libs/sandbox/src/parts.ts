@@ -1,0 +1,72 @@
+import { CodedError } from '#libs/core';
+
+/** Something that the sandbox runs: an app under apps/, or the database. */
+export interface Part {
+  readonly name: string;
+  /** Its name at the registry and the config server. The database has none. */
+  readonly service?: string;
+  /** One instance starts on each, moved by the offset. */
+  readonly ports: readonly [number, ...number[]];
+  /** Peers look it up at the registry. The others have one fixed address, so they cannot be scaled. */
+  readonly discovered: boolean;
+}
+
+export interface App extends Part {
+  readonly service: string;
+}
+
+const fixed = (name: string, service: string, port: number): App => ({
+  name,
+  service,
+  ports: [port],
+  discovered: false,
+});
+const discovered = (name: string, service: string, ...ports: [number, ...number[]]): App => ({
+  name,
+  service,
+  ports,
+  discovered: true,
+});
+
+/** Not 5432, where many laptops have a PostgreSQL of their own. */
+export const POSTGRES: Part = { name: 'postgres', ports: [9432], discovered: false };
+export const CONFIG_SERVER = fixed('config-server', 'config-server', 8888);
+export const REGISTRY = fixed('registry', 'service-discovery', 8761);
+export const TRACE_STORE = fixed('trace-store', 'log-tracing', 9411);
+export const CONSOLE = fixed('console', 'console', 7979);
+export const COST_SERVICE = discovered('cost-service', 'direct-flight-cost-service', 8085, 9000);
+export const CONNECTION_SERVICE = discovered('connection-service', 'direct-flight-connection-service', 9080);
+export const FRONTEND = discovered('frontend', 'flight-aggregation-frontend', 8080);
+export const GATEWAY = discovered('gateway', 'gateway', 8769);
+
+export const APPS = [
+  CONFIG_SERVER,
+  REGISTRY,
+  TRACE_STORE,
+  COST_SERVICE,
+  CONNECTION_SERVICE,
+  FRONTEND,
+  GATEWAY,
+  CONSOLE,
+];
+export const PARTS: readonly Part[] = [POSTGRES, ...APPS];
+
+export const isApp = (part: Part): part is App => part.service !== undefined;
+
+/** Finds one of `parts` by its folder name or its service name. */
+export function findAmong<P extends Part>(parts: readonly P[], name: string): P {
+  const wanted = name.toLowerCase();
+  const found = parts.find((part) => part.name === wanted || part.service === wanted);
+  if (found) return found;
+  const names = parts.map((part) => part.name).join(', ');
+  throw new CodedError('UNKNOWN_APP', `There is no app called ${JSON.stringify(name)}. Choose from: ${names}.`);
+}
+
+/** The service name of an app that goes by its folder name. Any other name is taken as a service name already. */
+export function serviceNameOf(name: string): string {
+  const wanted = name.toLowerCase();
+  return APPS.find((app) => app.name === wanted)?.service ?? wanted;
+}
+
+/** The folder name of a service, which is shorter. A service that the sandbox does not ship keeps its name. */
+export const appNameOf = (service: string): string => APPS.find((app) => app.service === service)?.name ?? service;
