@@ -40,8 +40,7 @@ function storeKeyOf({ key, counter }: Charge<unknown>): string {
 /** What both kinds of policy count with. A store that fails or is slow lets the request pass. */
 export class Limiter<Store extends CounterStore> {
   readonly totals = { admitted: 0, refused: 0, storeErrors: 0 };
-  /** Why the store last failed, until it answers again. */
-  problem: string | undefined;
+  private failure: { readonly store: unknown; readonly message: string } | undefined;
   private warnedAtMs = -Infinity;
   /** A flood that reached the store would slow it past its timeout, and then be let through. */
   private readonly refusals = new LRUCache<string, { used: number; endMs: number; untilMs: number }>({
@@ -50,6 +49,11 @@ export class Limiter<Store extends CounterStore> {
   });
 
   constructor(private readonly parts: LimiterParts<Store>) {}
+
+  /** Why the store last failed, until it answers again or is replaced. */
+  get problem(): string | undefined {
+    return this.failure?.store === this.parts.store.current ? this.failure?.message : undefined;
+  }
 
   keyFor(context: RequestContext, defaultKey: string): string {
     return this.parts.hooks.key(context, defaultKey);
@@ -62,9 +66,7 @@ export class Limiter<Store extends CounterStore> {
     const storeKey = storeKeyOf(charge);
     try {
       const store = await current;
-      const count = await (kind === 'memory' ? charge.apply(store, storeKey) : this.askRemote(store, storeKey, charge));
-      if (kind === 'memory') this.problem = undefined;
-      return count;
+      return await (kind === 'memory' ? charge.apply(store, storeKey) : this.askRemote(store, storeKey, charge));
     } catch (error) {
       this.recordFailure(error, charge.key);
       return undefined;
@@ -81,7 +83,7 @@ export class Limiter<Store extends CounterStore> {
   }
 
   private async askRemote(store: Store, storeKey: string, charge: Charge<Store>): Promise<Count> {
-    const { clock, log, name } = this.parts;
+    const { clock } = this.parts;
     const startMs = clock.nowMs();
     const refusal = this.refusals.get(storeKey);
     if (refusal && refusal.used > charge.limit && startMs < refusal.untilMs) {
@@ -96,18 +98,18 @@ export class Limiter<Store extends CounterStore> {
       const untilMs = startMs + Math.min(count.resetMs, REFUSALS.forMs);
       this.refusals.set(storeKey, { used: count.used, endMs: startMs + count.resetMs, untilMs });
     }
-    if (this.problem !== undefined) log.debug(`The store of ${name} answers again`);
-    this.problem = undefined;
+    this.failure = undefined;
     return count;
   }
 
   private recordFailure(error: unknown, key: string): void {
     const { clock, log, hooks, name, store } = this.parts;
     this.totals.storeErrors++;
-    this.problem = maskUrl(messageOf(error));
+    const message = maskUrl(messageOf(error));
+    this.failure = { store: store.current, message };
     if (clock.nowMs() - this.warnedAtMs >= WARN_EVERY_MS) {
       this.warnedAtMs = clock.nowMs();
-      log.warn(`${name} lets requests pass uncounted, as its ${store.kind} store failed: ${this.problem}`);
+      log.warn(`${name} lets requests pass uncounted, as its ${store.kind} store failed: ${message}`);
     }
     hooks.storeError(error, key);
   }

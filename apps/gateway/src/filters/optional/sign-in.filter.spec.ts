@@ -133,6 +133,7 @@ describe('JWTs', () => {
     const seen = [await statusOf('/shop/a', token), await statusOf('/shop/a', token), await statusOf('/shop/a', token)];
     await issuer.close();
     expect(seen).toEqual([503, 200, 200]);
+    await eventually(() => expect(gateway.output()).toContain(`${issuer.url}: it answered 500`));
   });
 });
 

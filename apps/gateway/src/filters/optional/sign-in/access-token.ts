@@ -88,7 +88,7 @@ export function accessToken(view: SettingsView, clock: Clock): SignInMethod | un
       // A service that is handed both might believe the one that was not checked.
       if (offered.some((other) => other !== token)) return { refusal: 'The request has two different access tokens' };
       const user = users.get(digestOf(token));
-      return user ? { user } : (verifyJwt?.(token) ?? { refusal: 'The access token is not valid' });
+      return user ? { user } : (verifyJwt?.(token, context.log) ?? { refusal: 'The access token is not valid' });
     },
     forward(context) {
       if (inHeader(context, rules) !== undefined) forwardHeader(context, header, passOn);

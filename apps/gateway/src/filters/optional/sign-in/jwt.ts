@@ -2,7 +2,7 @@ import { createPublicKey, createSecretKey, type KeyObject } from 'node:crypto';
 import type * as Jose from 'jose';
 import { z } from 'zod';
 import { duration } from '#libs/config';
-import { httpRequest, messageOf } from '#libs/core';
+import { httpRequest, type Logger, maskUrl, messageOf } from '#libs/core';
 import { GatewayError } from '../../../gateway-error.js';
 import type { Verdict } from './method.js';
 
@@ -72,18 +72,18 @@ function remoteKeys(jose: typeof Jose, uri: string): Jose.JWTVerifyGetKey {
     async [jose.customFetch](url) {
       try {
         const { status, body } = await httpRequest(url, KEY_SET_LIMITS);
-        if (status !== 200) throw new Error(`It answered ${status}`);
+        if (status !== 200) throw new Error(`it answered ${status}`);
         const keySet = z.object({ keys: z.array(z.looseObject({})) }).parse(JSON.parse(body.toString()));
         return Response.json(keySet);
       } catch (cause) {
         const message = 'The keys that verify access tokens could not be fetched';
-        throw new GatewayError(503, message, { cause: 'NO_KEYS' }, { cause: messageOf(cause) });
+        throw new GatewayError(503, message, { cause: 'NO_KEYS' }, { cause: maskUrl(`${uri}: ${messageOf(cause)}`) });
       }
     },
   });
 }
 
-export function jwtVerifier(rules: JwtRules, epochMs: () => number): (token: string) => Promise<Verdict> {
+export function jwtVerifier(rules: JwtRules, epochMs: () => number): (token: string, log: Logger) => Promise<Verdict> {
   const fixedKey = rules.secret ? createSecretKey(Buffer.from(rules.secret)) : rules.publicKey;
   const options = {
     algorithms: rules.secret ? SHARED_ALGORITHMS : PUBLIC_ALGORITHMS,
@@ -93,16 +93,21 @@ export function jwtVerifier(rules: JwtRules, epochMs: () => number): (token: str
   };
   let jose: typeof Jose | undefined;
   let key: Jose.JWTVerifyGetKey | undefined;
+  let lastProblem: unknown;
   const always = (value: KeyObject) => (): KeyObject => value;
 
-  return async (token) => {
+  return async (token, log) => {
     jose ??= await import('jose');
     key ??= fixedKey ? always(fixedKey) : remoteKeys(jose, rules.jwkSetUri ?? '');
     try {
       const { payload } = await jose.jwtVerify(token, key, { ...options, currentDate: new Date(epochMs()) });
       return verdictOf(payload, rules);
     } catch (error) {
-      if (error instanceof GatewayError) throw error;
+      if (error instanceof GatewayError) {
+        if (error.cause !== lastProblem) log.warn(`${error.message}: ${String(error.cause)}`);
+        lastProblem = error.cause;
+        throw error;
+      }
       if (error instanceof jose.errors.JWTExpired) return { refusal: 'The access token has expired' };
       const isAboutClaim = error instanceof jose.errors.JWTClaimValidationFailed;
       return { refusal: `The access token${isAboutClaim ? `'s "${error.claim}" claim` : ''} is not valid` };
