@@ -30,13 +30,13 @@ async function readDocument({ status, body }: HttpResponse): Promise<Found['docu
   }
 }
 
-/** Where a route's service may be mounted: at the root, or below the part of the route's path that it is sent. */
+/** Where a route's service may be mounted: below the part of the route's path that it is sent, or at the root. */
 function mountsOf(route: Route, table: RouteTable): string[] {
   const segments = segmentsOf(route.pattern.text);
   const kept = table.settings.stripPrefix ? [] : segments.slice(0, table.prefixSegments);
   const rest = segments.slice(table.prefixSegments + route.strippedSegments);
   const wildcard = rest.findIndex((segment) => /[*?{]/.test(segment));
-  return [...new Set(['', joinSegments([...kept, ...rest.slice(0, Math.max(0, wildcard))])])];
+  return [...new Set([joinSegments([...kept, ...rest.slice(0, Math.max(0, wildcard))]), ''])];
 }
 
 /** Finds out which routes lead to a service with an API document, by asking the services. */

@@ -66,7 +66,6 @@ it('lists the flight services, and tries a call through the gateway, loading not
   const { url, body } = await tryOut('/direct-flight-costs');
   expect(url).toContain(`${gateway.url}/api/costs/direct-flight-costs`);
   expect(body).toContain('Lufthansa');
-  await page.screenshot({ path: '/tmp/limits-docs.png', fullPage: true });
   expect(requested.filter((each) => /^http/.test(each) && !each.startsWith(`${gateway.url}/`))).toEqual([]);
   expect(complaints).toEqual([]);
 });
