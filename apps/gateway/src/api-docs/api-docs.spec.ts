@@ -11,9 +11,20 @@ const DOCUMENTS: Record<string, object> = {
     openapi: '3.1.0',
     info,
     servers: ELSEWHERE,
-    paths: { '/items/{id}': { servers: ELSEWHERE, get: { ...get, servers: ELSEWHERE } }, '/actuator/env': { get }, '/../up': { get } },
+    paths: {
+      '/items/{id}': { servers: ELSEWHERE, get: { ...get, servers: ELSEWHERE } },
+      '/actuator/env': { get },
+      '/../up': { get },
+    },
   },
-  '/legacy/v2/api-docs': { swagger: '2.0', info, host: '10.0.0.7', schemes: ['https'], basePath: '/legacy', paths: { '/old': { get } } },
+  '/legacy/v2/api-docs': {
+    swagger: '2.0',
+    info,
+    host: '10.0.0.7',
+    schemes: ['https'],
+    basePath: '/legacy',
+    paths: { '/old': { get } },
+  },
   '/locked/v3/api-docs': { openapi: '3.0.0', info, servers: [{ url: '..' }], paths: { '/safe': { get } } },
 };
 
@@ -37,7 +48,8 @@ const configure = (properties: object) =>
     ...properties,
   });
 const listed = async () => (await gateway.send('/swagger-ui/services')).json.map(({ name }: any) => name);
-const documentOf = (pattern: string, headers = {}) => gateway.send(`/swagger-ui/document?route=${pattern}`, { headers });
+const documentOf = (pattern: string, headers = {}) =>
+  gateway.send(`/swagger-ui/document?route=${pattern}`, { headers });
 
 it('lists each service that has a document once, and no other', async () => {
   await configure({
@@ -58,13 +70,23 @@ it('points a document at the gateway, and leaves out what the route does not rea
   expect(json).toMatchObject({ info, servers: [{ url: '/api/shop' }] });
   expect(json.paths).toEqual({ '/items/{id}': { get } });
   expect(text).not.toContain('10.0.0.7');
-  expect((await documentOf('/api/shop/**', { 'x-forwarded-prefix': '/edge' })).json.servers[0].url).toBe('/edge/api/shop');
+  expect((await documentOf('/api/shop/**', { 'x-forwarded-prefix': '/edge' })).json.servers[0].url).toBe(
+    '/edge/api/shop',
+  );
 });
 
 it.each([
   ['a URL with a base path', '/old/**', () => ({ 'zuul.routes.old.url': `${service.url}/legacy` })],
-  ['a route that strips nothing', '/legacy/**', () => ({ 'zuul.routes.legacy.url': service.url, 'zuul.routes.legacy.strip-prefix': false })],
-  ['a prefix that stays', '/legacy/old/**', () => ({ 'zuul.routes.old.url': service.url, 'zuul.prefix': '/legacy', 'zuul.strip-prefix': false })],
+  [
+    'a route that strips nothing',
+    '/legacy/**',
+    () => ({ 'zuul.routes.legacy.url': service.url, 'zuul.routes.legacy.strip-prefix': false }),
+  ],
+  [
+    'a prefix that stays',
+    '/legacy/old/**',
+    () => ({ 'zuul.routes.old.url': service.url, 'zuul.prefix': '/legacy', 'zuul.strip-prefix': false }),
+  ],
 ])('gives Swagger 2 paths that lead to the service through %s', async (_title, pattern, properties) => {
   await configure(properties());
   const { basePath, paths, host, schemes } = (await documentOf(pattern)).json;
@@ -89,15 +111,21 @@ it("asks with the service's credentials, and guards the document as it does the 
   expect((await documentOf('/api/shop/**')).json).not.toHaveProperty('security');
 });
 
-it.each([{ 'zuul.api-docs.ignored-routes': 'api/shop' }, { 'zuul.ignored-patterns': '/**/api-docs' }])('hides a document with %o', async (hiding) => {
-  await configure(hiding);
-  expect([await listed(), (await documentOf('/api/shop/**')).status]).toEqual([[], 404]);
-});
+it.each([{ 'zuul.api-docs.ignored-routes': 'api/shop' }, { 'zuul.ignored-patterns': '/**/api-docs' }])(
+  'hides a document with %o',
+  async (hiding) => {
+    await configure(hiding);
+    expect([await listed(), (await documentOf('/api/shop/**')).status]).toEqual([[], 404]);
+  },
+);
 
 it('answers ahead of a catch-all route, unless it is switched off', async () => {
   await configure({ 'zuul.routes.all': '/**=shop' });
   expect((await gateway.send('/swagger-ui/')).text).toContain('<title>API docs');
-  expect(await gateway.send('/swagger-ui.html?a=b')).toMatchObject({ status: 302, headers: { location: 'swagger-ui/?a=b' } });
+  expect(await gateway.send('/swagger-ui.html?a=b')).toMatchObject({
+    status: 302,
+    headers: { location: 'swagger-ui/?a=b' },
+  });
   for (const path of ['../../package.json', 'package.json', 'constructor']) {
     expect((await gateway.send(`/swagger-ui/${path}`)).status).toBe(404);
   }

@@ -12,7 +12,8 @@ let browser: Browser;
 let page: Page;
 
 beforeAll(async () => {
-  const start = (app: string) => startApp(app, { 'tarmac.data-dir': `${data.path}/${app}`, 'tarmac.database-timeout': '30s' });
+  const start = (app: string) =>
+    startApp(app, { 'tarmac.data-dir': `${data.path}/${app}`, 'tarmac.database-timeout': '30s' });
   [services, gateway, browser] = await Promise.all([
     Promise.all(['connection-service', 'cost-service'].map(start)),
     startGateway({}, { 'zuul.api-docs.timeout': '60s', 'ribbon.ReadTimeout': 60_000 }),
