@@ -66,3 +66,8 @@ it('walks a chain too deep for recursion', () => {
   const chain = Array.from({ length: 20_000 }, (_, at) => ({ traceId: 'a', id: `${at + 1}`, parentId: `${at}` }));
   expect(walkTrace(chain).at(-1)?.depth).toBe(19_999);
 });
+
+it('looks at no more than 100 reports of one id', () => {
+  const flood = Array.from({ length: 50_000 }, (_, at) => ({ traceId: 'a', id: '1', localEndpoint: { port: at + 1 } }));
+  expect(walkTrace(flood)).toHaveLength(100);
+});

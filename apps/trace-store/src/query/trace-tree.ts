@@ -7,6 +7,15 @@ export interface TraceNode {
   readonly hasChildren: boolean;
 }
 
+/** Reports that share an id are compared with each other, so a sender that reuses one id could stall the store. */
+const MOST_REPORTS_PER_ID = 100;
+
+interface Group {
+  readonly own: Span[];
+  readonly shared: Span[];
+  reports: number;
+}
+
 /** Whether two reports can be of one span: they agree wherever both say who made it. */
 function isSameMaker(a: Span, b: Span): boolean {
   return (['serviceName', 'ipv4', 'ipv6', 'port'] as const).every((field) => {
@@ -30,12 +39,13 @@ function combine(a: Span, b: Span): Span {
 }
 
 /** The two halves of a call may share an id. An older server does not flag its half, and its kind gives it away. */
-function groupById(trace: readonly Span[]): Map<string, { own: Span[]; shared: Span[] }> {
+function groupById(trace: readonly Span[]): Map<string, Group> {
   const clientIds = new Set(trace.filter(({ kind }) => kind === 'CLIENT').map(({ id }) => id));
-  const groups = new Map<string, { own: Span[]; shared: Span[] }>();
+  const groups = new Map<string, Group>();
   for (const span of trace) {
-    const group = groups.get(span.id) ?? { own: [], shared: [] };
+    const group = groups.get(span.id) ?? { own: [], shared: [], reports: 0 };
     groups.set(span.id, group);
+    if (++group.reports > MOST_REPORTS_PER_ID) continue;
     const half = span.shared || (span.kind === 'SERVER' && clientIds.has(span.id)) ? group.shared : group.own;
     const sameAt = half.findIndex((other) => isSameMaker(other, span));
     const same = half[sameAt];
