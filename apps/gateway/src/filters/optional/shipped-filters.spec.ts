@@ -152,7 +152,7 @@ describe('load shedding', () => {
     await configure({ 'zuul.load-shedding.max-concurrent-requests': 5 });
     expect(await statusOf('/unrouted')).toBe(404);
     const client = connect(gateway.port, '127.0.0.1');
-    client.write('GET /shop/hold HTTP/1.1\r\nHost: a\r\n\r\n'.repeat(1));
+    client.write('GET /shop/hold HTTP/1.1\r\nHost: a\r\n\r\n');
     await eventually(async () => expect(await meter('zuul.load.shedding.active')).toBe(1));
     client.destroy();
     await eventually(async () => expect(await meter('zuul.load.shedding.active')).toBe(0));
