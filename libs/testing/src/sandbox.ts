@@ -83,8 +83,8 @@ export class TestSandbox {
   }
 
   /** Resolves at the word "ready". The launcher runs in the foreground, so it ends with the test's process. */
-  async up(): Promise<TestProcess> {
-    const launcher = this.spawn(...this.upArguments);
+  async up(...more: string[]): Promise<TestProcess> {
+    const launcher = this.spawn(...this.upArguments, ...more);
     const ended = launcher.exited.then(() => true);
     while (!launcher.output().includes('is ready')) {
       const pause = new Promise<false>((resolve) => setTimeout(resolve, 20, false));

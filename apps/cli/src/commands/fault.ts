@@ -23,7 +23,7 @@ function failOn({ problems }: WithProblems): void {
 async function send(api: ConsoleApi, body: object, json: boolean = false): Promise<void> {
   const added = await api.call<Listed & WithProblems>('POST', 'faults', body);
   const { id, summary, forMs, instances } = added;
-  const count = instances.filter(({ state }) => state === 'active').length;
+  const count = instances.filter(({ state }) => state === 'active' || added.kind === 'crash').length;
   const line = `Added fault ${id} to ${placeOf(added)} (${count} instance${count === 1 ? '' : 's'}) for ${describeDuration(forMs)}: ${summary}.`;
   console.log(json ? JSON.stringify(added, undefined, 2) : line);
   failOn(added);

@@ -76,7 +76,8 @@ export class Faults {
   }
 
   async remove(id: string): Promise<Removal> {
-    if (!this.latest.faults.some((fault) => fault.id === id)) await this.instances.refresh();
+    await this.instances.refresh(this.orders.get(id)?.fault.service);
+    this.review();
     const views = this.latest.faults.filter((fault) => fault.id === id);
     if (views.length === 0) throw new HttpError(404, `There is no fault ${JSON.stringify(id)}. It may have expired`);
     const members = views.flatMap(({ service }) => this.instances.of(service));
@@ -86,6 +87,7 @@ export class Faults {
   /** Removes every fault of one service, or of all. */
   async clear(service?: string): Promise<Removal> {
     await this.instances.refresh(service);
+    this.review();
     const views = this.latest.faults.filter((fault) => service === undefined || fault.service === service);
     const paths = views.map(({ id }) => `faults/${encodeURIComponent(id)}`);
     return this.withdraw(views, this.instances.of(service), (member) => member.delete('faults', paths));

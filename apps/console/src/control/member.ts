@@ -109,7 +109,7 @@ export class Member {
     try {
       return Number(((await this.call('DELETE', path)) as { removed?: unknown } | undefined)?.removed) || 0;
     } catch (error) {
-      if (error instanceof Refusal ? error.status === 404 : isGone(error)) return 0;
+      if (isAbsent(error)) return 0;
       if (error instanceof Refusal) throw error;
       for (const each of later) this.owed.add(each);
       throw new CodedError('UNREACHABLE', `${messageOf(error)}. It is told again when it answers`, { cause: error });
@@ -159,6 +159,9 @@ export class Member {
 function isGone(error: unknown): boolean {
   return GONE.has((error as NodeJS.ErrnoException).code ?? '');
 }
+
+/** Whether a call failed because the thing, or the whole instance, is not there. */
+export const isAbsent = (error: unknown): boolean => (error instanceof Refusal ? error.status === 404 : isGone(error));
 
 /** Does `work` on each member at once, and gives a line for each failure. */
 export async function onEach<T>(

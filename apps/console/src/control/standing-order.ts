@@ -1,6 +1,6 @@
 import { type Fault, writeFault } from '#libs/chaos';
 import type { Clock } from '#libs/core';
-import type { Member } from './member.js';
+import { isAbsent, type Member } from './member.js';
 import { faultReply } from './replies.js';
 
 /** A fault that was added through the console, with what no single instance knows of it. */
@@ -77,11 +77,11 @@ export class StandingOrder {
   /** Polling never sees a crash's hit, so the instance is asked to tell it with its last breath. */
   private followToItsEnd(member: Member, runId: string): void {
     if (this.fault.kind !== 'crash') return;
-    member
-      .call('GET', `faults/${this.id}/end`, undefined, this.remainingMs + 5000)
-      .then((reply) =>
-        this.hitsByRun.set(runId, { address: member.sighting.address, hits: faultReply.parse(reply).hits }),
-      )
-      .catch(() => {});
+    const note = (hits: number): unknown => this.hitsByRun.set(runId, { address: member.sighting.address, hits });
+    member.call('GET', `faults/${this.id}/end`, undefined, this.remainingMs + 5000).then(
+      (reply) => note(faultReply.safeParse(reply).data?.hits ?? 0),
+      // Under load the crash comes sooner than this question.
+      (error) => isAbsent(error) && note(1),
+    );
   }
 }

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
 import type { Clock } from '#libs/core';
 import type { ActiveFault, Hit } from '../active-fault.js';
@@ -101,10 +102,11 @@ export class Injector {
       stopListening();
       response.off('close', stop);
     };
-    const done = (): void => {
+    // Another request may be what ends the wait, and this one must not go on in that one's context.
+    const done = AsyncResource.bind(() => {
       stop();
       then();
-    };
+    });
     const callOff = start(done);
     const stopListening = active.onEnd(done);
     response.once('close', stop);

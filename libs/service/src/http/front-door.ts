@@ -43,6 +43,8 @@ export class FrontDoor {
   }
 
   admit(request: IncomingMessage, response: ServerResponse, app: RequestHandler): void {
+    // Node never tells a pipelined request that its client has left, so each waits for its turn on the connection.
+    if (!response.socket) return void response.once('socket', () => this.admit(request, response, app));
     const { actuator, contextPath, faults, platform } = this.parts;
     const url = withoutPrefix(request.url ?? '/', contextPath);
     if (url === undefined)
