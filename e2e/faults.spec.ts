@@ -144,17 +144,14 @@ describe('each kind', () => {
   });
 
   it('CPU burn: the process spends CPU time, and can be healed with minutes of work waiting', async () => {
-    const cpuSeconds = async () =>
-      Number(
-        /^process_cpu_seconds_total\S* (\S+)/m.exec(
-          await (await fetch(new URL('/actuator/prometheus', first))).text(),
-        )![1],
-      );
-    const before = await cpuSeconds();
+    const cpuSeconds = async (url: string) =>
+      (await getJson(new URL('/actuator/metrics/process.cpu', url).href)).measurements[0].value;
+    const lead = async () => (await cpuSeconds(first)) - (await cpuSeconds(second));
+    const before = await lead();
     await add({ burn: '10s', instance: ports[0] });
     const waiting = Array.from({ length: 20 }, () => statusOf(first));
     await eventually(async () => expect(await hits()).toEqual([20]));
-    await eventually(async () => expect(await cpuSeconds()).toBeGreaterThan(before + 1));
+    await eventually(async () => expect(await lead()).toBeGreaterThan(before + 1));
     await api('DELETE', 'faults');
     expect(new Set(await Promise.all(waiting))).toEqual(new Set([200]));
   });

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CodedError, messageOf } from '#libs/core';
 import { describeExit } from '#libs/processes';
-import { DEFAULT_CONFIG_FOLDER } from '../catalog.js';
+import { CONSOLE, DEFAULT_CONFIG_FOLDER, urlOf } from '../catalog.js';
 import { ConsoleApi } from '../control/console-api.js';
 import { DataFolder } from '../state/data-folder.js';
 import type { DetachedMessage } from '../supervisor/detached.js';
@@ -57,16 +57,17 @@ export async function up(options: UpOptions): Promise<void> {
   // They come after "ready", which waits for a page without a flaw.
   const addFaults =
     options.faults === undefined ? undefined : await (await import('./fault.js')).prepareFaults(options.faults);
+  const api = new ConsoleApi(data, urlOf(CONSOLE, layout.offset));
   if (options.detach) {
     await detach(options.data, layout);
     console.log(`It runs in the background. ${data.command('down')} stops it.`);
-    return addFaults?.(new ConsoleApi(data));
+    return addFaults?.(api);
   }
   await supervise(data, layout, {
     print: (line) => console.log(line),
     onReady() {
       console.log(`Ctrl-C stops it. In another terminal, try ${data.command('kill cost-service')}.`);
-      addFaults?.(new ConsoleApi(data)).catch((error) => console.error(messageOf(error)));
+      addFaults?.(api).catch((error) => console.error(messageOf(error)));
     },
   });
 }

@@ -7,7 +7,7 @@ const TIMEOUT_MS = 60_000;
 
 /** The console's control API, as the commands call it. The token, if one is needed, is in TARMAC_CONTROL_TOKEN. */
 export class ConsoleApi {
-  /** `url` names a console that no launcher runs, such as Compose's. */
+  /** Without `url`, it is the console of the sandbox that runs in `data`. */
   constructor(
     private readonly data: DataFolder,
     private readonly url?: string,
