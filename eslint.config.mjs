@@ -43,6 +43,11 @@ export default defineConfig(
     },
   },
   {
+    files: ['apps/console/src/browser/**/*.ts'],
+    ignores: tests,
+    languageOptions: { parserOptions: { project: 'apps/console/src/browser/tsconfig.json' } },
+  },
+  {
     files: tests,
     ignores: ['**/*.{js,mjs}'],
     rules: {

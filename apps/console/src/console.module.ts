@@ -1,11 +1,18 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Platform } from '#libs/service';
 import { ControlModule } from './control/control.module.js';
-import { IndexController } from './pages/index.controller.js';
+import { PageController } from './pages/page.controller.js';
+import { ScreenController } from './screen/screen.controller.js';
+import { Screen } from './screen/screen.js';
+import { TracesController } from './traces/traces.controller.js';
 import { TurbineController } from './turbine/turbine.controller.js';
 import { Turbine } from './turbine/turbine.js';
 
-@Module({ imports: [ControlModule], controllers: [TurbineController, IndexController] })
+@Module({
+  imports: [ControlModule],
+  controllers: [TurbineController, PageController, ScreenController, TracesController],
+  providers: [Screen],
+})
 export class ConsoleModule {
   static async forPlatform(platform: Platform): Promise<DynamicModule> {
     const { settings, discovery, clock } = platform;

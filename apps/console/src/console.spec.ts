@@ -51,9 +51,9 @@ it('lists the clusters that have instances', async () => {
   ]);
 });
 
-it('shows names as text, and no password', async () => {
-  const page = await (await fetch(app.url)).text();
-  expect(page).toContain('Cluster &lt;b&gt;');
+it('shows no password', async () => {
+  const page = await (await fetch(`${app.url}/hystrix/monitor?stream=elsewhere`)).text();
+  expect(page).toContain('/hystrix.stream');
   expect(page + (await (await fetch(`${app.url}/actuator/turbine`)).text()) + app.output()).not.toContain('hunter2');
   expect(app.output()).not.toContain('not a known setting');
 });

@@ -3,6 +3,7 @@ import type { Meter } from '../metrics/meter.js';
 import type { RecentRequests } from '../metrics/recent-requests.js';
 import type { Platform } from '../platform.js';
 import { managementSettings } from '../service-settings.js';
+import { activityEndpoint } from './activity-endpoint.js';
 import type { Endpoint } from './endpoint.js';
 import { type HealthChecks, healthEndpoint } from './health.js';
 import { loggersEndpoints } from './loggers-endpoints.js';
@@ -32,5 +33,6 @@ export function standardEndpoints(platform: Platform, { logs, health, meters, re
     { id: 'hystrix.stream', method: 'GET', alsoAtRoot: true, handle: ({ response }) => breakers.stream(response) },
     { id: 'circuitbreakerevents', method: 'GET', handle: () => ({ circuitBreakerEvents: breakers.stateChanges() }) },
     { id: 'pools', method: 'GET', handle: () => outbound.counters() },
+    activityEndpoint(platform, meters),
   ];
 }

@@ -1,0 +1,60 @@
+import { redraw } from './redraw.js';
+
+const TOKEN_KEY = 'tarmac.token';
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** Throws the server's own words if it refuses. If they ask for the control token, so does this, once for the tab. */
+export async function call<T>(method: string, path: string, body?: object): Promise<T> {
+  const token = sessionStorage.getItem(TOKEN_KEY);
+  const headers = { ...(body && { 'content-type': 'application/json' }), ...(token && { 'x-tarmac-token': token }) };
+  const response = await fetch(path, { method, headers, body: JSON.stringify(body) }).catch(() => {
+    throw new Error('The console does not answer.');
+  });
+  const reply: unknown = await response.json().catch(() => ({}));
+  if (response.ok) return reply as T;
+  const { message = `The console answered ${response.status}.` } = reply as { message?: string };
+  const wantsToken = response.status === 403 && message.includes('X-Tarmac-Token');
+  const given = wantsToken && prompt('Changing this sandbox needs the value of tarmac.control.token:');
+  // A header holds ASCII only, and anything else would make every later call fail before it is sent.
+  if (!given || !/^[ -~]+$/.test(given)) throw new Error(message);
+  sessionStorage.setItem(TOKEN_KEY, given.trim());
+  return call(method, path, body);
+}
+
+/** Something that a view reads from the server. It is fetched only while the view is drawn. */
+export class Resource<T> {
+  value: T | undefined;
+  problem: string | undefined;
+  private path = '';
+  private askedMs = -Infinity;
+  private latest: Promise<void> | undefined;
+
+  /** Fetches `path` if it is a new one, or if the last answer is older than `maxAgeMs`. */
+  follow(path: string, maxAgeMs: number): this {
+    const isNew = path !== this.path;
+    if (!isNew && (this.latest || performance.now() - this.askedMs < maxAgeMs)) return this;
+    if (isNew) this.value = this.problem = undefined;
+    this.path = path;
+    this.askedMs = performance.now();
+    const settle = (value: T | undefined, problem?: string): void => {
+      if (this.latest !== request) return;
+      [this.value, this.problem, this.latest] = [value, problem, undefined];
+      redraw();
+    };
+    const request: Promise<void> = call<T>('GET', path).then(settle, (error) => settle(undefined, messageOf(error)));
+    this.latest = request;
+    return this;
+  }
+
+  /** Takes a value that is newer than any answer still on its way. */
+  replace(value: T): void {
+    [this.value, this.problem, this.latest] = [value, undefined, undefined];
+  }
+
+  /** The next `follow` fetches again. */
+  expire(): void {
+    this.askedMs = -Infinity;
+    redraw();
+  }
+}

@@ -1,0 +1,16 @@
+export const TABS = { overview: 'Overview', breakers: 'Breakers', traces: 'Traces', instances: 'Instances' };
+
+export type Tab = keyof typeof TABS;
+
+export const linkTo = (tab: Tab, subject = ''): string => `#/${tab}${subject && `/${encodeURIComponent(subject)}`}`;
+
+/** The address's `#/<tab>/<subject>`. The subject is a stream, a trace id or an instance's address. */
+export function currentRoute(): { tab: Tab; subject: string } {
+  const [, name = '', written = ''] = location.hash.split('/');
+  const tab = Object.hasOwn(TABS, name) ? (name as Tab) : 'overview';
+  try {
+    return { tab, subject: decodeURIComponent(written) };
+  } catch {
+    return { tab, subject: written };
+  }
+}

@@ -1,0 +1,62 @@
+import { readFile } from 'node:fs/promises';
+import { extname } from 'node:path';
+import { Controller, Get, Inject, Param, Query, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { maskUrl } from '#libs/core';
+import { HttpError } from '#libs/service';
+import { findStream, streamChoices } from '../screen/streams.js';
+import { Turbine } from '../turbine/turbine.js';
+
+const BROWSER_FOLDER = new URL('../browser/', import.meta.url);
+/** No dot but the extension's, so no path leads out of the folder. */
+const ASSET_PATH = /^([a-z-]+\/)*[a-z-]+\.(js|css|svg)$/;
+const TYPES: Readonly<Record<string, string>> = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.svg': 'image/svg+xml',
+};
+const HEADERS = {
+  // The page has buttons that break things, so no other site may frame it.
+  'content-security-policy': "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  'x-content-type-options': 'nosniff',
+  'cache-control': 'no-cache',
+};
+
+async function send(reply: FastifyReply, path: string): Promise<void> {
+  const content = await readFile(new URL(path, BROWSER_FOLDER)).catch(() => undefined);
+  if (!content) throw new HttpError(404, 'There is no such file');
+  await reply.headers({ ...HEADERS, 'content-type': TYPES[extname(path)] }).send(content);
+}
+
+/** The page with its files, and the Hystrix dashboard's addresses, which lead to it. */
+@Controller()
+export class PageController {
+  constructor(@Inject(Turbine) private readonly turbine: Turbine) {}
+
+  @Get()
+  page(@Res() reply: FastifyReply): Promise<void> {
+    return send(reply, 'index.html');
+  }
+
+  @Get('assets/*')
+  asset(@Param('*') path: string, @Res() reply: FastifyReply): Promise<void> {
+    if (!ASSET_PATH.test(path)) throw new HttpError(404, 'There is no such file');
+    return send(reply, path);
+  }
+
+  @Get(['hystrix', 'hystrix/monitor'])
+  async dashboard(@Query('stream') stream: unknown, @Res() reply: FastifyReply): Promise<void> {
+    if (stream === undefined || stream === '') return void (await reply.redirect('/#/breakers'));
+    if (typeof stream !== 'string') throw new HttpError(400, 'stream must be given once');
+    const choices = streamChoices(this.turbine);
+    const choice = findStream(stream.trim(), choices, reply.request.host);
+    if (choice) return void (await reply.redirect(`/#/breakers/${encodeURIComponent(choice.id)}`));
+    const lines = [
+      `The console shows only streams that its Turbine follows, and ${maskUrl(stream)} is not one of them.`,
+      'Register the service, or list it under turbine.ConfigPropertyBasedDiscovery. These are followed:\n',
+      ...choices.map(({ url }) => url),
+    ];
+    await reply.status(403).headers(HEADERS).type('text/plain; charset=utf-8').send(lines.join('\n'));
+  }
+}

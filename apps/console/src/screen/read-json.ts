@@ -1,0 +1,34 @@
+import type { z } from 'zod';
+import { CodedError, type HttpReply, httpRequest, maskUrl } from '#libs/core';
+
+const MAX_BYTES = 16 * 2 ** 20;
+
+/** The reply's body, if it is JSON of that shape. */
+export function jsonOf<T>({ body }: HttpReply, schema: z.ZodType<T>): T | undefined {
+  try {
+    return schema.safeParse(JSON.parse(body.toString())).data;
+  } catch {
+    return undefined;
+  }
+}
+
+export const askForJson = (url: string, timeoutMs: number): Promise<HttpReply> =>
+  httpRequest(url, { timeoutMs, maxBytes: MAX_BYTES, headers: { accept: 'application/json' } });
+
+/** Undefined for a 404. Health comes with a 503 when it is bad, so `alsoRead` can name such a status. */
+export async function readJson<T>(
+  url: string,
+  schema: z.ZodType<T>,
+  { timeoutMs = 3000, alsoRead = 200 }: { timeoutMs?: number; alsoRead?: number } = {},
+): Promise<T | undefined> {
+  const reply = await askForJson(url, timeoutMs);
+  if (reply.status === 404) return undefined;
+  const shownUrl = maskUrl(url).replace(/\?.*/s, '');
+  if (reply.status !== 200 && reply.status !== alsoRead) {
+    const words = reply.body.toString('utf8', 0, 200).trim();
+    throw new CodedError('BAD_REPLY', `${shownUrl} answered ${reply.status}${words && `: ${words}`}`);
+  }
+  const value = jsonOf(reply, schema);
+  if (value === undefined) throw new CodedError('BAD_REPLY', `${shownUrl} did not answer with the expected JSON`);
+  return value;
+}

@@ -1,0 +1,36 @@
+import type { Clock } from '#libs/core';
+import { type Activity, InstanceWatch, type OwnInstance } from './instance-watch.js';
+
+const LINGER_MS = 60_000;
+
+/** The instances on the screen. One that is lost stays for a while, so that the room sees the gap it left. */
+export class Roster {
+  private readonly entries = new Map<string, { readonly watch: InstanceWatch; seenMs: number }>();
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly onActivity: (instance: OwnInstance, activity: Activity) => void,
+  ) {}
+
+  get watches(): InstanceWatch[] {
+    return [...this.entries.values()].map(({ watch }) => watch);
+  }
+
+  /** `canComeBack` keeps an instance for longer, such as one that the launcher could start again. */
+  update(present: readonly OwnInstance[], canComeBack: (instance: OwnInstance) => boolean): void {
+    const nowMs = this.clock.nowMs();
+    for (const [key, { watch, seenMs }] of this.entries) {
+      const isReplaced = present.some(
+        ({ address, service }) => address === watch.instance.address && service !== watch.instance.service,
+      );
+      if (isReplaced || (nowMs - seenMs > LINGER_MS && !canComeBack(watch.instance))) this.entries.delete(key);
+      else watch.instance = { ...watch.instance, registered: false };
+    }
+    for (const instance of present) {
+      const key = `${instance.service} ${instance.address}`;
+      const watch = this.entries.get(key)?.watch ?? new InstanceWatch(instance, this.onActivity);
+      watch.instance = instance;
+      this.entries.set(key, { watch, seenMs: nowMs });
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { type Clock, messageOf } from '#libs/core';
+import type { Discovery } from '#libs/discovery';
+import { addressOf } from '#libs/pool';
+import type { VisitorPage } from './details.js';
+import { askForJson, jsonOf } from './read-json.js';
+
+const board = z.object({
+  flights: z.array(
+    z.object({
+      airline: z.string(),
+      departureAirport: z.string(),
+      arrivalAirport: z.string(),
+      cost: z.string(),
+      fare: z.object({ state: z.string(), ageMs: z.number().optional() }),
+    }),
+  ),
+  notices: z.array(z.object({ message: z.string() })),
+});
+
+const FRESH_MS = 1500;
+const TIMEOUT_MS = 20_000;
+
+/** Loads the flight page through the gateway. A room full of consoles shares one visit, so watching adds little load. */
+export class Visitor {
+  private latest: Promise<VisitorPage> | undefined;
+  private freshUntilMs = 0;
+
+  constructor(
+    private readonly discovery: Pick<Discovery, 'instances'>,
+    private readonly clock: Clock,
+  ) {}
+
+  page(): Promise<VisitorPage> {
+    if (this.latest && this.clock.nowMs() < this.freshUntilMs) return this.latest;
+    const startMs = this.clock.nowMs();
+    this.freshUntilMs = Infinity;
+    return (this.latest = this.visit()
+      .catch((error) => ({ flights: [], notices: [`The gateway gave no answer: ${messageOf(error)}`] }))
+      .then((page) => {
+        this.freshUntilMs = startMs + FRESH_MS;
+        return { ...page, tookMs: this.clock.nowMs() - startMs };
+      }));
+  }
+
+  private async visit(): Promise<Omit<VisitorPage, 'tookMs'>> {
+    const [gateway] = this.discovery.instances('gateway');
+    if (!gateway) return { flights: [], notices: ['No gateway is in the registry, so there is no page to load.'] };
+    const reply = await askForJson(`${gateway.secure ? 'https' : 'http'}://${addressOf(gateway)}/`, TIMEOUT_MS);
+    const { status, headers } = reply;
+    const traceId = headers['x-trace-id']?.toString();
+    const page = jsonOf(reply, board);
+    if (page) return { status, traceId, flights: page.flights, notices: page.notices.map(({ message }) => message) };
+    const cause = headers['x-fallback-cause']?.toString();
+    const words = cause ? `with its fallback, as the frontend failed (${cause})` : 'without flights';
+    return { status, traceId, flights: [], notices: [`The gateway answered ${status} ${words}.`] };
+  }
+}

@@ -1,0 +1,136 @@
+import { appNameOf } from '#libs/sandbox';
+import type { Finding, WaterfallRow } from '../screen/details.js';
+import { requestLine } from './waterfall.js';
+
+type Rows = readonly WaterfallRow[];
+
+const MOST_OF_A_KIND = 5;
+
+const CAUSES = new Map([
+  ['SHORTCIRCUIT', 'its breaker was open, so it was not called'],
+  ['TIMEOUT', 'it did not answer in time'],
+  ['READ_TIMEOUT', 'it did not answer in time'],
+  ['NO_INSTANCE', 'no instance of it was registered'],
+  ['CONNECT_FAILED', 'it refused the connection'],
+  ['CONNECTION_BROKEN', 'the connection to it broke'],
+  ['REJECTED_THREAD_EXECUTION', 'its bulkhead was full'],
+  ['REJECTED_SEMAPHORE_EXECUTION', 'its bulkhead was full'],
+]);
+
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+const onPort = (port: number | undefined): string => (port === undefined ? '' : ` on port ${port}`);
+const unique = (texts: readonly string[]): string[] => [...new Set(texts)];
+const isCall = ({ kind, peer, tags }: WaterfallRow): boolean => kind === 'CLIENT' && !!peer && !tags['db.system'];
+
+function timeText(ms: number): string {
+  if (ms < 1000) return `${Math.round(ms)} ms`;
+  return ms < 120_000 ? `${Number((ms / 1000).toFixed(1))} s` : `${Math.round(ms / 60_000)} min`;
+}
+
+function answer(root: WaterfallRow): Finding {
+  const { 'http.status_code': status, 'error.cause': cause } = root.tags;
+  const what = `${requestLine(root)}${status ? ` with ${status}` : ''}`;
+  const text = `${root.service}${onPort(root.port)} answered ${what} in ${timeText(root.durationMs)}.`;
+  const tone = root.error !== undefined ? 'bad' : Number(status) >= 400 ? 'warn' : 'good';
+  return { topic: 'Answer', tone, text: cause ? `${text} ${cause}` : text };
+}
+
+function routes(rows: Rows): Finding[] {
+  return rows.flatMap(({ name, tags: { 'route.id': id, 'route.location': location } }) => {
+    if (id === undefined) return [];
+    const text = `The route "${id}" (${name.replace(/^\S+ /, '')}) matched, and leads to ${appNameOf(location ?? id)}.`;
+    return [{ topic: 'Route', tone: 'info', text }];
+  });
+}
+
+function instances(rows: Rows): Finding[] {
+  const calls = rows.filter(isCall);
+  const wayOf = ({ service, peer }: WaterfallRow): string => `${service} called ${peer}`;
+  return unique(calls.map(wayOf)).map((way) => {
+    const made = calls.filter((call) => wayOf(call) === way);
+    const ports = unique(made.map(({ peerPort }) => onPort(peerPort))).sort();
+    const share = (port: string): string => `${made.filter(({ peerPort }) => onPort(peerPort) === port).length}${port}`;
+    const times = made.length === 1 ? '' : ` ${made.length} times`;
+    const where = ports.length === 1 ? ports.join('') : `: ${ports.map(share).join(', ')}`;
+    const errors = made.flatMap(({ error }) => error ?? []);
+    const failures = errors.length === 0 ? '' : ` ${made.length === 1 ? 'It' : errors.length} failed: ${errors[0]}.`;
+    return { topic: 'Instance', tone: failures ? 'warn' : 'info', text: `${way}${times}${where}.${failures}` };
+  });
+}
+
+function retries(rows: Rows): Finding[] {
+  const calls = rows.filter(isCall);
+  const sentences = calls
+    .filter(({ retry }) => retry > 0)
+    .slice(0, 100)
+    .map((again) => {
+      const before = calls.findLast(
+        (call) =>
+          call.parent === again.parent &&
+          call.peer === again.peer &&
+          call.retry === again.retry - 1 &&
+          call.error !== undefined &&
+          call.startMs <= again.startMs,
+      );
+      const failure = before
+        ? `${again.peer}${onPort(before.peerPort)} failed (${before.error})`
+        : `${again.peer} failed`;
+      const end = again.error === undefined ? 'which answered' : 'which failed too';
+      return `${failure}, so ${again.service} tried again${onPort(again.peerPort)}, ${end}`;
+    });
+  if (sentences.length === 0) return [{ topic: 'Retries', tone: 'good', text: 'No call was retried.' }];
+  return unique(sentences).map((sentence) => {
+    const times = sentences.filter((other) => other === sentence).length;
+    return { topic: 'Retries', tone: 'warn', text: times === 1 ? `${sentence}.` : `${sentence} (${times} calls).` };
+  });
+}
+
+function fareFreshness({ tags }: WaterfallRow): Finding[] {
+  const [live = 0, stale = 0, missing = 0] = ['live', 'stale', 'unavailable'].map(
+    (kind) => +(tags[`fares.${kind}`] ?? 0),
+  );
+  const parts = [
+    live > 0 && `${counted(live, 'fare')} live`,
+    stale > 0 && `${counted(stale, 'fare')} from the cache, up to ${timeText(+(tags['fares.oldest_ms'] ?? 0))} old`,
+    missing > 0 && `${counted(missing, 'fare')} missing, with nothing cached`,
+  ].filter((part) => part !== false);
+  const tone = missing > 0 ? 'bad' : stale > 0 ? 'warn' : 'good';
+  return parts.length === 0 ? [] : [{ topic: 'Freshness', tone, text: `${parts.join('; ')}.` }];
+}
+
+function gatewayFallback({ service, tags: { fallback, 'fallback.age_ms': ageMs } }: WaterfallRow): Finding[] {
+  if (fallback === undefined) return [];
+  const [kind, ...why] = fallback.split(', as ');
+  const age = ageMs === undefined ? '' : `, ${timeText(+ageMs)} old`;
+  const what = kind === 'stale' ? `a cached reply${age}` : 'its fallback reply';
+  const text = `Not live: ${service} served ${what}. ${why.join(', as ')}`.trim();
+  return [{ topic: 'Freshness', tone: 'warn', text }];
+}
+
+function clientFallbacks({ service, tags }: WaterfallRow): Finding[] {
+  return Object.entries(tags).flatMap(([key, cause]) => {
+    const [, called] = /^fallback\.(?!age_ms$)(.+)/.exec(key) ?? [];
+    if (called === undefined) return [];
+    const text = `${service} did without ${appNameOf(called)}: ${CAUSES.get(cause) ?? `it failed (${cause})`}.`;
+    return [{ topic: 'Fallback', tone: 'warn', text }];
+  });
+}
+
+function faults(rows: Rows): Finding[] {
+  const hit = rows.filter(({ tags }) => tags['fault'] !== undefined);
+  const texts = hit.map(({ service, tags }) => `Injected at ${service}: ${tags['fault']}.`);
+  return unique(texts).map((text) => ({ topic: 'Fault', tone: 'warn', text }));
+}
+
+/** Why one response was as it was, read from its spans alone. */
+export function explain(rows: Rows): Finding[] {
+  const [root] = rows;
+  if (!root) return [];
+  const fallbacks = rows.flatMap((row) => clientFallbacks(row));
+  const freshness = rows.flatMap((row) => [...gatewayFallback(row), ...fareFreshness(row)]);
+  if (freshness.length + fallbacks.length === 0 && root.error === undefined) {
+    freshness.push({ topic: 'Freshness', tone: 'good', text: 'Live: no span tells of a cache or a fallback.' });
+  }
+  const kinds = [routes(rows), instances(rows), retries(rows), faults(rows), fallbacks, freshness];
+  return [answer(root), ...kinds.flatMap((findings) => findings.slice(0, MOST_OF_A_KIND))];
+}
