@@ -145,6 +145,24 @@ describe('instances and connections', () => {
     expect(await outcome(fares)).toBe('NO_INSTANCE');
   });
 
+  it('stays in its own zone while an instance there works, and uses all from a zone that has none', async () => {
+    let instances: any[] = [];
+    const discovery = { zone: 'north', instances: () => instances, onChange: () => () => {} };
+    const fares = await rig([json('', 201), json('', 202)], {}, { discovery });
+    instances = fares.servers.map(({ port }, at) => ({
+      id: `${at}`,
+      host: '127.0.0.1',
+      port,
+      zone: ['west', 'East'][at],
+    }));
+    const twice = async () => [await outcome(fares), await outcome(fares)];
+    expect(await twice()).toEqual([201, 202]);
+    discovery.zone = 'east';
+    expect(await twice()).toEqual([202, 202]);
+    await fares.servers[1]!.close();
+    expect([...(await twice()), ...(await twice())]).toEqual([201, 201, 201, 201]);
+  });
+
   it('changes its rule on refresh', async () => {
     const fares = await rig([json(''), json('')]);
     await fares.settings.set('fares.ribbon.NFLoadBalancerRuleClassName', 'com.netflix.loadbalancer.BestAvailableRule');

@@ -25,9 +25,14 @@ export interface SendOptions<Fallback = never> {
   readonly accepts?: (instance: ServiceInstance) => boolean;
 }
 
+export interface Registry extends Pick<Discovery, 'instances' | 'onChange'> {
+  /** The zone that this process runs in. Instances there are preferred. */
+  readonly zone?: string;
+}
+
 export interface ServiceSurroundings {
   readonly settings: Settings;
-  readonly discovery: Pick<Discovery, 'instances'> | undefined;
+  readonly discovery: Registry | undefined;
   readonly tracing: Tracing;
   readonly clock: Clock;
   readonly log: Logger;
@@ -57,7 +62,7 @@ export class HttpService {
   ) {
     const ribbon = (this.ribbon = settings.derive((view) => ribbonSettings(view, serviceId)));
     const registryName = serviceId.toLowerCase();
-    const options = mapLive(ribbon, (current) => poolOptions(current, clock));
+    const options = mapLive(ribbon, (current) => poolOptions(current, clock, () => discovery?.zone));
     let before = ribbon.current;
     ribbon.onChange((now) => {
       const dialsAlike =

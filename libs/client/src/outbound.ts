@@ -3,20 +3,19 @@ import { isDeepStrictEqual } from 'node:util';
 import { Breakers } from '#libs/breaker';
 import { Settings } from '#libs/config';
 import { type Clock, CodedError, type Live, type Logger, silentLogger, systemClock } from '#libs/core';
-import type { Discovery } from '#libs/discovery';
 import type { PoolCounters } from '#libs/pool';
 import { noTracing, type Tracing } from '#libs/tracing';
 import { balancedFetch } from './balanced-fetch.js';
 import { type ClientOptions, createClient } from './declared/create-client.js';
 import type { Client, ClientDeclaration } from './declared/declaration.js';
 import { DirectHosts, type DirectOptions } from './direct-hosts.js';
-import { HttpService, type ServiceSurroundings } from './http-service.js';
+import { HttpService, type Registry, type ServiceSurroundings } from './http-service.js';
 import { checkRibbonSettings } from './ribbon-settings.js';
 
 export interface OutboundOptions {
   readonly settings?: Settings;
   /** Without a registry, instances come from `<service>.ribbon.listOfServers`. */
-  readonly discovery?: Pick<Discovery, 'instances' | 'onChange'>;
+  readonly discovery?: Registry;
   readonly breakers?: Breakers;
   readonly tracing?: Tracing;
   readonly clock?: Clock;

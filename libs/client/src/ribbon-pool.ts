@@ -5,6 +5,7 @@ import {
   DEFAULT_HEALTH,
   DEFAULT_LIMITS,
   type PoolOptions,
+  preferringZone,
   randomHost,
   retrying,
   roundRobin,
@@ -25,9 +26,9 @@ const RULES: Readonly<Record<RuleName, (ribbon: RibbonSettings, clock: Clock) =>
 };
 
 /** Ribbon's settings in the pool's terms. */
-export function poolOptions(ribbon: RibbonSettings, clock: Clock): PoolOptions {
+export function poolOptions(ribbon: RibbonSettings, clock: Clock, ownZone: () => string | undefined): PoolOptions {
   return {
-    rule: RULES[ribbon.nfLoadBalancerRuleClassName](ribbon, clock),
+    rule: preferringZone(RULES[ribbon.nfLoadBalancerRuleClassName](ribbon, clock), ownZone),
     limits: {
       ...DEFAULT_LIMITS,
       maxPerHost: ribbon.maxConnectionsPerHost,

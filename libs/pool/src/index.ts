@@ -16,7 +16,7 @@ export { rackRoundRobin, tokenAware } from './rules/racks.js';
 export type { Candidate, Rule } from './rules/rule.js';
 export { availabilityFiltering, bestAvailable, randomHost, retrying, roundRobin } from './rules/simple-rules.js';
 export { weightedResponseTime } from './rules/weighted-response-time.js';
-export { zoneAvoidance } from './rules/zone-avoidance.js';
+export { preferringZone, zoneAvoidance } from './rules/zone-avoidance.js';
 export { TotalLimit } from './total-limit.js';
 export { connectRedis, type RedisPool } from './redis/redis-pool.js';
 export { mapLive } from './map-live.js';

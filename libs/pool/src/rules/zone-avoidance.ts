@@ -43,3 +43,15 @@ export function zoneAvoidance({
       available.choose(spansZones(candidates) ? inGoodZones(candidates) : candidates, choice),
   };
 }
+
+/** Lets `rule` choose within the caller's zone for as long as a candidate there is up, and otherwise among all. */
+export function preferringZone(rule: Rule, ownZone: () => string | undefined): Rule {
+  return {
+    patienceMs: rule.patienceMs,
+    choose<C extends Candidate>(candidates: readonly C[], choice: Choice<C>) {
+      const zone = ownZone()?.toLowerCase();
+      const near = zone ? candidates.filter((each) => zoneOf(each) === zone) : undefined;
+      return rule.choose(near?.some(({ isUp }) => isUp) ? near : candidates, choice);
+    },
+  };
+}
