@@ -169,6 +169,8 @@ describe('each kind', () => {
       ),
     );
 
+    await add({ service: 'connection-service', kind: 'database' });
+    expect(await statusOf(`${sandbox.url('connection-service')}/direct-flight-connections`)).toBe(503);
     expect(await api('POST', 'faults', { service: 'gateway', kind: 'database' })).toMatchObject({
       status: 409,
       body: { message: 'gateway has no database to lose' },
@@ -197,7 +199,7 @@ describe('each kind', () => {
   });
 });
 
-it('carries the fault of one request through the gateway and the frontend to the service that it names', async () => {
+it('carries the fault of one request through the gateway and the frontend to the service that it names, unless the gateway has faults off', async () => {
   const headers = { accept: 'application/json', 'x-tarmac-fault': 'service=cost-service; status=500' };
   const hit = (await (await fetch(gateway, { headers })).json()) as any;
   expect(hit.flights[0].cost).toBe(STALE_FARES[0]);
@@ -208,6 +210,9 @@ it('carries the fault of one request through the gateway and the frontend to the
   });
   expect(await statusOf(gateway, { 'x-tarmac-fault': 'status=418' })).toBe(418);
   expect(await faults()).toEqual([]);
+
+  await api('POST', 'overrides', { service: 'gateway', settings: { 'tarmac.faults.enabled': false } });
+  expect(((await (await fetch(gateway, { headers })).json()) as any).flights[0].cost).toBe(LIVE_FARES[0]);
 });
 
 it("takes the platform's own apps as targets, but not the console", async () => {

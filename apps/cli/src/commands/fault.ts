@@ -15,6 +15,9 @@ interface WithProblems {
 const placeOf = ({ service, instance }: Listed): string =>
   appNameOf(service) + (instance === undefined ? '' : ` at ${instance}`);
 
+const minutesAndSeconds = (seconds: number): string =>
+  `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`;
+
 function failOn({ problems }: WithProblems): void {
   if (problems.length > 0)
     throw new CodedError('PARTLY_DONE', `Not every instance followed:\n  ${problems.join('\n  ')}`);
@@ -52,7 +55,7 @@ export async function listFaults(api: ConsoleApi, json: boolean): Promise<void> 
     fault.id,
     appNameOf(fault.service),
     fault.summary,
-    describeDuration(Math.ceil(fault.remainingMs / 1000) * 1000),
+    minutesAndSeconds(Math.ceil(fault.remainingMs / 1000)),
     String(fault.hits),
     fault.instances
       .map(({ address, state, hits }) => `${address.replace(/^127\.0\.0\.1:/, '')} ${state} (${hits})`)

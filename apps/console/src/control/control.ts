@@ -1,4 +1,5 @@
 import type { HttpHeaders } from '#libs/core';
+import { CONSOLE } from '#libs/sandbox';
 import { controlSettings, type Platform, userSettings } from '#libs/service';
 import { type ControlEvent, counted } from './events.js';
 import { Faults } from './faults.js';
@@ -6,7 +7,7 @@ import { Instances } from './instances.js';
 import type { Sighting } from './member.js';
 import { Overrides } from './overrides.js';
 import { Processes } from './processes.js';
-import { isConsole, launchedApps, platformApps, registeredApps } from './sightings.js';
+import { launchedApps, platformApps, registeredApps } from './sightings.js';
 
 export type { ControlEvent } from './events.js';
 
@@ -37,7 +38,7 @@ export class Control {
     // Where two of them name one instance, the later knows more.
     const sightings = (): Sighting[] =>
       [...launchedApps(this.processes.latest.processes), ...this.platformApps, ...registeredApps(discovery)].filter(
-        (sighting) => !isConsole(sighting),
+        ({ service }) => service !== CONSOLE.service,
       );
     this.instances = new Instances(sightings, clock, () => this.credentials());
     this.faults = new Faults(this.instances, clock, announce);

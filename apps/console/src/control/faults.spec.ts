@@ -1,6 +1,6 @@
 // The console's side of faults, against real apps. A cable between them stands for the network.
 import { request } from 'node:http';
-import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { ManualClock } from '#libs/core';
 import { type AppProcess, eventually, serve, startApp } from '#libs/testing';
 import type { ControlEvent } from './events.js';
@@ -108,6 +108,19 @@ describe('across a network that fails', async () => {
     await faults.add({ service: SERVICE, instance: 1, kind: 'hang', for: '1s' });
     await eventually(async () => expect((await faults.state()).faults).toEqual([]));
     expect(told()[1]).toBe('Fault on trace-store at a:1 expired after 0 hits: no answer.');
+  });
+
+  it('counts the hit of a crash, which nobody is left to report', async () => {
+    const { listed, faults, told } = rig();
+    const doomed = await startApp('trace-store', { 'tarmac.faults.enabled': true });
+    onTestFinished(() => doomed.stop());
+    listed[0] = { ...listed[0]!, actuatorUrl: `${doomed.url}/actuator` };
+    await faults.add({ service: SERVICE, kind: 'crash' });
+    await faults.state();
+    await expect(fetch(`${doomed.url}/api/v2/services`)).rejects.toThrow();
+    expect(await doomed.exited).toBe(70);
+    await eventually(async () => expect((await faults.state()).faults).toEqual([]));
+    expect(told()[1]).toBe('Fault on trace-store ended after 1 hit: crash.');
   });
 
   it('leaves alone an address at which another service answers', async () => {

@@ -7,7 +7,7 @@ import { type Announce, counted } from './events.js';
 import { bareView, type FaultView, faultViews, keyOf, type Target, targetOf } from './fault-views.js';
 import type { Instances } from './instances.js';
 import { type Member, onEach } from './member.js';
-import { failureOf, refuseTheConsole } from './refusals.js';
+import { checkTarget, failureOf } from './refusals.js';
 import { StandingOrder } from './standing-order.js';
 
 export interface FaultsState {
@@ -55,7 +55,7 @@ export class Faults {
     const { service, seed = randomSeed() } = fault;
     if (service === undefined)
       throw new HttpError(400, 'Name the service that the fault is for, such as "service": "cost-service"');
-    refuseTheConsole(service);
+    checkTarget(service);
     if (this.orders.size >= MOST_ORDERS)
       throw new HttpError(409, `The console keeps at most ${MOST_ORDERS} faults. Clear some first`);
     const members = await this.instances.find(service, fault.instance);

@@ -6,7 +6,7 @@ import { type Announce, counted } from './events.js';
 import type { Removal } from './faults.js';
 import type { Instances } from './instances.js';
 import { type Member, onEach } from './member.js';
-import { failureOf, refuseTheConsole } from './refusals.js';
+import { checkTarget, failureOf } from './refusals.js';
 
 export interface OverrideView extends OverrideReport {
   readonly service: string;
@@ -44,7 +44,7 @@ export class Overrides {
 
   async put(service: string, input: unknown): Promise<{ problems: string[] }> {
     const order = parseOverrideOrder(input);
-    refuseTheConsole(service);
+    checkTarget(service);
     const problems = await this.send(await this.instances.find(service), order);
     const changes = Object.entries(order.settings).map(([key, value]) =>
       value === null ? `${key} is as before` : `${key} is ${isSecretKey(key) ? MASK : maskUrl(String(value))} for now`,

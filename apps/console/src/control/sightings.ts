@@ -1,7 +1,7 @@
 import type { Settings } from '#libs/config';
 import { type Discovery, EurekaClient, eurekaClientSettings, type ServiceInstance, serviceUrls } from '#libs/discovery';
 import { addressOf } from '#libs/pool';
-import { CONFIG_SERVER, CONSOLE, REGISTRY, TRACE_STORE } from '#libs/sandbox';
+import { CONFIG_SERVER, REGISTRY, TRACE_STORE } from '#libs/sandbox';
 import { zipkinSettings } from '#libs/tracing';
 import type { Sighting } from './member.js';
 import type { ProcessRow } from './processes.js';
@@ -48,5 +48,3 @@ export function registeredApps(discovery: Discovery): Sighting[] {
       : discovery.services().flatMap((service) => discovery.instances(service));
   return instances.flatMap(registeredApp);
 }
-
-export const isConsole = ({ service }: Pick<Sighting, 'service'>): boolean => service === CONSOLE.service;
