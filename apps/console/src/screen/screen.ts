@@ -4,6 +4,7 @@ import { type Live, messageOf } from '#libs/core';
 import { addressOf } from '#libs/pool';
 import { Platform, userSettings } from '#libs/service';
 import { Control } from '../control/control.js';
+import { isConsole, registeredApps } from '../control/sightings.js';
 import { Turbine } from '../turbine/turbine.js';
 import { breakerCards, threadPoolCards } from './breaker-cards.js';
 import type { OwnInstance } from './instance-watch.js';
@@ -104,9 +105,10 @@ export class Screen {
   private presentInstances(): OwnInstance[] {
     const { name, password } = this.login.current;
     const prefix = password ? `//${encodeURIComponent(name)}:${encodeURIComponent(password)}@` : '//';
-    return this.control.instances
-      .all()
-      .map((each) => ({ ...each, actuatorUrl: each.actuatorUrl.replace(/\/\/(?![^/]*@)/, prefix) }));
+    const consoles = registeredApps(this.platform.discovery)
+      .filter(isConsole)
+      .map(({ service, address, actuatorUrl }) => ({ service, app: service, address, actuatorUrl, registered: true }));
+    return [...this.control.instances.all(), ...consoles].map((each) => ({ ...each, actuatorUrl: each.actuatorUrl.replace(/\/\/(?![^/]*@)/, prefix) }));
   }
 
   private gather(): (streamId: string) => Snapshot {

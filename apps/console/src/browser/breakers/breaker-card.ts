@@ -79,7 +79,7 @@ export function breakerCard(card: BreakerCard, snapshot: Snapshot, isRoomy = fal
         'p',
         {},
         h('b', {}, rateText(perSecond), h('small', {}, '/s')),
-        `${counted(hosts, 'host')}, ${rateText(perSecond / hosts)}/s each`,
+        hosts === 1 ? 'on 1 host' : `${hosts} hosts, ${rateText(perSecond / hosts)}/s each`,
       ),
       h(
         'p',

@@ -61,7 +61,7 @@ export function latencyChart({ rules }: BreakerCard, history: readonly Moment[])
     h(
       'figcaption',
       {},
-      h('span', {}, `Latency, last ${timeText(spanMs)}`),
+      h('span', {}, `Latency, ${timeText(spanMs)}`),
       h('span.key.median', {}, 'median'),
       h('span.key.tail', {}, '99th'),
       h('span.key.shade', {}, 'open'),

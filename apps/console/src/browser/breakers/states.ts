@@ -4,7 +4,7 @@ import type { IconName } from '../kit/icons.js';
 export const BREAKER_STATES: Readonly<
   Record<BreakerState, { tone: Tone; icon: IconName; word: string; meaning: string }>
 > = {
-  CLOSED: { tone: 'good', icon: 'closed', word: 'closed', meaning: 'calls go through' },
+  CLOSED: { tone: 'good', icon: 'closed', word: 'closed', meaning: 'calls pass' },
   OPEN: { tone: 'bad', icon: 'open', word: 'open', meaning: 'calls are refused' },
   HALF_OPEN: { tone: 'warn', icon: 'ajar', word: 'half open', meaning: 'probing now' },
   FORCED_OPEN: { tone: 'bad', icon: 'open', word: 'forced open', meaning: 'no probes' },

@@ -5,18 +5,17 @@ import { empty, input, panel, scroller, table } from '../kit/parts.js';
 let filter = '';
 
 /** A file is known by its name. Where it lies is in the tooltip. */
-const shortSource = (source: string): string =>
-  decodeSpaces(source.replace(/[^\s:[]*(file:|\/).*[/\\](?=[^/\\]+$)/, ''));
-const decodeSpaces = (text: string): string => text.replaceAll('%20', ' ');
+const shortSource = (source: string): string => /([^/\\]+\.(ya?ml|properties|xml))[^/\\]*$/.exec(source)?.[1] ?? source;
 
 function cells({ key, value, source, origin, overrides }: SettingRow): Child[] {
-  const hidden = overrides.map((lower) =>
+  const [, line] = /(\d+):\d+$/.exec(origin ?? '') ?? [];
+ const hidden = overrides.map((lower) =>
     h('small', { title: lower.source }, `hides ${lower.value} from ${shortSource(lower.source)}`),
   );
   return [
     h('code', {}, key),
     [h('code.value', {}, value), hidden],
-    h('span.source', { title: origin ?? source }, shortSource(origin ?? source)),
+    h('span.source', { title: source }, shortSource(source), line && `, line ${line}`),
   ];
 }
 

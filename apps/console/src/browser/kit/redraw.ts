@@ -11,6 +11,9 @@ export function redraw(): void {
   isDue = true;
   requestAnimationFrame(() => {
     isDue = false;
+    const focused = document.activeElement;
     draw();
+    // An element that had to move among its siblings has lost the focus.
+    if (focused !== document.activeElement && focused instanceof HTMLElement) focused.focus({ preventScroll: true });
   });
 }

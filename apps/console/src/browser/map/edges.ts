@@ -48,7 +48,6 @@ export function edgeLabel({ edge, label }: Route, nameOf: (id: string) => string
   const rate = traffic
     ? [
         h('b', {}, `${rateText(traffic.perSecond)}/s`),
-        ' ',
         h('span.errors', {}, `${percentText(traffic.errorPercent)} err`),
       ]
     : h('span.errors', {}, 'no figures');
@@ -61,7 +60,7 @@ export function edgeLabel({ edge, label }: Route, nameOf: (id: string) => string
       'aria-label': `${nameOf(from)} to ${nameOf(to)}`,
       style: { '--x': label.x, '--y': label.y },
     },
-    h('span.rate', {}, rate),
+    rate,
     state && h('span.state', { class: state.tone }, icon(state.icon), state.word),
   );
 }

@@ -31,10 +31,10 @@ interface Slot {
 }
 
 export const MOST_INSTANCES_SHOWN = 6;
-const COLUMN_GAP = 8.6;
+const COLUMN_GAP = 7.6;
 const ROW_GAP = 1.2;
-const LEAST_HEIGHT = 25;
-const LABEL_HEIGHT = 3.3;
+const LEAST_HEIGHT = 26;
+const LABEL_HEIGHT = 4.4;
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
@@ -47,7 +47,7 @@ function widthOf({ kind, label, instances }: MapNode): number {
     label.length,
     ...instances.map(({ address }) => (/^127\./.test(address) ? 0 : address.length + 6)),
   );
-  return kind === 'database' ? 7.2 : Math.min(Math.max(10.4, 3 + letters * 0.54), 15);
+  return kind === 'database' ? 7.4 : Math.min(Math.max(10.4, 3 + letters * 0.54), 15);
 }
 
 /** Each node stands right of all who call it. The call that would close a circle does not count. */

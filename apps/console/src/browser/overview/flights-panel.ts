@@ -13,12 +13,11 @@ const page = new Resource<VisitorPage>();
 let isReloading = true;
 
 function flightRow({ airline, departureAirport, arrivalAirport, cost, fare }: FlightRow): View {
-  const age = fare.ageMs === undefined ? undefined : h('small', {}, `${Math.round(fare.ageMs / 1000)} s old`);
+  const age = fare.ageMs !== undefined && ` · fare is ${timeText(Math.max(1, Math.round(fare.ageMs / 1000)) * 1000)} old`;
   return h(
     'li.flight',
     { class: `fare-${fare.state}` },
-    h('span.way', {}, h('b', {}, `${departureAirport} → ${arrivalAirport}`), ' ', h('span', {}, airline)),
-    age,
+    h('span.way', {}, h('b', {}, `${departureAirport} → ${arrivalAirport}`), h('small', {}, airline, age)),
     h('span.cost', {}, cost),
   );
 }
