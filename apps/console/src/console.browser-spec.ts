@@ -1,23 +1,100 @@
-import { expect, it, onTestFinished } from 'vitest';
-import { eventually, freePort, launchBrowser, startApp } from '#libs/testing';
+import type { Browser } from 'playwright-core';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { eventually, freePort, launchBrowser, serve, startApp } from '#libs/testing';
+import { openPage, shows } from '../test/pages.js';
 import { streamingHost } from '../test/streams.js';
 
-it('shows each instance with its state, on a phone too', async () => {
-  const host = await streamingHost([{ type: 'HystrixCommand', name: 'fares' }]);
-  const app = await startApp('console', {
-    'turbine.aggregator.clusterConfig': 'default,empty',
-    'turbine.ConfigPropertyBasedDiscovery.default.instances': `${host.address},127.0.0.1:${await freePort()}`,
-  });
-  onTestFinished(() => app.stop());
-  const browser = await launchBrowser();
-  onTestFinished(() => browser.close());
+const MARKUP = '<img src=x onerror=alert(1)>';
 
-  const page = await browser.newPage();
-  await eventually(async () => {
-    await page.goto(app.url);
-    expect(await page.locator('td.state').allTextContents()).toEqual(['reporting', 'lost']);
+let browser: Browser;
+beforeAll(async () => void (browser = await launchBrowser()));
+afterAll(() => browser?.close());
+
+async function consoleAlone(settings: Record<string, string | number>) {
+  const app = await startApp('console', settings);
+  onTestFinished(() => app.stop());
+  return app;
+}
+
+it("shows another program's stream and traces as text, and says what it cannot do on its own", async () => {
+  const breaker = {
+    type: 'HystrixCommand',
+    name: MARKUP,
+    group: 'g',
+    isCircuitBreakerOpen: false,
+    rollingCountSuccess: 70,
+  };
+  const host = await streamingHost([breaker, { type: 'HystrixThreadPool', name: MARKUP }]);
+  const other = await streamingHost([{ type: 'HystrixCommand', name: 'other' }]);
+  const trace = [
+    { traceId: 'abc', id: '1', name: MARKUP, localEndpoint: { serviceName: MARKUP }, tags: { error: MARKUP } },
+  ];
+  const zipkin = await serve(({ url }, response) =>
+    response.end(JSON.stringify(url!.endsWith('/services') ? [MARKUP] : url!.includes('/traces') ? [trace] : trace)),
+  );
+  onTestFinished(() => zipkin.close());
+  const app = await consoleAlone({
+    'turbine.ConfigPropertyBasedDiscovery.default.instances': `${host.address},${other.address},127.0.0.1:${await freePort()}`,
+    'spring.zipkin.base-url': zipkin.url,
   });
-  expect(await page.locator('tbody').textContent()).toContain('ECONNREFUSED');
+
+  const { page, faults } = await openPage(browser, `${app.url}/hystrix`);
+  await eventually(async () =>
+    expect((await page.locator('.command').allTextContents()).sort()).toEqual([MARKUP, 'other']),
+  );
+  await shows(page.locator('.streams'), /ECONNREFUSED/);
+  await page.goto(`${app.url}/hystrix/monitor?stream=${encodeURIComponent(`${host.url}/hystrix.stream`)}`);
+  await shows(page.locator('.command'), new RegExp(`^${MARKUP.replace(/[()]/g, '\\$&')}$`));
+  await shows(page.locator('.breaker'), /closed.*7\.0\/s.*Success70/);
+  await shows(page.locator('.thread-pools'), MARKUP);
+  host.events = [{ ...breaker, isCircuitBreakerOpen: true }];
+  await shows(page.locator('.banner'), /^open/);
+  await page.getByRole('button', { name: 'Force open' }).press('Enter');
+  await shows(page.getByRole('alert'), 'is not an instance that this console can change');
+
+  await page.getByRole('link', { name: 'Overview' }).click();
+  await shows(page.locator('.timeline'), `Breaker ${MARKUP} of`);
+  await shows(page.locator('.processes .note'), 'was not started by `tarmac up`');
+  await shows(page.locator('.flights'), 'No gateway is in the registry');
+  await page.getByRole('link', { name: 'Traces' }).click();
+  await shows(page.locator('.explanation'), `${MARKUP} answered ${MARKUP}`);
+  await shows(page.locator('.waterfall'), `error${MARKUP}`);
+  expect(await page.locator('main img').count()).toBe(0);
+
   await page.setViewportSize({ width: 360, height: 640 });
-  expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(360);
+  for (const name of ['Overview', 'Breakers', 'Traces', 'Instances']) {
+    await page.getByRole('link', { name, exact: true }).click();
+    await page.locator(`main.${name.toLowerCase()}-view`).waitFor();
+    expect(await page.evaluate('document.documentElement.scrollWidth'), name).toBeLessThanOrEqual(360);
+  }
+  expect(faults).toEqual([]);
+});
+
+it('asks for the control token, keeps the theme, and comes back by itself when the console does', async () => {
+  const settings = {
+    'server.port': await freePort(),
+    'tarmac.control.token': 'open sesame',
+    'spring.zipkin.base-url': `http://127.0.0.1:${await freePort()}`,
+  };
+  const first = await consoleAlone(settings);
+  const { page, faults } = await openPage(browser, first.url);
+  page.once('dialog', (dialog) => void dialog.accept('open sesame'));
+  await page.getByRole('button', { name: 'Heal everything' }).click();
+  await shows(page.locator('.timeline'), 'Healed');
+
+  const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor');
+  const light = await background();
+  await page.emulateMedia({ colorScheme: 'dark' });
+  expect(await background()).not.toBe(light);
+  await page.getByRole('button', { name: 'Theme' }).click();
+  await page.reload();
+  expect(await background()).toBe(light);
+
+  await page.getByRole('link', { name: 'Traces' }).click();
+  await shows(page.locator('.finder'), /Traces cannot be read.*ECONNREFUSED/);
+  await first.stop();
+  await shows(page.getByRole('status'), 'No contact');
+  await consoleAlone(settings);
+  await shows(page.getByRole('status'), 'No services yet');
+  expect(faults).toEqual([]);
 });

@@ -68,6 +68,25 @@ it.each([
   expect([response.status, await response.text()]).toEqual([status, expect.stringContaining(message)]);
 });
 
+it.each([
+  ['/hystrix/monitor?stream=http://127.0.0.1:1/hystrix.stream', 403, 'only streams that its Turbine follows'],
+  ['/hystrix/monitor?stream=a&stream=b', 400, 'must be given once'],
+  ['/assets/..%2Fmain.js', 404, 'no such file'],
+  ['/assets/tsconfig.json', 404, 'no such file'],
+  ['/screen/instances/127.0.0.1:1', 404, 'not an instance of this sandbox'],
+  ['/screen/traces/..%2Fservices', 400, 'hexadecimal'],
+  ['/screen/traces?minMs=slow', 400, 'minMs must be a whole number'],
+])('refuses %s', async (path, status, message) => {
+  const response = await fetch(app.url + path);
+  expect([response.status, await response.text()]).toEqual([status, expect.stringContaining(message)]);
+});
+
+it("leads the dashboard's address to the breakers of that stream", async () => {
+  const stream = encodeURIComponent(`http://localhost:${app.port}/turbine.stream?cluster=<b>`);
+  const { headers } = await fetch(`${app.url}/hystrix/monitor?stream=${stream}`, { redirect: 'manual' });
+  expect(headers.get('location')).toBe('/#/breakers/cluster%3A%3Cb%3E');
+});
+
 it('ends its streams when it stops', async () => {
   const { ended } = await listen(`${app.url}/turbine.stream`);
   await app.stop();

@@ -4,7 +4,7 @@ import { type Live, messageOf } from '#libs/core';
 import { addressOf } from '#libs/pool';
 import { Platform, userSettings } from '#libs/service';
 import { Control } from '../control/control.js';
-import { isConsole, registeredApps } from '../control/sightings.js';
+import { registeredApps } from '../control/sightings.js';
 import { Turbine } from '../turbine/turbine.js';
 import { breakerCards, threadPoolCards } from './breaker-cards.js';
 import type { OwnInstance } from './instance-watch.js';
@@ -106,9 +106,12 @@ export class Screen {
     const { name, password } = this.login.current;
     const prefix = password ? `//${encodeURIComponent(name)}:${encodeURIComponent(password)}@` : '//';
     const consoles = registeredApps(this.platform.discovery)
-      .filter(isConsole)
+      .filter(({ service }) => service === this.platform.name)
       .map(({ service, address, actuatorUrl }) => ({ service, app: service, address, actuatorUrl, registered: true }));
-    return [...this.control.instances.all(), ...consoles].map((each) => ({ ...each, actuatorUrl: each.actuatorUrl.replace(/\/\/(?![^/]*@)/, prefix) }));
+    return [...this.control.instances.all(), ...consoles].map((each) => ({
+      ...each,
+      actuatorUrl: each.actuatorUrl.replace(/\/\/(?![^/]*@)/, prefix),
+    }));
   }
 
   private gather(): (streamId: string) => Snapshot {

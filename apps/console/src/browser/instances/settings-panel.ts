@@ -9,7 +9,7 @@ const shortSource = (source: string): string => /([^/\\]+\.(ya?ml|properties|xml
 
 function cells({ key, value, source, origin, overrides }: SettingRow): Child[] {
   const [, line] = /(\d+):\d+$/.exec(origin ?? '') ?? [];
- const hidden = overrides.map((lower) =>
+  const hidden = overrides.map((lower) =>
     h('small', { title: lower.source }, `hides ${lower.value} from ${shortSource(lower.source)}`),
   );
   return [

@@ -46,10 +46,7 @@ export function edgeLabel({ edge, label }: Route, nameOf: (id: string) => string
   const { from, to, traffic, breaker } = edge;
   const state = breaker && BREAKER_STATES[breaker];
   const rate = traffic
-    ? [
-        h('b', {}, `${rateText(traffic.perSecond)}/s`),
-        h('span.errors', {}, `${percentText(traffic.errorPercent)} err`),
-      ]
+    ? [h('b', {}, `${rateText(traffic.perSecond)}/s`), h('span.errors', {}, `${percentText(traffic.errorPercent)} err`)]
     : h('span.errors', {}, 'no figures');
   return h(
     'div.edge-label',

@@ -13,7 +13,8 @@ const page = new Resource<VisitorPage>();
 let isReloading = true;
 
 function flightRow({ airline, departureAirport, arrivalAirport, cost, fare }: FlightRow): View {
-  const age = fare.ageMs !== undefined && ` · fare is ${timeText(Math.max(1, Math.round(fare.ageMs / 1000)) * 1000)} old`;
+  const age =
+    fare.ageMs !== undefined && ` · fare is ${timeText(Math.max(1, Math.round(fare.ageMs / 1000)) * 1000)} old`;
   return h(
     'li.flight',
     { class: `fare-${fare.state}` },

@@ -1,0 +1,163 @@
+import { describe, expect, it } from 'vitest';
+import { breakerCards, threadPoolCards } from './breaker-cards.js';
+import { RecentLatency } from './recent-latency.js';
+import { type InstanceReading, serviceMap } from './service-map.js';
+import { TrafficMeter } from './traffic-meter.js';
+
+const command = (name: string, group: string, fields: object = {}) => ({
+  type: 'HystrixCommand',
+  name,
+  group,
+  propertyValue_metricsRollingStatisticalWindowInMilliseconds: 10_000,
+  ...fields,
+});
+const host = (service: string, port: number, ...events: any[]) => ({ service, address: `h:${port}`, events });
+const reading = (service: string, port: number, fields: Partial<InstanceReading> = {}): InstanceReading => ({
+  service,
+  address: `h:${port}`,
+  state: 'up',
+  calls: new Map(),
+  databases: [],
+  ...fields,
+});
+const traffic = (perSecond: number, errorPercent = 0) => ({ perSecond, errorPercent });
+
+describe('the map', () => {
+  it('adds up the breakers on one way, shows the worst state, and counts refused calls as errors', () => {
+    const cards = breakerCards([
+      host('shop', 1, command('A#one()', 'fares', { rollingCountSuccess: 30 })),
+      host('shop', 2, command('A#two()', 'FARES', { rollingCountShortCircuited: 10, circuitState: 'OPEN' })),
+      host('shop', 3, command('local work', 'other', { rollingCountSuccess: 99 })),
+      host('gateway', 4, command('shop', 'RibbonCommand', { rollingCountSuccess: 5 })),
+    ]);
+    const { edges } = serviceMap([reading('gateway', 4), reading('shop', 1), reading('fares', 5)], cards);
+    expect(edges).toEqual([
+      { from: 'gateway', to: 'shop', traffic: traffic(0.5), breaker: 'CLOSED' },
+      { from: 'shop', to: 'fares', traffic: traffic(4, 25), breaker: 'OPEN' },
+    ]);
+  });
+
+  it('joins the replicas of a service at their database', () => {
+    const uses = (isUp: boolean, errors: number) => ({
+      databases: [{ name: 'postgresql', isUp, traffic: traffic(3, errors) }],
+    });
+    const { nodes, edges } = serviceMap(
+      [reading('fares', 1, uses(true, 0)), reading('fares', 2, uses(false, 100))],
+      [],
+    );
+    expect(nodes[1]).toMatchObject({ label: 'PostgreSQL', kind: 'database', state: 'degraded' });
+    expect(edges).toEqual([{ from: 'fares', to: 'db:postgresql', traffic: traffic(6, 50) }]);
+  });
+
+  it('does not call a database down because those who would know are gone', () => {
+    const { nodes } = serviceMap([reading('fares', 1, { state: 'gone', databases: [{ name: 'mongodb' }] })], []);
+    expect(nodes.map(({ state }) => state)).toEqual(['down', 'unknown']);
+  });
+
+  it('shows a service that is called but does not run, a fixed address, and the platform apart', () => {
+    const calls = new Map([
+      ['hotels', traffic(1, 100)],
+      ['http://127.0.0.1:1', undefined],
+    ]);
+    const { nodes } = serviceMap(
+      [reading('gateway', 1, { calls }), reading('log-tracing', 2, { state: 'unlisted' })],
+      [],
+    );
+    expect(nodes.map(({ label, kind, state }) => [label, kind, state])).toEqual([
+      ['gateway', 'service', 'up'],
+      ['trace-store', 'platform', 'up'],
+      ['hotels', 'service', 'down'],
+      ['127.0.0.1:1', 'external', 'unknown'],
+    ]);
+  });
+
+  it.each([
+    ['silent', 'degraded'],
+    ['down', 'degraded'],
+    ['unlisted', 'degraded'],
+    ['gone', 'up'],
+  ] as const)('with one of two instances %s, has the service %s', (state, expected) => {
+    expect(serviceMap([reading('a', 1), reading('a', 2, { state })], []).nodes[0]!.state).toBe(expected);
+  });
+});
+
+describe('cards', () => {
+  it('merges hosts: counts add up, errors are weighted, rules are not doubled, and the nearest probe counts', () => {
+    const own = (requestCount: number, errorCount: number, more: object) =>
+      command('k', 'g', {
+        requestCount,
+        errorCount,
+        rollingCountFailure: errorCount,
+        rollingCountSuccess: requestCount - errorCount,
+        propertyValue_circuitBreakerSleepWindowInMilliseconds: 5000,
+        ...more,
+      });
+    const cards = breakerCards([
+      host('shop', 1, own(80, 0, { circuitState: 'CLOSED' })),
+      host('shop', 2, own(10, 10, { circuitState: 'OPEN', nextProbeInMs: 4000 })),
+      host('shop', 3, own(10, 10, { circuitState: 'OPEN', nextProbeInMs: 1500 })),
+      host('zoo', 4, own(1, 0, {})),
+    ]);
+    expect(cards).toMatchObject([
+      {
+        service: 'shop',
+        state: 'OPEN',
+        hosts: 3,
+        hostsInState: 2,
+        nextProbeInMs: 1500,
+        perSecond: 10,
+        errorPercent: 20,
+        rules: { sleepMs: 5000 },
+      },
+      { service: 'zoo', state: 'CLOSED', hosts: 1 },
+    ]);
+  });
+
+  it("reads real Hystrix's flags and percentiles, and takes nonsense for zero", () => {
+    const java = (p50: number) =>
+      command('k', 'g', {
+        isCircuitBreakerOpen: true,
+        latencyExecute: { 50: p50 },
+        rollingCountTimeout: 'many',
+        latencyExecute_mean: null,
+      });
+    const [card] = breakerCards([host('a', 1, java(10)), host('a', 2, java(21))]);
+    expect(card).toMatchObject({ state: 'OPEN', counts: { timeout: 0 }, latency: { median: 15, mean: 0 } });
+    const forced = command('k', 'g', { isCircuitBreakerOpen: false, propertyValue_circuitBreakerForceOpen: true });
+    expect(breakerCards([host('a', 1, forced)])[0]!.state).toBe('FORCED_OPEN');
+  });
+
+  it('sums thread pools, but not their queue limit', () => {
+    const pool = {
+      type: 'HystrixThreadPool',
+      name: 'p',
+      rollingCountThreadsExecuted: 20,
+      propertyValue_queueSizeRejectionThreshold: 5,
+    };
+    expect(threadPoolCards([host('a', 1, pool), host('a', 2, pool)])).toMatchObject([
+      { hosts: 2, perSecond: 4, figures: { executions: 40, queueSize: 5 } },
+    ]);
+  });
+
+  it('charts the latency of the newest calls only', () => {
+    const latency = new RecentLatency();
+    const look = (latencyExecuteHistogram: object) => {
+      const event = command('k', 'g', { latencyExecuteHistogram });
+      latency.update([host('a', 1, event)]);
+      return latency.of([event]);
+    };
+    expect(look({ 992: 500 })).toBeUndefined();
+    expect(look({ 992: 500, 4: 9, 8: 1 })).toEqual({ median: 4, p99: 8 });
+    expect(look({ 992: 500, 4: 9, 8: 1 })).toBeUndefined();
+    expect(look({ 992: 100, 4: 20, 8: 1 })).toBeUndefined();
+  });
+});
+
+it('measures a rate over the last seconds, and starts anew after a restart or a pause', () => {
+  const meter = new TrafficMeter();
+  expect(meter.read({ total: 100, failed: 50 }, 0)).toBeUndefined();
+  expect(meter.read({ total: 140, failed: 60 }, 2000)).toEqual(traffic(20, 25));
+  expect(meter.read({ total: 3, failed: 0 }, 3000)).toBeUndefined();
+  expect(meter.read({ total: 8, failed: 0 }, 4000)).toEqual(traffic(5));
+  expect(meter.read({ total: 9000, failed: 0 }, 60_000)).toBeUndefined();
+});

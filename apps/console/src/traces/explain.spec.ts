@@ -1,0 +1,117 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { explain } from './explain.js';
+import { type Span, summarise, waterfall } from './waterfall.js';
+
+const COSTS = 'direct-flight-cost-service';
+const FRONTEND = 'flight-aggregation-frontend';
+const at = (serviceName: string, port: number) => ({ serviceName, port });
+const span = (id: number, parent: number | undefined, fields: Partial<Span>): Span => ({
+  traceId: 'abc',
+  id: String(id),
+  parentId: parent?.toString(),
+  name: 'get',
+  timestamp: id * 1000,
+  duration: 5000,
+  ...fields,
+});
+const gateway = (tags: object) =>
+  span(1, undefined, {
+    name: 'get /**',
+    kind: 'SERVER',
+    duration: 42_000,
+    localEndpoint: at('gateway', 8769),
+    tags: { 'http.method': 'GET', 'http.path': '/', 'http.status_code': '200', ...tags },
+  });
+const call = (id: number, port: number, tags: Record<string, string> = {}) =>
+  span(id, 3, { kind: 'CLIENT', localEndpoint: at(FRONTEND, 8080), remoteEndpoint: at(COSTS, port), tags });
+const sentences = (spans: Span[]) => explain(waterfall(spans)).map(({ topic, text }) => `${topic}: ${text}`);
+
+it('explains a page with a retry, a fault and cached fares', () => {
+  const spans = [
+    call(7, 9000, { retry: '1' }),
+    gateway({ 'route.id': 'frontend', 'route.location': FRONTEND }),
+    span(2, 1, { kind: 'CLIENT', localEndpoint: at('gateway', 8769), remoteEndpoint: at(FRONTEND, 8080) }),
+    span(3, 2, {
+      kind: 'SERVER',
+      localEndpoint: at(FRONTEND, 8080),
+      tags: {
+        'fares.live': '1',
+        'fares.stale': '2',
+        'fares.oldest_ms': '12400',
+        [`fallback.${COSTS}`]: 'SHORTCIRCUIT',
+      },
+    }),
+    call(4, 8085, { error: 'reset' }),
+    span(5, 4, { kind: 'SERVER', localEndpoint: at(COSTS, 8085), tags: { fault: 'connection reset' } }),
+    call(6, 9000),
+  ];
+  expect(sentences(spans)).toEqual([
+    'Answer: gateway on port 8769 answered GET / with 200 in 42 ms.',
+    'Route: The route "frontend" (/**) matched, and leads to frontend.',
+    'Instance: gateway called frontend on port 8080.',
+    'Instance: frontend called cost-service 3 times: 1 on port 8085, 2 on port 9000. 1 failed: reset.',
+    'Retries: cost-service on port 8085 failed (reset), so frontend tried again on port 9000, which answered.',
+    'Fault: Injected at cost-service: connection reset.',
+    'Fallback: frontend did without cost-service: its breaker was open, so it was not called.',
+    'Freshness: 1 fare live; 2 fares from the cache, up to 12.4 s old.',
+  ]);
+  expect(summarise(spans, waterfall(spans))).toMatchObject({
+    name: 'GET /',
+    spans: 7,
+    errors: 1,
+    retries: 1,
+    usedFallback: true,
+  });
+});
+
+it.each([
+  [{}, 'Freshness: Live: no span tells of a cache or a fallback.'],
+  [
+    { fallback: 'stale, as fares has no instance', 'fallback.age_ms': '180000' },
+    'Freshness: Not live: gateway served a cached reply, 3 min old. fares has no instance',
+  ],
+  [
+    { fallback: 'fixed, as fares timed out' },
+    'Freshness: Not live: gateway served its fallback reply. fares timed out',
+  ],
+  [{ error: '503' }, 'Retries: No call was retried.'],
+])('ends the explanation of %j with %s', (tags, last) => {
+  expect(sentences([gateway(tags)]).at(-1)).toBe(last);
+});
+
+it("nests Sleuth's shared spans: the server below its client, and the server's work below it", () => {
+  const rows = waterfall([
+    span(3, 2, { name: 'query' }),
+    span(2, 1, { name: 'server', shared: true }),
+    span(2, 1, { name: 'client' }),
+    span(1, undefined, { name: 'root' }),
+  ]);
+  expect(rows.map(({ name, depth, startMs }) => [name, depth, startMs])).toEqual([
+    ['root', 0, 0],
+    ['client', 1, 1],
+    ['server', 2, 1],
+    ['query', 3, 2],
+  ]);
+});
+
+it('shows every span once, whatever their parents are', () => {
+  const id = fc.nat(8);
+  const spans = fc.array(
+    fc.tuple(id, fc.option(id, { nil: undefined }), fc.boolean(), fc.option(fc.nat(), { nil: undefined })),
+  );
+  fc.assert(
+    fc.property(spans, (list) => {
+      const rows = waterfall(
+        list.map(([own, parent, shared, timestamp], index) =>
+          span(own, parent, { name: String(index), shared, timestamp }),
+        ),
+      );
+      expect(rows.map(({ name }) => Number(name)).sort((a, b) => a - b)).toEqual([...list.keys()]);
+      for (const { depth, parent, startMs } of rows) {
+        expect(depth).toBe(parent === undefined ? 0 : rows[parent]!.depth + 1);
+        expect(startMs).toBeGreaterThanOrEqual(0);
+      }
+    }),
+  );
+});
