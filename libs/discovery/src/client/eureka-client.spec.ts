@@ -131,6 +131,17 @@ describe('following a registry that does not push', () => {
     expect(warnings).toEqual([expect.stringContaining('No registry answers: http://u:******@a/')]);
   });
 
+  it('drops its cache in an outage when told to, and has it back afterwards', async () => {
+    const { answers, during, ids } = await following({ 'eureka.client.keep-copy-in-outage': false });
+    const before = answers['GET a/apps/']!;
+    delete answers['GET a/apps/'];
+    await during(60_000);
+    expect(ids()).toEqual([]);
+    answers['GET a/apps/'] = before;
+    await during(10_000);
+    expect(ids()).toEqual(['x']);
+  });
+
   it('survives an answer that is no registry, and a record that is no instance', async () => {
     const { answers, during, ids, warnings } = await following({ 'eureka.client.disable-delta': true });
     answers['GET a/apps/'] = { status: 200, body: '<html>' };

@@ -55,7 +55,8 @@ export class Follower {
       const reported = stopped.reason ?? (error instanceof CodedError && error.code === 'NO_REGISTRY');
       if (!reported) this.complain(`Could not follow the registry: ${messageOf(error)}`);
       this.mode = { kind: 'lost' };
-      cache.freeze();
+      if (stopped.reason || settings.current.keepCopyInOutage) cache.freeze();
+      else cache.replace([], Infinity);
       return link.retryDelayMs;
     }
   }

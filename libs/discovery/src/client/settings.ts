@@ -24,6 +24,7 @@ const client = z.object({
   availabilityZones: z.record(z.string(), z.string()).default({}).describe('The zones of each region, with commas'),
   preferSameZoneEureka: on("Whether registries in the app's own zone are tried first"),
   filterOnlyUpInstances: on('Whether lookups leave out the instances that are not UP'),
+  keepCopyInOutage: on('Whether lookups go on from the last copy while the registry cannot be followed'),
   disableDelta: off('Whether each poll fetches the whole registry'),
   registryFetchIntervalSeconds: seconds(30, 'The time between polls of a registry that does not push'),
   instanceInfoReplicationIntervalSeconds: seconds(30, 'The longest time between looks at the health of the app'),

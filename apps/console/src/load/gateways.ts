@@ -1,0 +1,25 @@
+import { BlockList, isIP } from 'node:net';
+import type { ServiceInstance } from '#libs/discovery';
+import { addressOf } from '#libs/pool';
+
+function subnets(...ranges: (readonly [network: string, prefix: number])[]): BlockList {
+  const list = new BlockList();
+  for (const [network, prefix] of ranges) list.addSubnet(network, prefix, isIP(network) === 6 ? 'ipv6' : 'ipv4');
+  return list;
+}
+
+const LOOPBACK = subnets(['127.0.0.0', 8], ['::1', 128]);
+const PRIVATE = subnets(['10.0.0.0', 8], ['172.16.0.0', 12], ['192.168.0.0', 16]);
+
+/**
+ * The gateways that load may be sent to. Anything can register under that name, so only loopback counts, and under
+ * Compose (`trustedNetwork`) the private addresses that containers have.
+ */
+export function ownGateways(instances: readonly ServiceInstance[], trustedNetwork: boolean): string[] {
+  const isOwn = ({ host }: ServiceInstance): boolean => {
+    if (isIP(host) === 0) return host === 'localhost';
+    const family = isIP(host) === 6 ? 'ipv6' : 'ipv4';
+    return LOOPBACK.check(host, family) || (trustedNetwork && PRIVATE.check(host, family));
+  };
+  return instances.filter(isOwn).map((instance) => `${instance.secure ? 'https' : 'http'}://${addressOf(instance)}`);
+}

@@ -1,0 +1,110 @@
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { ManualClock } from '#libs/core';
+import { type AppProcess, EurekaApi, eventually, serve, startApp, type TestServer } from '#libs/testing';
+import { ownGateways } from './gateways.js';
+import { Slider } from './slider.js';
+
+describe('the slider', () => {
+  function setUp(gateways = ['a', 'b']) {
+    const clock = new ManualClock();
+    const [asked, news]: [string[], string[]] = [[], []];
+    const loadPage = async (url: string) =>
+      (asked.push(url), { outcome: 'served', live: 2, stale: 1, missing: 0 }) as const;
+    const slider = new Slider({ clock, gateways: () => gateways, loadPage });
+    slider.onEvent(({ text }) => news.push(text));
+    return { clock, slider, asked, news };
+  }
+
+  it('holds its rate over all gateways, and reports it from the first second', async () => {
+    const { clock, slider, asked } = setUp();
+    await clock.advanceAsyncMs(700);
+    slider.set(10, 60_000);
+    await clock.advanceAsyncMs(2000);
+    expect(asked.filter((url) => url === 'a')).toHaveLength(10);
+    expect(slider.state()).toMatchObject({
+      remainingMs: 58_000,
+      recent: { seconds: 2, rate: 10, live: 40, stale: 20 },
+    });
+  });
+
+  it('ends by itself, and a new rate replaces the old', async () => {
+    const { clock, slider, asked, news } = setUp();
+    slider.set(100, 1000);
+    slider.set(1, 3000);
+    await clock.advanceAsyncMs(60_000);
+    expect([asked.length, slider.state().rate, clock.pendingTimers]).toEqual([3, 0, 0]);
+    expect(news.slice(1)).toEqual(['The load is 1 page a second.', 'The load stopped, as its time was up.']);
+  });
+
+  it('says why when there is no gateway, and counts pages as failed when the last one leaves', async () => {
+    expect(setUp([]).slider.state()).toMatchObject({ available: false, reason: expect.stringContaining('no gateway') });
+    expect(() => setUp([]).slider.set(1, 1000)).toThrow('no gateway');
+    const gateways = ['a'];
+    const { clock, slider } = setUp(gateways);
+    slider.set(4, 9000);
+    gateways.pop();
+    await clock.advanceAsyncMs(1000);
+    expect(slider.state().recent.failed).toBe(4);
+  });
+});
+
+it('counts only loopback gateways as its own, and private ones under Compose', () => {
+  const hosts = ['127.0.0.1', 'localhost', '::1', '172.18.0.5', '203.0.113.9', '127.0.0.1.example'];
+  const instances = hosts.map((host) => ({ host, port: 80, secure: false }) as any);
+  const loopback = ['http://127.0.0.1:80', 'http://localhost:80', 'http://[::1]:80'];
+  expect(ownGateways(instances, false)).toEqual(loopback);
+  expect(ownGateways(instances, true)).toEqual([...loopback, 'http://172.18.0.5:80']);
+});
+
+describe('/api/load', () => {
+  let gateway: TestServer;
+  let registry: AppProcess;
+  let app: AppProcess;
+  const state = async () => (await fetch(`${app.url}/api/load`)).json() as any;
+  const put = (body: unknown, headers = {}) =>
+    fetch(`${app.url}/api/load`, {
+      method: 'PUT',
+      headers: { 'content-type': 'application/json', ...headers },
+      body: JSON.stringify(body),
+    });
+
+  beforeAll(async () => {
+    gateway = await serve((_request, response) => response.end('{"flights":[{"fare":{"state":"stale"}}]}'));
+    registry = await startApp('registry');
+    await new EurekaApi(registry.url).register('gateway', 'g', { port: { $: gateway.port, '@enabled': 'true' } });
+    app = await startApp('console', {
+      'eureka.client.enabled': true,
+      'eureka.client.service-url.defaultZone': `${registry.url}/eureka/`,
+    });
+  });
+  afterAll(async () => {
+    await app?.stop();
+    await Promise.all([registry?.stop(), gateway?.close()]);
+  });
+
+  it('sends pages to the registered gateway until everything is healed', async () => {
+    await eventually(async () => expect((await state()).available).toBe(true));
+    expect(await (await put({ rate: 5, for: '1m' })).json()).toMatchObject({ rate: 5, maxRate: 200 });
+    await eventually(async () => expect((await state()).recent.stale).toBeGreaterThan(0));
+    await fetch(`${app.url}/api/heal?load=true`, { method: 'POST' });
+    expect(await state()).toMatchObject({ rate: 0, remainingMs: 0 });
+  });
+
+  it.each([
+    [{ rate: 201 }, 'rate must be a number of pages a second from 0 to 200'],
+    [{ rate: 1, for: '2h' }, 'for must be from 1s to 1h'],
+    [{ rate: 1, url: '/' }, 'Send JSON with `rate`'],
+  ])('refuses %j', async (body, message) => {
+    const reply = await put(body);
+    expect([reply.status, ((await reply.json()) as any).message]).toEqual([400, expect.stringContaining(message)]);
+  });
+
+  it('refuses a page on another site', async () => {
+    expect((await put({ rate: 1 }, { 'sec-fetch-site': 'cross-site' })).status).toBe(403);
+    expect((await state()).rate).toBe(0);
+  });
+
+  it('gives the readings that scenarios ask for', async () => {
+    expect(await (await fetch(`${app.url}/api/load/readings`)).json()).toEqual({ breakers: [], faults: [] });
+  });
+});
