@@ -1,3 +1,5 @@
+import { format, inspect } from 'node:util';
+
 /** An error that Tarmac foresaw: `code` is stable for programs, and the message is written for people. */
 export class CodedError<Code extends string = string> extends Error {
   constructor(
@@ -14,5 +16,6 @@ export class CodedError<Code extends string = string> extends Error {
 export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && error.message === '') return error.errors.map(messageOf).join('; ');
   if (error instanceof TypeError && error.message === 'fetch failed' && error.cause) return messageOf(error.cause);
-  return error instanceof Error ? error.message : String(error);
+  if (error instanceof Error) return error.message;
+  return typeof error === 'object' ? inspect(error, { breakLength: Infinity }) : format('%s', error);
 }

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { request, type RequestListener } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
+import { connect } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
@@ -289,4 +290,28 @@ it('calls HTTPS hosts, and only those it can trust', async () => {
   } finally {
     server.close().closeAllConnections();
   }
+});
+
+it('answers pipelined requests in order, and starts none for a client that has left', async () => {
+  const pipelined = (...paths) => {
+    const socket = connect(gateway.port, '127.0.0.1');
+    socket.write(
+      paths
+        .map((path) => `GET /svc${path} HTTP/1.1\r\nHost: a\r\n${path === '/last' ? 'Connection: close\r\n' : ''}\r\n`)
+        .join(''),
+    );
+    return socket;
+  };
+  expect((await pipelined('/first', '/last').toArray()).join('')).toMatch(/"url":"\/first"[^]*"url":"\/last"/);
+
+  const seen = [];
+  const client = pipelined('/1', '/2', '/3');
+  await new Promise((resolve) => {
+    answer = (request, response) => {
+      seen.push(request.url);
+      response.on('close', resolve);
+      client.destroy();
+    };
+  });
+  expect(seen).toEqual(['/1']);
 });
