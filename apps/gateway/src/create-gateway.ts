@@ -16,6 +16,7 @@ import { optionalFilters } from './filters/optional/index.js';
 import { Gateway } from './gateway.js';
 import { proxySettings, tlsOptions } from './proxy/proxy-settings.js';
 import { ServiceCommands } from './proxy/service-commands.js';
+import { expectShortLivedObjects } from './proxy/short-lived-objects.js';
 import { LiveRoutes } from './routing/live-routes.js';
 import { routesEndpoints } from './routing/routes-endpoints.js';
 import { UserFilters } from './user-filters/user-filters.js';
@@ -56,6 +57,8 @@ export async function createGateway(platform: Platform, local: RequestHandler): 
   const filters = new FilterSet([fixed(builtIn), ...optionalFilters(platform, userFilters), userFilters], settings);
   await userFilters.start();
   for (const endpoint of [...routesEndpoints(routes), filters.endpoint]) platform.addEndpoint(endpoint);
+
+  platform.onListening(expectShortLivedObjects);
 
   const gateway = new Gateway(platform, routes, filters);
   const servesDocs = apiDocs(platform, routes);
