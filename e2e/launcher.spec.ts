@@ -3,9 +3,11 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, freePort, serve, TestSandbox } from '#libs/testing';
 import { addFlight, faresOn, getJson, LIVE_FARES } from './support/flight-page.js';
+import { useLongTimeouts } from './support/long-timeouts.js';
 import { processesOf, survivors } from './support/process-tree.js';
 
 const sandbox = await TestSandbox.create();
+useLongTimeouts(sandbox);
 const gateway = sandbox.url('gateway');
 afterAll(() => sandbox.remove());
 

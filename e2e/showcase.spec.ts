@@ -2,6 +2,7 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { eventually, type TestProcess, TestSandbox } from '#libs/testing';
 import { addFlight, faresOn, getJson, LIVE_FARES, loadPage, STALE_FARES } from './support/flight-page.js';
+import { useLongTimeouts } from './support/long-timeouts.js';
 import { killAll, processesOf, survivors } from './support/process-tree.js';
 
 const COSTS = 'direct-flight-cost-service';
@@ -9,6 +10,7 @@ const CONNECTIONS = 'direct-flight-connection-service';
 const FRONTEND = 'flight-aggregation-frontend';
 
 const sandbox = await TestSandbox.create();
+useLongTimeouts(sandbox);
 const gateway = sandbox.url('gateway');
 const costPorts = [sandbox.port('cost-service'), sandbox.port('cost-service-2')];
 

@@ -1,6 +1,7 @@
 export interface FlightPage {
   readonly flights: readonly { readonly airline: string; readonly cost: string }[];
   readonly degraded: boolean;
+  readonly notices: readonly object[];
   readonly traceId: string;
   readonly traceUrl?: string;
 }
@@ -16,7 +17,11 @@ export async function getJson<T = any>(url: string): Promise<T> {
 
 export const loadPage = (gateway: string) => getJson<FlightPage>(`${gateway}/`);
 
-export const faresOn = async (gateway: string) => (await loadPage(gateway)).flights.map(({ cost }) => cost);
+export async function faresOn(gateway: string): Promise<string[]> {
+  const { flights, notices } = await loadPage(gateway);
+  if (flights.length === 0) throw new Error(`The page lists no flights. Its notices: ${JSON.stringify(notices)}`);
+  return flights.map(({ cost }) => cost);
+}
 
 /** Adds a flight and its fare through the gateway. */
 export async function addFlight(gateway: string, airline: string, cost: number): Promise<void> {
