@@ -72,6 +72,19 @@ describe('answers alike', () => {
     }
   });
 
+  it("to the console's searches and traces", async () => {
+    const consoles = await Promise.all(stores.map(({ url }) => startApp('console', { 'spring.zipkin.base-url': url })));
+    onTestFinished(async () => void (await Promise.all(consoles.map((app) => app.stop()))));
+    const paths = { '?service=shop&minMs=1': 'traces', '?tags=error': 'traces', [`/${SHARED}`]: 'rows' };
+    for (const [path, list] of Object.entries(paths)) {
+      const [tarmac, zipkin] = await Promise.all(
+        consoles.map(async ({ url }): Promise<any> => (await fetch(`${url}/screen/traces${path}`)).json()),
+      );
+      expect(zipkin[list].length, path).toBeGreaterThan(0);
+      expect(tarmac).toEqual(zipkin);
+    }
+  });
+
   const timed = (query: string) => query.replace(/START\+(\d+)/, (_, offsetMs) => String(START_MS + Number(offsetMs)));
 
   it.each([

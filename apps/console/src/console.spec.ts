@@ -83,8 +83,8 @@ it.each([
 
 it("leads the dashboard's address to the breakers of that stream", async () => {
   const stream = encodeURIComponent(`http://localhost:${app.port}/turbine.stream?cluster=<b>`);
-  const { headers } = await fetch(`${app.url}/hystrix/monitor?stream=${stream}`, { redirect: 'manual' });
-  expect(headers.get('location')).toBe('/#/breakers/cluster%3A%3Cb%3E');
+  const { status, headers } = await fetch(`${app.url}/hystrix/monitor?stream=${stream}`, { redirect: 'manual' });
+  expect([status, headers.get('location')]).toEqual([302, '/#/breakers/cluster%3A%3Cb%3E']);
 });
 
 it('ends its streams when it stops', async () => {

@@ -64,7 +64,8 @@ it('takes a slow drag of the slider, through updates', async () => {
   await page.mouse.move(x + width * 0.22, y + height / 2, { steps: 3 });
   await page.mouse.up();
   await eventually(async () => expect(await sliderRate()).toBe(3));
-  await shows(group('cost-service to PostgreSQL').locator('b'), /^[1-9]/);
+  await shows(timeline(), 'The load is 3 pages a second.');
+ await shows(group('cost-service to PostgreSQL').locator('b'), /^[1-9]/);
 });
 
 it('slows the cost service by keyboard: the breaker opens and the fares turn stale', async () => {

@@ -47,11 +47,11 @@ export class PageController {
 
   @Get(['hystrix', 'hystrix/monitor'])
   async dashboard(@Query('stream') stream: unknown, @Res() reply: FastifyReply): Promise<void> {
-    if (stream === undefined || stream === '') return void (await reply.redirect('/#/breakers'));
+    if (stream === undefined || stream === '') return void (await reply.redirect('/#/breakers', 302));
     if (typeof stream !== 'string') throw new HttpError(400, 'stream must be given once');
     const choices = streamChoices(this.turbine);
     const choice = findStream(stream.trim(), choices, reply.request.host);
-    if (choice) return void (await reply.redirect(`/#/breakers/${encodeURIComponent(choice.id)}`));
+    if (choice) return void (await reply.redirect(`/#/breakers/${encodeURIComponent(choice.id)}`, 302));
     const lines = [
       `The console shows only streams that its Turbine follows, and ${maskUrl(stream)} is not one of them.`,
       'Register the service, or list it under turbine.ConfigPropertyBasedDiscovery. These are followed:\n',

@@ -5,6 +5,7 @@ import { addressOf } from '#libs/pool';
 import { Platform, userSettings } from '#libs/service';
 import { Control } from '../control/control.js';
 import { registeredApps } from '../control/sightings.js';
+import { Slider } from '../load/slider.js';
 import { Turbine } from '../turbine/turbine.js';
 import { breakerCards, threadPoolCards } from './breaker-cards.js';
 import type { OwnInstance } from './instance-watch.js';
@@ -40,6 +41,7 @@ export class Screen {
     @Inject(Platform) private readonly platform: Platform,
     @Inject(Turbine) private readonly turbine: Turbine,
     @Inject(Control) private readonly control: Control,
+ @Inject(Slider) slider: Slider,
   ) {
     const { clock, discovery, stopping } = platform;
     this.timeline = new Timeline(clock);
@@ -57,7 +59,8 @@ export class Screen {
     discovery.onChange(tellRegistry);
     control.onEvent((event) => this.narrator.control(event));
 
-    stopping.onCancel(() => this.viewers.close());
+    slider.onEvent((event) => this.narrator.control(event));
+ stopping.onCancel(() => this.viewers.close());
   }
 
   get hasRoom(): boolean {
