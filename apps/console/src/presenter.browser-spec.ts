@@ -65,7 +65,7 @@ it('takes a slow drag of the slider, through updates', async () => {
   await page.mouse.up();
   await eventually(async () => expect(await sliderRate()).toBe(3));
   await shows(timeline(), 'The load is 3 pages a second.');
- await shows(group('cost-service to PostgreSQL').locator('b'), /^[1-9]/);
+  await shows(group('cost-service to PostgreSQL').locator('b'), /^[1-9]/);
 });
 
 it('slows the cost service by keyboard: the breaker opens and the fares turn stale', async () => {

@@ -33,5 +33,5 @@ export async function listen(url: string, init: RequestInit = {}) {
     () => 'cleanly',
     () => 'abruptly',
   );
-  return { response, latest, ended };
+  return { response, latest, ended, close: () => controller.abort() };
 }

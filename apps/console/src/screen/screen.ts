@@ -41,7 +41,7 @@ export class Screen {
     @Inject(Platform) private readonly platform: Platform,
     @Inject(Turbine) private readonly turbine: Turbine,
     @Inject(Control) private readonly control: Control,
- @Inject(Slider) slider: Slider,
+    @Inject(Slider) slider: Slider,
   ) {
     const { clock, discovery, stopping } = platform;
     this.timeline = new Timeline(clock);
@@ -60,7 +60,7 @@ export class Screen {
     control.onEvent((event) => this.narrator.control(event));
 
     slider.onEvent((event) => this.narrator.control(event));
- stopping.onCancel(() => this.viewers.close());
+    stopping.onCancel(() => this.viewers.close());
   }
 
   get hasRoom(): boolean {

@@ -11,9 +11,7 @@ interface Load {
   readonly remainingMs: number;
   readonly available: boolean;
   readonly reason?: string;
-  readonly recent: Readonly<
-    Record<'rate' | 'failed' | 'limited'  | 'live' | 'stale' | 'missing', number>
-  > & {
+  readonly recent: Readonly<Record<'rate' | 'failed' | 'limited' | 'live' | 'stale' | 'missing', number>> & {
     readonly p95Ms: number | null;
   };
 }
@@ -43,7 +41,7 @@ async function send(): Promise<void> {
 
 function results({ recent }: Load): View {
   const fares = recent.live + recent.stale + recent.missing;
-  const lost = recent.failed + recent.limited ;
+  const lost = recent.failed + recent.limited;
   return figures([
     ['Served', `${rateText(recent.rate)}/s`],
     ['95th', recent.p95Ms === null ? '–' : timeText(recent.p95Ms)],
