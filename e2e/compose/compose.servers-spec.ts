@@ -129,4 +129,19 @@ describe('a rehearsal of `docker compose up`', () => {
       expect(peers).toEqual(expect.arrayContaining(['mongodb', 'postgresql']));
     });
   });
+
+  it('injects and heals a fault through the console, which says why it cannot stop processes', async () => {
+    const api = `${urlOf('console:7979')}/api`;
+    const statusOf = async (url: string, init?: RequestInit) => (await fetch(url, init)).status;
+    const flights = `${urlOf('connection-service:9080')}/direct-flight-connections`;
+    const outage = { method: 'POST', body: 'service=connection-service&kind=database' };
+    await eventually(async () => expect(await statusOf(`${api}/faults`, outage)).toBe(201));
+    expect(await statusOf(flights)).toBe(503);
+    expect(await statusOf(`${api}/heal`, { method: 'POST' })).toBe(200);
+    expect(await statusOf(flights)).toBe(200);
+    expect(await getJson(`${api}/processes`)).toMatchObject({
+      available: false,
+      reason: expect.stringContaining('docker compose'),
+    });
+  });
 });
