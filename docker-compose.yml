@@ -172,6 +172,19 @@ services:
       <<: *health-timing
       test: [CMD, nc, -z, 127.0.0.1, '5672']
 
+  # `docker compose run --rm -e SCENARIO=breaker-opens k6`. See docs/load.md.
+  k6:
+    image: grafana/k6:1.3.0
+    profiles: [k6]
+    command: [run, /tarmac/k6/main.ts]
+    environment:
+      GATEWAY_URL: http://gateway:8769
+      CONSOLE_URL: http://console:7979
+      K6_NO_USAGE_REPORT: 'true'
+    volumes: ['./k6:/tarmac/k6:ro', './libs/load/src/shared:/tarmac/libs/load/src/shared:ro']
+    mem_limit: 1g
+    depends_on: { gateway: *healthy, console: *healthy, cost-service-2: *healthy }
+
 volumes:
   postgres:
   mongo:

@@ -11,6 +11,8 @@ const suites = [
   { name: 'e2e', include: ['e2e/**/*.spec.ts'], ...serial },
   { name: 'servers', include: ['{apps,libs,e2e}/**/*.servers-spec.ts'], ...serial },
   { name: 'browser', include: ['{apps,libs,e2e}/**/*.browser-spec.ts'], ...serial },
+  // Scenarios run against the clock, so a stall of the machine can spoil one. A fault in the code spoils both tries.
+  { name: 'scenarios', include: ['e2e/**/*.scenario-spec.ts'], ...serial, testTimeout: 180_000, retry: 1 },
   { name: 'interop', include: ['interop/**/*.spec.ts'], ...serial },
 ];
 

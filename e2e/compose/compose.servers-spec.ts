@@ -34,6 +34,18 @@ describe('docker-compose.yml', () => {
     for (const name of ['redis', 'rabbitmq']) expect(services[name]?.profiles).toEqual([name]);
   });
 
+  it('runs k6 only when asked, on a script that it mounts, against services that it waits for', () => {
+    const { k6 } = readServices({}, ['k6']);
+    expect(services['k6']).toBeUndefined();
+    expect(k6).toMatchObject({ image: expect.stringMatching(/^grafana\/k6:\d+\.\d+/), mem_limit: expect.any(String) });
+    expect(k6?.volumes).toEqual(['k6', 'libs/load/src/shared'].map((path) => `${join(ROOT, path)}:/tarmac/${path}:ro`));
+    expect(existsSync(k6!.command![1]!.replace('/tarmac', ROOT))).toBe(true);
+    for (const name of ['gateway', 'console']) {
+      const url = `http://${name}:${services[name]?.environment?.['SERVER_PORT']}`;
+      expect(k6).toMatchObject({ environment: { [`${name.toUpperCase()}_URL`]: url }, depends_on: { [name]: {} } });
+    }
+  });
+
   it('moves a published port, and the link that leads to it, with one variable', () => {
     const moved = readServices({ ZIPKIN_PORT: '19411' });
     expect(moved['zipkin']?.ports).toEqual(['127.0.0.1:19411:9411/tcp']);

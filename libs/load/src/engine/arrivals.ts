@@ -34,15 +34,15 @@ export class Arrivals {
     const startMs = this.clock.nowMs();
     const times = dueTimes(legs);
     let next = times.next();
-    this.sendDue = (): void => {
+    const sendDue = (): void => {
       this.stopTimer?.();
       for (; !next.done && startMs + next.value <= this.clock.nowMs(); next = times.next()) {
         this.send(startMs, next.value);
       }
-      if (!next.done)
-        this.stopTimer = this.clock.after(Math.ceil(startMs + next.value - this.clock.nowMs()), this.sendDue);
+      if (!next.done) this.stopTimer = this.clock.after(Math.ceil(startMs + next.value - this.clock.nowMs()), sendDue);
     };
-    this.sendDue();
+    this.sendDue = sendDue;
+    sendDue();
   }
 
   /** For when the legs are over. Resolves once every page has ended, those too whose timer is late. */

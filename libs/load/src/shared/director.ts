@@ -90,7 +90,9 @@ export class Director {
     const { available, processes } = await this.call<Processes>('GET', 'processes');
     if (!available) return this.crashInstead(event);
     const rows = processes.filter(goesBy(event.app)).sort((a, b) => a.port - b.port);
-    const ports = pick(rows, event).map(({ port }) => port);
+    const picked = pick(rows, event).filter(({ state }) => event.action !== 'start' || state !== 'running');
+    const ports = picked.map(({ port }) => port);
+    if (ports.length === 0) return { text: `${event.app} runs already` };
     await Promise.all(ports.map((port) => this.order('POST', `processes/${event.app}/${event.action}`, { port })));
     return { text: `${event.app} on port ${ports.join(' and ')} is ${DONE[event.action]}` };
   }

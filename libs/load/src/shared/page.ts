@@ -19,7 +19,7 @@ const NO_FARES: FareCounts = { live: 0, stale: 0, missing: 0 };
 export const failedPage = (cause: string): Page => ({ outcome: 'failed', cause, ...NO_FARES });
 
 interface Board {
-  readonly flights?: readonly ({ readonly fare?: { readonly state?: unknown } } | null)[];
+  readonly flights?: ({ readonly fare?: { readonly state?: unknown } } | null)[];
   readonly degraded?: unknown;
 }
 
@@ -36,7 +36,7 @@ export function judgePage(status: number, body: string): Page {
   if (status === 429) return { outcome: 'limited', ...NO_FARES };
   if (status !== 200) return failedPage(status === 0 ? 'no answer' : `status ${status}`);
   const { flights, degraded } = parseBoard(body) ?? {};
-  if (!flights || flights.constructor !== Array) return failedPage('not the flight page');
+  if (!Array.isArray(flights)) return failedPage('not the flight page');
   if (flights.length === 0 && degraded === true) return failedPage('no flights');
   const count = (state: string): number => flights.filter((flight) => flight?.fare?.state === state).length;
   return { outcome: 'served', live: count('live'), stale: count('stale'), missing: count('unavailable') };

@@ -109,6 +109,10 @@ class Field {
     throw new ScenarioError(this.path, `is ${shown}, but must be ${rule}`);
   }
 
+  private written(): string {
+    return typeof this.value === 'string' ? this.value : '';
+  }
+
   optional(): Field | undefined {
     return this.value === undefined || this.value === null ? undefined : this;
   }
@@ -159,7 +163,7 @@ class Field {
   }
 
   timeMs(): number {
-    const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|s|m)$/.exec(String(this.value)) ?? [];
+    const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|s|m)$/.exec(this.written()) ?? [];
     if (this.value === 0) return 0;
     return amount
       ? Math.round(Number(amount) * (MS_PER_UNIT[unit] ?? 1))
@@ -167,7 +171,7 @@ class Field {
   }
 
   share(): number {
-    const [, percent] = /^(\d+(?:\.\d+)?) ?%$/.exec(String(this.value)) ?? [];
+    const [, percent] = /^(\d+(?:\.\d+)?) ?%$/.exec(this.written()) ?? [];
     const share = percent === undefined ? this.value : Number(`${percent}e-2`);
     return typeof share === 'number' && share >= 0 && share <= 1 ? share : this.refuse('from 0% to 100%, or 0 to 1');
   }

@@ -1,0 +1,24 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { LoadOptions } from './load.js';
+
+function loopbackUrl(text: string): string {
+  const url = URL.parse(text);
+  if (url?.protocol === 'http:' && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)) return url.origin;
+  throw new InvalidArgumentError('It must be on this machine, such as http://localhost:8769. Load goes nowhere else.');
+}
+
+/** `command` is `tarmac load`. The code behind it is read only when it runs, so other commands start no slower. */
+export function describeLoad(command: Command): void {
+  command
+    .option('--list', 'describe the shipped scenarios')
+    .option('--compare', 'run it with its protection off, then on, into one report')
+    .addOption(new Option('--unprotected', 'run it with its protection off').conflicts('compare'))
+    .option('--json', 'print the result as JSON')
+    .option('--report <file>', 'where to write the HTML report (default: in reports/ of the data folder)')
+    .option('--console <url>', "the sandbox's console, when Compose runs it", loopbackUrl)
+    .option('--gateway <url>', 'its gateway, with --console (default: port 8769 of the same host)', loopbackUrl)
+    .action(async (scenario: string | undefined, options: LoadOptions) => {
+      const { load } = await import('./load.js');
+      process.exitCode = await load(scenario, options);
+    });
+}

@@ -1,0 +1,103 @@
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { actualText, ruleText, type RunResult, shippedScenarios } from '#libs/load';
+import { eventually, TestSandbox } from '#libs/testing';
+import { getJson } from '../support/flight-page.js';
+
+/** The measure that must give way when a scenario's protection is off. */
+const GIVES_WAY: Record<string, string> = {
+  'breaker-opens': 'p50',
+  'instance-loss': 'live',
+  'rate-limit': 'limited',
+  'registry-outage': 'failed',
+  'retry-storm': 'faultHits',
+  'slow-dependency': 'p50',
+};
+
+const scenarios = (await shippedScenarios()).filter(({ name }) => name !== 'soak');
+let sandbox: TestSandbox;
+
+beforeAll(async () => {
+  sandbox = await TestSandbox.create();
+  // No scenario is about the timetable, so a machine that stalls for a second must not cost a page its flights.
+  const patience = [
+    'hystrix.command.DirectFlightConnectionServiceClient#getDirectFlightConnections().execution.isolation.thread.timeoutInMilliseconds',
+    'direct-flight-connection-service.ribbon.ReadTimeout',
+  ];
+  const file = join(sandbox.config, 'flight-aggregation-frontend.yml');
+  appendFileSync(file, patience.map((key) => `\n'${key}': 5000`).join(''));
+  await sandbox.up();
+});
+afterAll(() => sandbox?.remove());
+
+async function load(...args: string[]): Promise<{ code: number | null; report: string; runs: RunResult[] }> {
+  const command = sandbox.spawn('load', ...args, '--json');
+  const code = await command.exited;
+  expect(command.output()).toMatch(/^\{/);
+  const result = JSON.parse(command.output());
+  // The margins belong in the log, so that one that shrinks is seen before it fails.
+  for (const { protection, expectations } of result.runs as RunResult[]) {
+    const figures = expectations.map((verdict) => `${actualText(verdict)} (${ruleText(verdict)})`);
+    console.info(`${result.scenario}, protection ${protection}: ${figures.join('; ')}`);
+  }
+  return { code, ...result };
+}
+
+const broken = (run?: RunResult) => run?.expectations.filter(({ held }) => !held);
+
+async function expectHealed(): Promise<void> {
+  const api = `${sandbox.url('console')}/api`;
+  expect((await getJson(`${api}/faults`)).faults).toEqual([]);
+  expect((await getJson(`${api}/overrides`)).overrides).toEqual([]);
+  expect((await getJson(`${api}/processes`)).processes.filter(({ state }: any) => state !== 'running')).toEqual([]);
+}
+
+it.each(scenarios.filter(({ protection }) => !protection).map(({ name }) => name))('%s holds', async (name) => {
+  const { code, runs, report } = await load(name);
+  expect({ broken: broken(runs[0]), problems: runs[0]?.problems, code }).toEqual({ broken: [], problems: [], code: 0 });
+  expect(readFileSync(report, 'utf8')).toContain('Every expectation held');
+});
+
+it.each(scenarios.filter(({ protection }) => protection).map(({ name }) => name))(
+  '%s fails with its protection off, and holds with it on',
+  async (name) => {
+    const { code, runs, report } = await load(name, '--compare');
+    const [off, on] = runs;
+    expect(runs.flatMap(({ problems }) => problems)).toEqual([]);
+    expect(broken(off)?.map(({ measure }) => measure)).toContain(GIVES_WAY[name]);
+    expect({ broken: broken(on), code }).toEqual({ broken: [], code: 0 });
+    expect(readFileSync(report, 'utf8')).toMatch(/Protection off[^]+Protection on/);
+    await expectHealed();
+  },
+);
+
+function ownFile(content: object): string {
+  const file = join(sandbox.folder.path, 'my own.json');
+  writeFileSync(file, JSON.stringify(content));
+  return file;
+}
+
+it("runs a user's file at the addresses given, and exits with 1 when an expectation fails", async () => {
+  const file = ownFile({ stages: [{ for: '1s', rate: 3 }], expect: [{ measure: 'served', atLeast: 4 }] });
+  const { code, runs } = await load(file, '--console', sandbox.url('console'), '--gateway', sandbox.url('gateway'));
+  expect([code, runs[0]?.totals.pages]).toEqual([1, 3]);
+});
+
+it('heals a fault, a setting and a killed instance when it is interrupted', async () => {
+  const file = ownFile({
+    settings: { frontend: { 'tarmac.fares.collapse': true } },
+    stages: [{ for: '2m', rate: 1 }],
+    events: [
+      { at: 0, fault: { service: 'connection-service', latency: '100ms' } },
+      { at: 0, kill: 'cost-service', nth: 2 },
+    ],
+    expect: [{ measure: 'failed', atMost: 1 }],
+  });
+  const command = sandbox.spawn('load', file);
+  await eventually(() => expect(command.output().match(/>>>/g)).toHaveLength(2), 60_000);
+  await expect(expectHealed()).rejects.toThrow();
+  process.kill(command.pid, 'SIGINT');
+  expect([await command.exited, command.output()]).toEqual([130, expect.stringContaining('Interrupted.')]);
+  await expectHealed();
+});
