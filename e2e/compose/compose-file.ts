@@ -16,11 +16,8 @@ export interface Service {
 }
 
 /** docker-compose.yml as Compose itself reads it: checked, with anchors and variables resolved. */
-export function readServices(
-  variables: Record<string, string> = {},
-  profiles = ['redis', 'rabbitmq'],
-): Record<string, Service> {
-  const args = [...profiles.flatMap((profile) => ['--profile', profile]), 'config'];
+export function readServices(variables: Record<string, string> = {}): Record<string, Service> {
+  const args = ['--profile', 'redis', '--profile', 'rabbitmq', '--profile', 'k6', 'config'];
   const env = { PATH: process.env['PATH'], ...variables };
   return parse(execFileSync('docker-compose', args, { cwd: ROOT, env, encoding: 'utf8' })).services;
 }

@@ -18,7 +18,8 @@ describe('docker-compose.yml', () => {
     expect(services['zipkin']?.image).toMatch(/^openzipkin\/zipkin:/);
   });
 
-  it.each(Object.entries(services))('gives %s a health check, a memory limit and loopback ports', (_name, service) => {
+  const servers = Object.entries(services).filter(([name]) => name !== 'k6');
+  it.each(servers)('gives %s a health check, a memory limit and loopback ports', (_name, service) => {
     expect(service).toMatchObject({ healthcheck: { test: expect.any(Array) }, mem_limit: expect.any(String) });
     for (const port of service.ports ?? []) expect(port).toMatch(/^127\.0\.0\.1:/);
   });
@@ -35,8 +36,8 @@ describe('docker-compose.yml', () => {
   });
 
   it('runs k6 only when asked, on a script that it mounts, against services that it waits for', () => {
-    const { k6 } = readServices({}, ['k6']);
-    expect(services['k6']).toBeUndefined();
+    const { k6 } = services;
+    expect(k6?.profiles).toEqual(['k6']);
     expect(k6).toMatchObject({ image: expect.stringMatching(/^grafana\/k6:\d+\.\d+/), mem_limit: expect.any(String) });
     expect(k6?.volumes).toEqual(['k6', 'libs/load/src/shared'].map((path) => `${join(ROOT, path)}:/tarmac/${path}:ro`));
     expect(existsSync(k6!.command![1]!.replace('/tarmac', ROOT))).toBe(true);
