@@ -53,7 +53,8 @@ export function latencyChart({ rules }: BreakerCard, history: readonly Moment[])
     const until = history[index + 1]?.epochMs ?? epochMs;
     return isOpen ? `M${x(epochMs)} 0H${x(until)}V100H${x(epochMs)}z` : '';
   });
-  const level = (ms: number, text: string): View => h('span.level', { style: { '--at': heightOf(ms) ?? 0 } }, text);
+  const level = (ms: number, name?: string): View =>
+    h('span.level', { style: { '--at': heightOf(ms) ?? 0 } }, h('span', {}, timeText(ms)), name);
   const marks = [10, 100, 1000, 10_000].filter((ms) => ms * 5 < top && ms * 2000 > top);
   return h(
     'figure.latency',
@@ -69,8 +70,8 @@ export function latencyChart({ rules }: BreakerCard, history: readonly Moment[])
     h(
       'div.plot',
       { role: 'img', 'aria-label': `Latency over time. The slowest 99th percentile was ${timeText(slowest)}` },
-      marks.map((ms) => level(ms, timeText(ms))),
-      rules.timeoutMs > 0 && level(rules.timeoutMs, `timeout ${timeText(rules.timeoutMs)}`),
+      marks.map((ms) => level(ms)),
+      rules.timeoutMs > 0 && level(rules.timeoutMs, 'timeout'),
       h(
         'svg',
         PLOT,

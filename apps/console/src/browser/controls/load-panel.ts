@@ -43,7 +43,7 @@ function results({ recent }: Load): View {
   const fares = recent.live + recent.stale + recent.missing;
   const lost = recent.failed + recent.limited;
   return figures([
-    ['Served', `${rateText(recent.rate)}/s`],
+    ['Pages', `${rateText(recent.rate)}/s`],
     ['95th', recent.p95Ms === null ? '–' : timeText(recent.p95Ms)],
     ['Lost pages', lost, lost > 0 ? 'bad' : undefined],
     [
