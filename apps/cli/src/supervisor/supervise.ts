@@ -22,7 +22,7 @@ function addresses(offset: number): string[] {
     ['Flights', `${gateway}/`],
     ['Timetable API', `${gateway}/api/connections/direct-flight-connections`],
     ['Fares API', `${gateway}/api/costs/direct-flight-costs`],
-    ['Breakers', `${urlOf(CONSOLE, offset)}/`],
+    ['Console', `${urlOf(CONSOLE, offset)}/`],
     ['Traces', `${urlOf(TRACE_STORE, offset)}/zipkin/`],
     ['Registry', `${urlOf(REGISTRY, offset)}/`],
     ['Settings', `${urlOf(CONFIG_SERVER, offset)}/gateway/default`],
