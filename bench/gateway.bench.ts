@@ -6,7 +6,7 @@ import { takeTurn, type Turn } from './gateway/wrk.js';
 import { median, printTable, printTarget } from './measure/report.js';
 
 const ROUNDS = 5;
-const WARM_UP_SECONDS = 4;
+const WARM_UP_SECONDS = 8;
 const TURN_SECONDS = 3;
 
 const PEER = '@fastify/http-proxy';

@@ -8,16 +8,12 @@ import {
   TraceFlags,
   type Tracer as Recorder,
 } from '@opentelemetry/api';
-import {
-  AlwaysOnSampler,
-  BasicTracerProvider,
-  BatchSpanProcessor,
-  RandomIdGenerator,
-} from '@opentelemetry/sdk-trace-base';
+import { AlwaysOnSampler, BasicTracerProvider, BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import type { Settings } from '#libs/config';
 import type { Health, Live, Logger } from '#libs/core';
 import { extract, type Sampling } from './propagation.js';
 import { preciseEpochMs } from './precise-time.js';
+import { RandomIds } from './random-ids.js';
 import { TracedSpan } from './traced-span.js';
 import { type TracingRules, tracingRules, zipkinSettings } from './tracing-settings.js';
 import type { Span, SpanOptions, Tracing } from './tracing.js';
@@ -37,7 +33,7 @@ export interface TracerOptions {
 /** Starts spans, knows the current one, and sends the finished ones to Zipkin. */
 export class Tracer implements Tracing {
   private readonly storage = new AsyncLocalStorage<Span>();
-  private readonly ids = new RandomIdGenerator();
+  private readonly ids = new RandomIds();
   private readonly rules: Live<TracingRules>;
   private readonly exporter: ZipkinExporter;
   private readonly provider: BasicTracerProvider;
@@ -48,6 +44,7 @@ export class Tracer implements Tracing {
     this.exporter = new ZipkinExporter(name, settings.watch(zipkinSettings), log);
     this.provider = new BasicTracerProvider({
       sampler: new AlwaysOnSampler(),
+      idGenerator: this.ids,
       spanLimits: SPAN_LIMITS,
       spanProcessors: [new BatchSpanProcessor(this.exporter, BATCHING)],
     });
@@ -120,12 +117,9 @@ export class Tracer implements Tracing {
     // The SDK would take the start from the wall clock, in whole milliseconds, and children could precede parents.
     const recording = this.recorder.startSpan(name, { kind: SpanKind[kind], startTime: preciseEpochMs() }, context);
     if (tags) recording.setAttributes(tags);
-    if (remote)
-      recording.setAttributes({
-        [REMOTE_NAME]: remote.serviceName,
-        [REMOTE_HOST]: remote.host,
-        [REMOTE_PORT]: remote.port,
-      });
+    if (remote?.serviceName) recording.setAttribute(REMOTE_NAME, remote.serviceName);
+    if (remote?.host) recording.setAttribute(REMOTE_HOST, remote.host);
+    if (remote?.port) recording.setAttribute(REMOTE_PORT, remote.port);
     if (sampling === 'debug') recording.setAttribute(DEBUG, true);
     return new TracedSpan(recording.spanContext(), sampling, this.rules, recording);
   }
