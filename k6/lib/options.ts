@@ -27,7 +27,8 @@ function thresholdsOf(expectations: readonly Expectation[]): Record<string, stri
   for (const { measure, during, atLeast, atMost } of expectations) {
     const { metric, value, samples } = SOURCE_OF[measure];
     const filter = during === undefined ? '' : `{stage:${during}}`;
-    const rules = (thresholds[metric + filter] ??= []);
+    const rules = thresholds[metric + filter] ?? [];
+    thresholds[metric + filter] = rules;
     if (atLeast !== undefined) rules.push(`${value}>=${atLeast}`);
     if (atMost !== undefined) rules.push(`${value}<=${atMost}`);
     // An upper limit would hold on a metric that has no samples.
