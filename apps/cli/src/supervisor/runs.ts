@@ -11,11 +11,11 @@ const START_LIMIT_MS = 120_000;
 const QUOTED_LINES = 12;
 
 /** By then the app has registered and answered its first requests. */
-const SETTLE_AFTER_MS = 1500;
+const SETTLE_AFTER_MS = 2500;
 
-const PRELOAD = fileURLToPath(new URL('app-preload.js', import.meta.url));
+const PRELOADS = ['rest-optimizer.js', 'app-preload.js'].map((name) => fileURLToPath(new URL(name, import.meta.url)));
 /** Node 21 and the first releases of 22 cannot `require` an ES module. */
-const NODE_FLAGS = process.features.require_module ? ['--require', PRELOAD] : [];
+const NODE_FLAGS = process.features.require_module ? PRELOADS.flatMap((file) => ['--require', file]) : [];
 
 type OnLine = (line: string) => void;
 
