@@ -5,8 +5,9 @@ import { uploadGrowthMb } from './gateway/upload.js';
 import { takeTurn, type Turn } from './gateway/wrk.js';
 import { median, printTable, printTarget } from './measure/report.js';
 
-const ROUNDS = 5;
-const WARM_UP_SECONDS = 8;
+const ROUNDS = 7;
+/** Several, since 64 clients leaving at the end of a turn is a case that V8 must have seen too. */
+const WARM_UP_ROUNDS = 4;
 const TURN_SECONDS = 3;
 
 const PEER = '@fastify/http-proxy';
@@ -55,10 +56,12 @@ export async function run(): Promise<void> {
     const sampled = await startGateway(folder, origin.url, true);
     proxies.set(SAMPLED, sampled);
 
-    for (const proxy of proxies.values()) await takeTurn(proxy, WARM_UP_SECONDS);
     const turns = new Map([...proxies.keys()].map((name) => [name, [] as Turn[]]));
-    for (let round = 0; round < ROUNDS; round++) {
-      for (const [name, proxy] of proxies) turns.get(name)?.push(await takeTurn(proxy, TURN_SECONDS));
+    for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+      for (const [name, proxy] of proxies) {
+        const turn = await takeTurn(proxy, TURN_SECONDS);
+        if (round >= 0) turns.get(name)?.push(turn);
+      }
     }
     report(turns);
     printTarget('MB added by a 1 GB upload', await uploadGrowthMb(folder), { atMost: 64 });
