@@ -1,3 +1,4 @@
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import configClient from 'cloud-config-client';
@@ -5,10 +6,14 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { loadSettings } from '#libs/config';
 import { silentLogger } from '#libs/core';
-import { type AppProcess, gitRepository, ROOT, startApp, startJava } from '#libs/testing';
+import { type AppProcess, gitRepository, ROOT, startApp, startJava, tempFolder } from '#libs/testing';
 
 const SERVER = 'spring.cloud.config.server';
-const FILES = join(ROOT, 'interop/config/test/files');
+// Spring serves no plain file from a folder with a space in its path, which a checkout may have.
+const copy = tempFolder();
+const FILES = copy.path;
+cpSync(join(ROOT, 'interop/config/test/files'), FILES, { recursive: true });
+afterAll(copy.remove);
 const V2 = { accept: 'application/vnd.spring-cloud.config-server.v2+json' };
 const BYTES = { accept: 'application/octet-stream' };
 
