@@ -38,10 +38,13 @@ export class Cancellation {
       listener(this.cause);
       return nothing;
     }
-    (this.listeners ??= []).push(listener);
+    if (this.listeners) this.listeners.push(listener);
+    else this.listeners = [listener];
     return () => {
-      const index = this.listeners?.indexOf(listener) ?? -1;
-      if (index >= 0) this.listeners?.splice(index, 1);
+      const { listeners = [] } = this;
+      const index = listeners.lastIndexOf(listener);
+      if (index === listeners.length - 1) listeners.pop();
+      else if (index >= 0) listeners.splice(index, 1);
     };
   }
 }

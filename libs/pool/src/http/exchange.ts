@@ -56,7 +56,11 @@ class Exchange implements Dispatcher.DispatchHandler, BodySource {
     const { method, path, headers, body, upgrade } = this.request;
     // undici's own timers tick twice a second. They serve only to notice a host that stops reading an upload.
     const headersTimeout = body instanceof Readable ? Math.max(0, this.readTimeoutMs) : 0;
-    dispatcher.dispatch({ method, path, headers, body, upgrade, headersTimeout, bodyTimeout: 0 }, this);
+    // A connection has one request at a time, so undici need not look at its queue again when the headers arrive.
+    dispatcher.dispatch(
+      { method, path, headers, body, upgrade, headersTimeout, bodyTimeout: 0, blocking: false },
+      this,
+    );
   }
 
   onRequestStart(controller: Dispatcher.DispatchController): void {
