@@ -5,7 +5,8 @@ import { median, printTable, printTarget } from './measure/report.js';
 import { Fleet } from './registry/fleet.js';
 import { timeVisibility } from './registry/visibility.js';
 
-const TURNS = 3;
+/** Single turns differ by a quarter on a shared machine. */
+const TURNS = 9;
 const TURN_SECONDS = 2;
 /** Long enough for the JVM to have compiled its hot paths. */
 const WARM_UP_SECONDS = { tarmac: 3, spring: 40 };
