@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, InvalidArgumentError } from 'commander';
 import { CodedError } from '#libs/core';
-import { HIGHEST_OFFSET, PARTS } from './catalog.js';
+import { HIGHEST_OFFSET, PARTS } from '#libs/sandbox';
 import { down, reset } from './commands/down.js';
 import { addFaultCommands } from './commands/fault-commands.js';
 import { logs, type LogsOptions } from './commands/logs.js';
@@ -31,7 +31,7 @@ const { version, description } = JSON.parse(manifest) as { version: string; desc
 const program = new Command('tarmac').description(description).version(version).enablePositionalOptions();
 program.addHelpText(
   'after',
-  `\nAn app is one of these, or its service name:\n  ${PARTS.map(({ name }) => name).join(', ')}`,
+  `\nAn app is a service of your own, or one of these, which also go by their service names:\n  ${PARTS.map(({ name }) => name).join(', ')}`,
 );
 
 const command = (usage: string, summary: string): Command =>

@@ -1,13 +1,15 @@
 import { pathToFileURL } from 'node:url';
 import { POSTGRES_LOGIN } from '#libs/postgres';
-import { type App, CONFIG_SERVER, CONSOLE, COST_SERVICE, POSTGRES, REGISTRY, TRACE_STORE, urlOf } from './catalog.js';
+import { type App, CONFIG_SERVER, CONSOLE, COST_SERVICE, POSTGRES, REGISTRY, TRACE_STORE, urlOf } from '#libs/sandbox';
 
 export type Wiring = Record<string, string | number>;
 
-/** Where a sandbox lives. */
+/** Where a sandbox lives, and how it runs. */
 export interface Layout {
   readonly offset: number;
   readonly configFolder: string;
+  /** Apps are restarted when their source changes. */
+  readonly watch?: boolean;
 }
 
 function databaseWiring(port: number): Wiring {

@@ -9,7 +9,10 @@ export {
   findAmong,
   FRONTEND,
   GATEWAY,
+  HIGHEST_OFFSET,
   isApp,
+  LAUNCHER,
+  ownApp,
   type Part,
   PARTS,
   POSTGRES,
@@ -17,5 +20,6 @@ export {
   TRACE_STORE,
   appNameOf,
   serviceNameOf,
+  urlOf,
 } from './parts.js';
 export { sendOrder } from './send-order.js';

@@ -51,6 +51,16 @@ export const APPS = [
 ];
 export const PARTS: readonly Part[] = [POSTGRES, ...APPS];
 
+/** The launcher is listed beside the parts by `status` and `logs`. */
+export const LAUNCHER = 'launcher';
+
+export const HIGHEST_OFFSET = 65_535 - Math.max(...PARTS.flatMap((part) => part.ports));
+
+/** A service of the user's, as `tarmac new` makes them. It has one name for its folder and at the registry. */
+export const ownApp = (name: string, port: number): App => discovered(name, name, port);
+
+export const urlOf = (part: Part, offset: number): string => `http://127.0.0.1:${part.ports[0] + offset}`;
+
 export const isApp = (part: Part): part is App => part.service !== undefined;
 
 /** Finds one of `parts` by its folder name or its service name. */

@@ -2,7 +2,9 @@ import { CodedError } from '#libs/core';
 import { endProcess } from '#libs/processes';
 import { sendOrder } from '#libs/sandbox';
 import { Claim, clearStaleClaims, liveClaim } from '../state/claim.js';
-import { type DataFolder, namesIn } from '../state/data-folder.js';
+import type { DataFolder } from '../state/data-folder.js';
+import { namesIn } from '../state/names-in.js';
+import { workspace } from '../workspace/workspace.js';
 
 /** Longer than the launcher itself gives its two rounds of processes. */
 const SHUTDOWN_GRACE_MS = 40_000;
@@ -36,7 +38,7 @@ export async function reset(data: DataFolder): Promise<void> {
   data.adopt();
   const claim = await Claim.take(data);
   try {
-    data.erase();
+    data.erase(workspace.serviceNames());
   } finally {
     claim.release();
   }

@@ -1,7 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { findAmong, LAUNCHER, PARTS } from '../catalog.js';
+import { findAmong, LAUNCHER, ownApp, PARTS } from '#libs/sandbox';
 import type { DataFolder } from '../state/data-folder.js';
 import { LogReader } from '../state/log-reader.js';
+import { workspace } from '../workspace/workspace.js';
 
 export interface LogsOptions {
   readonly follow?: boolean;
@@ -11,7 +12,8 @@ export interface LogsOptions {
 const FOLLOW_PAUSE_MS = 200;
 
 export async function logs(data: DataFolder, app: string | undefined, { follow, tail }: LogsOptions): Promise<void> {
-  const sources = [...PARTS, { name: LAUNCHER, ports: [0], discovered: false } as const];
+  const own = workspace.serviceNames().map((name) => ownApp(name, 0));
+  const sources = [...PARTS, ...own, { name: LAUNCHER, ports: [0], discovered: false } as const];
   const names = (app === undefined ? sources : [findAmong(sources, app)]).map(({ name }) => name);
   const readers = names.map((name) => ({ name, reader: new LogReader(data.logFiles(name)) }));
   const width = Math.max(...names.map((name) => name.length)) + ':65535'.length;

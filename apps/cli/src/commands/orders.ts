@@ -1,8 +1,8 @@
 import { CodedError } from '#libs/core';
-import { sendOrder, type Order, type ProcessStatus } from '#libs/sandbox';
-import { findAmong, PARTS } from '../catalog.js';
+import { appNameOf, type Order, PARTS, type ProcessStatus, sendOrder } from '#libs/sandbox';
 import { liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
+import { workspace } from '../workspace/workspace.js';
 
 const notRunning = (data: DataFolder): string =>
   `No sandbox is running in ${data.path}. Start one with ${data.command('up')}, or name its folder with --data.`;
@@ -24,9 +24,13 @@ export async function status(data: DataFolder, json: boolean): Promise<void> {
 
 /** `start`, `stop`, `kill` and `scale`. Each ends by showing the app's instances. */
 export async function giveOrder(data: DataFolder, order: Extract<Order, { app: string }>): Promise<void> {
-  const part = findAmong(PARTS, order.app);
   const control = liveClaim(data)?.sandbox?.control;
-  if (!control) throw new CodedError('NOT_RUNNING', notRunning(data));
+  if (!control) {
+    // A wrong name is the first thing to hear of. A launcher judges names itself: it may run a service that is gone.
+    workspace.find(PARTS, order.app);
+    throw new CodedError('NOT_RUNNING', notRunning(data));
+  }
+  if (order.action === 'start' || order.action === 'scale') await workspace.prepare();
   const rows = await sendOrder(control, order);
-  printTable(rows.filter(({ app }) => app === part.name));
+  printTable(rows.filter(({ app }) => app === appNameOf(order.app.toLowerCase())));
 }

@@ -1,9 +1,10 @@
 import { pathToFileURL } from 'node:url';
 import { CodedError } from '#libs/core';
-import { type App, APPS, entryOf, findAmong } from '../catalog.js';
+import { type App, APPS } from '#libs/sandbox';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
 import { asArguments, peerWiring, type Wiring } from '../wiring.js';
+import { workspace } from '../workspace/workspace.js';
 
 /** `--data` is the command's own; every other argument is the app's. */
 function takeDataOption(args: readonly string[]): { data: string | undefined; rest: string[] } {
@@ -28,10 +29,12 @@ const keyOf = (argument: string): string => argument.replace(/=.*|[-_]/gs, '').t
 
 /** Runs the app in this very process, so that signals, the pid and the exit code are the app's own. */
 export async function run(name: string, args: readonly string[], dataBeforeName: string | undefined): Promise<void> {
-  const app = findAmong(APPS, name);
+  const app = workspace.find(APPS, name);
   const { data = dataBeforeName, rest } = takeDataOption(args);
   const wired = data === undefined ? [] : asArguments(wiringFor(app, new DataFolder(data)));
   const userKeys = rest.map(keyOf);
-  process.argv = [process.execPath, entryOf(app), ...wired.filter((arg) => !userKeys.includes(keyOf(arg))), ...rest];
-  await import(pathToFileURL(entryOf(app)).href);
+  const entry = workspace.entryOf(app);
+  await workspace.prepare();
+  process.argv = [process.execPath, entry, ...wired.filter((arg) => !userKeys.includes(keyOf(arg))), ...rest];
+  await import(pathToFileURL(entry).href);
 }

@@ -1,15 +1,16 @@
 import { spawn } from 'node:child_process';
 import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CodedError, messageOf } from '#libs/core';
 import { describeExit } from '#libs/processes';
-import { CONSOLE, DEFAULT_CONFIG_FOLDER, urlOf } from '../catalog.js';
+import { CONSOLE, urlOf } from '#libs/sandbox';
 import { ConsoleApi } from '../control/console-api.js';
 import { DataFolder } from '../state/data-folder.js';
 import type { DetachedMessage } from '../supervisor/detached.js';
 import { supervise } from '../supervisor/supervise.js';
 import type { Layout } from '../wiring.js';
+import { TARMAC_ROOT, workspace } from '../workspace/workspace.js';
 
 export interface UpOptions {
   readonly data: string;
@@ -17,13 +18,15 @@ export interface UpOptions {
   readonly config?: string;
   readonly faults?: string;
   readonly detach?: boolean;
+  readonly watch?: boolean;
 }
 
+const DEFAULT_CONFIG_FOLDER = join(TARMAC_ROOT, 'config');
 const DETACHED_PROGRAM = fileURLToPath(new URL('../supervisor/detached.js', import.meta.url));
 
 /** Relays the progress of a launcher in the background. Until that is ready, it stops if this process goes away. */
-function detach(data: string, { configFolder, offset }: Layout): Promise<void> {
-  const launcher = spawn(process.execPath, [DETACHED_PROGRAM, data, configFolder, String(offset)], {
+function detach(data: string, layout: Layout): Promise<void> {
+  const launcher = spawn(process.execPath, [DETACHED_PROGRAM, data, JSON.stringify(layout)], {
     detached: true,
     windowsHide: true,
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
@@ -49,7 +52,8 @@ function detach(data: string, { configFolder, offset }: Layout): Promise<void> {
 
 export async function up(options: UpOptions): Promise<void> {
   const data = new DataFolder(options.data);
-  const layout = { offset: options.portOffset, configFolder: resolve(options.config ?? DEFAULT_CONFIG_FOLDER) };
+  const configFolder = resolve(options.config ?? DEFAULT_CONFIG_FOLDER);
+  const layout: Layout = { offset: options.portOffset, configFolder, watch: options.watch };
   if (!statSync(layout.configFolder, { throwIfNoEntry: false })?.isDirectory()) {
     const fix = `Give --config a folder of settings, such as a copy of ${DEFAULT_CONFIG_FOLDER}.`;
     throw new CodedError('NO_CONFIG_FOLDER', `${layout.configFolder} is not a folder. ${fix}`);
@@ -57,6 +61,7 @@ export async function up(options: UpOptions): Promise<void> {
   // They come after "ready", which waits for a page without a flaw.
   const addFaults =
     options.faults === undefined ? undefined : await (await import('./fault.js')).prepareFaults(options.faults);
+  await workspace.prepare();
   const api = new ConsoleApi(data, urlOf(CONSOLE, layout.offset));
   if (options.detach) {
     await detach(options.data, layout);

@@ -1,5 +1,5 @@
 import { CodedError, httpRequest, maskUrl, messageOf } from '#libs/core';
-import { CONSOLE, urlOf } from '../catalog.js';
+import { CONSOLE, urlOf } from '#libs/sandbox';
 import { liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 

@@ -10,8 +10,7 @@ import {
   type Scenario,
   shippedScenarios,
 } from '#libs/load';
-import { GATEWAY } from '#libs/sandbox';
-import { urlOf } from '../catalog.js';
+import { GATEWAY, urlOf } from '#libs/sandbox';
 import { ConsoleApi } from '../control/console-api.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';

@@ -6,7 +6,8 @@ import { CodedError } from '#libs/core';
 import { endProcess, identify, isRunning, type ProcessIdentity } from '#libs/processes';
 import type { ControlAddress } from '#libs/sandbox';
 import type { Layout } from '../wiring.js';
-import { type DataFolder, namesIn } from './data-folder.js';
+import type { DataFolder } from './data-folder.js';
+import { namesIn } from './names-in.js';
 
 /** What a launcher leaves in run/ for the other commands. It counts only while that very process runs. */
 export interface ClaimRecord {

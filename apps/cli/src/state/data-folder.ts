@@ -1,15 +1,13 @@
 import * as fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CodedError, messageOf } from '#libs/core';
-import { LAUNCHER, PARTS } from '../catalog.js';
+import { LAUNCHER, PARTS } from '#libs/sandbox';
 
 export const DEFAULT_DATA_FOLDER = '.tarmac';
 
 const MARKER = 'tarmac-sandbox.txt';
 const MARKER_TEXT = 'Tarmac keeps a sandbox in logs/, run/ and stores/ here. `tarmac reset` empties them.\n';
 const OWN_FOLDERS = ['logs', 'run', 'stores'];
-
-export const namesIn = (folder: string): string[] => (fs.existsSync(folder) ? fs.readdirSync(folder) : []);
 
 /** Where one sandbox keeps its state. The folder may hold the user's files too, and those are never touched. */
 export class DataFolder {
@@ -58,8 +56,8 @@ export class DataFolder {
   }
 
   /** Deletes the stores and logs, each by its known name. */
-  erase(): void {
-    const names = PARTS.map((part) => part.name);
+  erase(ownServices: readonly string[]): void {
+    const names = [...PARTS.map((part) => part.name), ...ownServices];
     const logs = [...names, LAUNCHER].flatMap((name) => this.logFiles(name));
     for (const path of [...names.map((name) => this.store(name)), ...logs]) {
       fs.rmSync(path, { recursive: true, force: true, maxRetries: 5 });

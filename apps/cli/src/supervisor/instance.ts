@@ -64,6 +64,20 @@ export class Instance {
     return this.launch('asked');
   }
 
+  /** Replaces the process, unless it was ended on purpose. A new one that fails is retried, as after a crash. */
+  async restart(): Promise<void> {
+    if (this.phase.state === 'starting') await this.phase.outcome.catch(() => {});
+    if (this.phase.state === 'running') {
+      const ended = this.end('stopped', 'is restarting');
+      const order = this.orders;
+      await ended;
+      if (order !== this.orders) return;
+    } else if (this.phase.state === 'crashed') this.phase.cancelRestart();
+    else return;
+    this.crashes = 0;
+    return this.launch('restart');
+  }
+
   stop(): Promise<void> {
     return this.end('stopped');
   }
@@ -72,8 +86,8 @@ export class Instance {
     return this.end('killed');
   }
 
-  private async end(as: 'stopped' | 'killed'): Promise<void> {
-    this.orders++;
+  private async end(as: 'stopped' | 'killed', news?: string): Promise<void> {
+    const order = ++this.orders;
     const { phase } = this;
     if (phase.state === 'crashed') {
       phase.cancelRestart();
@@ -86,7 +100,9 @@ export class Instance {
       return phase.ended;
     }
     if (as === 'stopped') phase.run.stop();
-    const ended = phase.run.exited.then(() => this.enter({ state: stopping.as }, `was ${stopping.as}`));
+    const ended = phase.run.exited.then(() =>
+      this.enter({ state: stopping.as }, (order === this.orders && news) || `was ${stopping.as}`),
+    );
     const stopping: Extract<Phase, { state: 'stopping' }> = { state: 'stopping', run: phase.run, ended, as };
     this.enter(stopping);
     return ended;

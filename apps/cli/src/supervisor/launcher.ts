@@ -1,7 +1,15 @@
 import { Cancellation, CodedError, messageOf, systemClock } from '#libs/core';
 import { identify, type ProcessIdentity } from '#libs/processes';
-import type { Order, ProcessStatus } from '#libs/sandbox';
-import { CONFIG_SERVER, CONSOLE, findAmong, isApp, LAUNCHER, type Part, PARTS, REGISTRY } from '../catalog.js';
+import {
+  CONFIG_SERVER,
+  CONSOLE,
+  isApp,
+  LAUNCHER,
+  type Order,
+  type Part,
+  type ProcessStatus,
+  REGISTRY,
+} from '#libs/sandbox';
 import { type ControlServer, serveControl } from '../control/server.js';
 import { checkPorts, portProblem } from '../ports.js';
 import { Claim } from '../state/claim.js';
@@ -12,6 +20,7 @@ import type { Run } from './instance.js';
 import { Readiness } from './readiness.js';
 import { runApp, runPostgres } from './runs.js';
 import { Supervisor } from './supervisor.js';
+import { workspace } from '../workspace/workspace.js';
 
 const CLAIM_CHECK_MS = 2000;
 
@@ -35,6 +44,7 @@ export class Launcher {
   ) {
     this.readiness = new Readiness(layout.offset, this.closing);
     this.supervisor = new Supervisor({
+      parts: workspace.parts(),
       offset: layout.offset,
       clock: systemClock,
       launch: (part, port) => this.launch(part, port),
@@ -47,7 +57,7 @@ export class Launcher {
   async open(): Promise<void> {
     this.data.adopt();
     this.claim = await Claim.take(this.data);
-    await checkPorts(this.layout.offset);
+    await checkPorts(this.supervisor.parts, this.layout.offset);
     this.control = await serveControl((order) => this.carryOut(order));
     const { port, token } = this.control;
     this.claim.update({ sandbox: { ...this.layout, control: { port, token } } });
@@ -56,10 +66,11 @@ export class Launcher {
 
   /** Everything starts at once: an app takes longer to load than its peers take to be there for it. */
   async startAll(): Promise<void> {
-    const starts = new Map(PARTS.map((part) => [part, this.supervisor.start(part)]));
-    const configChecked = starts.get(CONFIG_SERVER)?.then(() => this.readiness.checkConfigFiles());
+    const parts = [...this.supervisor.parts];
+    const starts = new Map(parts.map((part) => [part, this.supervisor.start(part)]));
+    const configChecked = starts.get(CONFIG_SERVER)?.then(() => this.readiness.checkConfigFiles(parts.filter(isApp)));
     await Promise.all([configChecked, ...starts.values()]);
-    await Promise.all(PARTS.map((part) => this.untilRegistered(part)));
+    await Promise.all(parts.map((part) => this.untilRegistered(part)));
     await this.readiness.untilPageIsLive();
   }
 
@@ -90,13 +101,20 @@ export class Launcher {
   private async carryOut(order: Order): Promise<ProcessStatus[]> {
     if (order.action === 'down') this.askToStop();
     if ('app' in order) {
-      const part = findAmong(PARTS, order.app);
+      const part = this.partCalled(order.app);
       if (order.action === 'scale') await this.supervisor.scale(part, order.count);
       else await this.supervisor[order.action](part, order.port);
       if (order.action === 'scale' || order.action === 'start') await this.untilRegistered(part);
     }
     const state = this.closing.reason ? 'stopping' : 'running';
     return [...this.supervisor.status(), { app: LAUNCHER, port: this.control?.port ?? 0, pid: process.pid, state }];
+  }
+
+  /** A service that was made after the sandbox started is taken in when it is first asked for. */
+  private partCalled(name: string): Part {
+    const part = workspace.find(this.supervisor.parts, name);
+    this.supervisor.admit(part);
+    return part;
   }
 
   private async untilRegistered(part: Part): Promise<void> {

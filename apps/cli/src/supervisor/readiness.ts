@@ -1,5 +1,5 @@
 import { type Cancellation, CodedError, type HttpReply, httpRequest, messageOf, sleep, systemClock } from '#libs/core';
-import { type App, APPS, CONFIG_SERVER, GATEWAY, REGISTRY, urlOf } from '../catalog.js';
+import { type App, CONFIG_SERVER, GATEWAY, REGISTRY, urlOf } from '#libs/sandbox';
 
 const PAGE_LIMIT_MS = 60_000;
 const REGISTRY_LIMIT_MS = 10_000;
@@ -40,8 +40,8 @@ export class Readiness {
   ) {}
 
   /** An app would wait for a repair, and say so only in its log. The config server knows the file and the line. */
-  async checkConfigFiles(): Promise<void> {
-    for (const app of APPS.filter((other) => other !== CONFIG_SERVER)) {
+  async checkConfigFiles(apps: readonly App[]): Promise<void> {
+    for (const app of apps.filter((other) => other !== CONFIG_SERVER)) {
       const reply = await this.get(CONFIG_SERVER, `/${app.service}/default`);
       if (reply.status < 500) continue;
       throw new CodedError('BROKEN_CONFIG', `A config file is broken: ${complaintIn(reply)}\nMend it and start again.`);

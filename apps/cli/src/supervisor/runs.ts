@@ -2,8 +2,9 @@ import { fileURLToPath } from 'node:url';
 import { CodedError } from '#libs/core';
 import { type Postgres, startPostgres } from '#libs/postgres';
 import { describeExit, type Exit, startChild } from '#libs/processes';
-import { type App, entryOf } from '../catalog.js';
+import type { App } from '#libs/sandbox';
 import type { Run } from './instance.js';
+import { workspace } from '../workspace/workspace.js';
 
 /** Longer than an app takes to cancel its lease and finish its requests. */
 const STOP_GRACE_MS = 15_000;
@@ -21,7 +22,7 @@ type OnLine = (line: string) => void;
 
 export function runApp(app: App, args: readonly string[], onLine: OnLine, env?: NodeJS.ProcessEnv): Run {
   const lastLines: string[] = [];
-  const child = startChild(process.execPath, [...NODE_FLAGS, entryOf(app), ...args], {
+  const child = startChild(process.execPath, [...NODE_FLAGS, workspace.entryOf(app), ...args], {
     ipc: true,
     env: { ...process.env, ...env },
     onLine(line) {

@@ -1,8 +1,9 @@
 import { CodedError, messageOf, systemClock } from '#libs/core';
-import { CONFIG_SERVER, CONSOLE, GATEWAY, REGISTRY, TRACE_STORE, urlOf } from '../catalog.js';
+import { CONFIG_SERVER, CONSOLE, GATEWAY, REGISTRY, TRACE_STORE, urlOf } from '#libs/sandbox';
 import type { DataFolder } from '../state/data-folder.js';
 import type { Layout } from '../wiring.js';
 import { Launcher } from './launcher.js';
+import { workspace } from '../workspace/workspace.js';
 
 /** Whoever is waiting for the sandbox: the terminal, or the `up --detach` that started this process. */
 export interface Audience {
@@ -16,17 +17,19 @@ export interface Audience {
 /** `npm start` passes Ctrl-C on, and the terminal sends it too: that is still one key press. */
 const SAME_KEY_PRESS_MS = 1000;
 
-function addresses(offset: number): string[] {
+function addresses({ offset, configFolder }: Layout): string[] {
   const gateway = urlOf(GATEWAY, offset);
   return [
     ['Flights', `${gateway}/`],
     ['Timetable API', `${gateway}/api/connections/direct-flight-connections`],
     ['Fares API', `${gateway}/api/costs/direct-flight-costs`],
+    ...workspace.serviceNames().map((name) => [name, `${gateway}/${name}/`]),
     ['Console', `${urlOf(CONSOLE, offset)}/`],
     ['Traces', `${urlOf(TRACE_STORE, offset)}/zipkin/`],
     ['Registry', `${urlOf(REGISTRY, offset)}/`],
     ['Settings', `${urlOf(CONFIG_SERVER, offset)}/gateway/default`],
-  ].map(([name = '', url]) => `  ${name.padEnd(15)}${url}`);
+    ['Settings files', configFolder],
+  ].map(([name = '', url]) => `  ${name.padEnd(15)} ${url}`);
 }
 
 function stopOnSignals(launcher: Launcher): void {
@@ -61,7 +64,7 @@ export async function supervise(data: DataFolder, layout: Layout, audience: Audi
       throw new CodedError((cause as CodedError).code, message, { cause });
     });
     if (ready) {
-      for (const line of ['', `Tarmac is ready after ${elapsed()}.`, '', ...addresses(layout.offset), '']) {
+      for (const line of ['', `Tarmac is ready after ${elapsed()}.`, '', ...addresses(layout), '']) {
         audience.print(line);
       }
       audience.onReady();

@@ -1,12 +1,13 @@
 import { expect, it } from 'vitest';
 import { ManualClock } from '#libs/core';
-import { COST_SERVICE, FRONTEND, REGISTRY } from '../catalog.js';
+import { COST_SERVICE, FRONTEND, ownApp, PARTS, REGISTRY } from '#libs/sandbox';
 import { FakeRun } from '../test/fake-run.js';
 import { Supervisor } from './supervisor.js';
 
 function setUp({ taken = [] as number[], failing = [] as number[] } = {}) {
   const stopped: number[] = [];
   const supervisor = new Supervisor({
+    parts: PARTS,
     offset: 10,
     clock: new ManualClock(),
     isFree: async (port) => !taken.includes(port),

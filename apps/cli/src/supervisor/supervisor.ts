@@ -1,11 +1,11 @@
 import { type Clock, CodedError } from '#libs/core';
-import type { ProcessStatus } from '#libs/sandbox';
-import { type Part, PARTS } from '../catalog.js';
+import { type Part, type ProcessStatus } from '#libs/sandbox';
 import { Instance, type Run } from './instance.js';
 
 export const MOST_INSTANCES = 10;
 
 export interface SupervisorOptions {
+  readonly parts: readonly Part[];
   readonly offset: number;
   readonly clock: Clock;
   readonly launch: (part: Part, port: number) => Run;
@@ -29,21 +29,35 @@ async function settle(tasks: Promise<void>[]): Promise<void> {
 
 /** The sandbox's instances, and the orders that can be given to them. */
 export class Supervisor {
+  private readonly known: Part[] = [];
   private slots: Slot[] = [];
   private scaling: Promise<unknown> = Promise.resolve();
   private closed = false;
 
   constructor(private readonly options: SupervisorOptions) {
-    for (const part of PARTS) for (const port of part.ports) this.add(part, port + options.offset);
+    for (const part of options.parts) this.admit(part);
+  }
+
+  get parts(): readonly Part[] {
+    return this.known;
+  }
+
+  /** Lists a part, as stopped, unless it is listed already. */
+  admit(part: Part): void {
+    if (this.known.includes(part)) return;
+    this.known.push(part);
+    for (const port of part.ports) this.add(part, port + this.options.offset);
   }
 
   status(): ProcessStatus[] {
-    return PARTS.flatMap((part) => this.slotsOf(part)).map(({ part, port, instance }) => ({
-      app: part.name,
-      port,
-      pid: instance.pid ?? null,
-      state: instance.state,
-    }));
+    return this.known
+      .flatMap((part) => this.slotsOf(part))
+      .map(({ part, port, instance }) => ({
+        app: part.name,
+        port,
+        pid: instance.pid ?? null,
+        state: instance.state,
+      }));
   }
 
   async start(part: Part, port?: number): Promise<void> {
@@ -56,6 +70,13 @@ export class Supervisor {
 
   async kill(part: Part, port?: number): Promise<void> {
     await settle(this.select(part, port).map(({ instance }) => instance.kill()));
+  }
+
+  /** One instance at a time, the broken ones first. A failure ends it, so the rest go on with the code they have. */
+  async restart(part: Part): Promise<void> {
+    for (const { instance } of this.slotsOf(part).sort((a, b) => Number(isAlive(a)) - Number(isAlive(b)))) {
+      if (!this.closed) await instance.restart();
+    }
   }
 
   /** Leaves exactly `count` instances running. Those that run now are kept first, so that traffic sees no gap. */
@@ -103,7 +124,7 @@ export class Supervisor {
     const isUsable = async (port: number): Promise<boolean> =>
       !this.slots.some((slot) => slot.port === port) && (await isFree(port));
     for (const port of part.ports) if (await isUsable(port + offset)) return port + offset;
-    const reserved = PARTS.flatMap(({ ports }) => ports);
+    const reserved = this.known.flatMap(({ ports }) => ports);
     for (let port = Math.max(...part.ports) + 1; port + offset <= 65_535; port++) {
       if (!reserved.includes(port) && (await isUsable(port + offset))) return port + offset;
     }

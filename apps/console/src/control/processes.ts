@@ -4,9 +4,10 @@ import { CodedError, messageOf } from '#libs/core';
 import {
   CONSOLE,
   type ControlAddress,
-  findAmong,
   type InstanceState,
+  LAUNCHER,
   type Order,
+  ownApp,
   PARTS,
   type ProcessStatus,
   sendOrder,
@@ -82,7 +83,7 @@ export class Processes {
   async order(order: Extract<Order, { app: string }>): Promise<ProcessesState> {
     if (!this.launcher) throw new HttpError(501, this.latest.reason ?? ON_ITS_OWN);
     try {
-      if (findAmong(PARTS, order.app) === CONSOLE && order.action !== 'start') {
+      if (order.app.toLowerCase() === CONSOLE.name && order.action !== 'start') {
         throw new HttpError(
           409,
           `The console cannot ${order.action} itself, as nothing would be left to undo it. Use \`tarmac ${order.action}\``,
@@ -113,10 +114,12 @@ export class Processes {
   }
 
   private take(statuses: readonly ProcessStatus[]): void {
-    const rows = statuses.flatMap((status) => {
-      const part = PARTS.find(({ name }) => name === status.app);
-      return part ? [{ ...status, service: part.service, scalable: part.discovered }] : [];
-    });
+    const rows = statuses
+      .filter(({ app }) => app !== LAUNCHER)
+      .map((status) => {
+        const part = PARTS.find(({ name }) => name === status.app) ?? ownApp(status.app, status.port);
+        return { ...status, service: part.service, scalable: part.discovered };
+      });
     const before = this.rows ?? rows;
     this.rows = rows;
     this.latest = { available: true, processes: rows };
