@@ -8,6 +8,7 @@ import { logs, type LogsOptions } from './commands/logs.js';
 import { giveOrder, status } from './commands/orders.js';
 import { run } from './commands/run.js';
 import { up, type UpOptions } from './commands/up.js';
+import { addLessonCommands } from './lesson/lesson-commands.js';
 import { describeLoad } from './load/load-command.js';
 import { DataFolder, DEFAULT_DATA_FOLDER } from './state/data-folder.js';
 import { MOST_INSTANCES } from './supervisor/supervisor.js';
@@ -79,6 +80,7 @@ command('scale <app>', 'run exactly n instances of an app')
   );
 
 addFaultCommands(program, folder);
+addLessonCommands(program, folder);
 describeLoad(command('load [scenario]', 'run a load scenario, by its name or from a file'));
 
 program

@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { POSTGRES_LOGIN } from '#libs/postgres';
 import { type App, CONFIG_SERVER, CONSOLE, COST_SERVICE, POSTGRES, REGISTRY, TRACE_STORE, urlOf } from '#libs/sandbox';
+import type { DataFolder } from './state/data-folder.js';
 
 export type Wiring = Record<string, string | number>;
 
@@ -20,10 +21,12 @@ function databaseWiring(port: number): Wiring {
   };
 }
 
+/** Locations stand in a list, so a comma in the folder's name must not look like a separator. */
+const locationOf = (folder: string): string => pathToFileURL(folder).href.replaceAll(',', '%2C');
+
 /** The settings that make an app part of a sandbox. All its other settings come from the config server. */
-export function peerWiring(app: App, { offset, configFolder }: Layout): Wiring {
-  // The setting is a list, so a comma in the folder's name must not look like a separator.
-  const location = pathToFileURL(configFolder).href.replaceAll(',', '%2C');
+export function peerWiring(app: App, { offset, configFolder }: Layout, data: DataFolder): Wiring {
+  const location = locationOf(configFolder);
   return {
     'eureka.client.service-url.defaultZone': `${urlOf(REGISTRY, offset)}/eureka/`,
     'spring.zipkin.base-url': urlOf(TRACE_STORE, offset),
@@ -31,9 +34,10 @@ export function peerWiring(app: App, { offset, configFolder }: Layout): Wiring {
     // The console is where faults are healed, so it takes none.
     'tarmac.faults.enabled': String(app !== CONSOLE),
     ...(app === CONFIG_SERVER && {
-      'spring.cloud.config.server.native.search-locations': location,
+      'spring.cloud.config.server.native.search-locations': `${location},optional:${locationOf(data.lessonConfig)}`,
       'spring.config.location': location,
     }),
+    ...(app === CONSOLE && { 'tarmac.lessons.folder': data.lesson }),
     ...(app === COST_SERVICE && databaseWiring(POSTGRES.ports[0] + offset)),
   };
 }

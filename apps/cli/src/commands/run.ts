@@ -21,7 +21,7 @@ function takeDataOption(args: readonly string[]): { data: string | undefined; re
 function wiringFor(app: App, data: DataFolder): Wiring {
   data.adopt();
   const sandbox = liveClaim(data)?.sandbox;
-  const peers = sandbox && { 'server.port': app.ports[0] + sandbox.offset, ...peerWiring(app, sandbox) };
+  const peers = sandbox && { 'server.port': app.ports[0] + sandbox.offset, ...peerWiring(app, sandbox, data) };
   return { 'tarmac.data-dir': data.store(app.name), ...peers };
 }
 

@@ -6,17 +6,23 @@ import { LAUNCHER, PARTS } from '#libs/sandbox';
 export const DEFAULT_DATA_FOLDER = '.tarmac';
 
 const MARKER = 'tarmac-sandbox.txt';
-const MARKER_TEXT = 'Tarmac keeps a sandbox in logs/, run/ and stores/ here. `tarmac reset` empties them.\n';
-const OWN_FOLDERS = ['logs', 'run', 'stores'];
+const MARKER_TEXT = 'Tarmac keeps a sandbox in lesson/, logs/, run/ and stores/ here. `tarmac reset` empties them.\n';
+const OWN_FOLDERS = ['lesson', 'logs', 'run', 'stores'];
 
 /** Where one sandbox keeps its state. The folder may hold the user's files too, and those are never touched. */
 export class DataFolder {
   readonly path: string;
   readonly run: string;
+  /** The settings, filters and progress of lessons. */
+  readonly lesson: string;
+  /** The config server reads it after the user's settings, so it outranks them. */
+  readonly lessonConfig: string;
 
   constructor(private readonly given: string = DEFAULT_DATA_FOLDER) {
     this.path = resolve(given);
     this.run = join(this.path, 'run');
+    this.lesson = join(this.path, 'lesson');
+    this.lessonConfig = join(this.lesson, 'config');
   }
 
   get holdsSandbox(): boolean {
@@ -49,17 +55,18 @@ export class DataFolder {
       fs.mkdirSync(this.path, { recursive: true });
       fs.writeFileSync(join(this.path, MARKER), MARKER_TEXT);
       for (const name of OWN_FOLDERS) fs.mkdirSync(join(this.path, name), { recursive: true });
+      fs.mkdirSync(this.lessonConfig, { recursive: true });
     } catch (cause) {
       const message = `Cannot keep state in ${this.path}: ${messageOf(cause)}. Choose another folder with --data.`;
       throw new CodedError('UNUSABLE_FOLDER', message, { cause });
     }
   }
 
-  /** Deletes the stores and logs, each by its known name. */
+  /** Deletes the stores and logs, each by its known name, and what lessons have left. */
   erase(ownServices: readonly string[]): void {
     const names = [...PARTS.map((part) => part.name), ...ownServices];
     const logs = [...names, LAUNCHER].flatMap((name) => this.logFiles(name));
-    for (const path of [...names.map((name) => this.store(name)), ...logs]) {
+    for (const path of [...names.map((name) => this.store(name)), ...logs, this.lesson]) {
       fs.rmSync(path, { recursive: true, force: true, maxRetries: 5 });
     }
   }

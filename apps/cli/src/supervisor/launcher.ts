@@ -129,7 +129,7 @@ export class Launcher {
     const onLine = (line: string): void => log.append(port, line);
     const store = this.data.store(part.name);
     if (!isApp(part)) return runPostgres(store, port, onLine);
-    const wiring = { 'server.port': port, 'tarmac.data-dir': store, ...peerWiring(part, this.layout) };
+    const wiring = { 'server.port': port, 'tarmac.data-dir': store, ...peerWiring(part, this.layout, this.data) };
     // Not as arguments, which every user of the machine can read.
     const launcher = { TARMAC_LAUNCHER_PORT: String(this.control?.port), TARMAC_LAUNCHER_TOKEN: this.control?.token };
     return runApp(part, asArguments(wiring), onLine, part === CONSOLE ? launcher : undefined);

@@ -1,6 +1,7 @@
 import { CodedError, messageOf, systemClock } from '#libs/core';
 import { CONFIG_SERVER, CONSOLE, GATEWAY, REGISTRY, TRACE_STORE, urlOf } from '#libs/sandbox';
 import type { DataFolder } from '../state/data-folder.js';
+import { namesIn } from '../state/names-in.js';
 import type { Layout } from '../wiring.js';
 import { Launcher } from './launcher.js';
 import { workspace } from '../workspace/workspace.js';
@@ -56,6 +57,10 @@ export async function supervise(data: DataFolder, layout: Layout, audience: Audi
   try {
     await launcher.open();
     audience.print(`Starting the sandbox in ${data.path}`);
+    if (namesIn(data.lessonConfig).length > 0) {
+      const end = `${data.command('lesson stop')} or ${data.command('reset')} ends it.`;
+      audience.print(`A lesson is still on, and its settings outrank yours. ${end}`);
+    }
     const started = launcher.startAll().then(() => true);
     ready = await Promise.race([launcher.askedToStop.then(() => false), started]).catch((cause: unknown) => {
       launcher.note(messageOf(cause));
