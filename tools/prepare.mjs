@@ -34,18 +34,27 @@ function install() {
     (stamped === undefined || npmRecord.mtimeMs > statSync(stampFile).mtimeMs);
   if (!installedByHand) {
     report('Installing dependencies (once)...');
+    // An npm that started this script passes its own flags down, such as those of `npm pack --dry-run --json`.
+    const command = 'npm ci --include=dev --loglevel=error --no-dry-run --no-json';
+    const env = { ...process.env, TARMAC_INSTALLING: 'true' };
     // On Windows npm is a batch file, which only a shell can start.
-    const npm = spawnSync('npm ci --include=dev --loglevel=error', { cwd: root, shell: true, stdio: ['ignore', 2, 2] });
+    const npm = spawnSync(command, { cwd: root, env, shell: true, stdio: ['ignore', 2, 2] });
     if (npm.status !== 0) throw new Error('`npm ci` failed; its output is above. Check the network and try again.');
   }
   writeFileSync(stampFile, stamp);
+}
+
+function checkBuilt() {
+  if (existsSync(join(root, 'dist'))) return;
+  const fix = 'Install or pack it again without --ignore-scripts, or install a tarball from `npm pack`.';
+  throw new Error(`The copy of Tarmac in ${root} was never built, as npm skipped its "prepare" script. ${fix}`);
 }
 
 /** Installs and builds when that is needed. A packaged copy or an image has no compiler settings and comes built. */
 export async function prepare() {
   try {
     checkNodeVersion();
-    if (!existsSync(join(root, 'tsconfig.base.json'))) return;
+    if (!existsSync(join(root, 'tsconfig.base.json'))) return checkBuilt();
     install();
     await build(root, report);
   } catch (error) {

@@ -23,9 +23,9 @@ export interface CommandOptions extends Partial<CommandProperties> {
   readonly group?: string;
   /** Sizes for the command's thread pool, if this command is the first to use it. */
   readonly threadPool?: ThreadPoolValues;
-  /** More values set in code, worked out again on each refresh. */
+  /** @internal More values set in code, worked out again on each refresh. */
   readonly derived?: (settings: SettingsView) => Partial<CommandProperties>;
-  /** Values that rank below `hystrix.command.default.*` as well, worked out again on each refresh. */
+  /** @internal Values that rank below `hystrix.command.default.*` as well, worked out again on each refresh. */
   readonly defaults?: (settings: SettingsView) => Partial<CommandProperties>;
 }
 
@@ -117,7 +117,7 @@ export class Breakers {
     return [...this.changes];
   }
 
-  /** One round of `hystrix.stream`. */
+  /** @internal One round of `hystrix.stream`. */
   snapshot(): StreamEvent[] {
     return [
       ...this.commands().map((command) => command.snapshot()),

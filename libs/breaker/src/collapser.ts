@@ -71,7 +71,7 @@ export class Collapser<Argument, Result> {
     return result;
   }
 
-  /** This collapser's event in `hystrix.stream`. */
+  /** @internal This collapser's event in `hystrix.stream`. */
   snapshot(): StreamEvent {
     const buckets = this.window.finished(this.clock.nowMs());
     return collapserEvent(this.key, this.properties.current, this.clock, {

@@ -19,6 +19,7 @@ const NO_OPTIONS = {};
 export class Command {
   private readonly parts: CommandParts;
 
+  /** @internal */
   constructor(
     readonly key: string,
     readonly group: string,
@@ -56,7 +57,7 @@ export class Command {
     return this.parts.properties;
   }
 
-  /** How often each thing has happened since the process started. */
+  /** @internal How often each thing has happened since the process started. */
   get totals(): Readonly<EventCounts> {
     return this.parts.metrics.totals;
   }
@@ -89,12 +90,12 @@ export class Command {
       .delete(cacheKey);
   }
 
-  /** Counts calls that a collapser folded into one run of this command. */
+  /** @internal Counts calls that a collapser folded into one run of this command. */
   countCollapsed(calls: number): void {
     this.parts.metrics.count('CollapsedRequests', this.parts.clock.nowMs(), calls);
   }
 
-  /** This command's event in `hystrix.stream`. */
+  /** @internal This command's event in `hystrix.stream`. */
   snapshot(): StreamEvent {
     return commandEvent(this.parts, this.group);
   }

@@ -37,7 +37,7 @@ export class Settings implements SettingsView {
   private lastRefresh: Promise<unknown> = Promise.resolve();
   private waitingRefresh: Promise<string[]> | undefined;
 
-  /** Use `loadSettings` or `Settings.of`. */
+  /** @internal Use `loadSettings` or `Settings.of`. */
   constructor(
     private loaded: Loaded,
     private readonly origin: SettingsOrigin,
@@ -58,6 +58,7 @@ export class Settings implements SettingsView {
     return new Settings(read(), origin, silentLogger);
   }
 
+  /** @internal */
   get sources(): readonly PropertySource[] {
     return this.snapshot.sources;
   }
@@ -115,12 +116,12 @@ export class Settings implements SettingsView {
     });
   }
 
-  /** Replaces the layer of temporary values, which outranks even `set`. Throws, and changes nothing, if one is wrong. */
+  /** @internal Replaces the layer of temporary values, which outranks even `set`. Throws, and changes nothing, if one is wrong. */
   override(values: ReadonlyMap<string, string>): string[] {
     return this.apply(this.loaded, this.setValues, new Map([...values].map(([key, value]) => [key, { value }])));
   }
 
-  /** The URLs of the app's config servers, with their credentials, in the order in which they are tried. */
+  /** @internal The URLs of the app's config servers, with their credentials, in the order in which they are tried. */
   configServers(): Promise<readonly string[]> {
     return this.origin.servers();
   }

@@ -18,7 +18,7 @@ export interface SettingsView {
   get(key: string): string | undefined;
   /** The flat keys below `prefix` and relative to it, as spelled, in declared order. */
   entries(prefix: string): [key: string, value: string][];
-  /** Highest first. */
+  /** @internal Highest first. */
   readonly sources: readonly PropertySource[];
   readonly profiles: readonly string[];
 }

@@ -34,7 +34,7 @@ export interface PoolParts<H extends Host, Connection> {
   readonly hosts: HostSupplier<H>;
   readonly connector: Connector<H, Connection>;
   readonly options: Live<PoolOptions>;
-  /** A limit shared with other pools, in place of `maxTotal`. */
+  /** @internal A limit shared with other pools, in place of `maxTotal`. */
   readonly total?: TotalLimit;
   readonly clock?: Clock;
   readonly log?: Logger;

@@ -14,7 +14,7 @@ export interface AppDefinition {
   module(platform: Platform): Type | DynamicModule | Promise<Type | DynamicModule>;
   /** Adds parsers and hooks before Nest starts. */
   configure?(app: NestFastifyApplication, platform: Platform): void | Promise<void>;
-  /** Takes every request ahead of Nest, WebSocket handshakes too, and passes on to `local` those it does not want. */
+  /** @internal Takes every request ahead of Nest, WebSocket handshakes too, and passes on to `local` those it does not want. */
   intercept?(platform: Platform, local: RequestHandler): RequestHandler | Promise<RequestHandler>;
   readonly openApi?: OpenApiDefinition;
 }

@@ -19,6 +19,7 @@ export abstract class Platform {
   abstract readonly discovery: Discovery;
   abstract readonly breakers: Breakers;
   abstract readonly outbound: Outbound;
+  /** @internal */
   abstract readonly bus: Bus;
   /** Cancelled when shutdown begins. End open streams then, or shutdown waits for them. */
   abstract readonly stopping: Cancellation;
@@ -26,14 +27,16 @@ export abstract class Platform {
   /** Lines carry the ids of `span`, or else of the current span. */
   abstract logger(name: string, span?: Span): Logger;
   abstract addHealthCheck(name: string, check: HealthCheck): void;
+  /** @internal */
   abstract addEndpoint(endpoint: Endpoint): void;
+  /** @internal */
   abstract addMeter(meter: Meter): void;
-  /** Says that the app has a database, so that `database` faults can be aimed at it. Its store must ask the result. */
+  /** @internal Says that the app has a database, so that `database` faults can be aimed at it. Its store must ask the result. */
   abstract databaseFaults(): DatabaseFaults;
   /** Runs once the app listens. */
   abstract onListening(task: (port: number) => void): void;
   /** Runs after the last request has been answered. Tasks run in reverse order. */
   abstract onShutdown(task: () => unknown): void;
-  /** Throws a 403 unless the request may change the platform. */
+  /** @internal Throws a 403 unless the request may change the platform. */
   abstract guard(request: Pick<IncomingMessage, 'headers'>): void;
 }

@@ -13,9 +13,9 @@ export interface LoadOptions {
   readonly name: string;
   /** The lowest source, flat or nested. */
   readonly defaults?: Readonly<Record<string, unknown>>;
-  /** The arguments after the script's name. */
-  readonly argv: readonly string[];
-  readonly env: Readonly<NodeJS.ProcessEnv>;
+  /** The arguments after the script's name; this process's unless set. */
+  readonly argv?: readonly string[];
+  readonly env?: Readonly<NodeJS.ProcessEnv>;
   readonly log: Logger;
   readonly clock?: Clock;
 }
@@ -33,7 +33,7 @@ function rank(remote: Sources, started: Sources, files: Sources, isImported: boo
 
 /** Reads an app's settings from its arguments, its environment, the config server, local files and its defaults. */
 export async function loadSettings(options: LoadOptions): Promise<Settings> {
-  const { argv, env, log, clock = systemClock } = options;
+  const { argv = process.argv.slice(2), env = process.env, log, clock = systemClock } = options;
   const started = processSources(argv, env);
   const defaults = sourceOf('defaultProperties', { 'spring.application.name': options.name, ...options.defaults });
   const viewOf = (...layers: Sources[]): Snapshot => new Snapshot([...started, ...layers.flat(), defaults]);

@@ -1,5 +1,5 @@
 import type { Settings } from '#libs/config';
-import type { Clock, Health, HealthCheck, Live, Logger } from '#libs/core';
+import { type Clock, type Health, type HealthCheck, type Live, type Logger, systemClock } from '#libs/core';
 import type { Discovery, ServiceInstance } from '../discovery.js';
 import type { InstanceStatus } from '../protocol/instance-info.js';
 import { Follower } from './follower.js';
@@ -15,12 +15,12 @@ interface EurekaClientOptions {
   readonly name: string;
   readonly settings: Settings;
   readonly log: Logger;
-  readonly clock: Clock;
+  readonly clock?: Clock;
 }
 
 interface Registrant extends Listening {
   readonly health: () => Promise<Health>;
-  /** For injected faults: true drops the heartbeat that is due. */
+  /** @internal For injected faults: true drops the heartbeat that is due. */
   readonly losesHeartbeat?: () => boolean;
 }
 
@@ -32,6 +32,7 @@ async function statusFrom(health: () => Promise<Health>): Promise<InstanceStatus
 
 /** An app's side of Eureka: it holds the app's lease, and a copy of the registry to look others up in. */
 export class EurekaClient implements Discovery {
+  private readonly options: Required<EurekaClientOptions>;
   private readonly client: Live<ClientSettings>;
   private readonly instance: Live<InstanceSettings>;
   private readonly liveZone: Live<string | undefined>;
@@ -41,8 +42,9 @@ export class EurekaClient implements Discovery {
   private registration: Registration | undefined;
   private stopping: Promise<unknown> | undefined;
 
-  constructor(private readonly options: EurekaClientOptions) {
-    const { settings, clock, log } = options;
+  constructor(options: EurekaClientOptions) {
+    const { settings, clock = systemClock, log } = options;
+    this.options = { ...options, clock };
     this.client = settings.watch(clientSettings);
     this.instance = settings.watch(instanceSettings);
     this.liveZone = settings.derive(ownZone);
@@ -61,7 +63,7 @@ export class EurekaClient implements Discovery {
     return this.liveZone.current;
   }
 
-  /** Whether the settings have the app register. */
+  /** @internal Whether the settings have the app register. */
   get takesLease(): boolean {
     return this.client.current.enabled && this.client.current.registerWithEureka;
   }
@@ -74,7 +76,7 @@ export class EurekaClient implements Discovery {
     return this.cache.instances(serviceId);
   }
 
-  /** Every instance of every service, also those that are not UP. */
+  /** @internal Every instance of every service, also those that are not UP. */
   allInstances(): readonly ServiceInstance[] {
     return this.cache.all();
   }

@@ -16,9 +16,9 @@ export interface RedisOptions {
   /** The `<name>` of the `dyno.<name>.*` keys. */
   readonly name: string;
   readonly settings: Settings;
-  /** A server from the caller's own keys. It ranks below the dyno hosts and above Spring's keys. */
+  /** @internal A server from the caller's own keys. It ranks below the dyno hosts and above Spring's keys. */
   readonly server?: (settings: SettingsView) => RedisServer | undefined;
-  /** The server when no key names one. */
+  /** @internal The server when no key names one. */
   readonly otherwise?: RedisServer;
   readonly clock?: Clock;
   readonly log?: Logger;
@@ -54,6 +54,7 @@ export class RedisPool {
   private readonly pool: Pool<Host, Redis>;
   private readonly topology: TopologyFollower;
 
+  /** @internal */
   constructor(
     name: string,
     private readonly settings: Live<RedisSettings>,
@@ -73,7 +74,7 @@ export class RedisPool {
     });
   }
 
-  /** Resolves when each server has been tried. One that failed is probed until it answers. */
+  /** @internal Resolves when each server has been tried. One that failed is probed until it answers. */
   async connect(): Promise<void> {
     await this.topology.read();
     await this.pool.refresh();

@@ -1,0 +1,1 @@
+export { BreakersModule, currentCancellation, HystrixCommand } from '#libs/breaker-nest';

@@ -1,0 +1,2 @@
+export { defineSettings, duration, loadSettings, Settings, SettingsError, type SettingsSection } from '#libs/config';
+export type { Live, Logger } from '#libs/core';

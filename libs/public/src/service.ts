@@ -1,0 +1,1 @@
+export { Platform, runService } from '#libs/service';

@@ -1,0 +1,1 @@
+export { type Span, Tracer, type Tracing } from '#libs/tracing';
