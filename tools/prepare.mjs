@@ -30,7 +30,7 @@ function install() {
   const installedByHand =
     npmRecord !== undefined &&
     npmRecord.mtimeMs >= statSync(lockFile).mtimeMs - 2000 &&
-    existsSync(join(root, 'node_modules', 'typescript')) &&
+    existsSync(join(root, 'node_modules', 'vitest')) &&
     (stamped === undefined || npmRecord.mtimeMs > statSync(stampFile).mtimeMs);
   if (!installedByHand) {
     report('Installing dependencies (once)...');
