@@ -23,6 +23,16 @@
     <module>spring/zuul</module>
   </modules>
 
+  <profiles>
+    <!-- Peers that only the benchmarks run: mvn -P bench package -->
+    <profile>
+      <id>bench</id>
+      <modules>
+        <module>spring/cloud-gateway</module>
+      </modules>
+    </profile>
+  </profiles>
+
   <dependencyManagement>
     <dependencies>
       <dependency>

@@ -2,10 +2,12 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { httpRequest } from '#libs/core';
 import { eventually, freePort, ROOT, STANDALONE, startProcess, type TempFolder, type TestProcess } from '#libs/testing';
+import { asArguments } from '../measure/java.js';
 
 /** The proxy under test has one core to itself. The origin and the load share the other. */
 export const PROXY_CORE = '0';
 export const LOAD_CORE = '1';
+export const BOTH_CORES = '0,1';
 export const PATH = '/fares/today';
 
 export interface Server extends TestProcess {
@@ -14,12 +16,12 @@ export interface Server extends TestProcess {
 
 const REPLY = JSON.stringify({ text: 'x'.repeat(1024 - '{"text":""}'.length) });
 
-async function startOn(core: string, command: (port: number) => string[]): Promise<Server> {
+export async function startOn(core: string, command: (port: number) => string[]): Promise<Server> {
   const port = await freePort();
   const started = startProcess('taskset', ['-c', core, ...command(port)]);
   const url = `http://127.0.0.1:${port}`;
   try {
-    await eventually(() => httpRequest(url + PATH, { timeoutMs: 10_000 }), 90_000);
+    await eventually(() => httpRequest(url + PATH, { timeoutMs: 30_000 }), 180_000);
   } catch (cause) {
     await started.stop();
     throw new Error(`${command(port)[0]} did not start: ${started.output()}`, { cause });
@@ -77,7 +79,6 @@ export function startGateway(
       'spring.zipkin.base-url': origin,
       'spring.sleuth.sampler.probability': sampled ? 1 : 0,
     };
-    const args = Object.entries(settings).map(([key, value]) => `--${key}=${value}`);
-    return [process.execPath, join(ROOT, 'dist/apps/gateway/src/main.js'), ...args];
+    return [process.execPath, join(ROOT, 'dist/apps/gateway/src/main.js'), ...asArguments(settings)];
   });
 }

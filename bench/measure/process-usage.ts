@@ -1,5 +1,5 @@
 // What a process has used, as Linux reports it.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 
 /** The kernel's unit in /proc, which is the same on every Linux. */
 const TICK_MS = 10;
@@ -12,11 +12,26 @@ function read(pid: number, file: string): string {
 const megabytes = (text: string, field: string): number =>
   Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(text)?.[1]) / 1024;
 
-/** User and system time of all its threads. */
-export function cpuMs(pid: number): number {
-  const stat = read(pid, 'stat');
+function cpuMsIn(stat: string): number {
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
   return (Number(fields[11]) + Number(fields[12])) * TICK_MS;
+}
+
+/** User and system time of all its threads. */
+export const cpuMs = (pid: number): number => cpuMsIn(read(pid, 'stat'));
+
+/** The part of that time which a JVM spent in its just-in-time compilers. Zero for any other program. */
+export function compilerCpuMs(pid: number): number {
+  let total = 0;
+  for (const thread of readdirSync(`/proc/${pid}/task`)) {
+    try {
+      const stat = read(pid, `task/${thread}/stat`);
+      if (/\(C[12] Compiler/.test(stat)) total += cpuMsIn(stat);
+    } catch {
+      // The thread has just ended.
+    }
+  }
+  return total;
 }
 
 /** Its memory, with each shared page divided among those who share it. These add up over processes. */

@@ -1,0 +1,12 @@
+package tarmac;
+
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.autoconfigure.SpringBootApplication;
+
+/** A stock Spring Cloud Gateway. The benchmarks give it its routes. */
+@SpringBootApplication
+public class CloudGateway {
+  public static void main(String[] args) {
+    SpringApplication.run(CloudGateway.class, args);
+  }
+}
