@@ -3,11 +3,13 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { messageOf } from '#libs/core';
 
 const SUFFIX = '.bench.js';
+/** These take 10 minutes or more. */
+const ONLY_BY_NAME = ['faults', 'soak'];
 
 const known = readdirSync(new URL('.', import.meta.url))
   .filter((file) => file.endsWith(SUFFIX))
   .map((file) => file.slice(0, -SUFFIX.length));
-const asked = process.argv.length > 2 ? process.argv.slice(2) : known;
+const asked = process.argv.length > 2 ? process.argv.slice(2) : known.filter((name) => !ONLY_BY_NAME.includes(name));
 const unknown = asked.find((name) => !known.includes(name));
 if (unknown !== undefined) {
   console.error(`There is no benchmark named "${unknown}". There are: ${known.join(', ')}.`);

@@ -1,6 +1,6 @@
 export { ActiveFault } from './active-fault.js';
 export { describeDuration, describeFault } from './describe.js';
-export { randomSeed } from './dice.js';
+export { randomSeed, throwDice } from './dice.js';
 export { type DatabaseFaults, DatabaseOutage } from './effects/database-outage.js';
 export { Injector } from './effects/injector.js';
 export { readFaultFile } from './fault-file.js';

@@ -1,4 +1,4 @@
-export { Arrivals } from './engine/arrivals.js';
+export { Arrivals, type Visit } from './engine/arrivals.js';
 export { loadPage } from './engine/load-page.js';
 export { Tally } from './engine/tally.js';
 export { readScenario, shippedScenarios } from './files/scenario-file.js';
@@ -6,6 +6,6 @@ export { renderReport } from './report/report.js';
 export { actualText, measureText, outcomeText, ruleText, timeText } from './report/words.js';
 export type { RunResult } from './run/result.js';
 export { type Progress, runScenario } from './run/run.js';
-export { failedPage, type Page } from './shared/page.js';
+export { failedPage, isHealthy, judgePage, type Page } from './shared/page.js';
 export type { Readings } from './shared/readings.js';
 export type { Scenario } from './shared/scenario.js';

@@ -1,0 +1,50 @@
+import { throwDice } from '#libs/chaos';
+import { LAUNCHER, labelOf, type Target } from './rig.js';
+
+export type Step =
+  | { readonly harm: 'kill' | 'freeze' | 'restart'; readonly target: Target }
+  /** Each in turn is stopped and started. */
+  | { readonly harm: 'rolling restart'; readonly targets: readonly Target[] }
+  /** All are stopped, then started in this order. */
+  | { readonly harm: 'cold start'; readonly targets: readonly Target[] };
+
+export type Shuffle = <T>(items: readonly T[]) => T[];
+
+/** The same seed gives the same orders, on any machine. */
+export function shuffler(seed: number): Shuffle {
+  let throws = 0;
+  return (items) =>
+    items
+      .map((item) => ({ item, place: throwDice(seed, throws++)[0] }))
+      .sort((a, b) => a.place - b.place)
+      .map(({ item }) => item);
+}
+
+export function describeStep(step: Step): string {
+  if ('target' in step) return `${step.harm} ${labelOf(step.target)}`;
+  return `${step.harm} of ${step.targets.map(({ app }) => app).join(', ')}`;
+}
+
+/** The end of the launcher is the end of the sandbox, by design. So it is only ever frozen. */
+const mortal = (targets: readonly Target[]): Target[] => targets.filter(({ app }) => app !== LAUNCHER);
+
+export const rollingRestart = (targets: readonly Target[]): Step => ({
+  harm: 'rolling restart',
+  targets: targets.filter(({ app }) => app === 'cost-service'),
+});
+
+export const coldStart = (targets: readonly Target[], shuffle: Shuffle): Step => ({
+  harm: 'cold start',
+  targets: shuffle(mortal(targets)),
+});
+
+/** Every harm to every process, with two rolling restarts and three cold starts among them. */
+export function longPlan(targets: readonly Target[], seed: number): Step[] {
+  const shuffle = shuffler(seed);
+  return shuffle<Step>([
+    ...targets.map((target) => ({ harm: 'freeze', target }) as const),
+    ...mortal(targets).flatMap((target) => (['kill', 'restart'] as const).map((harm) => ({ harm, target }))),
+    ...[1, 2].map(() => rollingRestart(targets)),
+    ...[1, 2, 3].map(() => coldStart(targets, shuffle)),
+  ]);
+}
