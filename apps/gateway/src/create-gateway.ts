@@ -29,7 +29,7 @@ function prepareServices({ settings, outbound }: Platform, routes: LiveRoutes, c
     ribbonSettings(settings, target.serviceId);
     if (!isEager) continue;
     commands.of(target.serviceId);
-    outbound.service(target.serviceId).prime();
+    outbound.service(target.serviceId).refresh();
   }
 }
 

@@ -187,7 +187,7 @@ describe('instances and connections', () => {
     });
     let connections = 0;
     fares.servers[0]!.server.on('connection', () => connections++);
-    fares.outbound.service('fares').prime();
+    fares.outbound.service('fares').refresh();
     await eventually(() => expect(fares.outbound.counters()['fares']?.hosts[0]?.idle).toBe(1));
     await outcome(fares);
     expect([fares.received.map(({ line }) => line), connections]).toEqual([['GET /ping', 'GET /'], 1]);

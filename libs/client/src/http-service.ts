@@ -126,13 +126,7 @@ export class HttpService {
     return this.pool.execute(new HttpCall(this.forCalls, options.retry ?? this.ribbon.current, request, options));
   }
 
-  /** Does ahead of time what would slow the first call. With `EnablePrimeConnections` that includes connecting. */
-  prime(): void {
-    void import('undici');
-    this.refresh();
-  }
-
-  /** Reads the instances now, which closes the connections to those that have left. */
+  /** Reads the instances now: connections to those that have left close, and `EnablePrimeConnections` opens new ones. */
   refresh(): void {
     void this.pool.refresh();
   }

@@ -1,15 +1,12 @@
 export type { Attempt } from './attempt.js';
 export type { FailureKind, PoolCounters } from './counters.js';
 export { addressOf, type Connector, type Fault, type Host, type HostSupplier } from './host.js';
-export {
-  exchange,
-  type HttpHeaders,
-  type HttpRequest,
-  type HttpResponse,
-  type ResponseBody,
-  TransportError,
-} from './http/exchange.js';
-export { type HttpConnection, httpConnector } from './http/http-connector.js';
+export type { HttpConnection } from './http/connection.js';
+export { exchange, type HttpResponse } from './http/exchange.js';
+export { httpConnector } from './http/http-connector.js';
+export type { HttpRequest } from './http/request-head.js';
+export type { ResponseBody } from './http/response-body.js';
+export { TransportError } from './http/transport-error.js';
 export { DEFAULT_HEALTH, DEFAULT_LIMITS, type PoolOptions } from './pool-options.js';
 export { type Operation, Pool } from './pool.js';
 export { rackRoundRobin, tokenAware } from './rules/racks.js';

@@ -62,7 +62,7 @@ export function createClient<Declaration extends ClientDeclaration>(
   const prefix = (via ? asPrefix(via.prefix ?? declaration.service) : '') + asPrefix(declaration.path ?? '');
   const feign = settings.derive((view) => feignSettings(view, declaration.service));
   if (!via) service.useConnectTimeout(feign);
-  service.prime();
+  service.refresh();
 
   function fallbackOf(name: string, args: Values): ((cause: CommandError) => unknown) | undefined {
     const { fallbackFactory } = options;

@@ -1,21 +1,13 @@
+import type { Socket } from 'node:net';
 import { type Duplex, Readable } from 'node:stream';
-import type { Dispatcher } from 'undici';
-import type { Cancellation, HttpHeaders } from '#libs/core';
-import { classify, readTimeout } from './exchange-errors.js';
+import { type Cancellation, type HttpHeaders, messageOf } from '#libs/core';
+import type { Borrower, HttpConnection } from './connection.js';
+import { bodyLength, type HttpRequest, METHODS_WITH_BODY, requestHead } from './request-head.js';
 import { type BodySource, IncomingBody, type ResponseBody } from './response-body.js';
-
-export type { HttpHeaders, ResponseBody };
-export { TransportError } from './exchange-errors.js';
-
-export interface HttpRequest {
-  readonly method: string;
-  /** The path and query, sent exactly as given. */
-  readonly path: string;
-  readonly headers: HttpHeaders;
-  readonly body?: Buffer | Readable;
-  /** A protocol to switch to, such as `websocket`. */
-  readonly upgrade?: string;
-}
+import type { ResponseHead } from './response-head.js';
+import { type ResponseListener, ResponseParser } from './response-parser.js';
+import { broken, TransportError } from './transport-error.js';
+import { upload, type UploadListener } from './upload.js';
 
 export interface HttpResponse {
   readonly status: number;
@@ -34,118 +26,175 @@ export interface ExchangeOptions {
   readonly cancellation?: Cancellation;
 }
 
-/** Follows one request through undici's callbacks. */
-class Exchange implements Dispatcher.DispatchHandler, BodySource {
-  private controller: Dispatcher.DispatchController | undefined;
-  private body: IncomingBody | undefined;
+/** Just under the five seconds after which many servers close an idle connection. */
+const USUAL_IDLE_MS = 4000;
+const IDLE_MARGIN_MS = 2000;
+
+/** We stop reusing a connection before its host would close it, so that no request meets it closing. */
+function idleLimitMs({ 'keep-alive': hint }: HttpHeaders): number {
+  const seconds = typeof hint === 'string' ? /timeout=(\d+)/.exec(hint)?.[1] : undefined;
+  return seconds === undefined ? USUAL_IDLE_MS : Number(seconds) * 1000 - IDLE_MARGIN_MS;
+}
+
+/** One request and its reply, on one connection. */
+class Exchange implements Borrower, ResponseListener, UploadListener, BodySource {
+  private readonly parser: ResponseParser;
+  private readonly body: IncomingBody = new IncomingBody(this);
+  private head = '';
+  private socket: Socket | undefined;
+  private reply: ResponseHead | undefined;
   private silence: NodeJS.Timeout | undefined;
-  private abortReason: Error | undefined;
   private stopListening: (() => void) | undefined;
-  private finished = false;
+  private stopUpload: (() => void) | undefined;
+  private isPaused = false;
+  private isFinished = false;
 
   constructor(
+    private readonly connection: HttpConnection,
     private readonly request: HttpRequest,
     private readonly readTimeoutMs: number,
     private readonly resolve: (response: HttpResponse) => void,
     private readonly reject: (error: Error) => void,
-  ) {}
+  ) {
+    this.parser = new ResponseParser(request.method, this);
+  }
 
-  start(dispatcher: Dispatcher, cancellation: Cancellation | undefined): void {
+  start(cancellation: Cancellation | undefined): void {
+    const { connection, request } = this;
+    // `upload` reports the errors of a streamed body. One that comes before or after it must not end the process.
+    if (request.body instanceof Readable) request.body.on('error', () => {});
+    if (cancellation?.reason) return this.finish(cancellation.reason);
     this.stopListening = cancellation?.onCancel((reason) => this.abort(reason));
-    if (this.finished) return;
-    const { method, path, headers, body, upgrade } = this.request;
-    // undici's own timers tick twice a second. They serve only to notice a host that stops reading an upload.
-    const headersTimeout = body instanceof Readable ? Math.max(0, this.readTimeoutMs) : 0;
-    // A connection has one request at a time, so undici need not look at its queue again when the headers arrive.
-    dispatcher.dispatch(
-      { method, path, headers, body, upgrade, headersTimeout, bodyTimeout: 0, blocking: false },
-      this,
-    );
+    try {
+      this.head = requestHead(request, connection.authority);
+      connection.lend(this, request.upgrade !== undefined);
+    } catch (error) {
+      this.abort(error as Error);
+    }
   }
 
-  onRequestStart(controller: Dispatcher.DispatchController): void {
-    this.controller = controller;
-    if (this.abortReason) return controller.abort(this.abortReason);
+  onReady(socket: Socket): void {
     const { body } = this.request;
-    if (!(body instanceof Readable)) return this.watchSilence();
-    body.once('end', () => this.body ?? this.watchSilence());
+    this.socket = socket;
+    if (Buffer.isBuffer(body)) {
+      socket.cork();
+      socket.write(this.head, 'latin1');
+      socket.write(body);
+      socket.uncork();
+    } else socket.write(this.head, 'latin1');
+    if (body instanceof Readable) this.stopUpload = upload(body, bodyLength(this.request), socket, this);
+    else this.onHostsTurn(true);
   }
 
-  onRequestUpgrade(_controller: unknown, status: number, headers: object, socket: Duplex): void {
-    // The socket is handed on a moment later, and an error in between must not end the process.
-    socket.on('error', () => socket.destroy());
-    this.body = new IncomingBody(this);
-    this.resolve({ status, headers: headers as HttpHeaders, body: this.body, socket });
-    this.finish();
+  onUploaded(): void {
+    this.stopUpload = undefined;
   }
 
-  onResponseStart(_controller: unknown, status: number, headers: object): void {
-    if (status < 200) return;
-    if (!('content-length' in headers)) this.ignoreSilence();
-    this.body = new IncomingBody(this);
-    this.resolve({ status, headers: headers as HttpHeaders, body: this.body });
-  }
-
-  onResponseData(_controller: unknown, chunk: Buffer): void {
-    this.silence?.refresh();
-    this.body?.push(chunk);
-  }
-
-  onResponseEnd(): void {
-    this.finish();
-  }
-
-  onResponseError(_controller: unknown, error: Error): void {
-    this.finish(this.abortReason ?? classify(error, this.controller !== undefined, this.readTimeoutMs));
-  }
-
-  pause(): void {
-    this.controller?.pause();
-  }
-
-  resume(): void {
-    this.silence?.refresh();
-    this.controller?.resume();
-  }
-
-  abort(reason: Error): void {
-    if (this.finished) return;
-    this.abortReason = reason;
-    // A request that still waits for a connection is dropped when it gets one.
-    this.controller?.abort(reason);
-    this.finish(reason);
-  }
-
-  private watchSilence(): void {
-    if (this.readTimeoutMs <= 0 || this.finished) return;
-    this.silence ??= setTimeout(() => {
+  onHostsTurn(isHostsTurn: boolean): void {
+    clearTimeout(this.silence);
+    this.silence = undefined;
+    const isStream = this.reply !== undefined && typeof this.reply.framing !== 'number';
+    if (!isHostsTurn || isStream || this.readTimeoutMs <= 0 || this.isFinished) return;
+    this.silence = setTimeout(() => {
       // While our own reader holds the reply back, the silence is not the host's.
-      if (!this.controller?.paused) this.abort(readTimeout(this.readTimeoutMs));
+      if (this.isPaused) return;
+      this.abort(new TransportError('READ_TIMEOUT', `the host was silent for ${this.readTimeoutMs} ms`));
     }, this.readTimeoutMs);
   }
 
-  private ignoreSilence(): void {
-    clearTimeout(this.silence);
-    this.silence = undefined;
+  onBytes(bytes: Buffer): void {
+    let surplus: number;
+    try {
+      surplus = this.parser.push(bytes);
+    } catch (error) {
+      return this.abort(error as Error);
+    }
+    if (!this.reply || this.isFinished) return;
+    if (!this.parser.isDone) this.silence?.refresh();
+    else if (this.reply.status === 101) this.switchProtocols(this.reply, bytes.subarray(bytes.length - surplus));
+    else this.complete(this.reply, surplus);
   }
 
+  onHead(reply: ResponseHead): void {
+    const { status, headers, framing } = reply;
+    if (status === 101 && this.request.upgrade === undefined) throw broken('the host switched protocols unasked');
+    this.reply = reply;
+    if (typeof framing !== 'number') this.onHostsTurn(false);
+    if (status !== 101) this.resolve({ status, headers, body: this.body });
+  }
+
+  onBody(chunk: Buffer): void {
+    if (!this.isFinished) this.body.push(chunk);
+  }
+
+  onClosed(error?: Error): void {
+    if (this.isFinished) return;
+    if (!error) this.finish(this.parser.endsOnClose ? undefined : broken('the host closed it'));
+    else this.finish(error instanceof TransportError ? error : broken(messageOf(error), error));
+  }
+
+  pause(): void {
+    if (this.isFinished) return;
+    this.isPaused = true;
+    this.socket?.pause();
+  }
+
+  resume(): void {
+    if (!this.isPaused || this.isFinished) return;
+    this.isPaused = false;
+    this.silence?.refresh();
+    this.socket?.resume();
+  }
+
+  abort(reason: Error): void {
+    this.finish(reason);
+  }
+
+  private complete({ headers }: ResponseHead, surplus: number): void {
+    const { method, body } = this.request;
+    // A host that has not read all of the body would take the rest for a request. Many ignore the body of a GET.
+    const wasReadWhole = body === undefined || (METHODS_WITH_BODY.has(method) && this.isSentWhole);
+    if (wasReadWhole && surplus === 0 && this.parser.keepsAlive) {
+      this.resume();
+      this.connection.keep(idleLimitMs(headers));
+    }
+    this.finish();
+  }
+
+  private get isSentWhole(): boolean {
+    return this.stopUpload === undefined && this.socket?.writableLength === 0;
+  }
+
+  private switchProtocols({ status, headers }: ResponseHead, firstBytes: Buffer): void {
+    const { socket } = this;
+    this.connection.detach();
+    if (firstBytes.length > 0) socket?.unshift(firstBytes);
+    this.resolve({ status, headers, body: this.body, socket });
+    this.finish();
+  }
+
+  /** The connection is settled before the body ends, because the body's listeners hand it to the next request. */
   private finish(error?: Error): void {
-    if (this.finished) return;
-    this.finished = true;
-    this.ignoreSilence();
+    if (this.isFinished) return;
+    this.isFinished = true;
+    clearTimeout(this.silence);
     this.stopListening?.();
-    if (this.body) this.body.end(error);
-    else if (error) this.reject(error);
+    this.stopUpload?.();
+    this.connection.closeIfLentTo(this);
+    const { body } = this.request;
+    if (body instanceof Readable && !body.readableEnded) body.destroy();
+    if (error && !this.reply) this.reject(error);
+    else this.body.end(error);
   }
 }
 
 /** Sends one request, once. Resolves when the headers arrive; the body then streams. */
 export function exchange(
-  dispatcher: Dispatcher,
+  connection: HttpConnection,
   request: HttpRequest,
-  options: ExchangeOptions,
+  { readTimeoutMs, cancellation }: ExchangeOptions,
 ): Promise<HttpResponse> {
   return new Promise((resolve, reject) =>
-    new Exchange(request, options.readTimeoutMs, resolve, reject).start(dispatcher, options.cancellation),
+    new Exchange(connection, request, readTimeoutMs, resolve, reject).start(cancellation),
   );
 }

@@ -1,11 +1,10 @@
-import { connect } from 'node:net';
+import { connect, isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import type { Client } from 'undici';
 import { addressOf, type Connector, type Host } from '../host.js';
 import { transportFault } from '../transport-fault.js';
+import { type Dialler, HttpConnection } from './connection.js';
 import { exchange } from './exchange.js';
-
-export type HttpConnection = Client;
+import { broken } from './transport-error.js';
 
 export interface HttpConnectOptions {
   /** Zero or less means no limit. */
@@ -19,17 +18,21 @@ const PROBE_LIMIT_MS = 2000;
 const PRIME_LIMIT_MS = 5000;
 const MAX_PRIME_REPLY_BYTES = 1024 * 1024;
 
-/** HTTP/1.1 for the pool. A connection is an undici client, which dials at its first request and redials by itself. */
+async function diallerFor(target: Host, { connectTimeoutMs: timeoutMs, tls }: HttpConnectOptions): Promise<Dialler> {
+  const { host, port, secure } = target;
+  const authority = addressOf(target).replace(secure ? /:443$/ : /:80$/, '');
+  if (!secure) return { authority, timeoutMs, dial: (options, ready) => connect({ ...options, host, port }, ready) };
+  const { connect: connectTls } = await import('node:tls');
+  const secured = { ...tls, host, port, servername: isIP(host) ? undefined : host, ALPNProtocols: ['http/1.1'] };
+  return { authority, timeoutMs, dial: (options, ready) => connectTls({ ...options, ...secured }, ready) };
+}
+
+/** HTTP/1.1 for the pool. */
 export function httpConnector<H extends Host>(options: () => HttpConnectOptions): Connector<H, HttpConnection> {
   return {
-    async open(host) {
-      const { Client } = await import('undici');
-      const { connectTimeoutMs, tls } = options();
-      const origin = `${host.secure ? 'https' : 'http'}://${addressOf(host)}`;
-      return new Client(origin, { connect: { ...(tls as object), timeout: Math.max(0, connectTimeoutMs) } });
-    },
+    open: async (host) => new HttpConnection(await diallerFor(host, options())),
 
-    close: (client) => client.destroy(() => {}),
+    close: (connection) => connection.close(),
 
     faultOf: transportFault,
 
@@ -44,10 +47,10 @@ export function httpConnector<H extends Host>(options: () => HttpConnectOptions)
         });
       }),
 
-    async warm(client) {
+    async warm(connection) {
       const request = { method: 'GET', path: options().primePath ?? '/', headers: {} };
-      const { body } = await exchange(client, request, { readTimeoutMs: PRIME_LIMIT_MS });
-      const giveUp = setTimeout(() => void client.destroy(), PRIME_LIMIT_MS).unref();
+      const { body } = await exchange(connection, request, { readTimeoutMs: PRIME_LIMIT_MS });
+      const giveUp = setTimeout(() => connection.close(broken('priming took too long')), PRIME_LIMIT_MS).unref();
       await body.bytes(MAX_PRIME_REPLY_BYTES).finally(() => clearTimeout(giveUp));
     },
   };
