@@ -1,16 +1,17 @@
 import { spawn } from 'node:child_process';
 import { statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CodedError, messageOf } from '#libs/core';
 import { describeExit } from '#libs/processes';
 import { CONSOLE, urlOf } from '#libs/sandbox';
 import { ConsoleApi } from '../control/console-api.js';
+import { defaultSettingsFolder, SHIPPED_SETTINGS } from '../settings-folder.js';
 import { DataFolder } from '../state/data-folder.js';
 import type { DetachedMessage } from '../supervisor/detached.js';
 import { supervise } from '../supervisor/supervise.js';
 import type { Layout } from '../wiring.js';
-import { TARMAC_ROOT, workspace } from '../workspace/workspace.js';
+import { workspace } from '../workspace/workspace.js';
 
 export interface UpOptions {
   readonly data: string;
@@ -21,7 +22,6 @@ export interface UpOptions {
   readonly watch?: boolean;
 }
 
-const DEFAULT_CONFIG_FOLDER = join(TARMAC_ROOT, 'config');
 const DETACHED_PROGRAM = fileURLToPath(new URL('../supervisor/detached.js', import.meta.url));
 
 /** Relays the progress of a launcher in the background. Until that is ready, it stops if this process goes away. */
@@ -52,10 +52,10 @@ function detach(data: string, layout: Layout): Promise<void> {
 
 export async function up(options: UpOptions): Promise<void> {
   const data = new DataFolder(options.data);
-  const configFolder = resolve(options.config ?? DEFAULT_CONFIG_FOLDER);
+  const configFolder = resolve(options.config ?? defaultSettingsFolder(data));
   const layout: Layout = { offset: options.portOffset, configFolder, watch: options.watch };
   if (!statSync(layout.configFolder, { throwIfNoEntry: false })?.isDirectory()) {
-    const fix = `Give --config a folder of settings, such as a copy of ${DEFAULT_CONFIG_FOLDER}.`;
+    const fix = `Give --config a folder of settings, such as a copy of ${SHIPPED_SETTINGS}.`;
     throw new CodedError('NO_CONFIG_FOLDER', `${layout.configFolder} is not a folder. ${fix}`);
   }
   // They come after "ready", which waits for a page without a flaw.
@@ -63,14 +63,17 @@ export async function up(options: UpOptions): Promise<void> {
     options.faults === undefined ? undefined : await (await import('./fault.js')).prepareFaults(options.faults);
   await workspace.prepare();
   const api = new ConsoleApi(data, urlOf(CONSOLE, layout.offset));
+  const settingsLine = `Its settings are in ${configFolder}. Save a file there, and the apps take it up.`;
   if (options.detach) {
     await detach(options.data, layout);
+    console.log(settingsLine);
     console.log(`It runs in the background. ${data.command('down')} stops it.`);
     return addFaults?.(api);
   }
   await supervise(data, layout, {
     print: (line) => console.log(line),
     onReady() {
+      console.log(settingsLine);
       console.log(`Ctrl-C stops it. In another terminal, try ${data.command('kill cost-service')}.`);
       addFaults?.(api).catch((error) => console.error(messageOf(error)));
     },
