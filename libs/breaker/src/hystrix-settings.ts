@@ -10,22 +10,31 @@ import {
   type ThreadPoolProperties,
 } from './properties.js';
 
-// No key has a default here: a value that is absent must leave room for the next layer. See properties.ts.
-const flag = (meaning: string): z.ZodOptional<z.ZodBoolean> => z.boolean().optional().describe(meaning);
-const whole = (least: number, meaning: string, most: number = 2 ** 31 - 1): z.ZodOptional<z.ZodInt> =>
-  z.int().min(least).max(most).optional().describe(meaning);
+// A default here is only a note for the reference: an absent value must leave room for the next layer. See properties.ts.
+const flag = (description: string, shown: boolean): z.ZodOptional<z.ZodBoolean> =>
+  z.boolean().optional().meta({ description, default: shown });
+const whole = (
+  least: number,
+  description: string,
+  shown?: number,
+  most: number = 2 ** 31 - 1,
+): z.ZodOptional<z.ZodInt> => z.int().min(least).max(most).optional().meta({ description, default: shown });
+
+const [COMMAND, POOL] = [COMMAND_DEFAULTS, THREAD_POOL_DEFAULTS];
 
 const rollingStats = z.object({
-  timeInMilliseconds: whole(1, 'How far back the counts and the health of the circuit look'),
-  numBuckets: whole(1, 'The number of steps in which the counts move on', 1000),
+  timeInMilliseconds: whole(1, 'How far back the counts and the health of the circuit look', COMMAND.statsWindowMs),
+  numBuckets: whole(1, 'The number of steps in which the counts move on', COMMAND.statsBuckets, 1000),
 });
 const rollingPercentile = z.object({
-  enabled: flag('Whether latencies are recorded'),
-  timeInMilliseconds: whole(1, 'How far back the latencies look'),
-  numBuckets: whole(1, 'The number of steps in which the latencies move on', 1000),
+  enabled: flag('Whether latencies are recorded', COMMAND.percentileEnabled),
+  timeInMilliseconds: whole(1, 'How far back the latencies look', COMMAND.percentileWindowMs),
+  numBuckets: whole(1, 'The number of steps in which the latencies move on', COMMAND.percentileBuckets, 1000),
   bucketSize: whole(1, 'Has no effect: a histogram holds every latency'),
 });
-const requestCache = z.object({ enabled: flag('Whether equal calls in one request share a result') });
+const requestCache = z.object({
+  enabled: flag('Whether equal calls in one request share a result', COMMAND.requestCacheEnabled),
+});
 
 const commandSchema = z.object({
   execution: z.object({
@@ -33,53 +42,84 @@ const commandSchema = z.object({
       strategy: z
         .enum(['THREAD', 'SEMAPHORE'])
         .optional()
-        .describe('THREAD: a bulkhead that commands share, with an optional queue. SEMAPHORE: one of its own'),
+        .meta({
+          description: 'THREAD: a bulkhead that commands share, with an optional queue. SEMAPHORE: one of its own',
+          default: COMMAND.isolationStrategy,
+        }),
       thread: z.object({
-        timeoutInMilliseconds: whole(1, 'How long a call may take, its time in the queue included'),
-        interruptOnTimeout: flag('Whether a timeout aborts the work'),
-        interruptOnFutureCancel: flag('Whether the work is aborted when its caller cancels'),
+        timeoutInMilliseconds: whole(1, 'How long a call may take, its time in the queue included', COMMAND.timeoutMs),
+        interruptOnTimeout: flag('Whether a timeout aborts the work', COMMAND.interruptOnTimeout),
+        interruptOnFutureCancel: flag('Whether the work is aborted when its caller cancels', COMMAND.interruptOnCancel),
       }),
-      semaphore: z.object({ maxConcurrentRequests: whole(0, 'Calls at once, under SEMAPHORE') }),
+      semaphore: z.object({
+        maxConcurrentRequests: whole(0, 'Calls at once, under SEMAPHORE', COMMAND.maxConcurrentRequests),
+      }),
     }),
-    timeout: z.object({ enabled: flag('Whether calls time out') }),
+    timeout: z.object({ enabled: flag('Whether calls time out', COMMAND.timeoutEnabled) }),
   }),
   fallback: z.object({
-    enabled: flag('Whether fallbacks run'),
-    isolation: z.object({ semaphore: z.object({ maxConcurrentRequests: whole(0, 'Fallbacks at once') }) }),
+    enabled: flag('Whether fallbacks run', COMMAND.fallbackEnabled),
+    isolation: z.object({
+      semaphore: z.object({
+        maxConcurrentRequests: whole(0, 'Fallbacks at once', COMMAND.fallbackMaxConcurrentRequests),
+      }),
+    }),
   }),
   circuitBreaker: z.object({
-    enabled: flag('Whether the circuit can open'),
-    requestVolumeThreshold: whole(0, 'The fewest calls in the window that can open the circuit'),
-    errorThresholdPercentage: whole(0, 'The share of errors from which the circuit opens'),
-    sleepWindowInMilliseconds: whole(0, 'How long an open circuit waits before a probe'),
-    forceOpen: flag('Rejects every call; wins over forceClosed'),
-    forceClosed: flag('Admits every call'),
+    enabled: flag('Whether the circuit can open', COMMAND.circuitBreakerEnabled),
+    requestVolumeThreshold: whole(
+      0,
+      'The fewest calls in the window that can open the circuit',
+      COMMAND.requestVolumeThreshold,
+    ),
+    errorThresholdPercentage: whole(
+      0,
+      'The share of errors from which the circuit opens',
+      COMMAND.errorThresholdPercentage,
+    ),
+    sleepWindowInMilliseconds: whole(0, 'How long an open circuit waits before a probe', COMMAND.sleepWindowMs),
+    forceOpen: flag('Rejects every call; wins over forceClosed', COMMAND.forceOpen),
+    forceClosed: flag('Admits every call', COMMAND.forceClosed),
   }),
   metrics: z.object({
     rollingStats,
     rollingPercentile,
-    healthSnapshot: z.object({ intervalInMilliseconds: whole(1, 'How often the circuit looks at its health') }),
+    healthSnapshot: z.object({
+      intervalInMilliseconds: whole(1, 'How often the circuit looks at its health', COMMAND.healthIntervalMs),
+    }),
   }),
   requestCache,
-  requestLog: z.object({ enabled: flag('Whether calls are listed in the log of their request') }),
-  threadPoolKeyOverride: z.string().optional().describe('The thread pool to run in; has no `default` form'),
+  requestLog: z.object({
+    enabled: flag('Whether calls are listed in the log of their request', COMMAND.requestLogEnabled),
+  }),
+  threadPoolKeyOverride: z
+    .string()
+    .optional()
+    .describe("The thread pool to run in: the command's group unless set. It has no `default` form"),
 });
 
 const threadPoolSchema = z.object({
-  coreSize: whole(0, 'Calls at once before the queue is used'),
-  maximumSize: whole(1, 'Calls at once when the queue is full'),
-  allowMaximumSizeToDivergeFromCoreSize: flag('Whether maximumSize applies'),
-  maxQueueSize: whole(-1, 'Calls that may wait; -1 or 0 for no queue'),
-  queueSizeRejectionThreshold: whole(0, 'The queue length from which calls are rejected, whatever maxQueueSize says'),
+  coreSize: whole(0, 'Calls at once before the queue is used', POOL.coreSize),
+  maximumSize: whole(1, 'Calls at once when the queue is full', POOL.maximumSize),
+  allowMaximumSizeToDivergeFromCoreSize: flag('Whether maximumSize applies', false),
+  maxQueueSize: whole(-1, 'Calls that may wait; -1 or 0 for no queue', POOL.maxQueueSize),
+  queueSizeRejectionThreshold: whole(
+    0,
+    'The queue length from which calls are rejected, whatever maxQueueSize says',
+    POOL.queueSizeRejectionThreshold,
+  ),
   keepAliveTimeMinutes: whole(0, 'Has no effect: there are no threads to keep'),
   metrics: z.object({ rollingStats }),
 });
 
 const collapserSchema = z.object({
-  maxRequestsInBatch: whole(1, 'The size at which a batch leaves without waiting'),
-  timerDelayInMilliseconds: whole(0, 'How long a batch gathers calls'),
+  maxRequestsInBatch: whole(1, 'The size at which a batch leaves without waiting; no limit unless set'),
+  timerDelayInMilliseconds: whole(0, 'How long a batch gathers calls', COLLAPSER_DEFAULTS.timerDelayMs),
   requestCache,
-  metrics: z.object({ rollingStats, rollingPercentile }),
+  metrics: z.object({
+    rollingStats,
+    rollingPercentile: rollingPercentile.describe('These have no effect on a collapser'),
+  }),
 });
 
 const commandSection = defineSettings('hystrix.command.default', commandSchema, { alsoUnder: ['hystrix.command.*'] });

@@ -14,3 +14,7 @@ export { decodeText } from './files/decode-text.js';
 export { findSources } from './files/find-sources.js';
 export { parseKey } from './keys.js';
 export { resolvePlaceholders } from './placeholders.js';
+
+// What the settings reference is written from.
+export { isScalar, shapeOf } from './binding/schema-shape.js';
+export { definedSections } from './binding/section.js';

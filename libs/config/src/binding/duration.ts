@@ -17,7 +17,8 @@ function parseDurationMs(text: string, bareUnit: 'ms' | 's'): number | undefined
 /** A duration as Spring writes it (`500ms`, `30s`, `PT1.5S`), read as milliseconds. A bare number is in `bareUnit`. */
 export function duration(bareUnit: 'ms' | 's' = 'ms'): z.ZodType<number, string | number> {
   const message = 'must be a duration such as 500ms, 30s or PT1.5S';
-  return z.union([z.number(), z.string()], message).transform((input, context) => {
+  const written = z.union([z.number(), z.string()], message).register(z.globalRegistry, { bareUnit });
+  return written.transform((input, context) => {
     const durationMs = parseDurationMs(String(input).trim().toLowerCase(), bareUnit);
     if (durationMs === undefined) context.issues.push({ code: 'custom', message, input });
     return durationMs ?? z.NEVER;
