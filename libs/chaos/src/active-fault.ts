@@ -39,6 +39,8 @@ export class ActiveFault {
     readonly id: string,
     readonly fault: Fault,
     private readonly clock: Clock,
+    /** For a drill: it is in no list, log, tag or reply, so only its symptoms tell of it. */
+    readonly isHidden: boolean = false,
   ) {
     this.summary = describeFault(fault);
     this.seed = fault.seed ?? randomSeed();
@@ -63,6 +65,11 @@ export class ActiveFault {
 
   countHit(): void {
     this.hits++;
+  }
+
+  /** What a request that it fails is told. */
+  get excuse(): string {
+    return this.isHidden ? 'The request could not be served' : `Injected fault ${this.id}: ${this.summary}`;
   }
 
   get hasEnded(): boolean {

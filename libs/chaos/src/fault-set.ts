@@ -1,4 +1,4 @@
-import { type Clock, CodedError, type Logger } from '#libs/core';
+import { type Clock, CodedError, type Logger, silentLogger } from '#libs/core';
 import { ActiveFault } from './active-fault.js';
 import { describeDuration } from './describe.js';
 import type { Fault } from './fault.js';
@@ -19,12 +19,16 @@ export class FaultSet {
     return this.faults;
   }
 
+  get listed(): readonly ActiveFault[] {
+    return this.faults.filter(({ isHidden }) => !isHidden);
+  }
+
   find(id: string): ActiveFault | undefined {
     return this.faults.find((active) => active.id === id);
   }
 
   /** Adding an id that is here already changes nothing, so a caller may safely try again. */
-  add(id: string, fault: Fault): ActiveFault {
+  add(id: string, fault: Fault, isHidden: boolean = false): ActiveFault {
     const present = this.find(id);
     if (present) return present;
     if (this.faults.length >= MOST_FAULTS) {
@@ -33,19 +37,19 @@ export class FaultSet {
         `An instance takes at most ${MOST_FAULTS} faults at once. Clear some first`,
       );
     }
-    const active = new ActiveFault(id, fault, this.clock);
+    const active = new ActiveFault(id, fault, this.clock, isHidden);
+    const log = isHidden ? silentLogger : this.log;
     this.faults = [...this.faults, active];
-    this.log.warn(`Fault ${id} is on for ${describeDuration(fault.forMs)}: ${active.summary}`);
+    log.warn(`Fault ${id} is on for ${describeDuration(fault.forMs)}: ${active.summary}`);
     active.onEnd((ending) => {
       this.faults = this.faults.filter((other) => other !== active);
-      this.log.info(`Fault ${id} is off (${ending}). Hits: ${active.report().hits}`);
+      log.info(`Fault ${id} is off (${ending}). Hits: ${active.report().hits}`);
     });
     return active;
   }
 
   /** Returns how many there were. */
-  clear(): number {
-    const { faults } = this;
+  clear(faults: readonly ActiveFault[] = this.faults): number {
     for (const active of faults) active.end('removed');
     return faults.length;
   }

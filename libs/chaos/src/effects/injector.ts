@@ -67,8 +67,7 @@ export class Injector {
   }
 
   private act(active: ActiveFault, victim: Victim, mark: () => void, next: () => void): void {
-    const { fault } = active;
-    const message = `Injected fault ${active.id}: ${active.summary}`;
+    const { fault, excuse: message } = active;
     if (fault.kind === 'database') return this.database.during(active, mark, next);
     mark();
     switch (fault.kind) {

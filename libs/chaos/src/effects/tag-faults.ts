@@ -5,7 +5,9 @@ export interface Taggable {
 }
 
 /** Lets a trace tell an injected failure from a real one. */
-export function tagFaults(span: Taggable, faults: readonly ActiveFault[]): void {
+export function tagFaults(span: Taggable, suffered: readonly ActiveFault[]): void {
+  const faults = suffered.filter(({ isHidden }) => !isHidden);
+  if (faults.length === 0) return;
   span.tag('fault', faults.map(({ summary }) => summary).join('; '));
   span.tag('fault.kind', faults.map(({ fault }) => fault.kind).join(','));
   span.tag('fault.id', faults.map(({ id }) => id).join(','));

@@ -94,7 +94,7 @@ export class AppFaults {
     }
   }
 
-  add(fault: Fault, id: string = randomBytes(3).toString('hex')): ActiveFault {
+  add(fault: Fault, id: string = randomBytes(3).toString('hex'), isHidden: boolean = false): ActiveFault {
     if (!this.settings.current.enabled) {
       throw new CodedError('FAULTS_OFF', `Faults are off in ${this.service}. Set tarmac.faults.enabled=true`);
     }
@@ -102,12 +102,12 @@ export class AppFaults {
       throw new CodedError('WRONG_SERVICE', `The fault is for ${fault.service}, and this is ${this.service}`);
     }
     this.checkKind(fault);
-    return this.set.add(id, { ...fault, service: this.service });
+    return this.set.add(id, { ...fault, service: this.service }, isHidden);
   }
 
   report(): InstanceFaults {
     const { service, runId } = this;
-    const faults = this.set.all.map((active) => active.report());
+    const faults = this.set.listed.map((active) => active.report());
     return { service, runId, enabled: this.settings.current.enabled, kinds: this.kinds(), faults };
   }
 
@@ -176,7 +176,7 @@ export class AppFaults {
 
   /** No lease is cancelled and no request is finished: to its callers it is a process that died. */
   private crash(served: ServedRequest, active: ActiveFault): void {
-    const message = `Injected fault ${active.id}: ${active.summary}`;
+    const message = active.excuse;
     const die = (): never => process.exit(CRASH_EXIT_CODE);
     this.isCrashing = true;
     this.log.error(message);

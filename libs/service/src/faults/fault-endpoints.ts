@@ -5,11 +5,11 @@ import { HttpError } from '../http/replies.js';
 import type { AppFaults } from './app-faults.js';
 
 export function faultEndpoints(faults: AppFaults): Endpoint[] {
-  function add({ body, params: { id }, response }: EndpointCall): FaultReport {
+  function add({ body, params: { id }, query, response }: EndpointCall): FaultReport {
     if (id !== undefined && !/^[\w-]{1,40}$/.test(id))
       throw new HttpError(400, 'An id has at most 40 letters, digits and dashes');
     try {
-      const active = faults.add(parseFault(body), id);
+      const active = faults.add(parseFault(body), id, id !== undefined && query.get('hidden') === 'true');
       response.statusCode = 201;
       return active.report();
     } catch (error) {
@@ -44,7 +44,7 @@ export function faultEndpoints(faults: AppFaults): Endpoint[] {
   return [
     { id, method: 'GET', handle: () => faults.report() },
     { id, method: 'POST', handle: add },
-    { id, method: 'DELETE', handle: () => ({ removed: faults.set.clear() }) },
+    { id, method: 'DELETE', handle: () => ({ removed: faults.set.clear(faults.set.listed) }) },
     { id, method: 'PUT', path: '/:id', handle: add },
     { id, method: 'DELETE', path: '/:id', handle: remove },
     { id, method: 'GET', path: '/:id/end', handle: atEnd },
