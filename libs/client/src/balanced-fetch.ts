@@ -90,7 +90,7 @@ export async function balancedFetch(
       { method, path: pathname + search, headers: Object.fromEntries(request.headers), body },
       {
         command: breakers.command(host, COMMAND),
-        retryable: resendOf(method, service.ribbon.current),
+        resend: resendOf(method, service.ribbon.current),
         failureStatuses: SERVER_ERRORS,
         cancellation: caller,
       },

@@ -5,13 +5,15 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { Cancellation, fixed, ManualClock } from '#libs/core';
 import { eventually, serve } from '#libs/testing';
 import { hangUp, json, outboundWith, rig } from '../test/rig.js';
-import type { SendOptions } from './index.js';
+import { zuulResendOf } from './index.js';
 
 type Rig = ReturnType<typeof outboundWith>;
 
-function send({ outbound, breakers }: Rig, request = {}, options: Partial<SendOptions> = {}) {
+function send({ outbound, breakers }: Rig, request = {}, { retryable = true, ...options } = {}) {
   const whole = { method: 'GET', path: '/', headers: {}, ...request };
-  return outbound.service('fares').send(whole, { command: breakers.command('fares'), retryable: true, ...options });
+  const service = outbound.service('fares');
+  const resend = zuulResendOf(whole.method, service.ribbon.current, retryable);
+  return service.send(whole, { command: breakers.command('fares'), resend, ...options });
 }
 
 /** The status, or the code of what went wrong. */

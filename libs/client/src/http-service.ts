@@ -4,7 +4,7 @@ import type { Command, CommandError } from '#libs/breaker';
 import type { Settings } from '#libs/config';
 import type { Cancellation, Clock, Live, Logger } from '#libs/core';
 import type { Discovery, ServiceInstance } from '#libs/discovery';
-import { type HttpConnection, httpConnector, type HttpRequest, mapLive, Pool, type PoolCounters } from '#libs/pool';
+import { ANY_HOST_NAME, type HttpConnection, httpConnector, type HttpRequest, mapLive, Pool, type PoolCounters } from '#libs/pool';
 import type { Span, Tracing } from '#libs/tracing';
 import { type CallOptions, type CallSurroundings, HttpCall, type Resend, type ServiceResponse } from './http-call.js';
 import { RetryBudget } from './retry-budget.js';
@@ -13,8 +13,7 @@ import { type RibbonSettings, ribbonSettings } from './ribbon-settings.js';
 
 export interface SendOptions<Fallback = never> {
   readonly command: Command;
-  /** True retries as Zuul does: only a GET, unless `OkToRetryOnAllOperations` is set. */
-  readonly retryable: boolean | Resend;
+  readonly resend: Resend;
   /** Applies until the headers arrive. From then on, whoever reads the body ends the call. */
   readonly cancellation?: Cancellation;
   readonly parent?: Span;
@@ -45,8 +44,6 @@ const discardBody = ({ body, socket }: ServiceResponse): void => {
   body.discard();
   socket?.destroy();
 };
-
-const anyHostName = (): undefined => undefined;
 
 /** The way to one service: its instances, connections, Ribbon settings and retry budget. */
 export class HttpService {
@@ -93,7 +90,7 @@ export class HttpService {
         const { connectTimeout, isHostnameValidationRequired, primeConnectionsUri } = ribbon.current;
         return {
           connectTimeoutMs: this.feign?.current.connectTimeout ?? connectTimeout,
-          tls: { ...tls(), ...(!isHostnameValidationRequired && { checkServerIdentity: anyHostName }) },
+          tls: { ...tls(), ...(!isHostnameValidationRequired && ANY_HOST_NAME) },
           primePath: primeConnectionsUri,
         };
       }),
@@ -102,15 +99,15 @@ export class HttpService {
 
   /**
    * Sends a request inside `command`, and resolves when the headers arrive. The command's timeout runs from the end
-   * of the upload to that moment, so it never cuts a stream. The caller must read or discard the body. Trace headers are written into `request.headers`.
+   * of the upload to that moment, so it never cuts a stream. The caller must read or discard the body. Trace headers
+   * are written into `request.headers`.
    */
   send<Fallback = never>(
     request: HttpRequest,
     options: SendOptions<Fallback>,
   ): Promise<ServiceResponse | NoInfer<Fallback>> {
     const { body } = request;
-    const { command, retryable, parent, failureStatuses, accepts } = options;
-    const resend = typeof retryable === 'string' ? retryable : this.zuulResend(request.method, retryable);
+    const { command, resend, parent, failureStatuses, accepts } = options;
     return command.run((cancellation) => this.call(request, { resend, cancellation, parent, accepts }), {
       cancellation: options.cancellation,
       isFailure: failureStatuses && (({ status }) => failureStatuses.has(status)),
@@ -147,9 +144,5 @@ export class HttpService {
 
   close(): void {
     this.pool.close();
-  }
-
-  private zuulResend(method: string, retryable: boolean): Resend {
-    return retryable && (method === 'GET' || this.ribbon.current.okToRetryOnAllOperations) ? 'always' : 'never';
   }
 }

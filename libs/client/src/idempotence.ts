@@ -6,3 +6,8 @@ const IDEMPOTENT_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']);
 export function resendOf(method: string, retry: RetrySettings, idempotent?: boolean): Resend {
   return (idempotent ?? (retry.okToRetryOnAllOperations || IDEMPOTENT_METHODS.has(method))) ? 'always' : 'unsent';
 }
+
+/** Zuul's stricter rule: only on a retryable route, and only a GET unless the settings opt in. */
+export function zuulResendOf(method: string, retry: RetrySettings, retryable: boolean): Resend {
+  return retryable && (method === 'GET' || retry.okToRetryOnAllOperations) ? 'always' : 'never';
+}

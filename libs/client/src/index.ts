@@ -7,3 +7,4 @@ export type { ServiceResponse } from './http-call.js';
 export type { HttpService, SendOptions } from './http-service.js';
 export { Outbound } from './outbound.js';
 export { type RibbonSettings, ribbonSettings } from './ribbon-settings.js';
+export { zuulResendOf } from './idempotence.js';

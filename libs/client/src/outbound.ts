@@ -49,6 +49,7 @@ export class Outbound {
     settings.derive(checkRibbonSettings);
   }
 
+  /** @internal */
   service(serviceId: string): HttpService {
     let service = this.services.get(serviceId);
     if (!service) this.services.set(serviceId, (service = new HttpService(serviceId, this.surroundings)));
@@ -68,14 +69,14 @@ export class Outbound {
   readonly fetch = (input: string | URL | Request, init?: RequestInit): Promise<Response> =>
     balancedFetch(input, init, this.breakers, (id) => this.namedInUrl(id));
 
-  /** A way to fixed origins. Make one and keep it: it holds the connections. */
+  /** @internal A way to fixed origins. Make one and keep it: it holds the connections. */
   direct(options: Live<DirectOptions>): DirectHosts {
     const hosts = new DirectHosts(options, this.surroundings);
     this.directHosts.push(hosts);
     return hosts;
   }
 
-  /** Sets the options, such as `ca`, for connections to https instances. */
+  /** @internal Sets the options, such as `ca`, for connections to https instances. */
   useTls(options: Live<ConnectionOptions>): void {
     const apply = (tls: ConnectionOptions): void => {
       if (isDeepStrictEqual(tls, this.tls)) return;

@@ -3,7 +3,7 @@ export type { FailureKind, PoolCounters } from './counters.js';
 export { addressOf, type Connector, type Fault, type Host, type HostSupplier } from './host.js';
 export type { HttpConnection } from './http/connection.js';
 export { exchange, type HttpResponse } from './http/exchange.js';
-export { httpConnector } from './http/http-connector.js';
+export { ANY_HOST_NAME, httpConnector } from './http/http-connector.js';
 export type { HttpRequest } from './http/request-head.js';
 export type { ResponseBody } from './http/response-body.js';
 export { TransportError } from './http/transport-error.js';

@@ -3,6 +3,7 @@ import type { ConnectionOptions } from 'node:tls';
 import { z } from 'zod';
 import { defineSettings, SettingsError } from '#libs/config';
 import { messageOf } from '#libs/core';
+import { ANY_HOST_NAME } from '#libs/pool';
 
 const permits = z.int().min(1);
 
@@ -75,11 +76,9 @@ function readCertificates(file: string): string {
   }
 }
 
-const anyHostName = (): undefined => undefined;
-
 export function tlsOptions({ sslHostnameValidationEnabled, sslTrustedCertificates }: ProxySettings): ConnectionOptions {
   return {
     ...(sslTrustedCertificates && { ca: readCertificates(sslTrustedCertificates) }),
-    ...(!sslHostnameValidationEnabled && { checkServerIdentity: anyHostName }),
+    ...(!sslHostnameValidationEnabled && ANY_HOST_NAME),
   };
 }

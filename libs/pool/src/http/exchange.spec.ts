@@ -163,6 +163,14 @@ describe('a reply', () => {
     await expect(text({}, { readTimeoutMs: 50 })).rejects.toMatchObject({ code: 'READ_TIMEOUT' });
   });
 
+  it('does not time out when it has come while this process was busy', async () => {
+    const { text } = await rawHost((socket) => {
+      socket.write(OK);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 550);
+    });
+    expect(await text({}, { readTimeoutMs: 500 })).toBe('ok');
+  });
+
   it('holds the host back until it is read', async () => {
     const size = 64 * 2 ** 20;
     const host = await rawHost((socket) => {

@@ -95,11 +95,7 @@ class Exchange implements Borrower, ResponseListener, UploadListener, BodySource
     this.silence = undefined;
     const isStream = this.reply !== undefined && typeof this.reply.framing !== 'number';
     if (!isHostsTurn || isStream || this.readTimeoutMs <= 0 || this.isFinished) return;
-    this.silence = setTimeout(() => {
-      // While our own reader holds the reply back, the silence is not the host's.
-      if (this.isPaused) return;
-      this.abort(new TransportError('READ_TIMEOUT', `the host was silent for ${this.readTimeoutMs} ms`));
-    }, this.readTimeoutMs);
+    this.silence = setTimeout(() => this.suspectSilence(), this.readTimeoutMs);
   }
 
   onBytes(bytes: Buffer): void {
@@ -148,6 +144,18 @@ class Exchange implements Borrower, ResponseListener, UploadListener, BodySource
 
   abort(reason: Error): void {
     this.finish(reason);
+  }
+
+  /** Timers run before sockets are read, so a busy process first looks whether the answer has come meanwhile. */
+  private suspectSilence(): void {
+    const { silence, socket } = this;
+    const readBefore = socket?.bytesRead;
+    setImmediate(() => {
+      // While our own reader holds the reply back, the silence is not the host's.
+      if (this.isPaused || this.silence !== silence) return;
+      if (this.reply && socket?.bytesRead !== readBefore) return;
+      this.abort(new TransportError('READ_TIMEOUT', `the host was silent for ${this.readTimeoutMs} ms`));
+    });
   }
 
   private complete({ headers }: ResponseHead, surplus: number): void {

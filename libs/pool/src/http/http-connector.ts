@@ -14,6 +14,9 @@ export interface HttpConnectOptions {
   readonly primePath?: string;
 }
 
+/** TLS options for a host whose certificate need not name it. */
+export const ANY_HOST_NAME: ConnectionOptions = { checkServerIdentity: () => undefined };
+
 const PROBE_LIMIT_MS = 2000;
 const PRIME_LIMIT_MS = 5000;
 const MAX_PRIME_REPLY_BYTES = 1024 * 1024;

@@ -1,3 +1,4 @@
+import { zuulResendOf } from '#libs/client';
 import type { Live } from '#libs/core';
 import type { Platform } from '#libs/service';
 import type { Fallbacks } from '../../fallbacks/fallbacks.js';
@@ -5,6 +6,7 @@ import { explain } from '../../proxy/failure.js';
 import type { ServiceCommands } from '../../proxy/service-commands.js';
 import { relayed } from '../../proxy/relayed-reply.js';
 import { upstreamRequest } from '../../proxy/upstream-request.js';
+import type { Target } from '../../routing/route.js';
 import type { GatewayFilter } from '../context.js';
 import { placed } from '../order.js';
 
@@ -19,18 +21,17 @@ interface Parts {
 export function ribbonRoutingFilter({ outbound, commands, fallbacks, failureStatuses }: Parts): GatewayFilter {
   return {
     ...placed('route', 'RibbonRoutingFilter'),
+    shouldFilter: ({ target, response }) => target?.kind === 'service' && !response,
     async run(context) {
-      if (context.target?.kind !== 'service' || context.response) return;
-      const { serviceId } = context.target;
+      const { serviceId } = context.target as Extract<Target, { kind: 'service' }>;
       const service = outbound.service(serviceId);
-      const retryable = context.route?.retryable ?? false;
-      const maySendTwice = retryable && (context.method === 'GET' || service.ribbon.current.okToRetryOnAllOperations);
-      if (maySendTwice && context.body) await context.bufferBody();
+      const resend = zuulResendOf(context.method, service.ribbon.current, context.route?.retryable ?? false);
+      if (resend === 'always' && context.body) await context.bufferBody();
 
       try {
         const result = await service.send(upstreamRequest(context), {
           command: commands.of(serviceId),
-          retryable,
+          resend,
           cancellation: context.cancellation,
           parent: context.served.span,
           failureStatuses: failureStatuses.current,
@@ -45,6 +46,5 @@ export function ribbonRoutingFilter({ outbound, commands, fallbacks, failureStat
         throw explain(error, serviceId);
       }
     },
-    shouldFilter: ({ target }) => target?.kind === 'service',
   };
 }

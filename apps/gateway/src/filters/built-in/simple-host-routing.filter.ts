@@ -3,6 +3,7 @@ import { explain } from '../../proxy/failure.js';
 import { proxySettings, tlsOptions } from '../../proxy/proxy-settings.js';
 import { relayed } from '../../proxy/relayed-reply.js';
 import { upstreamRequest } from '../../proxy/upstream-request.js';
+import type { Target } from '../../routing/route.js';
 import type { GatewayFilter } from '../context.js';
 import { placed } from '../order.js';
 
@@ -23,10 +24,10 @@ export function simpleHostRoutingFilter({ settings, outbound }: Platform): Gatew
   );
   return {
     ...placed('route', 'SimpleHostRoutingFilter'),
-    shouldFilter: ({ target }) => target?.kind === 'url',
+    shouldFilter: ({ target, response }) => target?.kind === 'url' && !response,
     async run(context) {
-      const { target, cancellation, served } = context;
-      if (target?.kind !== 'url' || context.response) return;
+      const { cancellation, served } = context;
+      const target = context.target as Extract<Target, { kind: 'url' }>;
       try {
         const request = upstreamRequest(context, target.basePath);
         const result = await hosts.send(target.origin, request, { cancellation, parent: served.span });
