@@ -19,8 +19,11 @@ export const systemClock: Clock = {
   nowMs: () => performance.now(),
   epochMs: () => Date.now(),
   after(delayMs, task) {
-    const timer = setTimeout(task, Math.min(delayMs, LONGEST_DELAY_MS));
-    return () => clearTimeout(timer);
+    // Node runs timers before it reads sockets. A process that was starved or frozen would time out calls whose
+    // answers have long arrived, and blame the wrong party. So the task waits for one round of reading.
+    let afterReading: NodeJS.Immediate | undefined;
+    const timer = setTimeout(() => (afterReading = setImmediate(task)), Math.min(delayMs, LONGEST_DELAY_MS));
+    return () => (afterReading ? clearImmediate(afterReading) : clearTimeout(timer));
   },
   every(periodMs, task) {
     const timer = setInterval(task, Math.min(periodMs, LONGEST_DELAY_MS)).unref();
