@@ -171,6 +171,25 @@ it('moves its actuator, hides endpoints, and asks for a password when told to', 
   expect([await status('/manage/env', 'pw'), await status('/actuator/health', 'pw')]).toEqual([404, 404]);
 });
 
+it.runIf(process.platform !== 'win32')('goes on serving for a while after it has left the registry', async () => {
+  const methods: string[] = [];
+  const registry = await serve(({ method = '' }, response) => {
+    response.writeHead(method === 'POST' ? 204 : 200).end(() => methods.push(method));
+  });
+  onTestFinished(registry.close);
+  const app = await start({
+    'eureka.client.enabled': true,
+    'eureka.client.fetch-registry': false,
+    'eureka.client.service-url.defaultZone': `${registry.url}/eureka/`,
+    'tarmac.shutdown.linger': '10m',
+  });
+  onTestFinished(() => app.stop('SIGKILL'));
+  await eventually(() => expect(app.output()).toContain('Registered as'));
+  process.kill(app.pid, 'SIGTERM');
+  await eventually(() => expect(methods).toContain('DELETE'));
+  for (let id = 0; id < 20; id++) expect((await app.post(`/say/${id}`, { text: 'still here' })).status).toBe(200);
+});
+
 it('names a taken port and a bad setting, with no stack', async () => {
   const taken = await serve(() => {});
   onTestFinished(taken.close);

@@ -1,14 +1,14 @@
 import 'reflect-metadata';
 import type { Server } from 'node:http';
 import { loadSettings } from '#libs/config';
-import { CodedError, maskUrl, systemClock as clock } from '#libs/core';
+import { CodedError, type Live, maskUrl, systemClock as clock } from '#libs/core';
 import { acceptWebSockets, drain, listen } from './http/http-server.js';
 import { Logs } from './logging/logs.js';
 import { standardOutput } from './logging/standard-output.js';
 import { type AppDefinition, createNestApp } from './nest-app.js';
 import { exit, logStrayErrors, onStopRequest } from './process-signals.js';
 import { RunningPlatform } from './running-platform.js';
-import { lifecycleSettings, serverSettings } from './service-settings.js';
+import { lifecycleSettings, serverSettings, shutdownSettings } from './service-settings.js';
 
 export interface ServiceDefinition extends AppDefinition {
   /** The default of `spring.application.name`. */
@@ -31,15 +31,16 @@ export async function runService(definition: ServiceDefinition): Promise<void> {
   const { name, port: defaultPort } = definition;
   const logs = new Logs(name, clock, standardOutput());
   const log = logs.logger('service');
-  let running: { platform: RunningPlatform; server: Server; drainMs: number } | undefined;
+  let running: { platform: RunningPlatform; server: Server; drainMs: number; shutdown: Live<{ linger: number }> } | undefined;
 
   logStrayErrors(log);
   onStopRequest((reason) => {
     log.info(`Stopping: ${reason}`);
     if (!running) return exit(0);
-    const { platform, server, drainMs } = running;
-    clock.after(drainMs + SHUTDOWN_MARGIN_MS, () => exit(1));
-    void platform.shutDown(() => drain(server, clock, drainMs)).then(() => exit(0));
+    const { platform, server, drainMs, shutdown } = running;
+    const { linger } = shutdown.current;
+    clock.after(linger + drainMs + SHUTDOWN_MARGIN_MS, () => exit(1));
+    void platform.shutDown(linger, () => drain(server, clock, drainMs)).then(() => exit(0));
   });
 
   try {
@@ -48,13 +49,14 @@ export async function runService(definition: ServiceDefinition): Promise<void> {
     const settings = await loadSettings({ name, defaults, argv, env: process.env, log: logs.logger('config') });
     const platform = new RunningPlatform(settings, clock, logs);
     const drainMs = settings.bind(lifecycleSettings).timeoutPerShutdownPhase;
+    const shutdown = settings.watch(shutdownSettings);
     platform.discovery.start();
 
     const server = await createNestApp(definition, platform);
     if (definition.intercept) acceptWebSockets(server);
     await platform.faults.readFile();
     const port = await listen(server, settings.bind(serverSettings).port, platform.address);
-    running = { platform, server, drainMs };
+    running = { platform, server, drainMs, shutdown };
     platform.faults.start(port);
     platform.announce(port);
 

@@ -4,7 +4,7 @@ import type { Bus } from '#libs/bus';
 import type { DatabaseFaults } from '#libs/chaos';
 import { Outbound } from '#libs/client';
 import type { Settings } from '#libs/config';
-import { Cancellation, type Clock, CodedError, type HealthCheck, type Live, type Logger } from '#libs/core';
+import { Cancellation, type Clock, CodedError, type HealthCheck, type Live, type Logger, sleep } from '#libs/core';
 import { EurekaClient } from '#libs/discovery';
 import { type Span, Tracer } from '#libs/tracing';
 import { Actuator } from './actuator/actuator.js';
@@ -135,9 +135,11 @@ export class RunningPlatform implements Platform {
   }
 
   /** Leaves the registry first and closes the app's own things last, so that no caller sees a failure. */
-  async shutDown(finishRequests: () => Promise<void>): Promise<void> {
+  async shutDown(lingerMs: number, finishRequests: () => Promise<void>): Promise<void> {
     const steps = [
       () => this.discovery.stop(),
+      // Callers hear of it a moment later, and a write that meets a closed port is not sent again.
+      () => this.discovery.takesLease && sleep(this.clock, lingerMs),
       () => this.stopping.cancel(new CodedError('SHUTTING_DOWN', `${this.name} is shutting down`)),
       () => this.breakers.close(),
       finishRequests,

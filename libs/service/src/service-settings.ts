@@ -26,6 +26,13 @@ export const lifecycleSettings = defineSettings(
   }),
 );
 
+export const shutdownSettings = defineSettings(
+  'tarmac.shutdown',
+  z.object({
+    linger: duration().default(500).describe('How long an app goes on serving after it has left the registry'),
+  }),
+);
+
 export const userSettings = defineSettings(
   'spring.security.user',
   z.object({
