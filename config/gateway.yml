@@ -30,6 +30,10 @@ zuul:
   # A GET that fails on one instance is tried on another.
   retryable: true
   failure-statuses: 500, 502, 503, 504
+  # Past this many requests under way, one more gets a 503 at once. The bulkhead has 100 places, but what it turns away
+  # counts against the circuit, which would then open on a service that is only busy.
+  load-shedding:
+    per-route: { frontend: 64, connections: 64, costs: 64 }
   ribbon:
     eager-load:
       enabled: true
