@@ -119,17 +119,25 @@ describe('export', () => {
     expect(spans[0].timestamp).toBeGreaterThanOrEqual(spans[1].timestamp);
   });
 
-  it('drops spans when Zipkin is away, and says so once', async () => {
-    const warnings = [];
+  it('drops spans when Zipkin is away, says so once, and warns only of one that has been there', async () => {
+    const [port, lines] = [await freePort(), []];
     const tracer = tracerWith(
-      { 'spring.zipkin.base-url': `http://127.0.0.1:${await freePort()}` },
-      { ...silentLogger, warn: (line) => warnings.push(line) },
+      { 'spring.zipkin.base-url': `http://127.0.0.1:${port}` },
+      { ...silentLogger, info: (line) => lines.push(`INFO ${line}`), warn: (line) => lines.push(`WARN ${line}`) },
     );
-    for (let span = 0; span < 1500; span++) tracer.start('work').end();
+    const send = (spans, status, details) => {
+      for (let span = 0; span < spans; span++) tracer.start('work').end();
+      return expect.poll(() => tracer.health(), { timeout: 30_000 }).toMatchObject({ status, details });
+    };
+    await send(1500, 'UNKNOWN', { sentSpans: 0, droppedSpans: 1500 });
+    const zipkin = await serve((_request, response) => response.writeHead(202).end(), port);
+    await send(1, 'UP', { sentSpans: 1 }).finally(zipkin.close);
+    await send(1500, 'UNKNOWN', { sentSpans: 1, droppedSpans: 3000 });
     await tracer.close();
-    await expect
-      .poll(() => tracer.health(), { timeout: 30_000 })
-      .toMatchObject({ status: 'UNKNOWN', details: { sentSpans: 0, droppedSpans: 1500 } });
-    expect(warnings).toEqual([expect.stringContaining('ECONNREFUSED')]);
+    expect(lines).toEqual([
+      expect.stringMatching(/^INFO Dropping spans.*ECONNREFUSED/),
+      'INFO Zipkin takes spans now',
+      expect.stringMatching(/^WARN Dropping spans/),
+    ]);
   });
 });

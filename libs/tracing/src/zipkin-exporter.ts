@@ -17,6 +17,8 @@ export class ZipkinExporter implements SpanExporter {
   private sentSpans = 0;
   private droppedSpans = 0;
   private problem: string | undefined;
+  private hasAnswered = false;
+  private told: 'nothing' | 'info' | 'warn' = 'nothing';
 
   constructor(
     private readonly name: string,
@@ -57,17 +59,22 @@ export class ZipkinExporter implements SpanExporter {
     const headers = { 'content-type': 'application/json', b3: '0' };
     const body = encodeSpans(spans, local);
     const { status } = await httpRequest(this.url, { method: 'POST', headers, body, timeoutMs: TIMEOUT_MS });
+    this.hasAnswered = true;
     if (status >= 300) throw new Error(`it answered ${status}`);
   }
 
   private noteSent(count: number): void {
-    if (this.problem !== undefined) this.log.info('Zipkin takes spans again');
+    if (this.problem !== undefined) this.log.info('Zipkin takes spans now');
+    this.told = 'nothing';
     this.problem = undefined;
     this.sentSpans += count;
   }
 
   private noteDropped(count: number, problem: string): void {
-    if (this.problem === undefined) this.log.warn(`Dropping spans until ${maskUrl(this.url)} takes them: ${problem}`);
+    // Apps start in any order, so a Zipkin that has never answered may only be late.
+    const level = this.hasAnswered ? 'warn' : 'info';
+    if (this.told !== level) this.log[level](`Dropping spans until ${maskUrl(this.url)} takes them: ${problem}`);
+    this.told = level;
     this.problem = problem;
     this.droppedSpans += count;
   }
