@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { eventually } from './eventually.js';
-import { type AppProcess, ROOT, startProcess } from './processes.js';
+import { type AppProcess, ROOT, startProcess, untilStarted } from './processes.js';
 import { freePort } from './servers.js';
 
 type JavaProgram = 'eureka-server' | 'config-server' | 'booking-service' | 'zipkin' | 'zuul';
@@ -24,17 +23,7 @@ export async function startJava(
       : { 'server.port': port, 'server.address': '127.0.0.1' };
   const args = Object.entries({ ...settings, ...listen }).map(([key, value]) => `--${key}=${value}`);
   const started = startProcess('java', [...jvmOptions, '-jar', jar, ...args]);
-  let ended = false;
-  void started.exited.then(() => (ended = true));
-  try {
-    await eventually(() => {
-      if (!ended && !/Started \w+ in |Serving HTTP at/.test(started.output())) throw new Error('It is still starting.');
-    }, 170_000);
-    if (ended) throw new Error('It exited.');
-  } catch (cause) {
-    await started.stop('SIGKILL');
-    throw new Error(`${program} did not start:\n${started.output()}`, { cause });
-  }
+  await untilStarted(program, started, /Started \w+ in |Serving HTTP at/, 170_000);
   return { ...started, port, url: `http://127.0.0.1:${port}` };
 }
 

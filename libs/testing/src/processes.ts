@@ -21,7 +21,7 @@ export interface TestProcess {
   output(): string;
   /** The exit code, or null after a signal. */
   readonly exited: Promise<number | null>;
-  /** Sends the signal, and SIGKILL if the process is still there 15 seconds later. */
+  /** Sends the signal, and SIGKILL if the process is still there 30 seconds later. */
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
@@ -51,12 +51,27 @@ export function startProcess(command: string, args: readonly string[], options: 
     output: () => output,
     exited,
     async stop(signal = 'SIGTERM') {
-      const timer = setTimeout(kill, 15_000);
+      const timer = setTimeout(kill, 30_000);
       child.kill(signal);
       await exited;
       clearTimeout(timer);
     },
   };
+}
+
+/** Waits until the process has printed `sign`. If it ends first or takes too long, it is killed and its output quoted. */
+export async function untilStarted(name: string, started: TestProcess, sign: RegExp, limitMs: number): Promise<void> {
+  let ended = false;
+  void started.exited.then(() => (ended = true));
+  try {
+    await eventually(() => {
+      if (!ended && !sign.test(started.output())) throw new Error('It is still starting.');
+    }, limitMs);
+    if (ended) throw new Error('It exited.');
+  } catch (cause) {
+    await started.stop('SIGKILL');
+    throw new Error(`${name} did not start:\n${started.output()}`, { cause });
+  }
 }
 
 /** Starts a built app as a real process, on its own unless `settings` say otherwise, and waits until it serves. */
@@ -70,16 +85,6 @@ export async function startApp(
     ([key, value]) => `--${key}=${value}`,
   );
   const started = startProcess(process.execPath, [join(ROOT, 'dist/apps', app, 'src/main.js'), ...args], options);
-  let ended = false;
-  void started.exited.then(() => (ended = true));
-  try {
-    await eventually(() => {
-      if (!ended && !started.output().includes('Started ')) throw new Error('It is still starting.');
-    }, 80_000);
-    if (ended) throw new Error('It exited.');
-  } catch (cause) {
-    await started.stop('SIGKILL');
-    throw new Error(`${app} did not start:\n${started.output()}`, { cause });
-  }
+  await untilStarted(app, started, /Started /, 80_000);
   return { ...started, port, url: `http://127.0.0.1:${port}` };
 }

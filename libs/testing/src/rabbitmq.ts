@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { eventually } from './eventually.js';
-import { startProcess } from './processes.js';
+import { startProcess, untilStarted } from './processes.js';
 import { freePort } from './servers.js';
 import { tempFolder } from './temp-folder.js';
 
@@ -50,16 +49,11 @@ export async function startRabbitMq(): Promise<TestRabbitMq> {
     folder.remove();
   };
 
-  let ended = false;
-  void broker.exited.then(() => (ended = true));
   try {
-    await eventually(() => {
-      if (!ended && !broker.output().includes('Server startup complete')) throw new Error('It is still starting.');
-    }, 150_000);
-    if (ended) throw new Error('It exited.');
-  } catch (cause) {
+    await untilStarted('RabbitMQ', broker, /Server startup complete/, 150_000);
+  } catch (error) {
     await stop();
-    throw new Error(`RabbitMQ did not start:\n${broker.output()}`, { cause });
+    throw error;
   }
   return { port, settings: { 'spring.rabbitmq.host': '127.0.0.1', 'spring.rabbitmq.port': port }, stop };
 }

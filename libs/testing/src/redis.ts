@@ -1,6 +1,5 @@
 import { tmpdir } from 'node:os';
-import { eventually } from './eventually.js';
-import { startProcess, type TestProcess } from './processes.js';
+import { startProcess, type TestProcess, untilStarted } from './processes.js';
 import { freePort } from './servers.js';
 
 export interface TestRedis extends TestProcess {
@@ -14,13 +13,6 @@ export async function startRedis(options: { port?: number; password?: string } =
   const port = options.port ?? (await freePort());
   const args = ['--port', String(port), '--bind', '127.0.0.1', '--save', '', '--appendonly', 'no', '--dir', tmpdir()];
   const started = startProcess('redis-server', options.password ? [...args, '--requirepass', options.password] : args);
-  try {
-    await eventually(() => {
-      if (!started.output().includes('Ready to accept')) throw new Error(`Redis did not start:\n${started.output()}`);
-    });
-  } catch (error) {
-    await started.stop('SIGKILL');
-    throw error;
-  }
+  await untilStarted('Redis', started, /Ready to accept/, 45_000);
   return { ...started, port, address: `127.0.0.1:${port}` };
 }

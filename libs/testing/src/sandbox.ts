@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, startProcess, type TestProcess } from './processes.js';
-import { serve } from './servers.js';
+import { reservePort } from './servers.js';
 import { type TempFolder, tempFolder } from './temp-folder.js';
 
 const PORTS = {
@@ -25,13 +25,12 @@ export interface StatusRow {
   readonly state: string;
 }
 
-/** The ports stay below those that `freePort` hands out. */
+/** The ports stay above 10080, which browsers and `fetch` refuse, and below those that `freePort` hands out. */
 async function freeOffset(): Promise<number> {
   for (;;) {
-    const offset = randomInt(2000, 14_000);
-    const tries = await Promise.allSettled(Object.values(PORTS).map((port) => serve(() => {}, port + offset)));
-    for (const result of tries) if (result.status === 'fulfilled') await result.value.close();
-    if (tries.every(({ status }) => status === 'fulfilled')) return offset;
+    const offset = randomInt(2200, 14_000);
+    const reserved = await Promise.all(Object.values(PORTS).map((port) => reservePort(port + offset)));
+    if (reserved.every(Boolean)) return offset;
   }
 }
 

@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -23,19 +24,28 @@ export async function serve(listener: RequestListener, wantedPort: number = 0): 
   return { server, port, url: `http://127.0.0.1:${port}`, close };
 }
 
-const handedOut = new Set<number>();
+/**
+ * Whether the TCP port is free, and no other test has been promised it. The promise is the UDP port of the same number,
+ * which this process then holds until it ends, so that tests in other processes cannot pick the port before it is used.
+ */
+export async function reservePort(port: number): Promise<boolean> {
+  const promise = createSocket('udp4').bind(port, '127.0.0.1').unref();
+  try {
+    await once(promise, 'listening');
+    await (await serve(() => {}, port)).close();
+    return true;
+  } catch (error) {
+    promise.close();
+    // Windows answers EACCES for the ranges that it keeps to itself.
+    if (['EADDRINUSE', 'EACCES'].includes((error as NodeJS.ErrnoException).code ?? '')) return false;
+    throw error;
+  }
+}
 
 /** A port for a server that starts later. It lies below the ports that the system gives to outgoing connections. */
 export async function freePort(): Promise<number> {
   for (;;) {
     const port = randomInt(24_000, 32_000);
-    if (handedOut.has(port)) continue;
-    handedOut.add(port);
-    try {
-      await (await serve(() => {}, port)).close();
-      return port;
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
-    }
+    if (await reservePort(port)) return port;
   }
 }
