@@ -1,4 +1,15 @@
 #!/usr/bin/env bash
-# Chromium for the pages, Redis for the shared stores, nginx and wrk for the benchmarks.
+# Chromium for the pages, Redis for the shared stores, RabbitMQ for the bus, Compose's parser (without the recommended
+# packages it brings no engine), and nginx and wrk for the benchmarks.
 set -euo pipefail
-apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core fonts-liberation redis-server nginx-light wrk
+
+# Debian starts a service when it installs one, unless this script says no. The tests start servers of their own.
+policy=/usr/sbin/policy-rc.d
+if [ ! -e "$policy" ]; then
+  printf '#!/bin/sh\nexit 101\n' >"$policy"
+  chmod +x "$policy"
+  trap 'rm -f "$policy"' EXIT
+fi
+
+DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+  chromium fonts-dejavu-core fonts-liberation redis-server rabbitmq-server docker-compose nginx-light wrk

@@ -38,4 +38,5 @@ func main() {
 GO
 go mod init ferretdb-sqlite
 go get "github.com/FerretDB/FerretDB/ferretdb@$version"
-CGO_ENABLED=0 go build -o "$program" .
+# Without inlining and debug information it builds sooner, and the tests do not need it to be fast.
+CGO_ENABLED=0 go build -gcflags='all=-l -dwarf=false' -ldflags='-s -w' -o "$program" .

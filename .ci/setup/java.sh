@@ -5,4 +5,5 @@ set -euo pipefail
 if ! command -v mvn >/dev/null || ! command -v javac >/dev/null; then
   DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends maven openjdk-17-jdk-headless
 fi
-MAVEN_OPTS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC" mvn --batch-mode --quiet --file "$(dirname "$0")/../../interop/pom.xml" package
+export MAVEN_OPTS="${MAVEN_OPTS:-} -XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+mvn --batch-mode --quiet --file "$(dirname "$0")/../../interop/pom.xml" package

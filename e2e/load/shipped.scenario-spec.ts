@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
-import { actualText, ruleText, type RunResult, shippedScenarios } from '#libs/load';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { actualText, ruleText, type RunResult, type Scenario, shippedScenarios } from '#libs/load';
 import { eventually, TestSandbox } from '#libs/testing';
 import { getJson } from '../support/flight-page.js';
 
@@ -16,22 +16,30 @@ const GIVES_WAY: Record<string, string> = {
 };
 
 const scenarios = (await shippedScenarios()).filter(({ name }) => name !== 'soak');
-let sandbox: TestSandbox;
+const isFlood = ({ stages }: Scenario) => stages.some(({ fromRate, toRate }) => Math.max(fromRate, toRate) > 10);
+const hasFault = ({ events }: Scenario) => events.some(({ action }) => action === 'fault');
+const trickles = scenarios.filter((scenario) => !isFlood(scenario));
+const [first, second] = [await TestSandbox.create(), await TestSandbox.create()];
+const IN_TURN = { concurrent: false };
 
 beforeAll(async () => {
-  sandbox = await TestSandbox.create();
   // No scenario is about the timetable, so a machine that stalls for a second must not cost a page its flights.
   const patience = [
     'hystrix.command.DirectFlightConnectionServiceClient#getDirectFlightConnections().execution.isolation.thread.timeoutInMilliseconds',
     'direct-flight-connection-service.ribbon.ReadTimeout',
   ];
-  const file = join(sandbox.config, 'flight-aggregation-frontend.yml');
-  appendFileSync(file, patience.map((key) => `\n'${key}': 5000`).join(''));
-  await sandbox.up();
-});
-afterAll(() => sandbox?.remove());
+  for (const sandbox of [first, second]) {
+    const file = join(sandbox.config, 'flight-aggregation-frontend.yml');
+    appendFileSync(file, patience.map((key) => `\n'${key}': 5000`).join(''));
+    await sandbox.up();
+  }
+}, 300_000);
+afterAll(() => Promise.all([first.remove(), second.remove()]));
 
-async function load(...args: string[]): Promise<{ code: number | null; report: string; runs: RunResult[] }> {
+async function load(
+  sandbox: TestSandbox,
+  ...args: string[]
+): Promise<{ code: number | null; report: string; runs: RunResult[] }> {
   const command = sandbox.spawn('load', ...args, '--json');
   const code = await command.exited;
   expect(command.output()).toMatch(/^\{/);
@@ -46,41 +54,57 @@ async function load(...args: string[]): Promise<{ code: number | null; report: s
 
 const broken = (run?: RunResult) => run?.expectations.filter(({ held }) => !held);
 
-async function expectHealed(): Promise<void> {
+async function expectHealed(sandbox: TestSandbox): Promise<void> {
   const api = `${sandbox.url('console')}/api`;
   expect((await getJson(`${api}/faults`)).faults).toEqual([]);
   expect((await getJson(`${api}/overrides`)).overrides).toEqual([]);
   expect((await getJson(`${api}/processes`)).processes.filter(({ state }: any) => state !== 'running')).toEqual([]);
 }
 
-it.each(scenarios.filter(({ protection }) => !protection).map(({ name }) => name))('%s holds', async (name) => {
-  const { code, runs, report } = await load(name);
-  expect({ broken: broken(runs[0]), problems: runs[0]?.problems, code }).toEqual({ broken: [], problems: [], code: 0 });
-  expect(readFileSync(report, 'utf8')).toContain('Every expectation held');
-});
+function itRuns(sandbox: TestSandbox, chosen: readonly Scenario[]): void {
+  for (const { name } of chosen.filter(({ protection }) => !protection)) {
+    it(`${name} holds`, IN_TURN, async () => {
+      const { code, runs, report } = await load(sandbox, name);
+      expect({ broken: broken(runs[0]), problems: runs[0]?.problems, code }).toEqual({
+        broken: [],
+        problems: [],
+        code: 0,
+      });
+      expect(readFileSync(report, 'utf8')).toContain('Every expectation held');
+    });
+  }
+  for (const { name } of chosen.filter(({ protection }) => protection)) {
+    it(`${name} fails with its protection off, and holds with it on`, IN_TURN, async () => {
+      const { code, runs, report } = await load(sandbox, name, '--compare');
+      const [off, on] = runs;
+      expect(runs.flatMap(({ problems }) => problems)).toEqual([]);
+      expect(broken(off)?.map(({ measure }) => measure)).toContain(GIVES_WAY[name]);
+      expect({ broken: broken(on), code }).toEqual({ broken: [], code: 0 });
+      expect(readFileSync(report, 'utf8')).toMatch(/Protection off[^]+Protection on/);
+      await expectHealed(sandbox);
+    });
+  }
+}
 
-it.each(scenarios.filter(({ protection }) => protection).map(({ name }) => name))(
-  '%s fails with its protection off, and holds with it on',
-  async (name) => {
-    const { code, runs, report } = await load(name, '--compare');
-    const [off, on] = runs;
-    expect(runs.flatMap(({ problems }) => problems)).toEqual([]);
-    expect(broken(off)?.map(({ measure }) => measure)).toContain(GIVES_WAY[name]);
-    expect({ broken: broken(on), code }).toEqual({ broken: [], code: 0 });
-    expect(readFileSync(report, 'utf8')).toMatch(/Protection off[^]+Protection on/);
-    await expectHealed();
-  },
+// A trickle of pages leaves the machine nearly idle, so two sandboxes take one each. A flood has the machine to itself.
+describe.concurrent('with a fault', () => itRuns(first, trickles.filter(hasFault)));
+describe.concurrent('without a fault', () =>
+  itRuns(
+    second,
+    trickles.filter((scenario) => !hasFault(scenario)),
+  ),
 );
+describe('in a flood', () => itRuns(second, scenarios.filter(isFlood)));
 
 function ownFile(content: object): string {
-  const file = join(sandbox.folder.path, 'my own.json');
+  const file = join(first.folder.path, 'my own.json');
   writeFileSync(file, JSON.stringify(content));
   return file;
 }
 
 it("runs a user's file at the addresses given, and exits with 1 when an expectation fails", async () => {
   const file = ownFile({ stages: [{ for: '1s', rate: 3 }], expect: [{ measure: 'served', atLeast: 4 }] });
-  const { code, runs } = await load(file, '--console', sandbox.url('console'), '--gateway', sandbox.url('gateway'));
+  const { code, runs } = await load(first, file, '--console', first.url('console'), '--gateway', first.url('gateway'));
   expect([code, runs[0]?.totals.pages]).toEqual([1, 3]);
 });
 
@@ -94,10 +118,10 @@ it('heals a fault, a setting and a killed instance when it is interrupted', asyn
     ],
     expect: [{ measure: 'failed', atMost: 1 }],
   });
-  const command = sandbox.spawn('load', file);
+  const command = first.spawn('load', file);
   await eventually(() => expect(command.output().match(/>>>/g)).toHaveLength(2), 60_000);
-  await expect(expectHealed()).rejects.toThrow();
+  await expect(expectHealed(first)).rejects.toThrow();
   process.kill(command.pid, 'SIGINT');
   expect([await command.exited, command.output()]).toEqual([130, expect.stringContaining('Interrupted.')]);
-  await expectHealed();
+  await expectHealed(first);
 });
