@@ -3,10 +3,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, type TestProcess, TestSandbox } from '#libs/testing';
-import { faresOn, getJson, LIVE_FARES, loadPage, STALE_FARES } from './support/flight-page.js';
+import { FARE_COMMAND, faresOn, getJson, LIVE_FARES, loadPage, STALE_FARES } from './support/flight-page.js';
+import { useLongTimeouts } from './support/long-timeouts.js';
 
 const COSTS = 'direct-flight-cost-service';
 const sandbox = await TestSandbox.create();
+useLongTimeouts(sandbox);
 const gateway = sandbox.url('gateway');
 const ports = [sandbox.port('cost-service'), sandbox.port('cost-service-2')] as const;
 const [first, second] = ports.map((port) => `http://127.0.0.1:${port}/direct-flight-costs`) as [string, string];
@@ -69,6 +71,8 @@ it('injects the faults of a file once the sandbox is ready', async () => {
 
 describe('each kind', () => {
   it('latency: the fares go stale, the command lists the hits, and clearing it brings them back', async () => {
+    const timeout = { [`hystrix.command.${FARE_COMMAND}.execution.isolation.thread.timeoutInMilliseconds`]: 1000 };
+    expect((await api('POST', 'overrides', { service: 'frontend', settings: timeout })).body.problems).toEqual([]);
     const added = await sandbox.tarmac('fault', 'add', 'cost-service', '--latency', '2s', '--jitter', '200ms');
     expect(added).toMatch(/to cost-service \(2 instances\) for 5 min: 2 s ± 200 ms latency/);
     const [tookMs, fares] = await Promise.all([timed(() => statusOf(first)), faresOn(gateway)]);
@@ -195,7 +199,7 @@ describe('each kind', () => {
     await eventually(() => expect(launcher.output()).toContain(`cost-service:${ports[0]} crashed with exit code 70`));
     await eventually(async () => expect(await statusOf(new URL('/profile', first).href)).toBe(418));
     expect(await pidOf(ports[0])).not.toBe(pid);
-    expect(await faults()).toMatchObject([{ kind: 'error' }]);
+    await eventually(async () => expect(await faults()).toMatchObject([{ kind: 'error' }]));
   });
 });
 

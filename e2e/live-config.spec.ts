@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { eventually, TestSandbox } from '#libs/testing';
-import { faresOn, getJson, LIVE_FARES, STALE_FARES } from './support/flight-page.js';
+import { FARE_COMMAND, faresOn, getJson, LIVE_FARES, STALE_FARES } from './support/flight-page.js';
 
 const COSTS = 'direct-flight-cost-service';
 const APPS = [
@@ -16,8 +16,6 @@ const APPS = [
   'frontend',
   'gateway',
 ] as const;
-const FARE_COMMAND =
-  'DirectFlightCostServiceClient#findByAirlineAndDepartureAirportAndArrivalAirport(String,String,String)';
 const NEW_ROUTE = `zuul.routes.prices: { path: /prices/**, service-id: ${COSTS} }`;
 
 const sandbox = await TestSandbox.create();

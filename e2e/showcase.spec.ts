@@ -124,6 +124,7 @@ it('keeps an added flight and fare through down and up, and through SIGKILL of e
   const second = await processesOf(sandbox);
   await addFlight(gateway, 'Before Kill', 222);
   killAll(second);
+  await eventually(() => expect(survivors(second)).toEqual([]));
   launcher = await sandbox.up();
   expect(await faresOn(gateway)).toEqual([...LIVE_FARES, '111', '222']);
   expect((await loadPage(gateway)).flights.at(-1)?.airline).toBe('Before Kill');

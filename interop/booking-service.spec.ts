@@ -3,8 +3,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type AppProcess, EurekaApi, eventually, startJava, startRabbitMq, TestSandbox } from '#libs/testing';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
+import { useLongTimeouts } from '../e2e/support/long-timeouts.js';
 
 const sandbox = await TestSandbox.create();
+useLongTimeouts(sandbox);
 const registry = new EurekaApi(sandbox.url('registry'));
 const quoteUrl = `${sandbox.url('gateway')}/booking-service/quote?airline=Lufthansa&from=Frankfurt&to=Moskau`;
 let rabbit: Awaited<ReturnType<typeof startRabbitMq>>;
@@ -80,7 +82,8 @@ it('registers again after the registry has restarted empty', async () => {
   await sandbox.tarmac('kill', 'registry');
   await sandbox.tarmac('start', 'registry');
   await eventually(async () => expect(Object.values(await registry.statuses('BOOKING-SERVICE'))).toEqual(['UP']));
-  expect(await getJson(quoteUrl)).toMatchObject({ fare: 420 });
+  // Spring may have read the registry before the cost service was back in it, and its balancer keeps a list for 35 s.
+  await eventually(async () => expect(await getJson(quoteUrl)).toMatchObject({ fare: 420 }), 90_000);
 });
 
 it('cancels its lease when it stops', async () => {

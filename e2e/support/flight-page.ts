@@ -6,6 +6,9 @@ export interface FlightPage {
   readonly traceUrl?: string;
 }
 
+export const FARE_COMMAND =
+  'DirectFlightCostServiceClient#findByAirlineAndDepartureAirportAndArrivalAirport(String,String,String)';
+
 export const LIVE_FARES = ['420', 'not available', '300', '277'];
 export const STALE_FARES = ['~ 420', 'not available', '~ 300', '~ 277'];
 

@@ -40,15 +40,15 @@ it('shows the whole sandbox on one screen, on a projector and on a small one', a
     [1920, 1080],
   ] as const) {
     await page.setViewportSize({ width, height });
-    for (const part of await page
-      .locator('.load, .faults, .processes, .node, .edge-label, .breaker, .flights, .timeline')
-      .all()) {
-      const box = (await part.boundingBox())!;
-      expect(
-        [box.x + box.width <= width, box.y + box.height <= height],
-        `${await part.getAttribute('class')} at ${width}`,
-      ).toEqual([true, true]);
-    }
+    // Measured in one go, as the next update may replace any part.
+    const parts = page.locator('.load, .faults, .processes, .node, .edge-label, .breaker, .flights, .timeline');
+    const outside = () =>
+      parts.evaluateAll((all) =>
+        all
+          .map((part) => ({ name: part.getAttribute('class'), ...part.getBoundingClientRect().toJSON() }))
+          .filter((box) => box.width === 0 || box.right > innerWidth || box.bottom > innerHeight),
+      );
+    await eventually(async () => expect(await outside(), `at ${width}`).toEqual([]));
   }
 });
 
@@ -93,8 +93,11 @@ it('explains a stale page, and finds the traces that the fault hit', async () =>
   await shows(page.locator('.waterfall'), `frontend :${sandbox.port('frontend')}`);
   await page.getByLabel('Show').selectOption('fault');
   await button('Search').click();
-  await page.locator('.results a', { hasText: 'error' }).first().click();
-  await shows(page.locator('.explanation'), 'Injected at cost-service: 2 s latency');
+  // Until the search has answered, the list may still be that of every trace.
+  await eventually(async () => {
+    await page.locator('.results a', { hasText: 'error' }).first().click();
+    expect(await page.locator('.explanation').textContent()).toContain('Injected at cost-service: 2 s latency');
+  });
   await shows(page.locator('.span.failed summary'), /→ cost-service :\d+.*error/);
   await visit('Overview');
 });

@@ -28,6 +28,6 @@ it("follows every app that is UP in a real registry, with the sandbox's settings
   await eventually(() => expect(latest['fares']).toMatchObject({ requestCount: 11, reportingHosts: 2 }));
   await eureka.status('PUT', 'apps/pay/i10/status?value=OUT_OF_SERVICE');
   await eventually(() => expect(latest['fares']).toMatchObject({ requestCount: 1, reportingHosts: 1 }));
-  expect(hosts.map(({ clients }) => clients.size)).toEqual([1, 0, 0]);
+  await eventually(() => expect(hosts.map(({ clients }) => clients.size)).toEqual([1, 0, 0]));
   expect(hosts[2]?.paths).toEqual([]);
 });

@@ -57,6 +57,9 @@ it('loses nothing when any one of three peers behind Basic auth is killed', asyn
     await join(`before-${index}`);
     await peers[index]?.stop('SIGKILL');
     await join(`during-${index}`);
+    // The newcomer copies from whichever peer answers first, so both must have heard the latest.
+    for (const peer of peers.toSpliced(index, 1))
+      await eventually(async () => expect(await servicesAt(peer)).toEqual(expected));
     const restarted = (peers[index] = await startPeer(port));
     expect(await servicesAt(restarted)).toEqual(expected);
     for (const peer of peers) await eventually(async () => expect(await servicesAt(peer)).toEqual(expected));
