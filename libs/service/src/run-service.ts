@@ -7,6 +7,7 @@ import { Logs } from './logging/logs.js';
 import { standardOutput } from './logging/standard-output.js';
 import { type AppDefinition, createNestApp } from './nest-app.js';
 import { exit, logStrayErrors, onStopRequest } from './process-signals.js';
+import { keepTicksQuick } from './quick-ticks.js';
 import { RunningPlatform } from './running-platform.js';
 import { lifecycleSettings, serverSettings, shutdownSettings } from './service-settings.js';
 
@@ -33,6 +34,7 @@ export async function runService(definition: ServiceDefinition): Promise<void> {
   const log = logs.logger('service');
   let running: { platform: RunningPlatform; server: Server; drainMs: number; shutdown: Live<{ linger: number }> } | undefined;
 
+  keepTicksQuick();
   logStrayErrors(log);
   onStopRequest((reason) => {
     log.info(`Stopping: ${reason}`);
