@@ -62,6 +62,7 @@ async function soak(rig: Rig, traffic: Traffic, reader: VitalsReader): Promise<v
     for (const row of await rig.processes()) {
       history.set(labelOf(row), [...(history.get(labelOf(row)) ?? []), await reader.read(row)]);
     }
+    console.log(`Reading ${reading} of ${READINGS}, after ${((performance.now() - beganMs) / 60_000).toFixed(1)} min`);
   }
   await printVerdict(drill, traffic, reports);
   printGrowth(history);

@@ -37,6 +37,8 @@ const redisSettings = ({ port }: TestRedis): Settings => ({
   'zuul.ratelimit.policy-list.frontend[0].refresh-interval': '1m',
 });
 
+const INTERRUPTS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
 function signal(identity: ProcessIdentity, name: NodeJS.Signals): void {
   try {
     if (isRunning(identity)) process.kill(identity.pid, name);
@@ -61,6 +63,7 @@ export class Rig {
     const redis = await startRedis();
     const rig = new Rig(sandbox, redis, redisSettings(redis));
     process.on('exit', rig.thaw);
+    for (const name of INTERRUPTS) process.once(name, rig.leave);
     try {
       rig.configure(settings);
       const { pid } = await sandbox.up();
@@ -130,8 +133,12 @@ export class Rig {
   async remove(): Promise<void> {
     this.thaw();
     process.off('exit', this.thaw);
+    for (const name of INTERRUPTS) process.off(name, this.leave);
     await this.sandbox.remove().finally(() => this.redis.stop('SIGKILL'));
   }
+
+  /** Exiting thaws what is frozen and kills the launcher and Redis. Dying of the signal would do neither. */
+  private readonly leave = (): never => process.exit(130);
 
   private readonly thaw = (): void => {
     for (const identity of this.frozen) signal(identity, 'SIGCONT');
