@@ -1,0 +1,4 @@
+zuul:
+  ratelimit:
+    # One count for all the gateways.
+    repository: REDIS
