@@ -1,0 +1,2 @@
+/** `1 fault`, `2 faults`. */
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
