@@ -1,7 +1,14 @@
-import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { httpRequest } from '#libs/core';
-import { eventually, freePort, ROOT, STANDALONE, startProcess, type TempFolder, type TestProcess } from '#libs/testing';
+import {
+  bundleOf,
+  eventually,
+  freePort,
+  STANDALONE,
+  startProcess,
+  type TempFolder,
+  type TestProcess,
+} from '#libs/testing';
 import { asArguments } from '../measure/java.js';
 
 /** The proxy under test has one core to itself. The origin and the load share the other. */
@@ -79,6 +86,6 @@ export function startGateway(
       'spring.zipkin.base-url': origin,
       'spring.sleuth.sampler.probability': sampled ? 1 : 0,
     };
-    return [process.execPath, join(ROOT, 'dist/apps/gateway/src/main.js'), ...asArguments(settings)];
+    return [process.execPath, bundleOf('gateway'), ...asArguments(settings)];
   });
 }

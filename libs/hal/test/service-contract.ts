@@ -1,5 +1,14 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
-import { type AppProcess, eventually, freePort, ROOT, serve, STANDALONE, startApp, startProcess } from '#libs/testing';
+import {
+  type AppProcess,
+  bundleOf,
+  eventually,
+  freePort,
+  serve,
+  STANDALONE,
+  startApp,
+  startProcess,
+} from '#libs/testing';
 import { cableTo } from './cable.js';
 import { call } from './http.js';
 
@@ -14,7 +23,7 @@ export interface ServiceUnderTest {
 /** Starts an app without waiting for it to serve. */
 export function launch(app: string, settings: Values) {
   const args = Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`);
-  return startProcess(process.execPath, [`${ROOT}/dist/apps/${app}/src/main.js`, ...args]);
+  return startProcess(process.execPath, [bundleOf(app), ...args]);
 }
 
 /** What the running service must do on any store. */

@@ -8,6 +8,7 @@ import { standardOutput } from './logging/standard-output.js';
 import { type AppDefinition, createNestApp } from './nest-app.js';
 import { exit, logStrayErrors, onStopRequest } from './process-signals.js';
 import { keepTicksQuick } from './quick-ticks.js';
+import { releaseMemorySoon } from './release-memory.js';
 import { RunningPlatform } from './running-platform.js';
 import { lifecycleSettings, serverSettings, shutdownSettings } from './service-settings.js';
 
@@ -62,6 +63,7 @@ export async function runService(definition: ServiceDefinition): Promise<void> {
     platform.faults.start(port);
     platform.announce(port);
 
+    releaseMemorySoon();
     settings.reportUnknownKeys();
     log.info(`Started ${platform.name} on ${urlOf(platform.address, port)} in ${process.uptime().toFixed(1)} s`);
     if (process.connected) process.send?.({ type: 'listening', port });

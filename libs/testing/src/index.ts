@@ -10,3 +10,4 @@ export { gitRepository } from './git-repository.js';
 export { startRedis, type TestRedis } from './redis.js';
 export { withDescendants } from './descendants.js';
 export { startEureka, startJava } from './java.js';
+export { bundleOf } from './bundles.js';

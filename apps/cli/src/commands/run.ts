@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { CodedError } from '#libs/core';
 import { type App, APPS } from '#libs/sandbox';
@@ -36,5 +37,7 @@ export async function run(name: string, args: readonly string[], dataBeforeName:
   const entry = workspace.entryOf(app);
   await workspace.prepare();
   process.argv = [process.execPath, entry, ...wired.filter((arg) => !userKeys.includes(keyOf(arg))), ...rest];
-  await import(pathToFileURL(entry).href);
+  // `import` would first scan the whole bundle for its exports.
+  if (entry.endsWith('.cjs')) createRequire(import.meta.url)(entry);
+  else await import(pathToFileURL(entry).href);
 }

@@ -1,4 +1,3 @@
-import { fileURLToPath } from 'node:url';
 import { CodedError } from '#libs/core';
 import { type Postgres, startPostgres } from '#libs/postgres';
 import { describeExit, type Exit, startChild } from '#libs/processes';
@@ -11,18 +10,11 @@ const STOP_GRACE_MS = 15_000;
 const START_LIMIT_MS = 120_000;
 const QUOTED_LINES = 12;
 
-/** By then the app has registered and answered its first requests. */
-const SETTLE_AFTER_MS = 2500;
-
-const PRELOADS = ['rest-optimizer.js', 'app-preload.js'].map((name) => fileURLToPath(new URL(name, import.meta.url)));
-/** Node 21 and the first releases of 22 cannot `require` an ES module. */
-const NODE_FLAGS = process.features.require_module ? PRELOADS.flatMap((file) => ['--require', file]) : [];
-
 type OnLine = (line: string) => void;
 
 export function runApp(app: App, args: readonly string[], onLine: OnLine, env?: NodeJS.ProcessEnv): Run {
   const lastLines: string[] = [];
-  const child = startChild(process.execPath, [...NODE_FLAGS, workspace.entryOf(app), ...args], {
+  const child = startChild(process.execPath, [workspace.entryOf(app), ...args], {
     ipc: true,
     env: { ...process.env, ...env },
     onLine(line) {
@@ -42,7 +34,6 @@ export function runApp(app: App, args: readonly string[], onLine: OnLine, env?: 
     child.process.on('message', (message: { type?: unknown } | null) => {
       if (message?.type !== 'listening') return;
       listening = true;
-      setTimeout(() => child.process.connected && child.process.send('settle'), SETTLE_AFTER_MS).unref();
       clearTimeout(timer);
       resolve();
     });

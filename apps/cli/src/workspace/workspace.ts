@@ -80,8 +80,8 @@ export class Workspace {
   }
 
   entryOf(app: App): string {
-    const isShipped = APPS.some(({ name }) => name === app.name);
-    return join(isShipped ? TARMAC_ROOT : this.root, 'dist', 'apps', app.name, 'src', 'main.js');
+    if (APPS.some(({ name }) => name === app.name)) return join(TARMAC_ROOT, 'dist', 'bundles', `${app.name}.cjs`);
+    return join(this.root, 'dist', 'apps', app.name, 'src', 'main.js');
   }
 
   async stamps(): Promise<Stamps> {
