@@ -1,4 +1,5 @@
-// How long a warm `tarmac up` takes beside one bare Nest process, and how much memory the idle sandbox holds.
+// How long a warm `tarmac up` takes beside one bare Nest process, how much memory the idle sandbox holds, and what
+// one flight page costs each app.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -6,6 +7,8 @@ import { fileURLToPath } from 'node:url';
 import { TestSandbox, withDescendants } from '#libs/testing';
 import { cpuMs, pssMb } from './measure/process-usage.js';
 import { median, printTable, printTarget } from './measure/report.js';
+import { cpuPerPage } from './sandbox/page-cost.js';
+import { processesOf } from './sandbox/processes.js';
 
 const ROUNDS = 3;
 const BARE_STARTS_PER_ROUND = 3;
@@ -38,16 +41,6 @@ async function startSandbox(sandbox: TestSandbox): Promise<Start> {
   return { wallMs: performance.now() - beganMs, cpuMs: sum(withDescendants(pid).map(cpuMs)) };
 }
 
-/** Each listed process with its own helpers. The launcher is charged with whatever belongs to no other. */
-async function memoryOf(sandbox: TestSandbox): Promise<{ process: string; 'PSS, MB': number }[]> {
-  const counted = new Set<number>();
-  return (await sandbox.status()).map(({ app, pid }) => {
-    const own = (pid === null ? [] : withDescendants(pid)).filter((member) => !counted.has(member));
-    for (const member of own) counted.add(member);
-    return { process: app, 'PSS, MB': sum(own.map(pssMb)) };
-  });
-}
-
 const summary = (what: string, starts: readonly Start[]): Record<string, string | number> => ({
   start: what,
   'median, ms': median(starts.map(({ wallMs }) => wallMs)),
@@ -67,13 +60,15 @@ export async function run(): Promise<void> {
       warm.push(await startSandbox(sandbox));
     }
     await delay(IDLE_MS);
-    const memory = await memoryOf(sandbox);
+    const memory = new Map([...(await processesOf(sandbox))].map(([app, pids]) => [app, sum(pids.map(pssMb))]));
+    const pageMs = await cpuPerPage(sandbox);
+    for (const column of [memory, pageMs]) column.set('all', sum([...column.values()]));
 
     printTable([summary('bare Nest', bare), summary('warm up', warm), summary('up on an empty folder', [first])]);
-    printTable(memory);
+    printTable([...memory].map(([app, mb]) => ({ app, 'idle PSS, MB': mb, 'CPU ms per page': pageMs.get(app) ?? 0 })));
     const ratio = median(warm.map(({ wallMs }) => wallMs)) / median(bare.map(({ wallMs }) => wallMs));
     printTarget('warm up, in bare Nest starts', ratio, { atMost: 10 });
-    printTarget('idle sandbox, summed PSS in MB', sum(memory.map((row) => row['PSS, MB'])), { atMost: 800 });
+    printTarget('idle sandbox, summed PSS in MB', memory.get('all') ?? NaN, { atMost: 800 });
   } finally {
     await sandbox.remove();
   }
