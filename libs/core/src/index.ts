@@ -7,4 +7,5 @@ export { fixed, type Live } from './live.js';
 export { type Logger, silentLogger } from './logger.js';
 export { ManualClock } from './manual-clock.js';
 export { type HttpHeaders, type HttpReply, httpRequest } from './http-request.js';
+export { JsonTooLarge, MAX_JSON_VALUES, parseJson } from './parse-json.js';
 export { isSecretKey, MASK, maskUrl, parseBasicAuth, sameSecret } from './secrets.js';

@@ -8,6 +8,8 @@ it.each([
   'X-Api-Key',
   'DB_PWD',
   'Cookie',
+  'X-Hub-Signature-256',
+  'X-Tarmac-Fault-Proof',
 ])('takes %s for a secret', (key) => expect(isSecretKey(key)).toBe(true));
 
 it.each(['server.port', 'zuul.ratelimit.key-prefix'])('takes %s for no secret', (key) =>
@@ -16,6 +18,8 @@ it.each(['server.port', 'zuul.ratelimit.key-prefix'])('takes %s for no secret', 
 
 it.each([
   ['mongodb://app:p@ss@db:27017/x', 'mongodb://app:******@db:27017/x'],
+  ['https://a-token@git.example/x.git', 'https://******@git.example/x.git'],
+  ['https://me@mail.example:pw@git.example', 'https://me@mail.example:******@git.example'],
   ['redis://:pw@cache', 'redis://:******@cache'],
   ['http://a:1@one/eureka,http://a:2@two/eureka', 'http://a:******@one/eureka,http://a:******@two/eureka'],
   ['jdbc:postgresql://db/x?user=a&password=b', 'jdbc:postgresql://db/x?user=a&password=******'],

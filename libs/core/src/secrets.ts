@@ -2,7 +2,8 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 
 export const MASK = '******';
 
-const SECRET_WORD = /password|passwd|passphrase|secret|token|credential|authorization|cookie|vcap|applicationjson/;
+const SECRET_WORD =
+  /password|passwd|passphrase|secret|token|credential|authorization|cookie|signature|faultproof|vcap|applicationjson/;
 const SECRET_ENDING = /(keys?|pwd|pass)(\[\d+\])?$/;
 
 /** Whether a setting, header or parameter of this name may hold a secret. It errs towards yes. */
@@ -11,11 +12,12 @@ export function isSecretKey(key: string): boolean {
   return SECRET_WORD.test(plain) || SECRET_ENDING.test(plain);
 }
 
-/** Hides the password of every URL in `text`, and the value of every secret query parameter. */
+/** Hides the password of every URL in `text`, a token in the place of a web login, and secret query parameters. */
 export function maskUrl(text: string): string {
   if (!text.includes('@') && !text.includes('=')) return text;
   return text
     .replace(/(:\/\/[^/:\s]{0,256}:)[^/\s]{1,1024}@/g, `$1${MASK}@`)
+    .replace(/(https?:\/\/)[^/:@?#\s]{1,1024}@(?![^/\s]{0,256}:\*)/g, `$1${MASK}@`)
     .replace(/([?&;])([^=?&;\s]{1,128})=[^&;\s]*/g, (pair, lead: string, name: string) =>
       isSecretKey(name) ? `${lead}${name}=${MASK}` : pair,
     );

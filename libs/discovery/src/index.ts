@@ -18,4 +18,5 @@ export {
 export { PUSH } from './protocol/push.js';
 export { readApplications } from './protocol/read-applications.js';
 export { readInstance } from './protocol/read-instance.js';
+export { provesToken } from './protocol/token-proof.js';
 export { writeInstance } from './protocol/write-instance.js';

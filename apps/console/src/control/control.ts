@@ -35,11 +35,14 @@ export class Control {
     const { settings, clock, discovery } = platform;
     const announce = (event: ControlEvent): void => this.announce(event);
     this.processes = new Processes(settings, announce);
+    const rules = settings.watch(controlSettings);
     // Where two of them name one instance, the later knows more.
     const sightings = (): Sighting[] =>
-      [...launchedApps(this.processes.latest.processes), ...this.platformApps, ...registeredApps(discovery)].filter(
-        ({ service }) => service !== CONSOLE.service,
-      );
+      [
+        ...launchedApps(this.processes.latest.processes),
+        ...this.platformApps,
+        ...registeredApps(discovery, rules.current.token),
+      ].filter(({ service }) => service !== CONSOLE.service);
     this.instances = new Instances(sightings, clock, () => this.credentials());
     this.faults = new Faults(this.instances, clock, announce);
     this.overrides = new Overrides(this.instances, announce);

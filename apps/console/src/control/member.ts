@@ -1,5 +1,5 @@
 import type { FaultReport, InstanceFaults, InstanceOverrides } from '#libs/chaos';
-import { type Clock, CodedError, type HttpHeaders, httpRequest, messageOf } from '#libs/core';
+import { type Clock, CodedError, type HttpHeaders, httpRequest, messageOf, parseJson } from '#libs/core';
 import { appNameOf } from '#libs/sandbox';
 import { faultsReply, overridesReply } from './replies.js';
 
@@ -11,6 +11,8 @@ export interface Sighting {
   readonly actuatorUrl: string;
   /** Its id at the registry, while it is there. */
   readonly instanceId?: string;
+  /** It has registered without showing that it has the sandbox's token, so it is sent no credentials. */
+  readonly isStranger?: boolean;
 }
 
 /** An instance answered, and said no. */
@@ -25,12 +27,13 @@ export class Refusal extends CodedError<'REFUSED'> {
 
 const TIMEOUT_MS = 5000;
 const MOST_REPLY_BYTES = 1024 * 1024;
+const MOST_REPLY_VALUES = 20_000;
 /** Nothing listens there any more, so whatever it held is gone too. */
 const GONE = new Set(['ECONNREFUSED', 'ENOTFOUND', 'EHOSTUNREACH']);
 
 function jsonIn(body: Buffer): unknown {
   try {
-    return JSON.parse(body.toString());
+    return parseJson(body.toString(), MOST_REPLY_VALUES);
   } catch {
     return undefined;
   }
@@ -83,7 +86,7 @@ export class Member {
 
   async call(method: string, path: string, body?: object, timeoutMs: number = TIMEOUT_MS): Promise<unknown> {
     const url = new URL(`${this.sighting.actuatorUrl}/${path}`);
-    const { authorization, ...others } = this.headers();
+    const { authorization, ...others }: HttpHeaders = this.sighting.isStranger ? {} : this.headers();
     const headers = {
       ...others,
       ...(authorization && !url.password && { authorization }),

@@ -1,5 +1,12 @@
 import type { Settings } from '#libs/config';
-import { type Discovery, EurekaClient, eurekaClientSettings, type ServiceInstance, serviceUrls } from '#libs/discovery';
+import {
+  type Discovery,
+  EurekaClient,
+  eurekaClientSettings,
+  provesToken,
+  type ServiceInstance,
+  serviceUrls,
+} from '#libs/discovery';
 import { addressOf } from '#libs/pool';
 import { CONFIG_SERVER, REGISTRY, TRACE_STORE } from '#libs/sandbox';
 import { zipkinSettings } from '#libs/tracing';
@@ -31,20 +38,22 @@ export function launchedApps(rows: readonly ProcessRow[]): Sighting[] {
   );
 }
 
-function registeredApp({ id, serviceId, host, port, secure, metadata }: ServiceInstance): Sighting[] {
+function registeredApp(instance: ServiceInstance, token: string | undefined): Sighting[] {
+  const { id, serviceId, host, port, secure, metadata } = instance;
   const managementPort = Number(metadata['management.port']) || port;
   const url = URL.parse(`${secure ? 'https' : 'http'}://${addressOf({ host, port: managementPort })}`);
   if (url?.pathname !== '/') return [];
   url.pathname = metadata['management.context-path'] ?? '/actuator';
   const address = addressOf({ host: host === 'localhost' ? '127.0.0.1' : host, port });
-  return [{ service: serviceId, address, actuatorUrl: url.href.replace(/\/$/, ''), instanceId: id }];
+  const isStranger = token ? !provesToken(instance, token) : false;
+  return [{ service: serviceId, address, actuatorUrl: url.href.replace(/\/$/, ''), instanceId: id, isStranger }];
 }
 
 /** Those that are DOWN too: a fault may be what made them so. */
-export function registeredApps(discovery: Discovery): Sighting[] {
+export function registeredApps(discovery: Discovery, token: string | undefined): Sighting[] {
   const instances =
     discovery instanceof EurekaClient
       ? discovery.allInstances()
       : discovery.services().flatMap((service) => discovery.instances(service));
-  return instances.flatMap(registeredApp);
+  return instances.flatMap((instance) => registeredApp(instance, token));
 }

@@ -112,7 +112,8 @@ export class EurekaClient implements Discovery {
       clock,
       log,
       describe: async () => {
-        const self = describeSelf(name, this.instance.current, listening);
+        const token = this.options.settings.get('tarmac.control.token');
+        const self = describeSelf(name, this.instance.current, listening, token);
         return this.client.current.healthcheck.enabled ? { ...self, status: await statusFrom(health) } : self;
       },
       intervalMs: () => {

@@ -1,6 +1,7 @@
 import { isIPv6 } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import type { InstanceInfo } from '../protocol/instance-info.js';
+import { withTokenProof } from '../protocol/token-proof.js';
 import type { InstanceSettings } from './settings.js';
 
 /** Where an app listens. */
@@ -23,7 +24,12 @@ export function reachableAddress(bound: string, interfaces: () => Interfaces = n
 }
 
 /** The record under which an app registers. */
-export function describeSelf(name: string, settings: InstanceSettings, listening: Listening): InstanceInfo {
+export function describeSelf(
+  name: string,
+  settings: InstanceSettings,
+  listening: Listening,
+  token?: string,
+): InstanceInfo {
   const ipAddr = settings.ipAddress || reachableAddress(listening.address);
   const hostName = (!settings.preferIpAddress && settings.hostname) || ipAddr;
   const port = settings.nonSecurePort ?? listening.port;
@@ -31,6 +37,7 @@ export function describeSelf(name: string, settings: InstanceSettings, listening
   const actuator = listening.actuatorPath.replace(/\/$/, '');
   const origin = `http://${isIPv6(hostName) ? `[${hostName}]` : hostName}:${port}`;
   const urlOf = (path: string): string => `${origin}/${path.replace(/^\//, '')}`;
+  const management = { 'management.port': String(port), 'management.context-path': actuator || '/' };
   return {
     instanceId: settings.instanceId || `${hostName}:${app}:${port}`,
     hostName,
@@ -51,7 +58,7 @@ export function describeSelf(name: string, settings: InstanceSettings, listening
       evictionTimestamp: 0,
       serviceUpTimestamp: 0,
     },
-    metadata: { 'management.port': String(port), 'management.context-path': actuator || '/', ...settings.metadataMap },
+    metadata: withTokenProof({ ...management, ...settings.metadataMap }, hostName, token),
     homePageUrl: settings.homePageUrl ?? urlOf(settings.homePageUrlPath),
     statusPageUrl: settings.statusPageUrl ?? urlOf(settings.statusPageUrlPath ?? `${actuator}/info`),
     healthCheckUrl: settings.healthCheckUrl ?? urlOf(settings.healthCheckUrlPath ?? `${actuator}/health`),
