@@ -117,6 +117,9 @@ describe('static responses', () => {
       const headers = { 'content-type': 'text/html;charset=UTF-8' };
       expect(await gateway.send(path)).toMatchObject({ status: 503, text: '<p>Zurück um 9</p>', headers });
     }
+    expect([(await gateway.send('/robots.txt/')).status, (await gateway.send('/closed%2Fa')).status]).toEqual([
+      404, 503,
+    ]);
     expect((await gateway.send('/shop/new')).json.url).toBe('/new');
   });
 

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { defineSettings } from '#libs/config';
 import { AntPattern, messageOf } from '#libs/core';
 import type { Platform } from '#libs/service';
-import { guards, parsePath } from '../../routing/request-path.js';
+import { guards, parsePath, type RequestPath } from '../../routing/request-path.js';
 import type { Context, GatewayFilter } from '../context.js';
 import type { FilterSource } from '../filter-set.js';
 import { headerMap, headerName, headerValue } from '../header-settings.js';
@@ -56,6 +56,14 @@ const staticSettings = defineSettings(
   }),
 );
 
+/**
+ * A refusal holds for every spelling of its path. Anything else is served only for the spellings that a route with the
+ * same pattern would match, or it could be had without that route's sign-in and limits.
+ */
+function fits(pattern: AntPattern, status: number, path: RequestPath): boolean {
+  return status >= 400 ? guards(pattern, path) : pattern.matchesSegments(path.segments, path.endsWithSlash);
+}
+
 function staticResponseFilter(responses: readonly z.infer<typeof staticResponse>[]): GatewayFilter {
   const prepared = responses.map(({ path, methods, status, contentType, headers, body, file }) => ({
     pattern: new AntPattern(path),
@@ -71,11 +79,12 @@ function staticResponseFilter(responses: readonly z.infer<typeof staticResponse>
     shouldFilter: ({ response }) => !response,
     run(context: Context) {
       const { method, target, targetPath, requestPath, surroundings } = context;
-      const paths = [requestPath];
-      if (target?.kind === 'forward') paths.push(parsePath(target.basePath + targetPath, surroundings.table.settings));
+      const forwarded =
+        target?.kind === 'forward' && parsePath(target.basePath + targetPath, surroundings.table.settings);
       const found = prepared.find(
-        ({ pattern, methods }) =>
-          (methods.length === 0 || methods.includes(method)) && paths.some((path) => guards(pattern, path)),
+        ({ pattern, methods, answer }) =>
+          (methods.length === 0 || methods.includes(method)) &&
+          (fits(pattern, answer.status, requestPath) || (forwarded && guards(pattern, forwarded))),
       );
       if (!found) return;
       context.served.route ??= found.pattern.text;
