@@ -74,7 +74,7 @@ describe('the protocol', () => {
     [400, 'instance.metadata.a is {}, but must be text', bad({ metadata: { a: {} } }), {}],
     [400, 'instance is missing', [], {}],
     [400, 'not valid JSON', '{', {}],
-    [400, 'instance.app is', `{"instance":{"app":${'['.repeat(20_000)}${']'.repeat(20_000)}}}`, {}],
+    [413, 'limit of 100 levels', `{"instance":{"app":${'['.repeat(20_000)}${']'.repeat(20_000)}}}`, {}],
     [400, 'must not have a DOCTYPE', '<!DOCTYPE a [<!ENTITY b "c">]><instance/>', XML],
     [400, 'not valid XML', `${'<a>'.repeat(5000)}${'</a>'.repeat(5000)}`, XML],
     [413, 'limit of 65536 bytes', bad({ metadata: { a: 'x'.repeat(70_000) } }), {}],

@@ -42,3 +42,36 @@ it('draws a random value once for each setting', async () => {
   expect(settings.get('other')).not.toBe(id);
   expect(['10', '11']).toContain(settings.get('port'));
 });
+
+it('fills in any nesting of names, defaults and plain text as a plain evaluator does', () => {
+  const known = { a: '1', b: '11', name: 'a', empty: '' };
+  // Each part is how it is written, and what it must become.
+  const { template } = fc.letrec<any>((tie) => ({
+    template: fc
+      .array(fc.oneof({ maxDepth: 4 }, tie('plain'), tie('bare'), tie('defaulted')), { maxLength: 3 })
+      .map((parts: any[]) => [0, 1].map((side) => parts.map((part) => part[side]).join(''))),
+    plain: fc.constantFrom('x', ':', ' ', '$x', '{x}', '{a:b}', 'é').map((text) => [text, text]),
+    bare: fc.constantFrom('a', 'b', 'empty', 'no').map((key) => [`\${${key}}`, known[key] ?? `\${${key}}`]),
+    defaulted: fc
+      .tuple(fc.constantFrom(['a', '1'], ['${name}', '1'], ['${no:empty}', ''], ['no', undefined]), tie('template'))
+      .map(([[key, value], [written, filled]]: any) => [`\${${key}:${written}}`, value ?? filled]),
+  }));
+  fc.assert(
+    fc.property(template, ([written, filled]: any) => void expect(resolve(written)).toBe(filled)),
+    { numRuns: 500 },
+  );
+});
+
+it('gives text or a refusal for values that refer to each other in any way', () => {
+  const text = fc.string({ unit: fc.constantFrom('${', '}', '${a}', '${b}', 'a', 'c', ':', '\\', '{'), maxLength: 10 });
+  fc.assert(
+    fc.property(fc.record({ a: text, b: text, c: text }), (written) => {
+      try {
+        expect(Settings.of(written).get('c')).toBeTypeOf('string');
+      } catch (error) {
+        expect(error).toMatchObject({ code: 'INVALID_SETTING', message: expect.stringMatching(/but its? (pl|exp)/) });
+      }
+    }),
+    { numRuns: 500 },
+  );
+});

@@ -3,6 +3,12 @@ import { SettingsError } from './property-source.js';
 const MAX_DEPTH = 64;
 const MAX_EXPANSIONS = 10_000;
 const MAX_GROWTH = 1024 * 1024;
+const MAX_OPEN_BRACES = 10_000;
+const TOO_MANY = `it expands more than ${MAX_EXPANSIONS} placeholders`;
+
+function refuse(problem: string): never {
+  throw new SettingsError('INVALID_SETTING', problem);
+}
 
 interface Placeholder {
   readonly start: number;
@@ -16,6 +22,8 @@ function findPlaceholders(text: string): Placeholder[] {
   const found: Placeholder[] = [];
   const open: { at: number; colonAt?: number }[] = [];
   for (let at = 0; at < text.length; at++) {
+    if (found.length > MAX_EXPANSIONS) refuse(TOO_MANY);
+    if (open.length > MAX_OPEN_BRACES) refuse(`it leaves more than ${MAX_OPEN_BRACES} braces open`);
     const innermost = open.at(-1);
     if (text[at] === '{') open.push({ at });
     else if (text[at] === ':' && innermost) innermost.colonAt ??= at;
@@ -35,9 +43,6 @@ function findPlaceholders(text: string): Placeholder[] {
 /** Fills in `${key}` and `${key:default}`. An unknown key stays as written, and `\${` is a literal `${`. */
 export function resolvePlaceholders(template: string, lookUp: (key: string) => string | undefined): string {
   let expansions = 0;
-  const refuse = (problem: string): never => {
-    throw new SettingsError('INVALID_SETTING', problem);
-  };
 
   const resolve = (text: string, trail: readonly string[], depth: number): string => {
     if (!text.includes('${')) return text;
@@ -60,7 +65,7 @@ export function resolvePlaceholders(template: string, lookUp: (key: string) => s
     trail: readonly string[],
     depth: number,
   ): string | undefined => {
-    if (++expansions > MAX_EXPANSIONS) refuse(`it expands more than ${MAX_EXPANSIONS} placeholders`);
+    if (++expansions > MAX_EXPANSIONS) refuse(TOO_MANY);
     const key = resolve(name, trail, depth);
     if (trail.includes(key)) refuse(`its placeholders form a circle: ${[...trail, key].join(' -> ')}`);
     const value = lookUp(key);

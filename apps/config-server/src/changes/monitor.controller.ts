@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Body, Controller, Headers, HttpCode, Post } from '@nestjs/common';
-import { CodedError, messageOf, sameSecret } from '#libs/core';
+import { CodedError, messageOf, parseJson, sameSecret } from '#libs/core';
 import { HttpError, Platform } from '#libs/service';
 import { notifiedPaths } from './affected-services.js';
 import { Announcer } from './announcer.js';
@@ -11,7 +11,7 @@ function parseNotice(body: string): unknown {
   const form = /^\s*[{[]/.test(body) ? undefined : new URLSearchParams(body);
   if (form && !form.has('payload')) return { path: form.getAll('path') };
   try {
-    return JSON.parse(form?.get('payload') ?? body);
+    return parseJson(form?.get('payload') ?? body);
   } catch (error) {
     throw new HttpError(400, `The body is not JSON: ${messageOf(error)}`);
   }

@@ -1,12 +1,14 @@
-import type { z } from 'zod';
-import { CodedError, type HttpReply, httpRequest, maskUrl } from '#libs/core';
+import { z } from 'zod';
+import { CodedError, type HttpReply, httpRequest, maskUrl, parseJson } from '#libs/core';
 
 const MAX_BYTES = 16 * 2 ** 20;
 
 /** The reply's body, if it is JSON of that shape. */
 export function jsonOf<T>({ body }: HttpReply, schema: z.ZodType<T>): T | undefined {
   try {
-    return schema.safeParse(JSON.parse(body.toString())).data;
+    const json = parseJson(body.toString());
+    // `validate` stops at the first fault, where `parse` would collect one for each of thousands of items.
+    return z.validate(schema, json) ? schema.parse(json) : undefined;
   } catch {
     return undefined;
   }

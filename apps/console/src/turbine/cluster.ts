@@ -11,6 +11,9 @@ export interface ClusterStatus {
   readonly listeners: readonly { readonly queued: number; readonly skipped: number }[];
 }
 
+/** Each takes a connection, and anything may register. */
+const MAX_HOSTS = 1000;
+
 /** The hosts whose events are merged, and those who listen to the result. */
 export class Cluster {
   private readonly aggregator: Aggregator;
@@ -36,9 +39,16 @@ export class Cluster {
       host.stop();
       this.hosts.delete(url);
     }
+    const hadRoom = this.hosts.size < MAX_HOSTS;
     for (const target of targets) {
+      if (this.hosts.size >= MAX_HOSTS) break;
       if (!this.hosts.has(target.url))
         this.hosts.set(target.url, new FollowedHost(target, this.aggregator, this.surroundings));
+    }
+    if (hadRoom && this.hosts.size >= MAX_HOSTS) {
+      this.surroundings.log.warn(
+        `The cluster ${this.name} has reached the limit of ${MAX_HOSTS} hosts, and follows no more`,
+      );
     }
   }
 

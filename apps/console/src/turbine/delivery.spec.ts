@@ -15,7 +15,7 @@ function rig() {
     clock,
     aggregator,
     report: (host: object, name: string, requestCount: number, type = 'HystrixCommand') =>
-      aggregator.accept(host, { type, name, requestCount }),
+      aggregator.accept(host, { type, name, requestCount }, 100),
     flush() {
       const { updated } = aggregator.flush({ silenceMillis: 10_000, summedTypes: [] });
       for (const listener of listeners) listener.offer(updated, () => aggregator.topics());

@@ -1,5 +1,5 @@
 import { type Clock, type Live, type Logger, maskUrl } from '#libs/core';
-import { type Aggregator, MAX_TOPICS, MAX_TOPICS_PER_HOST } from './aggregator.js';
+import { type Aggregator, MAX_CHARACTERS_PER_HOST, MAX_TOPICS, MAX_TOPICS_PER_HOST } from './aggregator.js';
 import { HostReader, type ReaderEvents } from './host-reader.js';
 import { readEvent } from './read-event.js';
 import type { Target } from './targets.js';
@@ -58,8 +58,10 @@ export class FollowedHost implements ReaderEvents {
       this.complain(
         `an event is ${ageMs} ms old by its currentTime, limit ${latencyThreshold}. Is the host's clock behind?`,
       );
-    } else if (!this.aggregator.accept(this, event)) {
-      this.complain(`a host may report ${MAX_TOPICS_PER_HOST} names, and a cluster ${MAX_TOPICS}`);
+    } else if (!this.aggregator.accept(this, event, data.length)) {
+      this.complain(
+        `a host may report ${MAX_TOPICS_PER_HOST} names in ${MAX_CHARACTERS_PER_HOST} characters of events, and a cluster ${MAX_TOPICS} names`,
+      );
     }
   }
 

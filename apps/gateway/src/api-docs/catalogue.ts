@@ -1,4 +1,4 @@
-import { AntPattern, type Live, messageOf } from '#libs/core';
+import { AntPattern, type Live, messageOf, parseJson } from '#libs/core';
 import type { HttpResponse } from '#libs/pool';
 import type { Platform } from '#libs/service';
 import { ServiceCredentials } from '../filters/optional/service-credentials.filter.js';
@@ -23,7 +23,7 @@ async function readDocument({ status, body }: HttpResponse): Promise<Found['docu
   const bytes = await body.bytes(LARGEST_DOCUMENT_BYTES);
   if (status !== 200) return undefined;
   try {
-    return apiDocument.parse(JSON.parse(bytes.toString().replace(/^\uFEFF/, '')));
+    return apiDocument.parse(parseJson(bytes.toString().replace(/^\uFEFF/, '')));
   } catch {
     // Many servers answer any path with their home page.
     return undefined;

@@ -4,6 +4,8 @@ import { z } from 'zod';
 import { messageOf } from '#libs/core';
 
 const LONGEST_PATTERN = 1000;
+/** Matching costs the path's length times the program's, and `.{1000}` alone is a thousand steps. */
+const MOST_STEPS = 2500;
 
 /** `$1`, and a group's name as `${name}`, `$\{name}` or `{name}`. The last two cannot be mistaken for a setting. */
 const REFERENCE = /\$(\d)|(?:\$\\?)?\{(\w+)\}/g;
@@ -16,6 +18,10 @@ export class UserRegex {
     // Loaded on first use, as most gateways have no regular expression.
     const { RE2JS } = createRequire(import.meta.url)('re2js') as typeof Re2;
     this.compiled = RE2JS.compile(source);
+  }
+
+  get steps(): number {
+    return this.compiled.programSize();
   }
 
   matchesWhole(text: string): boolean {
@@ -46,11 +52,14 @@ export const userRegex = z
   .string()
   .max(LONGEST_PATTERN)
   .transform((source, context) => {
+    let message: string;
     try {
-      return new UserRegex(source);
+      const regex = new UserRegex(source);
+      if (regex.steps <= MOST_STEPS) return regex;
+      message = `its counted repeats unfold into ${regex.steps} steps, and the limit is ${MOST_STEPS}`;
     } catch (error) {
-      const message = `must be a regular expression without look-around or back-references (${messageOf(error)})`;
-      context.addIssue({ code: 'custom', message });
-      return z.NEVER;
+      message = `must be a regular expression without look-around or back-references (${messageOf(error)})`;
     }
+    context.addIssue({ code: 'custom', message });
+    return z.NEVER;
   });

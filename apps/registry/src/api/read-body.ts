@@ -2,22 +2,28 @@ import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { CodedError, messageOf } from '#libs/core';
+import { CodedError, JsonTooLarge, messageOf, parseJson } from '#libs/core';
 import type { Call } from './exchange.js';
 import { readXml } from './xml.js';
 
+/** The XML parser needs some thirty times the text's length in memory. Peers send their batches as JSON. */
+const MAX_XML_BYTES = 64 * 1024;
+
 /** The body, from JSON or XML. Throws `UNSUPPORTED_BODY`, `BODY_TOO_LARGE` or `INVALID_BODY`. */
-export async function readBody({ headers, body }: Call, maxBytes: number): Promise<unknown> {
+export async function readBody({ headers, body }: Call, maxJsonBytes: number): Promise<unknown> {
   const type = headers['content-type'] ?? '';
   const format = /^(?:application|text)\/(json|xml)\s*(?:;|$)/i.exec(type)?.[1]?.toLowerCase();
   if (!format) throw new CodedError('UNSUPPORTED_BODY', 'The Content-Type must be application/json or application/xml');
+  const maxBytes = format === 'xml' ? MAX_XML_BYTES : maxJsonBytes;
   if (Number(headers['content-length']) > maxBytes) throw tooLarge(maxBytes);
   const bytes = await collect(body, maxBytes);
   const text = decode(headers['content-encoding'] === 'gzip' ? await unzip(bytes, maxBytes) : bytes);
   if (format === 'xml') return readXml(text);
   try {
-    return JSON.parse(text);
+    return parseJson(text);
   } catch (error) {
+    if (error instanceof JsonTooLarge)
+      throw new CodedError('BODY_TOO_LARGE', `The body is too large: ${error.message}`);
     throw new CodedError('INVALID_BODY', `The body is not valid JSON: ${messageOf(error)}`);
   }
 }

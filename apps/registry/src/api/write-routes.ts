@@ -11,6 +11,8 @@ import { documentReply, formatFor, renderInstance } from './rendering.js';
 const MAX_INSTANCE_BYTES = 64 * 1024;
 /** Room for a peer's batch of the largest instances. */
 const MAX_BATCH_BYTES = 32 * 1024 * 1024;
+/** Eureka and Tarmac both send 250 at most. */
+const MAX_BATCH_CHANGES = 1000;
 
 const originOf = ({ headers }: Call): Origin => (headers[REPLICATION_HEADER] === 'true' ? 'peer' : 'client');
 const statusNamed = (name: string | undefined): InstanceStatus | undefined => STATUSES.find((one) => one === name);
@@ -92,6 +94,9 @@ export function writeRoutes({ registry, cluster, log }: RegistryNode): Route[] {
     if (call.headers[NODE_HEADER] === cluster.nodeId) return refusal(LOOP_DETECTED, 'This registry is the sender');
     const batch = batchRequest.safeParse(await readBody(call, MAX_BATCH_BYTES));
     if (!batch.success) return refusal(400, 'The body must be {"replicationList": [...]}');
+    if (batch.data.replicationList.length > MAX_BATCH_CHANGES) {
+      return refusal(413, `The batch holds more than the limit of ${MAX_BATCH_CHANGES} changes`);
+    }
     const responseList = applyBatch(registry, batch.data.replicationList, log);
     return documentReply({ syntax: 'json', compact: false }, JSON.stringify({ responseList }));
   }

@@ -34,3 +34,34 @@ it('replaces characters that XML cannot hold', () => {
 it('names the line of broken XML', async () => {
   await expect(readXml('<instance>\n<app>\n</instance>')).rejects.toThrow(/not valid XML.*line 2/);
 });
+
+it('refuses a damaged document with a reason, or else reads an instance that it can write again', async () => {
+  const whole = writeXml('instance', writeInstance(readInstance(eurekaInstance('FARES', 'a')))).split(/(?=<)|(?<=>)/);
+  const junk = fc.constantFrom(
+    ...whole,
+    '',
+    '<',
+    '&',
+    '&#0;',
+    '&#xd800;',
+    '&#99999999;',
+    '<![CDATA[<]]>',
+    '<?a?>',
+    '<__proto__/>',
+  );
+  const damage = fc.array(fc.tuple(fc.nat(whole.length), fc.nat(3), junk), { minLength: 1, maxLength: 3 });
+  await fc.assert(
+    fc.asyncProperty(damage, async (edits) => {
+      const text = edits.reduce((pieces, edit) => pieces.toSpliced(...edit), whole).join('');
+      let info;
+      try {
+        info = readInstance(((await readXml(text)) as any).instance);
+      } catch (error) {
+        return void expect(error).toMatchObject({ code: expect.stringMatching(/^INVALID_(BODY|INSTANCE)$/) });
+      }
+      const { instance } = (await readXml(writeXml('instance', writeInstance(info)))) as any;
+      expect(readInstance(instance)).toMatchObject({ port: info.port, status: info.status, leaseInfo: info.leaseInfo });
+    }),
+    { numRuns: 500 },
+  );
+});

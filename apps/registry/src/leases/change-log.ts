@@ -11,11 +11,17 @@ export interface Change {
 
 /** Past this, the oldest changes go early. A client that needed them notices, and fetches everything. */
 const MAX_CHANGES = 50_000;
+/** So they do past this, for the records that only the log still holds. */
+const MAX_BYTES_OF_DEPARTED = 32 * 2 ** 20;
+
+const departedBytesOf = ({ kind, lease }: Change): number =>
+  kind === 'cancelled' || kind === 'evicted' ? lease.bytes : 0;
 
 /** The recent changes, in order. Deltas and pushes are both read from it. */
 export class ChangeLog {
   private changes: Change[] = [];
   private dropped = 0;
+  private departedBytes = 0;
   private readonly listeners: (() => void)[] = [];
 
   constructor(
@@ -33,8 +39,11 @@ export class ChangeLog {
   }
 
   add(kind: ChangeKind, lease: Lease): void {
-    this.changes.push({ kind, lease, atMs: this.clock.nowMs() });
+    const change = { kind, lease, atMs: this.clock.nowMs() };
+    this.changes.push(change);
+    this.departedBytes += departedBytesOf(change);
     if (this.changes.length > MAX_CHANGES) this.drop(MAX_CHANGES / 10);
+    while (this.departedBytes > MAX_BYTES_OF_DEPARTED) this.drop(Math.ceil(this.changes.length / 10));
     for (const listener of this.listeners) listener();
   }
 
@@ -61,7 +70,7 @@ export class ChangeLog {
   }
 
   private drop(count: number): void {
-    this.changes = this.changes.slice(count);
+    for (const change of this.changes.splice(0, count)) this.departedBytes -= departedBytesOf(change);
     this.dropped += count;
   }
 }

@@ -4,6 +4,8 @@ import { idOf, type InstanceInfo } from '#libs/discovery';
 /** An instance's place in the registry, which lasts for as long as its heartbeats come. */
 export class Lease {
   readonly id: string;
+  /** What its record takes in memory, as the registry last counted it. */
+  bytes = 0;
   private endsAtMs = 0;
   private renewedEpochMs = 0;
 

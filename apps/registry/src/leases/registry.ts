@@ -4,6 +4,7 @@ import type { ServerSettings } from '../settings.js';
 import { type ChangeKind, ChangeLog } from './change-log.js';
 import { effectiveStatus } from './effective-status.js';
 import { Lease } from './lease.js';
+import { bytesOf, ROOM_BYTES } from './record-size.js';
 import { SelfPreservation } from './self-preservation.js';
 
 export type Origin = 'client' | 'peer';
@@ -33,6 +34,7 @@ export class Registry {
   private readonly apps = new Map<string, Map<string, Lease>>();
   private readonly statusCounts = new Map<InstanceStatus, number>();
   private count = 0;
+  private bytes = 0;
 
   constructor(
     private readonly settings: Live<ServerSettings>,
@@ -79,7 +81,14 @@ export class Registry {
     const isOutdated = stored !== undefined && (stored.lastDirtyTimestamp ?? 0) > lastDirtyTimestamp;
     const record = isOutdated ? stored : { ...given, lastDirtyTimestamp };
     const { overriddenStatus } = stored && stored.overriddenStatus !== 'UNKNOWN' ? stored : record;
+    const growth = bytesOf(record) - (known?.bytes ?? 0);
+    if (this.bytes + growth > ROOM_BYTES) {
+      const room = `${Math.round(ROOM_BYTES / 2 ** 20)} MB`;
+      throw new CodedError('REGISTRY_FULL', `The registry's records fill ${room}, its share of --max-old-space-size`);
+    }
     const lease = known ?? this.admit(record);
+    lease.bytes += growth;
+    this.bytes += growth;
     this.change(lease, known ? 'updated' : 'registered', {
       ...record,
       overriddenStatus,
@@ -127,6 +136,7 @@ export class Registry {
     if (!leases?.delete(lease.id)) return;
     if (leases.size === 0) this.apps.delete(app);
     this.count--;
+    this.bytes -= lease.bytes;
     this.tally(lease, -1);
     this.record(lease, kind, { ...lease.info, leaseInfo: { ...leaseInfo, evictionTimestamp: this.clock.epochMs() } });
     this.changes.add(kind, lease);

@@ -3,8 +3,14 @@ import { readInstance, writeInstance } from '#libs/discovery';
 import type { Registry } from '../leases/registry.js';
 import { type BatchItem, batchItem, type ItemResult } from './batch.js';
 
+/** Room for the largest registration, with its defaults filled in and all the metadata that can be added later. */
+const MAX_INSTANCE_CHARACTERS = 256 * 1024;
+
 function apply(registry: Registry, item: BatchItem): ItemResult {
   if (item.action === 'Register') {
+    if (JSON.stringify(item.instanceInfo ?? null).length > MAX_INSTANCE_CHARACTERS) {
+      throw new Error(`its instance is longer than the limit of ${MAX_INSTANCE_CHARACTERS} characters`);
+    }
     registry.register(readInstance(item.instanceInfo), 'peer');
     return { statusCode: 200 };
   }

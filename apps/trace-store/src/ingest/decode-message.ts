@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { messageOf } from '#libs/core';
+import { JsonTooLarge, messageOf, parseJson } from '#libs/core';
 import { quote, Refusal, type Span } from '../span.js';
-import { readSpans } from './read-spans.js';
+import { readSpans, tooMuch } from './read-spans.js';
 
 /** Both as sent and once unzipped. Reporters send at most 5 MB at a time. */
 export const MAX_MESSAGE_BYTES = 10 * 1024 * 1024;
@@ -24,7 +24,7 @@ async function unzip(body: Buffer, encoding: string = 'identity'): Promise<Buffe
   }
 }
 
-const decodeJson = (body: Buffer): unknown => JSON.parse(new TextDecoder().decode(body));
+const decodeJson = (body: Buffer): unknown => parseJson(new TextDecoder().decode(body));
 
 /** The spans in the body of a `POST /api/v2/spans`. */
 export async function decodeMessage(sent: Buffer, headers: IncomingHttpHeaders): Promise<Span[]> {
@@ -36,6 +36,8 @@ export async function decodeMessage(sent: Buffer, headers: IncomingHttpHeaders):
   try {
     message = decode(body);
   } catch (error) {
+    if (error instanceof Refusal) throw error;
+    if (error instanceof JsonTooLarge) throw tooMuch(error.message);
     throw new Refusal(`The body is not ${isProtobuf ? 'a protobuf ListOfSpans' : 'JSON'}: ${messageOf(error)}.`);
   }
   return readSpans(message);

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import protobuf from 'protobufjs';
+import { MAX_JSON_VALUES } from '#libs/core';
 import { KINDS } from '../span.js';
+import { checkSpanCount, tooMuch } from './read-spans.js';
 
 interface WireEndpoint {
   readonly ipv4?: Buffer;
@@ -19,6 +21,7 @@ interface WireSpan {
 
 const schema = protobuf.parse(readFileSync(new URL('./zipkin.proto', import.meta.url), 'utf8'));
 const listOfSpans = schema.root.lookupType('ListOfSpans');
+const SPANS_FIELD = 1;
 
 const hexOf = (bytes: Buffer | undefined): string | undefined => bytes?.toString('hex') || undefined;
 
@@ -29,11 +32,30 @@ function ipv6Text(bytes: Buffer | undefined): string | undefined {
 }
 
 function endpointAsJson(endpoint: WireEndpoint | undefined): object | undefined {
-  return endpoint && { ...endpoint, ipv4: endpoint.ipv4?.join('.'), ipv6: ipv6Text(endpoint.ipv6) };
+  const ipv4 = endpoint?.ipv4?.length === 4 ? endpoint.ipv4.join('.') : undefined;
+  return endpoint && { ...endpoint, ipv4, ipv6: ipv6Text(endpoint.ipv6) };
+}
+
+/** Two bytes can stand for a whole object, so the limits are checked before anything is built. */
+function checkSize(body: Buffer): void {
+  const reader = protobuf.Reader.create(body);
+  let [spans, values] = [0, 0];
+  while (reader.pos < reader.len) {
+    const tag = reader.uint32();
+    if (tag >>> 3 !== SPANS_FIELD) {
+      reader.skipType(tag & 7);
+      continue;
+    }
+    checkSpanCount(++spans);
+    for (const end = reader.uint32() + reader.pos; reader.pos < end; reader.skipType(reader.uint32() & 7)) {
+      if (++values > MAX_JSON_VALUES) throw tooMuch(`it holds more than the limit of ${MAX_JSON_VALUES} values`);
+    }
+  }
 }
 
 /** Gives the spans as they would look in JSON, so that both encodings pass the same checks. */
 export function decodeProtobuf(body: Buffer): unknown[] {
+  checkSize(body);
   const { spans = [] } = listOfSpans.toObject(listOfSpans.decode(body), { longs: Number }) as { spans?: WireSpan[] };
   return spans.map((span) => ({
     ...span,

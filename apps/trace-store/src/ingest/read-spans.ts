@@ -2,6 +2,10 @@ import { isIPv4, isIPv6 } from 'node:net';
 import { z } from 'zod';
 import { type Endpoint, KINDS, padTraceId, quote, Refusal, type Span, TRACE_ID, TRACE_ID_RULE } from '../span.js';
 
+const MAX_SPANS = 50_000;
+/** Of tags and of annotations in one span. The schema would keep an explanation for each one that is wrong. */
+const MAX_ENTRIES = 10_000;
+
 const NO_ID = '0'.repeat(16);
 
 const text = z.string('must be text');
@@ -78,10 +82,27 @@ function normalSpan(given: z.infer<typeof spanSchema>): Span {
   };
 }
 
+export const tooMuch = (problem: string): Refusal => new Refusal(`The message is too large: ${problem}.`, 413);
+
+export function checkSpanCount(count: number): void {
+  if (count > MAX_SPANS) throw tooMuch(`it holds more than the limit of ${MAX_SPANS} spans`);
+}
+
+function checkEntries(given: unknown, index: number): void {
+  for (const field of ['tags', 'annotations']) {
+    const entries = (given as Record<string, unknown> | null)?.[field];
+    if (typeof entries === 'object' && Object.keys(entries ?? {}).length > MAX_ENTRIES) {
+      throw tooMuch(`spans[${index}] has more than the limit of ${MAX_ENTRIES} ${field}`);
+    }
+  }
+}
+
 /** Checks a decoded message and brings its spans into normal form. One bad span refuses the whole message. */
 export function readSpans(message: unknown): Span[] {
   if (!Array.isArray(message)) throw new Refusal(`The body must be a list of spans, but is ${quote(message)}.`);
+  checkSpanCount(message.length);
   return message.map((given, index) => {
+    checkEntries(given, index);
     const { data, error } = spanSchema.safeParse(given, { reportInput: true });
     if (data) return normalSpan(data);
     const [issue] = error.issues;

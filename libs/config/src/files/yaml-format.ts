@@ -1,7 +1,7 @@
 import {
   type Alias,
   Composer,
-  type CST,
+  CST,
   type Document,
   isAlias,
   isMap,
@@ -25,6 +25,8 @@ const TOO_DEEP = `it nests more than ${MAX_DEPTH} levels deep`;
 const TOO_MANY = `it expands to more than ${MAX_VALUES} values`;
 /** Each of these stands before a value. */
 const MARKS = new Set([':', '-', ',', '?']);
+/** What begins a node or one of its properties. The lexer announces a plain scalar with a control character. */
+const NODE_STARTS = new Set([...'"\'[{&*!', CST.SCALAR]);
 
 /** Text pasted from a web page can look right, and yet be read as something else or refused in puzzling words. */
 const PASTING_MISTAKES = [
@@ -76,9 +78,10 @@ class YamlFile {
   private *tokens(text: string): Generator<CST.Token> {
     const parser = new Parser(this.lines.addNewLine);
     this.lines.addNewLine(0);
-    let [marks, documents] = [0, 0];
+    let [marks, nodes, documents] = [0, 0, 0];
     for (const lexeme of new Lexer().lex(text)) {
       if (MARKS.has(lexeme) && ++marks > 2 * MAX_VALUES) this.refuse(parser.offset, TOO_MANY);
+      if (NODE_STARTS.has(lexeme.charAt(0)) && ++nodes > 2 * MAX_VALUES) this.refuse(parser.offset, TOO_MANY);
       if (lexeme === '---' && ++documents > MAX_DOCUMENTS)
         this.refuse(parser.offset, `it holds more than ${MAX_DOCUMENTS} documents`);
       for (const token of parser.next(lexeme)) {

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { messageOf } from '#libs/core';
+import { messageOf, parseJson } from '#libs/core';
 import { type FieldError, type HalRequest, Refusal } from './exchange.js';
 
 export const MAX_BODY_BYTES = 256 * 1024;
@@ -22,7 +22,7 @@ export function readJson(request: HalRequest, mediaTypes: readonly string[]): un
     throw new Refusal(415, `Content-Type is "${mediaType}", but must be one of ${mediaTypes.join(', ')}.`);
   }
   try {
-    return JSON.parse(utf8.decode(request.body));
+    return parseJson(utf8.decode(request.body));
   } catch (error) {
     throw new Refusal(400, `The body is not valid JSON in UTF-8: ${messageOf(error)}`);
   }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { messageOf } from '#libs/core';
+import { messageOf, parseJson } from '#libs/core';
 import { HttpError } from '../http/replies.js';
 
 const MOST_BYTES = 64 * 1024;
@@ -17,7 +17,7 @@ export async function readBody(request: IncomingMessage): Promise<unknown> {
   if (text === '') return undefined;
   if (/^[\w.-]+=/.test(text)) return Object.fromEntries(new URLSearchParams(text));
   try {
-    return JSON.parse(text);
+    return parseJson(text);
   } catch (error) {
     throw new HttpError(400, `The body is not JSON: ${messageOf(error)}`);
   }
