@@ -9,3 +9,4 @@ export { ManualClock } from './manual-clock.js';
 export { type HttpHeaders, type HttpReply, httpRequest } from './http-request.js';
 export { JsonTooLarge, MAX_JSON_VALUES, parseJson } from './parse-json.js';
 export { isSecretKey, MASK, maskUrl, parseBasicAuth, sameSecret } from './secrets.js';
+export { batchWrite } from './write-batch.js';

@@ -1,10 +1,13 @@
 import { setFlagsFromString } from 'node:v8';
 
 /**
- * When load arrives, V8 sees that the objects of the waiting requests outlive a collection, and from then on makes such
- * objects in its old generation. Each then keeps a whole finished request alive, and collecting becomes the gateway's
- * largest cost. Call this once the app is up: after a change of flags, Node loads its own modules more slowly.
+ * Tells V8 that what passes through a proxy is garbage at once. Call this when the app is up: after a change of flags,
+ * Node loads its own modules more slowly.
  */
 export function expectShortLivedObjects(): void {
+  // V8 would see that the objects of waiting requests outlive a collection, and make such objects in its old
+  // generation. Each would keep a whole finished request alive, and collecting would become the largest cost.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  // A background thread that frees the chunks of an upload falls a collection behind, which doubles their memory.
+  setFlagsFromString('--no-concurrent-array-buffer-sweeping');
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse as parseQuery } from 'node:querystring';
-import { CodedError } from '#libs/core';
+import { batchWrite, CodedError } from '#libs/core';
 import { HttpError, type Platform, type RequestHandler, type ServedRequest } from '#libs/service';
 import type { RegistryNode } from '../registry-node.js';
 import { refusal, type Reply } from './exchange.js';
@@ -18,7 +18,7 @@ const STATUS_BY_CODE: Readonly<Record<string, number>> = {
 
 function send(response: ServerResponse, { status, headers, body = '' }: Reply): void {
   response.writeHead(status, status === 204 ? headers : { ...headers, 'content-length': Buffer.byteLength(body) });
-  response.end(body);
+  batchWrite(() => response.end(body));
 }
 
 /**

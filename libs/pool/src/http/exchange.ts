@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { type Duplex, Readable } from 'node:stream';
-import { type Cancellation, type HttpHeaders, messageOf } from '#libs/core';
+import { batchWrite, type Cancellation, type HttpHeaders, messageOf } from '#libs/core';
 import type { Borrower, HttpConnection } from './connection.js';
 import { bodyLength, type HttpRequest, METHODS_WITH_BODY, requestHead } from './request-head.js';
 import { type BodySource, IncomingBody, type ResponseBody } from './response-body.js';
@@ -60,11 +60,18 @@ class Exchange implements Borrower, ResponseListener, UploadListener, BodySource
   }
 
   start(cancellation: Cancellation | undefined): void {
-    const { connection, request } = this;
+    const { request } = this;
     // `upload` reports the errors of a streamed body. One that comes before or after it must not end the process.
     if (request.body instanceof Readable) request.body.on('error', () => {});
     if (cancellation?.reason) return this.finish(cancellation.reason);
     this.stopListening = cancellation?.onCancel((reason) => this.abort(reason));
+    // The wait also lets the connection learn that its host has hung up, before anything is sent on it.
+    batchWrite(() => this.connect());
+  }
+
+  private connect(): void {
+    const { connection, request } = this;
+    if (this.isFinished) return;
     try {
       this.head = requestHead(request, connection.authority);
       connection.lend(this, request.upgrade !== undefined);

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { CodedError } from '#libs/core';
+import { batchWrite, CodedError } from '#libs/core';
 
 /** The body of a reply whose headers have arrived. Use exactly one of `pipeTo`, `bytes` and `discard`. */
 export interface ResponseBody {
@@ -61,8 +61,7 @@ export class IncomingBody implements ResponseBody {
 
   pipeTo(target: Writable): void {
     if (this.done && !this.error && this.early.length <= 1 && !this.observers) {
-      target.end(this.early[0]);
-      return;
+      return batchWrite(() => target.end(this.early[0]));
     }
     const abandon = (): void => this.abort(new CodedError('READER_LEFT', 'The reader left before the reply ended'));
     if (target.destroyed) return abandon();
