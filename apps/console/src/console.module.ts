@@ -1,6 +1,7 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { Platform } from '#libs/service';
 import { ControlModule } from './control/control.module.js';
+import { LessonsModule } from './lessons/lessons.module.js';
 import { LoadModule } from './load/load.module.js';
 import { PageController } from './pages/page.controller.js';
 import { ScreenController } from './screen/screen.controller.js';
@@ -10,7 +11,7 @@ import { TurbineController } from './turbine/turbine.controller.js';
 import { Turbine } from './turbine/turbine.js';
 
 @Module({
-  imports: [ControlModule, LoadModule],
+  imports: [ControlModule, LoadModule, LessonsModule],
   controllers: [TurbineController, PageController, ScreenController, TracesController],
   providers: [Screen],
 })

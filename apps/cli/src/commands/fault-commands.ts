@@ -25,13 +25,16 @@ function httpUrl(text: string): string {
 /** The code behind the commands needs the settings library, which every other command starts faster without. */
 const load = (): Promise<typeof import('./fault.js')> => import('./fault.js');
 
+/** The two ways in which a command that goes through the console finds it. */
+export const withPlace = (command: Command, folder: (text: string) => string): Command =>
+  command
+    .option('--data <dir>', `the folder of the sandbox's state (default: "${DEFAULT_DATA_FOLDER}")`, folder)
+    .option('--console <url>', "the sandbox's console, when Compose runs it", httpUrl);
+
 export function addFaultCommands(program: Command, folder: (text: string) => string): void {
-  const withPlace = (command: Command): Command =>
-    command
-      .option('--data <dir>', `the folder of the sandbox's state (default: "${DEFAULT_DATA_FOLDER}")`, folder)
-      .option('--console <url>', "the sandbox's console, when Compose runs it", httpUrl);
-  const fault = withPlace(program.command('fault').description('inject faults, list them and clear them'));
-  const command = (usage: string, summary: string): Command => withPlace(fault.command(usage).description(summary));
+  const fault = withPlace(program.command('fault').description('inject faults, list them and clear them'), folder);
+  const command = (usage: string, summary: string): Command =>
+    withPlace(fault.command(usage).description(summary), folder);
   const apiOf = (self: Command): ConsoleApi => {
     const { data = DEFAULT_DATA_FOLDER, console: url } = self.optsWithGlobals<Shared>();
     return new ConsoleApi(new DataFolder(data), url);

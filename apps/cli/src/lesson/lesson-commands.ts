@@ -1,7 +1,57 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { DEFAULT_DATA_FOLDER } from '../state/data-folder.js';
+import type { Diagnosis, Visit } from '#libs/lessons';
+import { withPlace } from '../commands/fault-commands.js';
+import type { Place, Tutor } from './tutor.js';
+
+function wholeNumber(text: string): number {
+  if (/^\d{1,10}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number.');
+}
 
 /** The lessons are read only when one is asked for, so other commands start no slower. */
+async function tutorFor(self: Command): Promise<Tutor> {
+  return new (await import('./tutor.js')).Tutor(self.optsWithGlobals<Place>());
+}
+
 export function addLessonCommands(program: Command, folder: (text: string) => string): void {
-  void [program, folder, InvalidArgumentError, DEFAULT_DATA_FOLDER];
+  const lesson = withPlace(program.command('lesson').description('twelve lessons that check themselves'), folder);
+  const command = (usage: string, summary: string, isDefault: boolean = false): Command =>
+    withPlace(lesson.command(usage, { isDefault }).description(summary), folder);
+
+  command('list', 'list the lessons, and which of them are passed', true).action(async (_: Place, self: Command) =>
+    (await tutorFor(self)).list(),
+  );
+
+  command('show <n>', 'print a lesson')
+    .option('--answers', 'with the answer to its question, and a solution')
+    .action(async (number: string, { answers = false }: { answers?: boolean }, self: Command) =>
+      (await tutorFor(self)).show(number, answers),
+    );
+
+  command('start <n>', "heal the sandbox, lay out the lesson's files afresh, and print it")
+    .option('--seed <n>', 'choose the mystery incident, so that a whole room has the same', wholeNumber)
+    .action(async (number: string, { seed }: { seed?: number }, self: Command) =>
+      (await tutorFor(self)).start(number, seed),
+    );
+
+  command('check <n>', 'try your fix on the sandbox; exits with 1 and a hint unless it holds')
+    .option('--where <port>', 'for the mystery incident: the port or address of the instance')
+    .option('--what <symptom>', 'and what is wrong with it')
+    .action(async (number: string, { where, what }: Diagnosis, self: Command) => {
+      process.exitCode = (await (await tutorFor(self)).check(number, { where, what })) ? 0 : 1;
+    });
+
+  command('visit [path]', 'send GETs through the gateway, and sum up the replies and the calls behind them')
+    .option('--times <n>', 'how many, up to 200', wholeNumber)
+    .option('--at-once <n>', 'from this many callers, who each wait for their answer', wholeNumber)
+    .option('--per-second <n>', 'at this rate, whether or not answers come', wholeNumber)
+    .option('--header <name=value>', 'with this header')
+    .option('--app <app>', 'ask each instance of this app once, in place of the gateway')
+    .action(async (path: string | undefined, { times, atOnce, perSecond, header, app }: Visit, self: Command) =>
+      (await tutorFor(self)).visit({ path, times, atOnce, perSecond, header, app }),
+    );
+
+  command('stop', 'end the lesson: remove its files and heal the sandbox').action(async (_: Place, self: Command) =>
+    (await tutorFor(self)).stop(),
+  );
 }

@@ -6,6 +6,7 @@ import { settleActions, toastView } from './kit/actions.js';
 import { type Child, h, patch } from './kit/dom.js';
 import { empty } from './kit/parts.js';
 import { drawWith, redraw } from './kit/redraw.js';
+import { lessonsView } from './lessons/lessons-view.js';
 import { LiveFeed } from './live.js';
 import { overview } from './overview/overview.js';
 import { currentRoute, type Tab } from './route.js';
@@ -17,6 +18,7 @@ const VIEWS: Record<Tab, (snapshot: Snapshot, subject: string) => Child> = {
   breakers: breakersView,
   traces: tracesView,
   instances: instancesView,
+  lessons: lessonsView,
 };
 
 const root = document.querySelector('#app') ?? document.body;

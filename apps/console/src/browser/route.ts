@@ -1,10 +1,16 @@
-export const TABS = { overview: 'Overview', breakers: 'Breakers', traces: 'Traces', instances: 'Instances' };
+export const TABS = {
+  overview: 'Overview',
+  breakers: 'Breakers',
+  traces: 'Traces',
+  instances: 'Instances',
+  lessons: 'Lessons',
+};
 
 export type Tab = keyof typeof TABS;
 
 export const linkTo = (tab: Tab, subject = ''): string => `#/${tab}${subject && `/${encodeURIComponent(subject)}`}`;
 
-/** The address's `#/<tab>/<subject>`. The subject is a stream, a trace id or an instance's address. */
+/** The address's `#/<tab>/<subject>`. The subject is a stream, a trace id, an instance's address or a lesson's number. */
 export function currentRoute(): { tab: Tab; subject: string } {
   const [, name = '', written = ''] = location.hash.split('/');
   const tab = Object.hasOwn(TABS, name) ? (name as Tab) : 'overview';

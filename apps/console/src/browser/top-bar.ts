@@ -7,6 +7,7 @@ import { counted } from './kit/format.js';
 import { icon } from './kit/icons.js';
 import { badge } from './kit/parts.js';
 import { redraw } from './kit/redraw.js';
+import { progress } from './lessons/progress.js';
 import { linkTo, type Tab, TABS } from './route.js';
 
 const THEME_KEY = 'tarmac.theme';
@@ -42,8 +43,14 @@ function verdicts({ map, faults }: Snapshot): [Tone, string][] {
 }
 
 export function topBar(current: Tab, snapshot: Snapshot | undefined, isLost: boolean): View {
+  const lesson = progress()?.current;
   const tabs = Object.entries(TABS).map(([tab, title]) =>
-    h('a', { href: linkTo(tab as Tab), 'aria-current': tab === current ? 'page' : undefined }, title),
+    h(
+      'a',
+      { href: linkTo(tab as Tab), 'aria-current': tab === current ? 'page' : undefined },
+      title,
+      tab === 'lessons' && lesson !== undefined && h('span.lesson-on', {}, ` ${lesson} is on`),
+    ),
   );
   const state = isLost
     ? badge('bad', 'No contact with the console. Trying again…')

@@ -11,7 +11,12 @@ interface Call {
   readonly input: unknown;
 }
 
-type Route = readonly [method: HTTPMethods, path: string, handle: (call: Call) => Promise<unknown>, status?: number];
+export type Route = readonly [
+  method: HTTPMethods,
+  path: string,
+  handle: (call: Call) => Promise<unknown>,
+  status?: number,
+];
 
 const text = z.string('must be a name').regex(/^\P{C}{1,300}$/u, 'must be a name of at most 300 characters');
 const service = text.transform(serviceNameOf);
@@ -28,7 +33,7 @@ const forcing = z.strictObject({
   for: z.unknown().optional(),
 });
 
-function read<T>(schema: z.ZodType<T>, input: unknown): T {
+export function read<T>(schema: z.ZodType<T>, input: unknown): T {
   const { data, error } = schema.safeParse(input);
   if (!error) return data;
   throw new HttpError(400, error.issues.map(({ path, message }) => `${path.join('.')} ${message}`.trim()).join('; '));
@@ -73,12 +78,16 @@ async function inputOf({ raw, query }: FastifyRequest): Promise<unknown> {
   return { ...(query as object), ...body };
 }
 
-/** The control API. It has a scope of its own so as to read bodies as the actuator does: whatever `curl -d` sends. */
-export function controlRoutes(control: Control, platform: Platform): FastifyPluginCallback {
+/** Routes below `/api`. They have a scope of their own so as to read bodies as the actuator does: whatever `curl -d` sends. */
+export function controlRoutes(
+  control: Control,
+  platform: Platform,
+  routes: readonly Route[] = routesOf(control),
+): FastifyPluginCallback {
   return (scope, _options, done) => {
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', (_request, _payload, leaveUnread) => leaveUnread(null));
-    for (const [method, path, handle, status = 200] of routesOf(control)) {
+    for (const [method, path, handle, status = 200] of routes) {
       scope.route({
         method,
         url: `/api${path}`,

@@ -49,7 +49,10 @@ function update(element: HTMLElement | SVGElement, view: View): void {
   const before = drawn.get(element)?.props ?? {};
   const { props } = view;
   drawn.set(element, view);
-  const isField = element instanceof HTMLInputElement || element instanceof HTMLSelectElement;
+  const isField =
+    element instanceof HTMLInputElement ||
+    element instanceof HTMLSelectElement ||
+    element instanceof HTMLTextAreaElement;
   for (const name of Object.keys({ ...before, ...props })) {
     const isAttribute = !['key', 'style', 'on'].includes(name) && !(isField && name === 'value');
     if (isAttribute && props[name] !== before[name]) setAttribute(element, name, props[name] as Attribute);

@@ -1,0 +1,85 @@
+import { join } from 'node:path';
+import { type Edit, type LessonView, sourceFile, type StepView } from '#libs/lessons';
+
+/** Where the reader's sandbox is. */
+export interface Reader {
+  readonly folder: string;
+  readonly console: string;
+  /** The whole line to type for these words. */
+  command(words: string): string;
+}
+
+const WIDTH = 100;
+const INDENT = '     ';
+
+/** Wraps a text. `lead` begins its first line, and the others are indented as far. */
+export function paragraph(text: string, lead: string = ''): string {
+  const width = Math.min(WIDTH, Math.max(40, (process.stdout.columns || WIDTH) - 1)) - lead.length;
+  const plain = text.replace(/`[^`]*`|\*\*(.+?)\*\*/g, (whole, name?: string) => name ?? whole);
+  const lines = plain.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
+  return lead + lines.map((line) => line.trimEnd()).join(`\n${' '.repeat(lead.length)}`);
+}
+
+function editText({ file, from, to }: Edit, reader: Reader): string[] {
+  const lines = (verb: string, text: string): string[] => [verb, ...text.split('\n').map((line) => `  |${line}`)];
+  const change = to.startsWith(`${from}\n`)
+    ? [...lines('below', from), ...lines('add', to.slice(from.length + 1))]
+    : to === ''
+      ? lines('delete', from)
+      : [...lines('replace', from), ...lines('with', to)];
+  return [`In ${join(reader.folder, file)}`, ...change].map((line) => INDENT + line);
+}
+
+function stepsText(steps: readonly StepView[], reader: Reader): string[] {
+  return steps.map(({ text, command, edit }, index) =>
+    [
+      paragraph(text, `  ${index + 1}. `),
+      ...(command === undefined ? [] : [`${INDENT}$ ${reader.command(command)}`]),
+      ...(edit ? editText(edit, reader) : []),
+    ].join('\n'),
+  );
+}
+
+const letter = (index: number): string => String.fromCharCode(97 + index);
+const indented = (text: string): string => paragraph(text, '  ');
+const section = (title: string, blocks: readonly string[]): string => `${title.toUpperCase()}\n${blocks.join('\n\n')}`;
+
+/** What is told once the lesson is passed. */
+export function debrief({ predict, takeaway, further }: LessonView): string {
+  const { question, options, answer, because } = predict;
+  return [
+    section('The answer', [indented(question), indented(`${letter(answer)}) ${options[answer]}. ${because}`)]),
+    section('To remember', [indented(takeaway)]),
+    section('If you have time', [indented(further)]),
+  ].join('\n\n');
+}
+
+export function lessonText(lesson: LessonView, reader: Reader, withAnswers: boolean): string {
+  const { number, predict, symptoms } = lesson;
+  const check = `lesson check ${number}${symptoms ? ' --where <port> --what <symptom>' : ''}`;
+  const list = (items: readonly string[]): string[] => (items.length === 0 ? [] : [items.join('\n')]);
+  return [
+    `Lesson ${number}: ${lesson.title} (${lesson.minutes} min)\nNames of views and switches are the console's: ${reader.console}/#/lessons/${number}`,
+    ...lesson.idea.map((text) => paragraph(text)),
+    ...list(lesson.files.map((file) => `  ${join(reader.folder, file)}`)).map((files) =>
+      section('Your files', [files]),
+    ),
+    section('Predict', [
+      indented(`${predict.question} Decide before you read on.`),
+      ...list(predict.options.map((option, index) => paragraph(option, `    ${letter(index)}) `))),
+    ]),
+    section('Break', stepsText(lesson.break, reader)),
+    section('Observe', stepsText(lesson.observe, reader)),
+    section('Fix', [
+      ...lesson.task.map(indented),
+      ...list(Object.entries(symptoms ?? {}).map(([word, meaning]) => `    ${word.padEnd(10)}${meaning}`)),
+    ]),
+    ...(withAnswers ? [section('A solution', stepsText(lesson.solution, reader))] : []),
+    section('Check', [`${INDENT}$ ${reader.command(check)}`]),
+    ...(withAnswers ? [debrief(lesson)] : []),
+    section(
+      'The code that does it',
+      list(lesson.sources.map(({ path, why }) => `  ${why}\n${INDENT}${sourceFile(path)}`)),
+    ),
+  ].join('\n\n');
+}
