@@ -76,3 +76,13 @@ it('loses heartbeats to that kind alone, and counts them', () => {
   expect([faults.losesHeartbeat(), faults.losesHeartbeat()]).toEqual([true, true]);
   expect(faults.all.map((fault) => fault.report().hits)).toEqual([0, 2]);
 });
+
+it('keeps a hidden fault out of its list, its log and its replies', () => {
+  const lines: string[] = [];
+  const write = (line: string) => void lines.push(line);
+  const set = new FaultSet(new ManualClock(), { ...silentLogger, info: write, warn: write });
+  const hidden = set.add('drill', parseFault({ status: 500 }), true);
+  set.add('open', parseFault({ status: 503 }));
+  expect([set.clear(set.listed), set.all, hidden.excuse]).toEqual([1, [hidden], 'The request could not be served']);
+  expect([set.clear(), lines.length, lines.join()]).toEqual([1, 2, expect.not.stringContaining('drill')]);
+});
