@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
-import { extname } from 'node:path';
 import { Controller, Get, Inject, Param, Query, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { maskUrl } from '#libs/core';
+import { mediaTypeOfFile } from '#libs/pages';
 import { HttpError } from '#libs/service';
 import { findStream, streamChoices } from '../screen/streams.js';
 import { Turbine } from '../turbine/turbine.js';
@@ -10,12 +10,6 @@ import { Turbine } from '../turbine/turbine.js';
 const BROWSER_FOLDER = new URL('../browser/', import.meta.url);
 /** No dot but the extension's, so no path leads out of the folder. */
 const ASSET_PATH = /^([a-z-]+\/)*[a-z-]+\.(js|css|svg)$/;
-const TYPES: Readonly<Record<string, string>> = {
-  '.html': 'text/html; charset=utf-8',
-  '.js': 'text/javascript; charset=utf-8',
-  '.css': 'text/css; charset=utf-8',
-  '.svg': 'image/svg+xml',
-};
 const HEADERS = {
   // The page has buttons that break things, so no other site may frame it.
   'content-security-policy': "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
@@ -26,7 +20,7 @@ const HEADERS = {
 async function send(reply: FastifyReply, path: string): Promise<void> {
   const content = await readFile(new URL(path, BROWSER_FOLDER)).catch(() => undefined);
   if (!content) throw new HttpError(404, 'There is no such file');
-  await reply.headers({ ...HEADERS, 'content-type': TYPES[extname(path)] }).send(content);
+  await reply.headers({ ...HEADERS, 'content-type': mediaTypeOfFile(path) }).send(content);
 }
 
 /** The page with its files, and the Hystrix dashboard's addresses, which lead to it. */

@@ -1,14 +1,11 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import Handlebars from 'handlebars';
+import { pageFile, pageStyles } from '#libs/pages';
 import { type PageData, pageView } from './view.js';
 
-/** A browser hashes the styles with plain line feeds, whatever a Windows checkout has made of them. */
-const read = (name: string): string => readFileSync(new URL(name, import.meta.url), 'utf8').replaceAll('\r\n', '\n');
-
 // The styles travel inside the page, so that loading it is one request and one trace.
-const styles = read('./flights.css');
-const template = Handlebars.compile(read('./flights.hbs'), { knownHelpersOnly: true });
+const styles = pageStyles('flights.css', import.meta.url);
+const template = Handlebars.compile(pageFile('flights.hbs', import.meta.url), { knownHelpersOnly: true });
 
 /** The page runs no script and loads nothing. */
 export const CONTENT_SECURITY_POLICY = [

@@ -1,17 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import type { ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
-import { extname } from 'node:path';
+import { mediaTypeOfFile } from '#libs/pages';
 
 const OWN = ['index.html', 'start.js', 'page.css'];
 const SWAGGER_UI = ['swagger-ui.css', 'swagger-ui-bundle.js', 'swagger-ui-standalone-preset.js', 'favicon-32x32.png'];
-
-const TYPES: Readonly<Record<string, string>> = {
-  '.html': 'text/html;charset=UTF-8',
-  '.css': 'text/css;charset=UTF-8',
-  '.js': 'text/javascript;charset=UTF-8',
-  '.png': 'image/png',
-};
 
 /** A document is a service's text. Whatever it says, the page loads from and calls nothing but the gateway. */
 const POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
@@ -25,7 +18,7 @@ export async function sendAsset(name: string, response: ServerResponse): Promise
     isOwn ? new URL(`page/${name}`, url) : createRequire(url).resolve(`swagger-ui-dist/${name}`),
   );
   response.writeHead(200, {
-    'content-type': TYPES[extname(name)],
+    'content-type': mediaTypeOfFile(name),
     'content-length': body.length,
     'cache-control': isOwn ? 'no-cache' : 'max-age=3600',
     'content-security-policy': POLICY,

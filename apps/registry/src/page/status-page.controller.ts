@@ -1,13 +1,11 @@
-import { readFile } from 'node:fs/promises';
 import { Controller, Get, Header, Query } from '@nestjs/common';
+import { pageFile, pageStyles } from '#libs/pages';
 import { RegistryNode } from '../registry-node.js';
 import { statusView } from './status-view.js';
 
-const read = (name: string): Promise<string> => readFile(new URL(name, import.meta.url), 'utf8');
-
 async function compileTemplate(): Promise<(view: object) => string> {
   const { default: handlebars } = await import('handlebars');
-  return handlebars.compile(await read('status.hbs'));
+  return handlebars.compile(pageFile('status.hbs', import.meta.url));
 }
 
 @Controller()
@@ -27,13 +25,13 @@ export class StatusPageController {
 
   @Get('status.css')
   @Header('content-type', 'text/css; charset=utf-8')
-  style(): Promise<string> {
-    return read('status.css');
+  style(): string {
+    return pageStyles('status.css', import.meta.url);
   }
 
   @Get('status.js')
   @Header('content-type', 'text/javascript; charset=utf-8')
-  script(): Promise<string> {
-    return read('status.js');
+  script(): string {
+    return pageFile('status.js', import.meta.url);
   }
 }

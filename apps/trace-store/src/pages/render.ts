@@ -1,14 +1,14 @@
-import { readFileSync } from 'node:fs';
 import Handlebars from 'handlebars';
+import { pageFile, pageStyles } from '#libs/pages';
 
-const read = (name: string): string => readFileSync(new URL(name, import.meta.url), 'utf8');
+const read = (name: string): string => pageFile(name, import.meta.url);
 
 const handlebars = Handlebars.create();
 handlebars.registerPartial({ layout: read('layout.hbs'), services: read('services.hbs') });
 
 const compile = (name: string): Handlebars.TemplateDelegate => handlebars.compile(read(name), { preventIndent: true });
 const templates = { list: compile('list.hbs'), trace: compile('trace.hbs'), notice: compile('notice.hbs') };
-const style = read('style.css');
+const style = pageStyles('style.css', import.meta.url);
 
 export type PageName = keyof typeof templates;
 

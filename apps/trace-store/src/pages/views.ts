@@ -1,5 +1,5 @@
+import { walkTrace } from '#libs/tracing';
 import { startOf } from '../query/search.js';
-import { walkTrace } from '../query/trace-tree.js';
 import { type Endpoint, hasFailed, remoteServiceOf, serviceOf, type Span } from '../span.js';
 
 const MOST_ROWS = 2000;

@@ -1,11 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { pageFile, pageStyles } from '#libs/pages';
 import type { Moment, RunResult } from '../run/result.js';
 import type { AppSettings, Measure, Scenario } from '../shared/scenario.js';
 import { CHARTS, topOf } from './charts.js';
 import { plot, spanOf, timeTicks } from './plot.js';
 import { actualText, measureText, outcomeText, ruleText, timeText } from './words.js';
-
-const read = (name: string): string => readFileSync(new URL(name, import.meta.url), 'utf8');
 
 const COLUMNS: readonly (readonly [Measure, string])[] = [
   ['failed', 'Failed'],
@@ -62,9 +60,9 @@ function runView(scenario: Scenario, run: RunResult, runs: readonly RunResult[])
 /** One HTML page that runs no script and loads nothing. Several runs stand side by side. */
 export async function renderReport(scenario: Scenario, runs: readonly RunResult[]): Promise<string> {
   const { default: Handlebars } = await import('handlebars');
-  const template = Handlebars.compile(read('./report.hbs'), { knownHelpersOnly: true });
+  const template = Handlebars.compile(pageFile('report.hbs', import.meta.url), { knownHelpersOnly: true });
   return template({
-    styles: read('./report.css'),
+    styles: pageStyles('report.css', import.meta.url),
     name: scenario.name,
     about: scenario.about,
     duration: timeText(scenario.forMs),

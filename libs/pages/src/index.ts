@@ -1,0 +1,2 @@
+export { mediaTypeOfFile } from './media-types.js';
+export { pageFile, pageStyles } from './page-files.js';
