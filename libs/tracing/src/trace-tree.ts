@@ -1,24 +1,36 @@
-import type { Span } from '../span.js';
+const MAKER_FIELDS = ['serviceName', 'ipv4', 'ipv6', 'port'] as const;
 
-export interface TraceNode {
+/** What places a span in its trace, in the words of Zipkin's v2 format. */
+interface Report {
+  readonly id: string;
+  readonly parentId?: string;
+  readonly kind?: string;
+  readonly shared?: boolean;
+  readonly timestamp?: number;
+  readonly localEndpoint?: Readonly<Partial<Record<(typeof MAKER_FIELDS)[number], string | number>>>;
+  readonly annotations?: readonly { readonly timestamp: number; readonly value: string }[];
+  readonly tags?: Readonly<Record<string, string>>;
+}
+
+export interface TraceNode<Span> {
   readonly span: Span;
-  readonly parent: TraceNode | undefined;
+  readonly parent: TraceNode<Span> | undefined;
   readonly depth: number;
   readonly hasChildren: boolean;
 }
 
-/** Reports that share an id are compared with each other, so a sender that reuses one id could stall the store. */
+/** Reports that share an id are compared with each other, so a sender that reuses one id could stall the reader. */
 const MOST_REPORTS_PER_ID = 100;
 
-interface Group {
+interface Group<Span> {
   readonly own: Span[];
   readonly shared: Span[];
   reports: number;
 }
 
 /** Whether two reports can be of one span: they agree wherever both say who made it. */
-function isSameMaker(a: Span, b: Span): boolean {
-  return (['serviceName', 'ipv4', 'ipv6', 'port'] as const).every((field) => {
+function isSameMaker(a: Report, b: Report): boolean {
+  return MAKER_FIELDS.every((field) => {
     const [mine, theirs] = [a.localEndpoint?.[field], b.localEndpoint?.[field]];
     return mine === undefined || theirs === undefined || mine === theirs;
   });
@@ -27,7 +39,7 @@ function isSameMaker(a: Span, b: Span): boolean {
 const present = <T extends object>(value: T | undefined): Partial<T> =>
   Object.fromEntries(Object.entries(value ?? {}).filter(([, field]) => field !== undefined)) as Partial<T>;
 
-function combine(a: Span, b: Span): Span {
+function combine<Span extends Report>(a: Span, b: Span): Span {
   const notes = [...(a.annotations ?? []), ...(b.annotations ?? [])];
   return {
     ...b,
@@ -39,9 +51,9 @@ function combine(a: Span, b: Span): Span {
 }
 
 /** The two halves of a call may share an id. An older server does not flag its half, and its kind gives it away. */
-function groupById(trace: readonly Span[]): Map<string, Group> {
+function groupById<Span extends Report>(trace: readonly Span[]): Map<string, Group<Span>> {
   const clientIds = new Set(trace.filter(({ kind }) => kind === 'CLIENT').map(({ id }) => id));
-  const groups = new Map<string, Group>();
+  const groups = new Map<string, Group<Span>>();
   for (const span of trace) {
     const group = groups.get(span.id) ?? { own: [], shared: [], reports: 0 };
     groups.set(span.id, group);
@@ -55,13 +67,13 @@ function groupById(trace: readonly Span[]): Map<string, Group> {
   return groups;
 }
 
-const byStart = (a: Span, b: Span): number => (a.timestamp ?? Infinity) - (b.timestamp ?? Infinity) || 0;
+const byStart = (a: Report, b: Report): number => (a.timestamp ?? Infinity) - (b.timestamp ?? Infinity) || 0;
 
 /**
  * The spans of a trace, each before its children, and those in order of time. Parts of one span are joined. A span
  * whose parent never arrived hangs under the root, and no loop among parent ids can hide a span.
  */
-export function walkTrace(trace: readonly Span[]): TraceNode[] {
+export function walkTrace<Span extends Report>(trace: readonly Span[]): TraceNode<Span>[] {
   const groups = groupById(trace);
   const spans = [...groups.values()].flatMap(({ own, shared }) => [...own, ...shared]).sort(byStart);
 
@@ -81,9 +93,9 @@ export function walkTrace(trace: readonly Span[]): TraceNode[] {
     siblings.push(span);
   }
 
-  const nodes = new Map<Span, TraceNode>();
+  const nodes = new Map<Span, TraceNode<Span>>();
   for (const top of [...(children.get(undefined) ?? []), ...spans]) {
-    const stack: { span: Span; parent?: TraceNode }[] = [{ span: top }];
+    const stack: { span: Span; parent?: TraceNode<Span> }[] = [{ span: top }];
     for (let next = stack.pop(); next; next = stack.pop()) {
       const { span, parent } = next;
       if (nodes.has(span)) continue;

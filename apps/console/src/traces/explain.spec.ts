@@ -95,6 +95,11 @@ it("nests Sleuth's shared spans: the server below its client, and the server's w
   ]);
 });
 
+it('joins the parts of a span that its maker reported in two', () => {
+  const rows = waterfall([span(1, undefined, { tags: { a: '1' } }), span(1, undefined, { tags: { b: '2' } })]);
+  expect(rows).toMatchObject([{ tags: { a: '1', b: '2' } }]);
+});
+
 it('shows every span once, whatever their parents are', () => {
   const id = fc.nat(8);
   const spans = fc.array(
@@ -104,7 +109,7 @@ it('shows every span once, whatever their parents are', () => {
     fc.property(spans, (list) => {
       const rows = waterfall(
         list.map(([own, parent, shared, timestamp], index) =>
-          span(own, parent, { name: String(index), shared, timestamp }),
+          span(own, parent, { name: String(index), shared, timestamp, localEndpoint: { port: index } }),
         ),
       );
       expect(rows.map(({ name }) => Number(name)).sort((a, b) => a - b)).toEqual([...list.keys()]);

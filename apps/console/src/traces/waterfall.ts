@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { appNameOf } from '#libs/sandbox';
+import { walkTrace } from '#libs/tracing';
 import type { TraceSummary, WaterfallRow } from '../screen/details.js';
 
 const endpoint = z.object({ serviceName: z.string().optional(), port: z.number().optional() });
@@ -23,37 +24,15 @@ export type Span = z.infer<typeof spanSchema>;
 const startOf = (spans: readonly Span[]): number =>
   spans.reduce((least, { timestamp = Infinity }) => Math.min(least, timestamp), Infinity);
 
-/** Sleuth gives the server's side of a call the id of the client's, and what the server then does hangs below that. */
-function parentFinder(spans: readonly Span[]): (span: Span) => Span | undefined {
-  const byId = (shared: boolean): Map<string, Span> =>
-    new Map(spans.filter((span) => (span.shared ?? false) === shared).map((span) => [span.id, span]));
-  const [own, served] = [byId(false), byId(true)];
-  return ({ id, parentId = '', shared }) => (shared && own.get(id)) || (served.get(parentId) ?? own.get(parentId));
-}
-
-/** The spans as a tree, depth first. One whose parent is missing, or part of a loop, stands at the top level. */
+/** The spans as a tree, depth first. */
 export function waterfall(spans: readonly Span[]): WaterfallRow[] {
-  const inOrder = spans.toSorted((a, b) => (a.timestamp ?? 0) - (b.timestamp ?? 0));
-  const parentOf = parentFinder(inOrder);
-  const children = new Map<Span | undefined, Span[]>([undefined, ...inOrder].map((span) => [span, []]));
-  for (const span of inOrder) children.get(parentOf(span))?.push(span);
-
   const startUs = startOf(spans);
-  const rows: WaterfallRow[] = [];
-  const placed = new Set<Span>();
-  const waiting: { span: Span; depth: number; parent?: number }[] = [...(children.get(undefined) ?? []), ...inOrder]
-    .map((span) => ({ span, depth: 0 }))
-    .reverse();
-  for (let next = waiting.pop(); next; next = waiting.pop()) {
-    const { span, depth, parent } = next;
-    if (placed.has(span)) continue;
-    placed.add(span);
+  const nodes = walkTrace(spans);
+  const rowOf = new Map(nodes.map((node, row) => [node, row]));
+  return nodes.map(({ span, parent, depth }) => {
     const { localEndpoint: local, remoteEndpoint: remote, tags = {} } = span;
-    for (const child of children.get(span)?.toReversed() ?? []) {
-      waiting.push({ span: child, depth: depth + 1, parent: rows.length });
-    }
-    rows.push({
-      parent,
+    return {
+      parent: parent && rowOf.get(parent),
       depth,
       name: span.name ?? 'unnamed',
       kind: span.kind,
@@ -66,9 +45,8 @@ export function waterfall(spans: readonly Span[]): WaterfallRow[] {
       error: tags['error'] === '' ? 'error' : tags['error'],
       retry: Number(tags['retry']) || 0,
       tags,
-    });
-  }
-  return rows;
+    };
+  });
 }
 
 export function requestLine({ name, tags }: WaterfallRow): string {

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { walkTrace } from '#libs/tracing';
 import type { Span } from '../span.js';
 import { span } from '../test/spans.js';
 import { linkDependencies } from './dependencies.js';
-import { walkTrace } from './trace-tree.js';
 
 const links = (...trace: Span[]) =>
   linkDependencies([trace]).map((link) => `${link.parent}>${link.child} ${link.callCount}/${link.errorCount ?? '-'}`);

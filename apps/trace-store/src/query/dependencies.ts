@@ -1,5 +1,5 @@
+import { type TraceNode, walkTrace } from '#libs/tracing';
 import { hasFailed, remoteServiceOf, serviceOf, type Span } from '../span.js';
-import { type TraceNode, walkTrace } from './trace-tree.js';
 
 export interface DependencyLink {
   readonly parent: string;
@@ -11,7 +11,7 @@ export interface DependencyLink {
 type Call = readonly [from: string | undefined, to: string | undefined, failed: boolean];
 
 /** `ancestor` is the nearest span above that has a kind. */
-function callsShownBy({ span, hasChildren }: TraceNode, ancestor: Span | undefined): Call[] {
+function callsShownBy({ span, hasChildren }: TraceNode<Span>, ancestor: Span | undefined): Call[] {
   const [local, remote] = [serviceOf(span), remoteServiceOf(span)];
   // The server's span below tells of the same call, and knows its own name better.
   if (span.kind === 'CLIENT' && hasChildren) return [];
@@ -37,7 +37,7 @@ function callsShownBy({ span, hasChildren }: TraceNode, ancestor: Span | undefin
 export function linkDependencies(traces: Iterable<readonly Span[]>): DependencyLink[] {
   const links = new Map<string, DependencyLink>();
   for (const trace of traces) {
-    const ancestors = new Map<TraceNode, Span | undefined>();
+    const ancestors = new Map<TraceNode<Span>, Span | undefined>();
     for (const node of walkTrace(trace)) {
       const ancestor = node.parent && (node.parent.span.kind ? node.parent.span : ancestors.get(node.parent));
       ancestors.set(node, ancestor);
