@@ -29,19 +29,17 @@ export class Fares {
     );
     const ask = this.calls.forPage(timeLimit);
     const byRoute = new Map<string, Promise<Fare>>();
-    const withFare = async (flight: Flight): Promise<Flight & { fare: Fare }> => {
-      const { airline, departureAirport, arrivalAirport } = flight;
-      const key = routeKey(flight);
-      const fare =
-        byRoute.get(key) ??
-        ask({ airline, departureAirport, arrivalAirport }).then((answer) => this.settle(key, answer));
+    const fareOf = ({ airline, departureAirport, arrivalAirport }: Route): Promise<Fare> => {
+      const route = { airline, departureAirport, arrivalAirport };
+      const key = routeKey(route);
+      const fare = byRoute.get(key) ?? ask(route).then((answer) => this.liveOrLastKnown(key, answer));
       byRoute.set(key, fare);
-      return { ...flight, fare: await fare };
+      return fare;
     };
-    return Promise.all(flights.map(withFare)).finally(stopTimer);
+    return Promise.all(flights.map(async (flight) => ({ ...flight, fare: await fareOf(flight) }))).finally(stopTimer);
   }
 
-  private async settle(key: string, answer: Answer): Promise<Fare> {
+  private async liveOrLastKnown(key: string, answer: Answer): Promise<Fare> {
     if (answer instanceof Failure) {
       const { cause } = answer;
       const known = await this.lastKnown.recall(key);

@@ -1,8 +1,8 @@
 import type { FastifyError, FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
+import { answer, errorReply } from './answer.js';
 import { baseUrl } from './base-url.js';
 import { type HalReply, type HalRequest, type Methods, Refusal } from './exchange.js';
 import { MAX_BODY_BYTES } from './request-body.js';
-import { answer, errorReply } from './routes.js';
 
 function toHalRequest({ url, headers, params, body, socket }: FastifyRequest): HalRequest {
   const queryStart = url.indexOf('?');
