@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { duration } from '#libs/config';
+import { duration, relaxed } from '#libs/config';
 import { CodedError } from '#libs/core';
 import { serviceNameOf } from '#libs/sandbox';
 import { describeDuration } from './describe.js';
@@ -79,7 +79,6 @@ const KIND_OF_KEY = [
   ['burn', 'cpu'],
 ] as const;
 
-const relaxed = (key: string): string => key.toLowerCase().replace(/[-_]/g, '');
 const shown = (value: unknown): string => String(JSON.stringify(value)).slice(0, 80);
 
 function readKeys(input: unknown): Given {

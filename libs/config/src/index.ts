@@ -1,5 +1,7 @@
+export { splitList } from './binding/coerce.js';
 export { duration } from './binding/duration.js';
 export { defineSettings, type SettingsSection } from './binding/section.js';
+export { relaxed } from './keys.js';
 export { loadSettings } from './client/load-settings.js';
 export { checkConfigFolder } from './files/check-folder.js';
 export { readSources } from './files/config-file.js';

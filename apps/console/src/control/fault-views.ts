@@ -1,5 +1,6 @@
 import { describeFault, type FaultKind, type FaultReport } from '#libs/chaos';
 import { appNameOf } from '#libs/sandbox';
+import { sumOf } from '#libs/stats';
 import type { Member } from './member.js';
 import type { StandingOrder } from './standing-order.js';
 
@@ -47,7 +48,7 @@ export function bareView(order: StandingOrder): FaultView {
 }
 
 function withInstances(view: FaultView, instances: readonly FaultAtInstance[]): FaultView {
-  return { ...view, instances, hits: instances.reduce((sum, { hits }) => sum + hits, 0) };
+  return { ...view, instances, hits: sumOf(instances, ({ hits }) => hits) };
 }
 
 /** The faults as the instances report them, whoever added them. An order only adds the places where it is missing. */

@@ -1,3 +1,4 @@
+import { sumOf } from '#libs/stats';
 import type { Traffic } from './snapshot.js';
 
 export interface Count {
@@ -29,7 +30,7 @@ export class TrafficMeter {
 export function sumTraffic(parts: readonly (Traffic | undefined)[]): Traffic | undefined {
   const known = parts.filter((part) => part !== undefined);
   if (known.length === 0) return undefined;
-  const perSecond = known.reduce((sum, part) => sum + part.perSecond, 0);
-  const weighted = known.reduce((sum, part) => sum + part.perSecond * part.errorPercent, 0);
+  const perSecond = sumOf(known, (part) => part.perSecond);
+  const weighted = sumOf(known, (part) => part.perSecond * part.errorPercent);
   return { perSecond, errorPercent: perSecond === 0 ? 0 : weighted / perSecond };
 }

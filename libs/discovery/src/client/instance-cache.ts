@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { splitList } from '#libs/config';
 import type { Clock } from '#libs/core';
 import type { Discovery, ServiceInstance } from '../discovery.js';
 import { countStatuses, hashcodeOf, idOf, type InstanceInfo } from '../protocol/instance-info.js';
-import { splitList } from './settings.js';
 
 interface Entry {
   readonly instance: ServiceInstance;

@@ -1,5 +1,5 @@
-import type { SettingsView } from '#libs/config';
-import { clientSettings, instanceSettings, splitList } from './settings.js';
+import { type SettingsView, splitList } from '#libs/config';
+import { clientSettings, instanceSettings } from './settings.js';
 
 const DEFAULT_URL = 'http://localhost:8761/eureka/';
 

@@ -1,4 +1,4 @@
-import { defineSettings } from '#libs/config';
+import { defineSettings, splitList } from '#libs/config';
 import { z } from 'zod';
 
 const on = (description: string): z.ZodDefault<z.ZodBoolean> => z.boolean().default(true).describe(description);
@@ -7,8 +7,6 @@ const text = (description: string): z.ZodOptional<z.ZodString> => z.string().opt
 const seconds = (otherwise: number, description: string): z.ZodDefault<z.ZodNumber> =>
   z.int().min(1).default(otherwise).describe(description);
 const port = z.int().min(1).max(65_535);
-
-export const splitList = (list: string): string[] => list.split(',').flatMap((item) => item.trim() || []);
 
 const isHttpUrl = (url: string): boolean => /^https?:\/\//i.test(url) && URL.canParse(url);
 const urlList = z

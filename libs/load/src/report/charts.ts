@@ -1,3 +1,4 @@
+import { sumOf } from '#libs/stats';
 import type { RunResult, Step } from '../run/result.js';
 import { measureText, timeText } from './words.js';
 
@@ -91,7 +92,7 @@ export function topOf({ bars, lines, leastTop }: Chart, runs: readonly RunResult
   const heights = runs
     .flatMap(({ timeline }) => timeline)
     .flatMap((step) => [
-      bars.reduce((sum, { valueOf }) => sum + (valueOf(step) ?? 0), 0),
+      sumOf(bars, ({ valueOf }) => valueOf(step) ?? 0),
       ...lines.map(({ valueOf }) => valueOf(step) ?? 0),
     ]);
   return roundUp(Math.max(leastTop, ...heights));

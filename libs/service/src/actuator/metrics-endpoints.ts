@@ -1,9 +1,8 @@
+import { sumOf } from '#libs/stats';
 import { HttpError } from '../http/replies.js';
 import type { Meter, Tags } from '../metrics/meter.js';
 import { toPrometheus } from '../metrics/prometheus.js';
 import type { Endpoint, EndpointCall } from './endpoint.js';
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** Adds up the series that have all the wanted tags, as Spring's endpoint does. */
 function describe(meter: Meter, wanted: Tags): object {
@@ -14,13 +13,13 @@ function describe(meter: Meter, wanted: Tags): object {
   if (meter.kind === 'timer') {
     const timings = (series = meter.read().filter(fits));
     statistics = {
-      COUNT: sum(timings.map(({ count }) => count)),
-      TOTAL_TIME: sum(timings.map(({ totalSeconds }) => totalSeconds)),
+      COUNT: sumOf(timings, ({ count }) => count),
+      TOTAL_TIME: sumOf(timings, ({ totalSeconds }) => totalSeconds),
       MAX: timings.reduce((most, { maxSeconds }) => Math.max(most, maxSeconds), 0),
     };
   } else {
     const readings = (series = meter.read().filter(fits));
-    statistics = { [meter.kind === 'gauge' ? 'VALUE' : 'COUNT']: sum(readings.map(({ value }) => value)) };
+    statistics = { [meter.kind === 'gauge' ? 'VALUE' : 'COUNT']: sumOf(readings, ({ value }) => value) };
   }
   const tagNames = new Set(series.flatMap(({ tags = {} }) => Object.keys(tags)).filter((tag) => !(tag in wanted)));
   return {
