@@ -71,6 +71,23 @@ it('describes its instants in OpenAPI', async () => {
   expect(json.paths).not.toHaveProperty(['/direct-flight-connections/search']);
 });
 
+it('imports a batch whole or not at all', async () => {
+  const send = (items: unknown, headers = {}) => call('POST', `${service.url}/actuator/import`, { items }, headers);
+  const item = (id: string) => ({ id, ...SERVICE.make('Batch', 1) });
+  const tooMany = Array.from({ length: 12 }, (_, n) => item(`n${n}`));
+  for (const [items, status, message] of [
+    ['all', 400, 'items must be an array'],
+    [[item('a'), item('__proto__')], 400, 'items.1.id is not one that this collection can hold'],
+    [[item('a'), { ...item('b'), airline: ' ' }], 400, 'items.1.airline must not be blank'],
+    [[item('a'), ...tooMany], 507, expect.stringContaining('it takes 12 flights')],
+  ]) {
+    expect(await send(items)).toMatchObject({ status, json: { message } });
+  }
+  expect((await send([item('a')], { origin: 'http://elsewhere.test' })).status).toBe(403);
+  expect((await send([item('a')])).json).toEqual({ added: 1 });
+  expect((await call('GET', `${flights}/a`)).json.airline).toBe('Batch');
+});
+
 it('refuses a flight too many for the embedded store, until one is deleted', async () => {
   const replies = await Promise.all(Array.from({ length: 12 }, () => post({})));
   expect(replies.find(({ status }) => status === 507)?.json.message).toContain('tarmac.max-embedded-flights');

@@ -1,4 +1,4 @@
-import { attachStore, describeApi, HalModule } from '#libs/hal';
+import { attachStore, describeApi, HalModule, importEndpoint } from '#libs/hal';
 import { runService } from '#libs/service';
 import { connections } from './connection.js';
 import { openStore } from './store/open-store.js';
@@ -13,9 +13,8 @@ await runService({
   },
   async module(platform) {
     const store = await openStore(platform.settings, { clock: platform.clock, log: platform.logger('store') });
-    return HalModule.forResource(
-      connections,
-      attachStore(platform, store, { health: 'mongo', subject: 'connections' }),
-    );
+    const repository = attachStore(platform, store, { health: 'mongo', subject: 'connections' });
+    platform.addEndpoint(importEndpoint(connections, repository));
+    return HalModule.forResource(connections, repository);
   },
 });

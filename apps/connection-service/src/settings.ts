@@ -13,7 +13,7 @@ export const storeSettings = defineSettings(
   'tarmac',
   z.object({
     dataDir: z.string().default('.tarmac/standalone/connection-service').describe('The folder of the embedded store'),
-    maxEmbeddedFlights: z.int().min(1).default(20_000).describe('The most flights that the embedded store takes'),
+    maxEmbeddedFlights: z.int().min(1).default(250_000).describe('The most flights that the embedded store takes'),
     databaseTimeout: duration('ms').default(3000).describe('How long to wait for MongoDB before answering 503'),
   }),
 );

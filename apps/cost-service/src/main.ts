@@ -1,4 +1,4 @@
-import { attachStore, describeApi, HalModule } from '#libs/hal';
+import { attachStore, describeApi, HalModule, importEndpoint } from '#libs/hal';
 import { runService } from '#libs/service';
 import { fares } from './fare.js';
 import { openStore } from './store/open-store.js';
@@ -13,6 +13,8 @@ await runService({
   },
   async module(platform) {
     const store = await openStore(platform.settings, { clock: platform.clock, log: platform.logger('store') });
-    return HalModule.forResource(fares, attachStore(platform, store, { health: 'db', subject: 'fares' }));
+    const repository = attachStore(platform, store, { health: 'db', subject: 'fares' });
+    platform.addEndpoint(importEndpoint(fares, repository));
+    return HalModule.forResource(fares, repository);
   },
 });

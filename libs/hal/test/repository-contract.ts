@@ -145,6 +145,19 @@ export function repositoryContract<F extends Fields>({ open, make, rising, sampl
         expect((await airlines()).sort()).toEqual(['chosen', 'chosen', 'last', 'made', 'made']);
       });
 
+      it('inserts only the missing items of a batch, and counts them', async () => {
+        const item = (id: string, airline: string) => ({ id, fields: make(airline, Number(id)) });
+        await store.repository.insert(make('mine', 1), '7');
+        const batch = [item('7', 'clash'), item('8', 'new'), item('8', 'twice'), item('9', 'newer')];
+        expect(await store.repository.insertMissing(batch)).toBe(2);
+        expect(await store.repository.insertMissing(batch)).toBe(0);
+        expect(await store.repository.insertMissing([])).toBe(0);
+        expect((await store.repository.page({ number: 0, size: 1, sort: [] })).total).toBe(3);
+        await reopen();
+        expect(await airlines()).toEqual(['mine', 'new', 'newer']);
+        expect((await store.repository.get('9'))?.fields).toEqual(make('newer', 9));
+      });
+
       it('loses none of many simultaneous inserts', async () => {
         const items = await Promise.all(Array.from({ length: 30 }, (_, n) => store.repository.insert(make('rush', n))));
         expect(await all(order(rising))).toEqual(items);

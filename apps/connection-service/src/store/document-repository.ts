@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Clock } from '#libs/core';
-import { DuplicateError, type Item, type Page, type PageRequest, type Repository } from '#libs/hal';
+import { DuplicateError, type Item, type NewItem, type Page, type PageRequest, type Repository } from '#libs/hal';
 import type { Connection } from '../connection.js';
 import { type Content, type FlightDocument, toContent, toItem } from './flight-document.js';
 
@@ -10,13 +10,17 @@ export type Sort = Record<string, 1 | -1>;
 /** NeDB speaks MongoDB's query language, so these few calls are all that the two stores do differently. */
 export interface FlightCollection {
   count(): Promise<number>;
-  find(filter: Filter, sort?: Sort, range?: { skip: number; limit: number }): Promise<FlightDocument[]>;
-  /** Resolves to false if the id is taken. */
-  insert(document: FlightDocument): Promise<boolean>;
+  page(sort: Sort, skip: number, limit: number): Promise<FlightDocument[]>;
+  find(filter: Filter, sort?: Sort): Promise<FlightDocument[]>;
+  /** Passes over those whose id is taken, and resolves to the number of the others. */
+  insert(documents: readonly FlightDocument[]): Promise<number>;
   /** Resolves to the changed document, if one matched. */
-  update(filter: Filter, content: Content): Promise<FlightDocument | undefined>;
+  update(filter: Filter & { _id: string }, content: Content): Promise<FlightDocument | undefined>;
   remove(id: string): Promise<boolean>;
 }
+
+/** The order of a page that asks for none, and of flights that its sort leaves tied. */
+export const BY_CREATION: Sort = { instantOfCreation: 1, _id: 1 };
 
 const hex = (value: number, digits: number): string => value.toString(16).padStart(digits, '0');
 
@@ -40,17 +44,16 @@ export class DocumentRepository implements Repository<Connection> {
       const field = property === 'id' ? '_id' : property;
       sort[ignoreCase ? `lowerCase.${field}` : field] = descending ? -1 : 1;
     }
-    sort['instantOfCreation'] ??= 1;
-    sort['_id'] ??= 1;
+    for (const field of Object.keys(BY_CREATION)) sort[field] ??= 1;
     const total = await this.collection.count();
     const skip = number * size;
-    const documents = skip < total ? await this.collection.find({}, sort, { skip, limit: size }) : [];
+    const documents = skip < total ? await this.collection.page(sort, skip, size) : [];
     return { items: documents.map(toItem), total };
   }
 
   async findLike(examples: readonly Partial<Connection>[]): Promise<Item<Connection>[]> {
     if (examples.length === 0) return [];
-    return (await this.collection.find({ $or: [...examples] }, { instantOfCreation: 1, _id: 1 })).map(toItem);
+    return (await this.collection.find({ $or: [...examples] }, BY_CREATION)).map(toItem);
   }
 
   async get(id: string): Promise<Item<Connection> | undefined> {
@@ -59,10 +62,14 @@ export class DocumentRepository implements Repository<Connection> {
   }
 
   async insert(fields: Connection, id: string = this.newId()): Promise<Item<Connection>> {
-    const document = { _id: id, instantOfCreation: new Date(this.clock.epochMs()), ...toContent(fields) };
-    if (!(await this.collection.insert(document)))
+    const document = this.newDocument({ id, fields });
+    if ((await this.collection.insert([document])) === 0)
       throw new DuplicateError(`There is a flight with the id ${id} already.`);
     return toItem(document);
+  }
+
+  async insertMissing(items: readonly NewItem<Connection>[]): Promise<number> {
+    return items.length === 0 ? 0 : this.collection.insert(items.map((item) => this.newDocument(item)));
   }
 
   async replace(id: string, fields: Connection, expected?: Connection): Promise<Item<Connection> | undefined> {
@@ -72,6 +79,10 @@ export class DocumentRepository implements Repository<Connection> {
 
   delete(id: string): Promise<boolean> {
     return this.collection.remove(id);
+  }
+
+  private newDocument({ id, fields }: NewItem<Connection>): FlightDocument {
+    return { _id: id, instantOfCreation: new Date(this.clock.epochMs()), ...toContent(fields) };
   }
 
   /** Shaped like an ObjectId, and rising, so that flights added in the same millisecond keep their order. */

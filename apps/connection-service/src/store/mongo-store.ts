@@ -2,7 +2,7 @@ import * as mongo from 'mongodb';
 import { type Clock, CodedError, type Logger, maskUrl, messageOf } from '#libs/core';
 import { type Store, StoreUnavailableError, waitForStore } from '#libs/hal';
 import type { Connection } from '../connection.js';
-import { DocumentRepository, type Filter, type FlightCollection } from './document-repository.js';
+import { BY_CREATION, DocumentRepository, type Filter, type FlightCollection } from './document-repository.js';
 import type { FlightDocument } from './flight-document.js';
 import { sampleFlights } from './samples.js';
 
@@ -17,7 +17,11 @@ interface MongoOptions {
 type StoredId = mongo.ObjectId | string;
 type StoredFlight = Omit<FlightDocument, '_id'> & { _id: StoredId };
 
+const COLLECTION = 'directFlightConnection';
 const DUPLICATE_KEY = 11_000;
+
+/** Counting reads every flight. Past this many, the total is the one that MongoDB keeps, which a crash can put out. */
+const COUNTED_EXACTLY = 1000;
 
 /** The server's codes for "shutting down", "not the primary" and "out of time". */
 const PASSING_CODES: readonly unknown[] = [50, 91, 189, 262, 10_107, 11_600, 11_602, 13_435, 13_436];
@@ -42,23 +46,37 @@ function guarded<T>(work: Promise<T>): Promise<T> {
   });
 }
 
-async function insertIfNew(insertion: Promise<unknown>): Promise<boolean> {
-  try {
-    await guarded(insertion);
-    return true;
-  } catch (error) {
-    if (error instanceof mongo.MongoServerError && error.code === DUPLICATE_KEY) return false;
-    throw error;
-  }
+/** Passes over the documents whose id is taken, and resolves to the number of the others. */
+async function insertNew<T extends mongo.Document>(
+  collection: mongo.Collection<T>,
+  documents: mongo.OptionalUnlessRequiredId<T>[],
+): Promise<number> {
+  const inserting = collection.insertMany(documents, { ordered: false }).catch((error: unknown) => {
+    if (!(error instanceof mongo.MongoBulkWriteError)) throw error;
+    const refusals = [error.writeErrors].flat();
+    if (refusals.length > 0 && refusals.every(({ code }) => code === DUPLICATE_KEY)) return error;
+    // The driver gives a broken connection the same class as a refusal, and keeps the real error inside.
+    throw error.errorResponse instanceof Error ? error.errorResponse : error;
+  });
+  return (await guarded(inserting)).insertedCount;
 }
 
 function flightsIn(db: mongo.Db): FlightCollection {
-  const flights = db.collection<StoredFlight>('directFlightConnection');
+  const flights = db.collection<StoredFlight>(COLLECTION);
+  const find = async (filter: Filter, options: mongo.FindOptions): Promise<FlightDocument[]> =>
+    (await guarded(flights.find(toQuery(filter), options).toArray())).map(toDocument);
   return {
-    count: () => guarded(flights.countDocuments()),
-    find: async (filter, sort, range) =>
-      (await guarded(flights.find(toQuery(filter), { sort, ...range }).toArray())).map(toDocument),
-    insert: (document) => insertIfNew(flights.insertOne({ ...document, _id: storedId(document._id) })),
+    async count() {
+      const counted = await guarded(flights.countDocuments({}, { limit: COUNTED_EXACTLY }));
+      return counted < COUNTED_EXACTLY ? counted : guarded(flights.estimatedDocumentCount());
+    },
+    page: (sort, skip, limit) => find({}, { sort, skip, limit }),
+    find: (filter, sort) => find(filter, { sort }),
+    insert: (documents) =>
+      insertNew(
+        flights,
+        documents.map((document) => ({ ...document, _id: storedId(document._id) })),
+      ),
     async update(filter, content) {
       const stored = await guarded(
         flights.findOneAndUpdate(toQuery(filter), { $set: content }, { returnDocument: 'after' }),
@@ -75,10 +93,10 @@ async function addSamplesOnce(db: mongo.Db, now: Date): Promise<void> {
   if (await guarded(marks.findOne({ _id: 'sample-flights' }))) return;
   const flights = flightsIn(db);
   const samples = sampleFlights(now);
-  const present = await flights.find({}, undefined, { skip: 0, limit: samples.length + 1 });
+  const present = await flights.page({ _id: 1 }, 0, samples.length + 1);
   const isNew = present.every((flight) => samples.some((sample) => sample._id === flight._id));
-  if (isNew) for (const sample of samples) await flights.insert(sample);
-  await insertIfNew(marks.insertOne({ _id: 'sample-flights' }));
+  if (isNew) await flights.insert(samples);
+  await insertNew(marks, [{ _id: 'sample-flights' }]);
 }
 
 export async function openMongoStore({
@@ -99,6 +117,7 @@ export async function openMongoStore({
     try {
       await guarded(client.connect());
       await addSamplesOnce(db, new Date(clock.epochMs()));
+      await guarded(db.createIndex(COLLECTION, BY_CREATION));
     } catch (error) {
       await client.close();
       throw error;

@@ -1,6 +1,14 @@
 import type { Repository as Table } from 'typeorm';
 import type { Clock } from '#libs/core';
-import { DuplicateError, type Item, type Page, type PageRequest, type Repository } from '#libs/hal';
+import {
+  DuplicateError,
+  type Item,
+  MOST_FOUND,
+  type NewItem,
+  type Page,
+  type PageRequest,
+  type Repository,
+} from '#libs/hal';
 import type { Fare } from '../fare.js';
 import type { FareRow } from './fare-entity.js';
 import { brokenKey } from './postgres-errors.js';
@@ -43,13 +51,15 @@ export class FareRepository implements Repository<Fare> {
         query.addOrderBy(ignoreCase ? `LOWER(fare.${property})` : `fare.${property}`, descending ? 'DESC' : 'ASC');
       }
       if (!sort.some(({ property }) => property === 'id')) query.addOrderBy('fare.id', 'ASC');
-      return { items: (await query.getMany()).map(toItem), total: await table.count() };
+      const [counted] = await table.query<{ total: string }[]>('SELECT total FROM direct_flight_costs_count');
+      return { items: (await query.getMany()).map(toItem), total: Number(counted?.total) };
     });
   }
 
   async findLike(examples: readonly Partial<Fare>[]): Promise<Item<Fare>[]> {
     if (examples.length === 0) return [];
-    return (await this.withTable((table) => table.find({ where: [...examples], order: { id: 'ASC' } }))).map(toItem);
+    const search = { where: [...examples], order: { id: 'ASC' as const }, take: MOST_FOUND + 1 };
+    return (await this.withTable((table) => table.find(search))).map(toItem);
   }
 
   async get(id: string): Promise<Item<Fare> | undefined> {
@@ -63,6 +73,18 @@ export class FareRepository implements Repository<Fare> {
       (error: unknown) => explainDuplicate(error, fields),
     );
     return { id: (identifiers[0] as Pick<FareRow, 'id'>).id, instantOfCreation, fields };
+  }
+
+  /** One array for each column: TypeORM would spend longer on a parameter for each value than the server on the rows. */
+  async insertMissing(items: readonly NewItem<Fare>[]): Promise<number> {
+    const columns = ['airline', 'departureAirport', 'arrivalAirport', 'cost'] as const;
+    const values = [items.map(({ id }) => id), ...columns.map((name) => items.map(({ fields }) => fields[name]))];
+    const sql = `
+      INSERT INTO direct_flight_costs (instant_of_creation, id, airline, departure_airport, arrival_airport, cost)
+      SELECT $1, * FROM unnest($2::bigint[], $3::text[], $4::text[], $5::text[], $6::integer[])
+      ON CONFLICT DO NOTHING RETURNING id`;
+    const now = new Date(this.clock.epochMs());
+    return (await this.withTable((table) => table.query<unknown[]>(sql, [now, ...values]))).length;
   }
 
   async replace(id: string, fields: Fare, expected?: Fare): Promise<Item<Fare> | undefined> {

@@ -1,5 +1,6 @@
 import type { DataSourceOptions } from 'typeorm';
 import { AddSampleFares } from './migrations/add-sample-fares.js';
+import { CountFares } from './migrations/count-fares.js';
 import { CreateFares } from './migrations/create-fares.js';
 import { orm } from './orm.js';
 
@@ -13,7 +14,7 @@ const MIGRATION_LOCK = 8085;
 export async function migrate(options: DataSourceOptions): Promise<string[]> {
   const dataSource = await new orm.DataSource({
     ...options,
-    migrations: [CreateFares, AddSampleFares],
+    migrations: [CreateFares, AddSampleFares, CountFares],
     migrationsTableName: 'direct_flight_costs_migrations',
   }).initialize();
   try {

@@ -5,6 +5,7 @@ import { DuplicateError, StoreUnavailableError } from '#libs/hal';
 import { type Postgres, startPostgres } from '#libs/postgres';
 import { eventually, freePort, tempFolder } from '#libs/testing';
 import { outageContract, repositoryContract, serviceContract } from '../../../../libs/hal/test/index.js';
+import { CountFares } from './migrations/count-fares.js';
 import { openPostgresStore } from './postgres-store.js';
 
 const temp = tempFolder();
@@ -65,7 +66,7 @@ describe('PostgreSQL', () => {
     const lines: string[] = [];
     const log = { ...silentLogger, info: (line: string) => lines.push(line) };
     const stores = await Promise.all([1, 2, 3, 4].map(() => open('together', { log })));
-    expect(lines.filter((line) => line.startsWith('Ran the migration'))).toHaveLength(2);
+    expect(lines.filter((line) => line.startsWith('Ran the migration'))).toHaveLength(3);
     expect((await stores[0]!.repository.page(FIRST_PAGE)).items.map(({ id, fields }) => [id, fields.cost])).toEqual([
       ['1', 300],
       ['2', 277],
@@ -109,6 +110,27 @@ describe('PostgreSQL', () => {
     const refused = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
     expect(refused).toEqual(Array(3).fill(expect.any(DuplicateError)));
     await store.close();
+  });
+
+  it('keeps its total true, whoever writes and whatever was there before the count began', async () => {
+    await createDatabase('counted');
+    await (await open('counted')).close();
+    const client = new pg.Client(server.url.replace(/\/tarmac$/, '/counted'));
+    await client.connect();
+    await new CountFares().down(client as any);
+    await client.query(`DELETE FROM direct_flight_costs_migrations WHERE name LIKE 'CountFares%'`);
+    await client.query('DELETE FROM direct_flight_costs WHERE id = 1');
+
+    const store = await open('counted');
+    const total = async () => (await store.repository.page(FIRST_PAGE)).total;
+    expect(await total()).toBe(2);
+    const sameRoute = ['50', '51'].map((id) => ({ id, fields: make('Twin', 1) }));
+    expect([await store.repository.insertMissing(sameRoute), await total()]).toEqual([1, 3]);
+    await client.query(`DELETE FROM direct_flight_costs WHERE airline <> 'Twin'`);
+    expect(await total()).toBe(1);
+    await client.query('TRUNCATE direct_flight_costs');
+    expect(await total()).toBe(0);
+    await Promise.all([client.end(), store.close()]);
   });
 
   it('is found again after it restarts', async () => {

@@ -55,7 +55,7 @@ function countingWatch(host: Host, system: string, watch: Watch): Watch {
 }
 
 const injectedOutage = ({ remote }: Pick<Store<Fields>, 'remote'>): Promise<never> =>
-  Promise.reject(new StoreUnavailableError(remote.serviceName, 'an injected fault has cut it off'));
+  Promise.reject(new StoreUnavailableError(remote.serviceName, 'the connection to it was cut off'));
 
 /** Puts one CLIENT span around each operation. No stored value goes into a span. */
 function traced<F extends Fields>(
@@ -78,6 +78,7 @@ function traced<F extends Fields>(
     findLike: (examples) => inSpan('find', () => repository.findLike(examples)),
     get: (id) => inSpan('get', () => repository.get(id)),
     insert: (fields, id) => inSpan('insert', () => repository.insert(fields, id)),
+    insertMissing: (items) => inSpan('import', () => repository.insertMissing(items)),
     replace: (id, fields, expected) => inSpan('replace', () => repository.replace(id, fields, expected)),
     delete: (id) => inSpan('delete', () => repository.delete(id)),
   };

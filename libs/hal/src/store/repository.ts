@@ -10,6 +10,8 @@ export interface Item<F extends Fields> {
   readonly fields: F;
 }
 
+export type NewItem<F extends Fields> = Pick<Item<F>, 'id' | 'fields'>;
+
 export interface Order {
   /** One of the fields, `id` or `instantOfCreation`. */
   readonly property: string;
@@ -29,6 +31,9 @@ export interface Page<F extends Fields> {
   readonly total: number;
 }
 
+/** `findLike` may stop at one more than this, as a search that finds more is refused. */
+export const MOST_FOUND = 10_000;
+
 /**
  * All that a resource needs of a database. A method rejects with `DuplicateError` when a write would break a unique
  * key, and with `StoreUnavailableError` when the database does not answer in time.
@@ -43,6 +48,8 @@ export interface Repository<F extends Fields> {
   get(id: string): Promise<Item<F> | undefined>;
   /** Makes up an id unless it is given one. */
   insert(fields: F, id?: string): Promise<Item<F>>;
+  /** Inserts those of the items that break no unique key, and resolves to how many that were. */
+  insertMissing(items: readonly NewItem<F>[]): Promise<number>;
   /** Resolves to undefined, and changes nothing, if the item is gone or its fields are no longer the `expected` ones. */
   replace(id: string, fields: F, expected?: F): Promise<Item<F> | undefined>;
   /** Resolves to whether there was such an item. */
