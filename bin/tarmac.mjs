@@ -1,5 +1,8 @@
 #!/usr/bin/env node
 import { prepare } from '../tools/prepare.mjs';
 
-await prepare();
+// A mistake in the code being edited must not keep anyone from reading the logs, or from stopping the sandbox.
+const startsApps = ['up', 'start', 'scale', 'run'].includes(process.argv[2]);
+
+await prepare({ lastBuildWillDo: !startsApps });
 await import('../dist/apps/cli/src/main.js');

@@ -68,7 +68,6 @@ export async function build(root, report) {
   if (changed.length + gone.length === 0) return;
 
   report(`Building ${changed.length} ${changed.length === 1 ? 'file' : 'files'}...`);
-  for (const source of gone) rmSync(outputOf(root, source), { force: true });
   const files = changed
     .filter((source) => !BUNDLE_INPUTS.includes(source))
     .map((source) => ({ input: join(root, source), output: outputOf(root, source) }));
@@ -76,6 +75,9 @@ export async function build(root, report) {
   // First, so that a syntax error leaves the other files as they were.
   await runInWorker('compile.mjs', { root, files: files.filter(({ input }) => input.endsWith('.ts')) });
   for (const { input, output } of files) if (!input.endsWith('.ts')) copyFileSync(input, output);
+  for (const stale of gone.map((source) => outputOf(root, source))) {
+    if (!files.some(({ output }) => output === stale)) rmSync(stale, { force: true });
+  }
   await runInWorker('bundle.mjs', { root, changed: [...changed, ...gone] });
   writeFileSync(stampFile, JSON.stringify(now));
 }

@@ -22,8 +22,13 @@ it('builds only what changed, removes what is gone, and names the line of a synt
   expect([existsSync(built('page.hbs')), existsSync(built('main.spec.js'))]).toEqual([true, false]);
 
   rmSync(`${folder.path}/apps/a/page.hbs`);
+  folder.write('apps/a/good.ts', 'export {};');
   folder.write('apps/a/main.ts', '\nexport const = ;');
   await expect(run()).rejects.toThrow(/main\.ts\(2,/);
   await expect(run()).rejects.toThrow(/main\.ts\(2,/);
-  expect(existsSync(built('page.hbs'))).toBe(false);
+  expect([existsSync(built('page.hbs')), existsSync(built('good.js'))]).toEqual([true, false]);
+
+  folder.write('apps/a/main.ts', 'export {};');
+  await run();
+  expect([existsSync(built('page.hbs')), existsSync(built('good.js'))]).toEqual([false, true]);
 });

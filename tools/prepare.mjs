@@ -50,13 +50,19 @@ function checkBuilt() {
   throw new Error(`The copy of Tarmac in ${root} was never built, as npm skipped its "prepare" script. ${fix}`);
 }
 
-/** Installs and builds when that is needed. A packaged copy or an image has no compiler settings and comes built. */
-export async function prepare() {
+/**
+ * Installs and builds when that is needed. A packaged copy or an image has no compiler settings and comes built.
+ * With `lastBuildWillDo`, source that does not compile is reported, and is no reason to stop.
+ */
+export async function prepare({ lastBuildWillDo = false } = {}) {
   try {
     checkNodeVersion();
     if (!existsSync(join(root, 'tsconfig.base.json'))) return checkBuilt();
     install();
-    await build(root, report);
+    await build(root, report).catch((error) => {
+      if (!lastBuildWillDo || !existsSync(join(root, 'dist', 'apps', 'cli', 'src', 'main.js'))) throw error;
+      report(`${error.message.trim()}\nGoing on with the last build.`);
+    });
   } catch (error) {
     report(error.message);
     process.exit(1);
