@@ -36,6 +36,9 @@ it.each([
   ['scale cost-service 99', /from 0 to 10/],
   ['kill fares', /no app called "fares".*cost-service/],
   ['stop direct-flight-cost-service', /No sandbox is running.*tarmac up/],
+  ['new Seat_Map', /cannot be called "Seat_Map".*"seat-map"/],
+  ['seed --flights 200001', /from 1 to 200000/],
+  ['seed', /No sandbox is running.*tarmac up/],
   ['run gateway --data', /--data needs a folder/],
 ])('refuses `tarmac %s`', async (line, message) => {
   expect(await tarmac(...line.split(' '))).toEqual({ code: 1, output: expect.stringMatching(message) });

@@ -1,31 +1,25 @@
 import { readFileSync } from 'node:fs';
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
 import { CodedError } from '#libs/core';
 import { HIGHEST_OFFSET, PARTS } from '#libs/sandbox';
+import { folder, loopbackUrl, wholeNumber } from './arguments.js';
 import { down, reset } from './commands/down.js';
 import { addFaultCommands } from './commands/fault-commands.js';
 import { logs, type LogsOptions } from './commands/logs.js';
 import { giveOrder, status } from './commands/orders.js';
 import { run } from './commands/run.js';
 import { up, type UpOptions } from './commands/up.js';
+import type { DoctorOptions } from './doctor/doctor.js';
 import { addLessonCommands } from './lesson/lesson-commands.js';
 import { describeLoad } from './load/load-command.js';
+import type { NewOptions } from './new/new.js';
+import type { SeedOptions } from './seed/seed.js';
+import { MOST_FLIGHTS } from './seed/timetable.js';
 import { DataFolder, DEFAULT_DATA_FOLDER } from './state/data-folder.js';
 import { MOST_INSTANCES } from './supervisor/supervisor.js';
+import { HIGHEST_PORT, LOWEST_PORT } from './workspace/workspace.js';
 
 type With<Options = unknown> = Options & { readonly data: string };
-
-const wholeNumber =
-  (least: number, most: number) =>
-  (text: string): number => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
-  };
-
-function folder(text: string): string {
-  if (text === '' || text.startsWith('--')) throw new InvalidArgumentError('It must name a folder.');
-  return text;
-}
 
 const manifest = readFileSync(new URL('../../../../package.json', import.meta.url), 'utf8');
 const { version, description } = JSON.parse(manifest) as { version: string; description: string };
@@ -43,8 +37,9 @@ const command = (usage: string, summary: string): Command =>
 
 command('up', 'start the whole sandbox')
   .option('-d, --detach', 'leave it running in the background')
+  .option('-w, --watch', 'rebuild and restart the apps whose source changes')
   .option('--port-offset <n>', 'add this to every port', wholeNumber(0, HIGHEST_OFFSET), 0)
-  .option('--config <dir>', 'the folder that the config server serves (default: the bundled config/)', folder)
+  .option('--config <dir>', 'the settings to serve (default: config/ in a checkout, else <data>/config)', folder)
   .option('--faults <file>', 'inject the faults in this file once the sandbox is ready')
   .action((options: UpOptions) => up(options));
 
@@ -78,6 +73,29 @@ command('scale <app>', 'run exactly n instances of an app')
   .action((app: string, count: number, { data }: With) =>
     giveOrder(new DataFolder(data), { action: 'scale', app, count }),
   );
+
+command('new <name>', 'make a service of your own, which runs with the sandbox')
+  .option('--port <n>', 'its port (default: 8100, then 8110...)', wholeNumber(LOWEST_PORT, HIGHEST_PORT))
+  .option('--config <dir>', 'where its settings go (default: the folder that the sandbox serves)', folder)
+  .action(async (name: string, options: NewOptions) => (await import('./new/new.js')).newService(name, options));
+
+command('doctor', 'check Node, ports, memory, Docker and k6, and say how to fix each problem')
+  .option(
+    '--port-offset <n>',
+    "check the ports moved by this (default: the running sandbox's, or 0)",
+    wholeNumber(0, HIGHEST_OFFSET),
+  )
+  .option('--json', 'as an array of {check, status, detail, fix}')
+  .action(async (options: DoctorOptions) => {
+    const { doctor } = await import('./doctor/doctor.js');
+    if (!(await doctor(options))) process.exitCode = 1;
+  });
+
+command('seed', 'add a larger timetable with fares, the same one every time')
+  .option('--flights <n>', `how many, up to ${MOST_FLIGHTS}`, wholeNumber(1, MOST_FLIGHTS), 1000)
+  .option('--connections <url>', 'the connection service, when Compose runs it', loopbackUrl)
+  .option('--costs <url>', 'the cost service, when Compose runs it', loopbackUrl)
+  .action(async (options: SeedOptions) => (await import('./seed/seed.js')).seed(options));
 
 addFaultCommands(program, folder);
 addLessonCommands(program, folder);

@@ -1,9 +1,10 @@
 import * as fs from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { CodedError } from '#libs/core';
 import type { DataFolder } from './state/data-folder.js';
 import { TARMAC_ROOT, workspace } from './workspace/workspace.js';
 
-export const SHIPPED_SETTINGS = join(TARMAC_ROOT, 'config');
+const SHIPPED_SETTINGS = join(TARMAC_ROOT, 'config');
 
 /** Copies the contents alone: `cpSync` would carry over the permissions of a read-only install. */
 function copyEditable(from: string, to: string): void {
@@ -19,7 +20,7 @@ function copyEditable(from: string, to: string): void {
  * The settings that a sandbox gets unless told otherwise. In a checkout that is `config/`. An installed package's files
  * are not the user's to edit, so they are copied into the data folder, once.
  */
-export function defaultSettingsFolder(data: DataFolder): string {
+function defaultSettingsFolder(data: DataFolder): string {
   if (workspace.isCheckout) return SHIPPED_SETTINGS;
   const folder = join(data.path, 'config');
   if (fs.existsSync(folder)) return folder;
@@ -30,4 +31,12 @@ export function defaultSettingsFolder(data: DataFolder): string {
   copyEditable(SHIPPED_SETTINGS, draft);
   fs.renameSync(draft, folder);
   return folder;
+}
+
+/** The folder that the config server serves. `given` is the value of `--config`. */
+export function settingsFolder(data: DataFolder, given: string | undefined): string {
+  const folder = resolve(given ?? defaultSettingsFolder(data));
+  if (fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return folder;
+  const fix = `Give --config a folder of settings, such as a copy of ${SHIPPED_SETTINGS}.`;
+  throw new CodedError('NO_CONFIG_FOLDER', `${folder} is not a folder. ${fix}`);
 }

@@ -1,12 +1,10 @@
 import { spawn } from 'node:child_process';
-import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CodedError, messageOf } from '#libs/core';
 import { describeExit } from '#libs/processes';
 import { CONSOLE, urlOf } from '#libs/sandbox';
 import { ConsoleApi } from '../control/console-api.js';
-import { defaultSettingsFolder, SHIPPED_SETTINGS } from '../settings-folder.js';
+import { settingsFolder } from '../settings-folder.js';
 import { DataFolder } from '../state/data-folder.js';
 import type { DetachedMessage } from '../supervisor/detached.js';
 import { supervise } from '../supervisor/supervise.js';
@@ -52,12 +50,8 @@ function detach(data: string, layout: Layout): Promise<void> {
 
 export async function up(options: UpOptions): Promise<void> {
   const data = new DataFolder(options.data);
-  const configFolder = resolve(options.config ?? defaultSettingsFolder(data));
+  const configFolder = settingsFolder(data, options.config);
   const layout: Layout = { offset: options.portOffset, configFolder, watch: options.watch };
-  if (!statSync(layout.configFolder, { throwIfNoEntry: false })?.isDirectory()) {
-    const fix = `Give --config a folder of settings, such as a copy of ${SHIPPED_SETTINGS}.`;
-    throw new CodedError('NO_CONFIG_FOLDER', `${layout.configFolder} is not a folder. ${fix}`);
-  }
   // They come after "ready", which waits for a page without a flaw.
   const addFaults =
     options.faults === undefined ? undefined : await (await import('./fault.js')).prepareFaults(options.faults);

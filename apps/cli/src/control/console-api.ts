@@ -1,11 +1,17 @@
-import { CodedError, httpRequest, maskUrl, messageOf } from '#libs/core';
+import { CodedError, type HttpHeaders, httpRequest, maskUrl, messageOf } from '#libs/core';
 import { CONSOLE, urlOf } from '#libs/sandbox';
 import { liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 
 const TIMEOUT_MS = 60_000;
 
-/** The console's control API, as the commands call it. The token, if one is needed, is in TARMAC_CONTROL_TOKEN. */
+/** For a call that changes the platform. The token, if one is needed, is in TARMAC_CONTROL_TOKEN. */
+export function controlHeaders(): HttpHeaders {
+  const token = process.env['TARMAC_CONTROL_TOKEN'];
+  return { 'content-type': 'application/json', ...(token && { 'x-tarmac-token': token }) };
+}
+
+/** The console's control API, as the commands call it. */
 export class ConsoleApi {
   /** Without `url`, it is the console of the sandbox that runs in `data`. */
   constructor(
@@ -15,11 +21,9 @@ export class ConsoleApi {
 
   async call<T>(method: string, path: string, body?: object): Promise<T> {
     const base = this.baseUrl();
-    const token = process.env['TARMAC_CONTROL_TOKEN'];
-    const headers = { 'content-type': 'application/json', ...(token && { 'x-tarmac-token': token }) };
     const reply = await httpRequest(`${base}/api/${path}`, {
       method,
-      headers,
+      headers: controlHeaders(),
       body: body && JSON.stringify(body),
       timeoutMs: TIMEOUT_MS,
     }).catch((cause: unknown) => {

@@ -1,11 +1,6 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
+import { loopbackUrl } from '../arguments.js';
 import type { LoadOptions } from './load.js';
-
-function loopbackUrl(text: string): string {
-  const url = URL.parse(text);
-  if (url?.protocol === 'http:' && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)) return url.origin;
-  throw new InvalidArgumentError('It must be on this machine, such as http://localhost:8769. Load goes nowhere else.');
-}
 
 /** `command` is `tarmac load`. The code behind it is read only when it runs, so other commands start no slower. */
 export function describeLoad(command: Command): void {

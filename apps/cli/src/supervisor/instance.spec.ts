@@ -69,8 +69,23 @@ it('lets a kill overtake a slow stop', async () => {
   expect(instance.state).toBe('killed');
 });
 
+it('is replaced on a restart, and tries again if the new process fails', async () => {
+  const { instance, run, runs, news } = await running();
+  const restarted = instance.restart();
+  run().exit(0);
+  await settled();
+  run().exit(1);
+  await expect(restarted).rejects.toThrow('Port 1 is taken');
+  expect(instance.state).toBe('crashed');
+
+  const mended = instance.restart();
+  run().listen();
+  await mended;
+  expect([runs.length, news[1], news.at(-1)]).toEqual([3, 'shop:1 is restarting', 'shop:1 is up']);
+});
+
 it('never runs two processes, and ends up as the last order says, in any order of events', async () => {
-  const events = fc.constantFrom('start', 'stop', 'kill', 'listen', 'crash', 'obey', 'wait');
+  const events = fc.constantFrom('start', 'stop', 'kill', 'restart', 'listen', 'crash', 'obey', 'wait');
   await fc.assert(
     fc.asyncProperty(fc.array(fc.tuple(events, fc.boolean()), { size: 'medium' }), async (steps) => {
       const { clock, runs, instance } = setUp();
@@ -79,7 +94,8 @@ it('never runs two processes, and ends up as the last order says, in any order o
       for (const [event, pause] of steps) {
         if (event === 'start' || event === 'stop' || event === 'kill') {
           instance[(lastOrder = event)]().catch(() => {});
-        } else if (event === 'listen') runs.at(-1)?.listen();
+        } else if (event === 'restart') instance.restart().catch(() => {});
+        else if (event === 'listen') runs.at(-1)?.listen();
         else if (event === 'crash') runs.at(-1)?.exit(1);
         else if (event === 'obey') obey();
         else clock.advanceMs(30_000);

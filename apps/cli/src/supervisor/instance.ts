@@ -25,6 +25,8 @@ const LONGEST_BACKOFF_MS = 30_000;
 /** An instance that has served this long starts its backoff afresh. */
 const STEADY_MS = 60_000;
 
+type Reason = 'asked' | 'restart';
+
 type Phase =
   | { readonly state: 'stopped' | 'killed' }
   | { readonly state: 'crashed'; readonly cancelRestart: () => void }
@@ -50,7 +52,7 @@ export class Instance {
   }
 
   /** Resolves once it serves. A start that was asked for is not retried: whoever asked hears why it failed. */
-  async start(): Promise<void> {
+  async start(why: Reason = 'asked'): Promise<void> {
     const order = ++this.orders;
     if (this.phase.state === 'stopping') {
       await this.phase.ended;
@@ -61,7 +63,7 @@ export class Instance {
     if (this.phase.state === 'stopping') throw this.interrupted();
     if (this.phase.state === 'crashed') this.phase.cancelRestart();
     this.crashes = 0;
-    return this.launch('asked');
+    return this.launch(why);
   }
 
   /** Replaces the process, unless it was ended on purpose. A new one that fails is retried, as after a crash. */
@@ -108,7 +110,7 @@ export class Instance {
     return ended;
   }
 
-  private launch(why: 'asked' | 'restart'): Promise<void> {
+  private launch(why: Reason): Promise<void> {
     const run = this.options.launch();
     const isStarting = (): boolean => this.phase.state === 'starting' && this.phase.run === run;
     const outcome = run.serving.then(

@@ -20,7 +20,7 @@ import type { Run } from './instance.js';
 import { Readiness } from './readiness.js';
 import { runApp, runPostgres } from './runs.js';
 import { Supervisor } from './supervisor.js';
-import { workspace } from '../workspace/workspace.js';
+import { type Stamps, workspace } from '../workspace/workspace.js';
 
 const CLAIM_CHECK_MS = 2000;
 
@@ -66,12 +66,14 @@ export class Launcher {
 
   /** Everything starts at once: an app takes longer to load than its peers take to be there for it. */
   async startAll(): Promise<void> {
+    const source = this.layout.watch ? await workspace.stamps() : undefined;
     const parts = [...this.supervisor.parts];
     const starts = new Map(parts.map((part) => [part, this.supervisor.start(part)]));
     const configChecked = starts.get(CONFIG_SERVER)?.then(() => this.readiness.checkConfigFiles(parts.filter(isApp)));
     await Promise.all([configChecked, ...starts.values()]);
     await Promise.all(parts.map((part) => this.untilRegistered(part)));
     await this.readiness.untilPageIsLive();
+    if (source) await this.watch(source);
   }
 
   askToStop(): void {
@@ -89,6 +91,13 @@ export class Launcher {
   /** Writes to the launcher's own log. */
   note(text: string): void {
     if (this.control) for (const line of text.split('\n')) this.logOf(LAUNCHER).append(this.control.port, line);
+  }
+
+  private async watch(running: Stamps): Promise<void> {
+    const { Watcher } = await import('../watch/watcher.js');
+    const report = (news: string): void => this.onChange(news);
+    const watcher = new Watcher({ workspace, supervisor: this.supervisor, clock: systemClock, report }, running);
+    void watcher.watchUntil(this.closing);
   }
 
   /** Without its record no command can find this sandbox, and it would hold its ports for ever. */

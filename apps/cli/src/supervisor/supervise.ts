@@ -18,7 +18,7 @@ export interface Audience {
 /** `npm start` passes Ctrl-C on, and the terminal sends it too: that is still one key press. */
 const SAME_KEY_PRESS_MS = 1000;
 
-function addresses({ offset, configFolder }: Layout): string[] {
+function addresses(offset: number): string[] {
   const gateway = urlOf(GATEWAY, offset);
   return [
     ['Flights', `${gateway}/`],
@@ -29,8 +29,7 @@ function addresses({ offset, configFolder }: Layout): string[] {
     ['Traces', `${urlOf(TRACE_STORE, offset)}/zipkin/`],
     ['Registry', `${urlOf(REGISTRY, offset)}/`],
     ['Settings', `${urlOf(CONFIG_SERVER, offset)}/gateway/default`],
-    ['Settings files', configFolder],
-  ].map(([name = '', url]) => `  ${name.padEnd(15)} ${url}`);
+  ].map(([name = '', url]) => `  ${name.padEnd(14)} ${url}`);
 }
 
 function stopOnSignals(launcher: Launcher): void {
@@ -69,9 +68,10 @@ export async function supervise(data: DataFolder, layout: Layout, audience: Audi
       throw new CodedError((cause as CodedError).code, message, { cause });
     });
     if (ready) {
-      for (const line of ['', `Tarmac is ready after ${elapsed()}.`, '', ...addresses(layout), '']) {
+      for (const line of ['', `Tarmac is ready after ${elapsed()}.`, '', ...addresses(layout.offset), '']) {
         audience.print(line);
       }
+      if (layout.watch) audience.print(`Watching the source in ${workspace.root}`);
       audience.onReady();
       await launcher.askedToStop;
     }

@@ -79,3 +79,34 @@ it('closes the registry after its clients, and then starts nothing', async () =>
   expect(stopped).toEqual([8090, 8771]);
   await expect(supervisor.start(FRONTEND)).rejects.toThrow('shutting down');
 });
+
+it('restarts one instance after the other, and leaves a killed one dead', async () => {
+  const { supervisor, rows, stopped } = setUp();
+  await supervisor.scale(COST_SERVICE, 3);
+  await supervisor.kill(COST_SERVICE, 9010);
+  await supervisor.restart(COST_SERVICE);
+  expect(stopped).toEqual([8095, 9011]);
+  expect(rows()).toEqual(['8095 running', '9010 killed', '9011 running']);
+});
+
+it('spares the other instances when a restart fails, and begins the next with the broken one', async () => {
+  const failing: number[] = [];
+  const { supervisor, rows, stopped } = setUp({ failing });
+  await supervisor.start(COST_SERVICE);
+  failing.push(9010);
+  await expect(supervisor.restart(COST_SERVICE)).rejects.toThrow('did not start');
+  failing.push(8095);
+  await expect(supervisor.restart(COST_SERVICE)).rejects.toThrow('did not start');
+  expect(stopped).toEqual([8095, 9010]);
+  expect(rows()).toEqual(['8095 running', '9010 crashed']);
+});
+
+it("takes in a user's service, keeps its port from others, and lets it go", async () => {
+  const { supervisor, rows } = setUp();
+  const seats = ownApp('seats', 8081);
+  await supervisor.launchNew(seats);
+  await supervisor.scale(FRONTEND, 2);
+  expect([rows('seats'), rows('frontend')]).toEqual([['8091 running'], ['8090 running', '8092 running']]);
+  await supervisor.dismiss(seats);
+  expect([rows('seats'), supervisor.parts]).toEqual([[], PARTS]);
+});

@@ -29,7 +29,7 @@ async function settle(tasks: Promise<void>[]): Promise<void> {
 
 /** The sandbox's instances, and the orders that can be given to them. */
 export class Supervisor {
-  private readonly known: Part[] = [];
+  private known: Part[] = [];
   private slots: Slot[] = [];
   private scaling: Promise<unknown> = Promise.resolve();
   private closed = false;
@@ -47,6 +47,20 @@ export class Supervisor {
     if (this.known.includes(part)) return;
     this.known.push(part);
     for (const port of part.ports) this.add(part, port + this.options.offset);
+  }
+
+  /** Starts a part that nobody asked for by name. If that fails it counts as a crash, so `restart` tries it again. */
+  async launchNew(part: Part): Promise<void> {
+    if (this.closed) return;
+    this.admit(part);
+    await settle(this.slotsOf(part).map(({ instance }) => instance.start('restart')));
+  }
+
+  /** Stops a part, and lists it no more. */
+  async dismiss(part: Part): Promise<void> {
+    await this.stop(part);
+    this.remove(this.slotsOf(part));
+    this.known = this.known.filter((other) => other !== part);
   }
 
   status(): ProcessStatus[] {

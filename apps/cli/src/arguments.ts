@@ -1,0 +1,20 @@
+// Checks of the values on a command line. Commander puts the argument and its value before each message.
+import { InvalidArgumentError } from 'commander';
+
+export const wholeNumber =
+  (least: number, most: number) =>
+  (text: string): number => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+  };
+
+export function folder(text: string): string {
+  if (text === '' || text.startsWith('--')) throw new InvalidArgumentError('It must name a folder.');
+  return text;
+}
+
+export function loopbackUrl(text: string): string {
+  const url = URL.parse(text);
+  if (url?.protocol === 'http:' && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)) return url.origin;
+  throw new InvalidArgumentError('It must be on this machine, such as http://localhost:8769. Load goes nowhere else.');
+}

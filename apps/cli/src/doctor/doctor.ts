@@ -1,0 +1,63 @@
+import { CodedError, messageOf } from '#libs/core';
+import { sendOrder } from '#libs/sandbox';
+import { portFix, portProblems } from '../ports.js';
+import { type ClaimRecord, liveClaim } from '../state/claim.js';
+import { DataFolder } from '../state/data-folder.js';
+import { workspace } from '../workspace/workspace.js';
+import { type Finding, ok, problem } from './finding.js';
+import { checkMemory, checkNode, memoryFacts, nodeFacts } from './machine.js';
+import { askWithin, checkDocker, checkK6 } from './programs.js';
+
+export interface DoctorOptions {
+  readonly data: string;
+  readonly portOffset?: number;
+  readonly json?: boolean;
+}
+
+const PROGRAM_LIMIT_MS = 10_000;
+
+/** A port that this folder's own sandbox holds is no problem. That of an app that it has stopped may be one. */
+async function checkPorts(sandbox: ClaimRecord['sandbox'], offset: number): Promise<Finding> {
+  try {
+    const parts = workspace.parts();
+    const rows = sandbox ? await sendOrder(sandbox.control, { action: 'status' }) : [];
+    const isOwn = (port: number): boolean => rows.some((row) => row.port === port && row.pid !== null);
+    const taken = await portProblems(parts, offset);
+    const foreign = taken.filter(({ port }) => !isOwn(port)).map(({ message }) => message);
+    if (foreign.length > 0) return problem(foreign.join('\n'), await portFix(parts, offset));
+    const all = `All ${parts.flatMap(({ ports }) => ports).length}${offset === 0 ? '' : `, at offset ${offset},`}`;
+    return ok(`${all} are ${taken.length === 0 ? 'free' : 'free or held by the sandbox that runs here'}`);
+  } catch (error) {
+    if (!(error instanceof CodedError)) throw error;
+    return problem('They could not be checked.', messageOf(error));
+  }
+}
+
+function print(check: string, finding: Finding): void {
+  const lines = [...finding.detail.split('\n'), ...('fix' in finding ? [`Fix: ${finding.fix}`] : [])];
+  const head = `${finding.status.padEnd(9)}${check.padEnd(8)}`;
+  console.log(head + lines.join(`\n${' '.repeat(head.length)}`));
+}
+
+/** Resolves to whether `tarmac up` has all that it needs. */
+export async function doctor(options: DoctorOptions): Promise<boolean> {
+  const sandbox = liveClaim(new DataFolder(options.data))?.sandbox;
+  const ask = askWithin(PROGRAM_LIMIT_MS);
+  const [ports, docker, k6] = await Promise.all([
+    checkPorts(sandbox, options.portOffset ?? sandbox?.offset ?? 0),
+    checkDocker(ask),
+    checkK6(ask),
+  ]);
+  const memory = checkMemory(memoryFacts(), sandbox !== undefined);
+  const findings = Object.entries({ node: checkNode(nodeFacts()), ports, memory, docker, k6 });
+  const problems = findings.filter(([, { status }]) => status === 'problem').length;
+  if (options.json) {
+    const rows = findings.map(([check, finding]) => ({ check, ...finding }));
+    console.log(JSON.stringify(rows, undefined, 2));
+  } else {
+    for (const [check, finding] of findings) print(check, finding);
+    const verdict = `${problems === 1 ? '1 problem keeps' : `${problems} problems keep`} the sandbox from running.`;
+    console.log(`\n${problems === 0 ? 'The sandbox has all that it needs.' : verdict}`);
+  }
+  return problems === 0;
+}

@@ -1,0 +1,56 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { CodedError, messageOf } from '#libs/core';
+import { GATEWAY, urlOf } from '#libs/sandbox';
+import { settingsFolder } from '../settings-folder.js';
+import { liveClaim } from '../state/claim.js';
+import { DataFolder } from '../state/data-folder.js';
+import { workspace } from '../workspace/workspace.js';
+import { planService } from './plan-service.js';
+
+export interface NewOptions {
+  readonly data: string;
+  readonly port?: number;
+  readonly config?: string;
+}
+
+/** All or nothing, and never over a file that is there. */
+export function writeNewFiles(files: ReadonlyMap<string, string>): void {
+  const made: string[] = [];
+  try {
+    for (const [path, content] of files) {
+      const folder = mkdirSync(dirname(path), { recursive: true });
+      if (folder !== undefined) made.push(folder);
+      writeFileSync(path, content, { flag: 'wx' });
+      made.push(path);
+    }
+  } catch (cause) {
+    for (const path of made) rmSync(path, { recursive: true, force: true });
+    throw new CodedError('CANNOT_WRITE', `Cannot make the service: ${messageOf(cause)}. Nothing was changed.`, {
+      cause,
+    });
+  }
+}
+
+const shown = (path: string): string => (relative('.', path).startsWith('..') ? path : relative('.', path));
+
+export function newService(name: string, options: NewOptions): void {
+  const data = new DataFolder(options.data);
+  const sandbox = liveClaim(data)?.sandbox;
+  const configFolder = settingsFolder(data, options.config ?? sandbox?.configFolder);
+  const { port, files } = planService(workspace, { name, port: options.port, configFolder });
+  writeNewFiles(files);
+
+  const app = join(workspace.root, 'apps', name);
+  const url = `${urlOf(GATEWAY, sandbox?.offset ?? 0)}/${name}/`;
+  const start = sandbox?.watch
+    ? 'The sandbox is watching, and starts it by itself'
+    : `${data.command(sandbox ? `start ${name}` : 'up --watch')} starts it`;
+  const test = workspace.isCheckout
+    ? `npm test -- apps/${name}/`
+    : `node --test ${shown(join(app, 'test', 'app.test.mjs'))}`;
+  console.log(`Made ${name}, for port ${port}:\n`);
+  for (const path of [...files.keys()].sort()) console.log(`  ${shown(path)}`);
+  console.log(`\n${start}, and it then answers at ${url}`);
+  console.log(`\`${test}\` tests it. Begin with ${shown(join(app, 'src', 'app.controller.ts'))}.`);
+}
