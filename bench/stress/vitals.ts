@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync, readlinkSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { ProcessStatus } from '#libs/sandbox';
-import { eventually, tempFolder, withDescendants } from '#libs/testing';
+import { eventually, ROOT, tempFolder, withDescendants } from '#libs/testing';
 import { pssMb } from '../measure/process-usage.js';
 import { REDIS } from './rig.js';
 
@@ -35,12 +36,12 @@ export class VitalsReader {
 
   async probing<T>(start: () => Promise<T>): Promise<T> {
     const { NODE_OPTIONS = '' } = process.env;
-    const probe = new URL('vitals-probe.js', import.meta.url).href;
+    const probe = pathToFileURL(join(ROOT, 'dist/bench/stress/vitals-probe.js')).href;
     Object.assign(process.env, { TARMAC_VITALS: this.folder.path, NODE_OPTIONS: `${NODE_OPTIONS} --import=${probe}` });
     return start().finally(() => Object.assign(process.env, { NODE_OPTIONS }));
   }
 
-  async read({ app, pid }: ProcessStatus): Promise<Vitals> {
+  async read({ app, pid }: Pick<ProcessStatus, 'app' | 'pid'>): Promise<Vitals> {
     if (pid === null) throw new Error(`${app} is not running`);
     const inside = app === 'postgres' || app === REDIS ? {} : await this.askProbe(pid);
     const pids = app === 'postgres' ? withDescendants(pid) : [pid];
