@@ -1,4 +1,4 @@
-# The registry. docs/registry.md lists every setting.
+# The registry. docs/settings.md lists every setting.
 eureka:
   server:
     # Self-preservation reads a few missing heartbeats as a network fault and evicts nobody. With as few instances as
