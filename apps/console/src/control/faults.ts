@@ -38,7 +38,7 @@ export class Faults {
     private readonly announce: Announce,
   ) {}
 
-  /** From the instances' last answers, which are about a second old at most. */
+  /** From the instances' last answers, which are about a second old where there is a fault or an open page. */
   get latest(): FaultsState {
     const members = this.instances.of();
     return { faults: faultViews(members, this.orders), targets: members.map(targetOf) };

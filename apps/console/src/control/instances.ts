@@ -6,6 +6,8 @@ import { Member, type Sighting } from './member.js';
 const MOST_MEMBERS = 200;
 /** How long a silent instance that nothing lists any more is still asked, unless it is known to hold a fault. */
 const PATIENCE_MS = 30_000;
+/** How long an instance that answers and has no fault is left in peace, while no page is open. */
+const REST_MS = 10_000;
 
 export interface OwnInstance {
   readonly service: string;
@@ -20,6 +22,8 @@ export interface OwnInstance {
  * here for as long as it answers, or a fault that cost it its lease could not be healed.
  */
 export class Instances {
+  /** Whether a page shows them. */
+  areWatched = false;
   private readonly members = new Map<string, Member>();
 
   constructor(
@@ -72,7 +76,14 @@ export class Instances {
   /** Asks those that have answered the last time, so that a silent one holds nobody up. */
   poll(onAnswer: () => void): void {
     this.takeSightings();
-    for (const member of this.of()) if (!member.isBeingAsked) void member.refresh().then(onAnswer);
+    for (const member of this.of()) {
+      if (!member.isBeingAsked && !this.mayRest(member)) void member.refresh().then(onAnswer);
+    }
+  }
+
+  private mayRest({ state, liveFaults, heardAtMs }: Member): boolean {
+    const isQuiet = state === 'answering' && liveFaults.length === 0;
+    return isQuiet && !this.areWatched && this.clock.nowMs() - heardAtMs < REST_MS;
   }
 
   private takeSightings(): void {

@@ -77,6 +77,7 @@ export class Screen {
     this.viewers.add(output, streamId, () => this.viewers.isEmpty && this.rest());
     if (this.snapshotFor) this.viewers.send(this.snapshotFor, output);
     if (this.stopRounds) return;
+    this.control.instances.areWatched = true;
     const run = (afresh: boolean): void =>
       void this.round(afresh).catch((error) => this.platform.logger('screen').error(messageOf(error), error));
     this.stopRounds = this.platform.clock.every(ROUND_MS, () => run(false));
@@ -85,6 +86,7 @@ export class Screen {
 
   private rest(): void {
     this.stopRounds?.();
+    this.control.instances.areWatched = false;
     this.stopRounds = this.snapshotFor = undefined;
     this.latency.update([]);
   }
