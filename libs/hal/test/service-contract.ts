@@ -2,14 +2,15 @@ import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import {
   type AppProcess,
   bundleOf,
+  type Cable,
+  cableTo,
   eventually,
   freePort,
+  launchApp,
   serve,
-  STANDALONE,
   startApp,
-  startProcess,
+  type TestProcess,
 } from '#libs/testing';
-import { cableTo } from './cable.js';
 import { call } from './http.js';
 
 type Values = Record<string, string | number | boolean>;
@@ -21,10 +22,7 @@ export interface ServiceUnderTest {
 }
 
 /** Starts an app without waiting for it to serve. */
-export function launch(app: string, settings: Values) {
-  const args = Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`);
-  return startProcess(process.execPath, [bundleOf(app), ...args]);
-}
+export const launch = (app: string, settings: Values) => launchApp(bundleOf(app), settings);
 
 /** What the running service must do on any store. */
 export function serviceContract({ app, path, make }: ServiceUnderTest, database: string, settings: () => Values) {
@@ -96,16 +94,21 @@ export function outageContract(
   settingsFor: (port: number) => Values,
 ) {
   describe('a database that comes and goes', () => {
-    let cable: Awaited<ReturnType<typeof cableTo>>;
-    let service: ReturnType<typeof launch>;
+    let cable: Cable;
+    let service: TestProcess;
     let url: string;
     const health = async () => (await call('GET', `${url}/actuator/health`)).json.status;
 
     beforeAll(async () => {
       cable = await cableTo(serverPort());
+      cable.cut();
       const port = await freePort();
       url = `http://127.0.0.1:${port}`;
-      service = launch(app, { ...settingsFor(cable.port), 'server.port': port, 'tarmac.database-timeout': '700ms' });
+      service = launchApp(bundleOf(app), {
+        ...settingsFor(cable.port),
+        'server.port': port,
+        'tarmac.database-timeout': '700ms',
+      });
       await eventually(() => expect(service.output()).toContain('Waiting for'), 80_000);
     });
     afterEach(async () => {

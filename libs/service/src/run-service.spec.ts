@@ -1,18 +1,11 @@
 import { request } from 'node:http';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { eventually, serve, STANDALONE, startProcess, tempFolder } from '#libs/testing';
+import { eventually, launchApp, serve, tempFolder } from '#libs/testing';
 
 const SAMPLE = fileURLToPath(new URL('../test/sample-app.mjs', import.meta.url));
 
-const launch = (settings) =>
-  startProcess(
-    process.execPath,
-    [SAMPLE, ...Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`)],
-    {
-      env: { ...process.env, UNRELATED: 'hunter2' },
-    },
-  );
+const launch = (settings) => launchApp(SAMPLE, settings, { env: { ...process.env, UNRELATED: 'hunter2' } });
 
 async function start(settings) {
   const app = launch(settings);

@@ -1,4 +1,13 @@
-export { type AppProcess, ROOT, STANDALONE, startApp, startProcess, type TestProcess } from './processes.js';
+export {
+  type AppProcess,
+  bundleOf,
+  launchApp,
+  ROOT,
+  STANDALONE,
+  startApp,
+  startProcess,
+  type TestProcess,
+} from './processes.js';
 export { eventually } from './eventually.js';
 export { freePort, serve, type TestServer } from './servers.js';
 export { type TempFolder, tempFolder } from './temp-folder.js';
@@ -10,4 +19,4 @@ export { gitRepository } from './git-repository.js';
 export { startRedis, type TestRedis } from './redis.js';
 export { withDescendants } from './descendants.js';
 export { startEureka, startJava } from './java.js';
-export { bundleOf } from './bundles.js';
+export { type Cable, cableTo } from './cable.js';

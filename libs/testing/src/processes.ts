@@ -15,6 +15,11 @@ export const STANDALONE = {
   'spring.cloud.bus.enabled': false,
 } as const;
 
+type Values = Readonly<Record<string, string | number | boolean>>;
+
+/** The file that runs for one of the platform's apps. */
+export const bundleOf = (app: string): string => join(ROOT, 'dist', 'bundles', `${app}.cjs`);
+
 export interface TestProcess {
   readonly pid: number;
   /** Everything written to stdout and stderr so far. */
@@ -74,17 +79,16 @@ export async function untilStarted(name: string, started: TestProcess, sign: Reg
   }
 }
 
+/** Runs an app's file, on its own unless `settings` say otherwise, and does not wait. */
+export function launchApp(file: string, settings: Values, options: SpawnOptions = {}): TestProcess {
+  const args = Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`);
+  return startProcess(process.execPath, [file, ...args], options);
+}
+
 /** Starts a built app as a real process, on its own unless `settings` say otherwise, and waits until it serves. */
-export async function startApp(
-  app: string,
-  settings: Readonly<Record<string, string | number | boolean>> = {},
-  options: SpawnOptions = {},
-): Promise<AppProcess> {
+export async function startApp(app: string, settings: Values = {}, options: SpawnOptions = {}): Promise<AppProcess> {
   const port = Number(settings['server.port'] ?? (await freePort()));
-  const args = Object.entries({ ...STANDALONE, ...settings, 'server.port': port }).map(
-    ([key, value]) => `--${key}=${value}`,
-  );
-  const started = startProcess(process.execPath, [join(ROOT, 'dist/apps', app, 'src/main.js'), ...args], options);
+  const started = launchApp(bundleOf(app), { ...settings, 'server.port': port }, options);
   await untilStarted(app, started, /Started /, 80_000);
   return { ...started, port, url: `http://127.0.0.1:${port}` };
 }

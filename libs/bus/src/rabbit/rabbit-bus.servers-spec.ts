@@ -1,7 +1,6 @@
 import { connect } from 'amqplib';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { eventually, freePort, startApp, startRabbitMq, tempFolder, type TestRabbitMq } from '#libs/testing';
-import { cableTo } from '../../test/cable.js';
+import { cableTo, eventually, freePort, startApp, startRabbitMq, tempFolder, type TestRabbitMq } from '#libs/testing';
 import { startInstance } from '../../test/instances.js';
 
 const EXCHANGE = 'springCloudBus';
@@ -67,23 +66,23 @@ it('acts on an event from outside and confirms it, after passing over junk', asy
 
 it('joins a broker that comes late, and catches up after losing it', async () => {
   const [cable, folder] = [await cableTo(rabbit.port), tempFolder({ 'fares.yml': 'price: 1' })];
-  onTestFinished(() => (cable.close(), folder.remove()));
-  cable.unplug();
+  onTestFinished(() => (cable.cut(), folder.remove()));
+  cable.cut();
   const cutOff = await instance(
     'fares',
     { 'spring.rabbitmq.port': cable.port, 'spring.config.location': folder.path },
     'UNKNOWN',
   );
   await expect(cutOff.bus.refresh()).rejects.toThrow('The event reached no other instance');
-  cable.plug();
+  await cable.mend();
   await cutOff.becomes('UP');
 
-  cable.unplug();
+  cable.cut();
   await cutOff.becomes('UNKNOWN');
   folder.write('fares.yml', 'price: 2');
   const seats = await instance('seats');
   await seats.bus.setValue('motto', 'missed');
-  cable.plug();
+  await cable.mend();
   await cutOff.gets('price', '2');
   await cutOff.gets('motto', 'missed');
   await cutOff.becomes('UP');
@@ -107,18 +106,18 @@ it('brings a saved file to its app, even one saved while the config server was o
     'spring.cloud.config.server.native.search-locations': folder.path,
   };
   let server = await startApp('config-server', settings);
-  onTestFinished(() => server.stop().then(cable.close).then(folder.remove));
+  onTestFinished(() => server.stop().then(cable.cut).then(folder.remove));
   const fares = await instance('fares', { 'spring.cloud.config.enabled': true, 'spring.cloud.config.uri': server.url });
   const serverSays = (text) => eventually(() => expect(server.output()).toMatch(text));
   await serverSays('Joined the bus at RabbitMQ');
   folder.write('fares.yml', 'price: 2');
   await fares.gets('price', '2');
 
-  cable.unplug();
+  cable.cut();
   await serverSays('Off the bus');
   folder.write('fares.yml', 'price: 3');
   await serverSays(/Off the bus[^]*Changed: fares.yml/);
-  cable.plug();
+  await cable.mend();
   await fares.gets('price', '3');
 
   await server.stop();

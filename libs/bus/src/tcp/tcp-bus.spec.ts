@@ -1,6 +1,5 @@
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { type AppProcess, eventually, freePort, serve, startApp, tempFolder } from '#libs/testing';
-import { cableTo } from '../../test/cable.js';
+import { type AppProcess, cableTo, eventually, freePort, serve, startApp, tempFolder } from '#libs/testing';
 import { startInstance } from '../../test/instances.js';
 
 const folder = tempFolder({ 'application.yml': 'shared: 0', 'fares.yml': 'price: 0' });
@@ -80,12 +79,12 @@ it('passes on a saved file, keeps the last good values while it is broken, and t
 
 it('lets an instance catch up on a file and a busenv that it missed', async () => {
   const cable = await cableTo(port);
-  onTestFinished(cable.close);
+  onTestFinished(cable.cut);
   const [cutOff, witness] = [
     await instance('fares', 1, { 'spring.cloud.config.uri': `http://127.0.0.1:${cable.port}` }),
     await instance('fares', 2),
   ];
-  cable.unplug();
+  cable.cut();
   await cutOff.becomes('UNKNOWN');
   await expect(cutOff.bus.refresh('nobody')).rejects.toThrow('The event reached no other instance');
   folder.write('application.yml', 'shared: missed');
@@ -93,7 +92,7 @@ it('lets an instance catch up on a file and a busenv that it missed', async () =
   await witness.bus.setValue('motto', 'missed too');
   expect(cutOff.settings.get('shared')).toBe('0');
 
-  cable.plug();
+  await cable.mend();
   await cutOff.gets('shared', 'missed');
   await cutOff.gets('motto', 'missed too');
 });

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { eventually, STANDALONE, startProcess, tempFolder, type TestProcess } from '#libs/testing';
+import { eventually, launchApp, tempFolder, type TestProcess } from '#libs/testing';
 
 const SAMPLE = fileURLToPath(new URL('../../test/sample-app.mjs', import.meta.url));
 const TOKEN = { 'x-tarmac-token': 'open-sesame' };
@@ -17,13 +17,7 @@ const folder = tempFolder({
   'broken.yml': 'faults:\n  - status: teapot',
 });
 
-const launch = (settings: object) =>
-  startProcess(process.execPath, [
-    SAMPLE,
-    ...Object.entries({ ...STANDALONE, 'tarmac.faults.enabled': true, ...settings }).map(
-      ([key, value]) => `--${key}=${value}`,
-    ),
-  ]);
+const launch = (settings: object) => launchApp(SAMPLE, { 'tarmac.faults.enabled': true, ...settings });
 
 let app: TestProcess;
 let url: string;

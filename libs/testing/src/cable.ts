@@ -1,9 +1,18 @@
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
-import { freePort } from '#libs/testing';
+import { freePort } from './servers.js';
 
-/** A TCP link to a local server, which a test can cut, jam and mend. It starts out cut. */
-export async function cableTo(serverPort: number) {
+export interface Cable {
+  readonly port: number;
+  /** Drops every connection and refuses new ones. It also ends the cable, so a test's last call is this. */
+  cut(): void;
+  /** Connections stay open and carry nothing. Those that were jammed stay so, even after mending. */
+  jam(): void;
+  mend(): Promise<void>;
+}
+
+/** A TCP link to a local server, which a test can cut, jam and mend. */
+export async function cableTo(serverPort: number): Promise<Cable> {
   const port = await freePort();
   const sockets = new Set<Socket>();
   let jammed = false;
@@ -18,13 +27,12 @@ export async function cableTo(serverPort: number) {
       if (!jammed) from.pipe(to);
     }
   });
-  return {
+  const cable: Cable = {
     port,
     async mend() {
       jammed = false;
       if (!listener.listening) await once(listener.listen(port, '127.0.0.1'), 'listening');
     },
-    /** Connections stay open and carry nothing. Those that were jammed stay so, even after mending. */
     jam() {
       jammed = true;
       for (const socket of sockets) socket.unpipe().resume();
@@ -34,4 +42,6 @@ export async function cableTo(serverPort: number) {
       for (const socket of sockets) socket.destroy();
     },
   };
+  await cable.mend();
+  return cable;
 }
