@@ -1,3 +1,4 @@
+export { addressOf } from './address.js';
 export { AntPattern } from './ant-pattern.js';
 export { Cancellation } from './cancellation.js';
 export { type Clock, sleep, systemClock } from './clock.js';
@@ -9,4 +10,5 @@ export { ManualClock } from './manual-clock.js';
 export { type HttpHeaders, type HttpReply, httpRequest } from './http-request.js';
 export { JsonTooLarge, MAX_JSON_VALUES, parseJson } from './parse-json.js';
 export { isSecretKey, MASK, maskUrl, parseBasicAuth, sameSecret } from './secrets.js';
+export { counted } from './words.js';
 export { batchWrite } from './write-batch.js';

@@ -32,6 +32,4 @@ export interface Connector<H extends Host, Connection> {
   warm?(connection: Connection): Promise<void>;
 }
 
-export function addressOf({ host, port }: Pick<Host, 'host' | 'port'>): string {
-  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
-}
+export { addressOf } from '#libs/core';

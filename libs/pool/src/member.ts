@@ -1,8 +1,8 @@
-import type { Clock, Logger } from '#libs/core';
+import { addressOf, type Clock, type Logger } from '#libs/core';
 import { HostCounters, type PoolCounters } from './counters.js';
 import { HostConnections } from './host-connections.js';
 import { HostHealth } from './host-health.js';
-import { addressOf, type Connector, type Fault, type Host } from './host.js';
+import type { Connector, Fault, Host } from './host.js';
 import type { ConnectionLimits, HealthRules } from './pool-options.js';
 import type { Candidate } from './rules/rule.js';
 import type { TotalLimit } from './total-limit.js';

@@ -1,4 +1,5 @@
 import {
+  addressOf,
   type Cancellation,
   type Clock,
   CodedError,
@@ -11,7 +12,7 @@ import {
 import { type Attempt, BorrowedAttempt } from './attempt.js';
 import { type FailureKind, HostCounters, type PoolCounters } from './counters.js';
 import { PoolExhaustedError } from './host-connections.js';
-import { addressOf, type Connector, type Host, type HostSupplier } from './host.js';
+import type { Connector, Host, HostSupplier } from './host.js';
 import { Member, type MemberSurroundings } from './member.js';
 import type { PoolOptions } from './pool-options.js';
 import { TotalLimit } from './total-limit.js';

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import type { Server } from 'node:http';
 import { loadSettings } from '#libs/config';
-import { CodedError, type Live, maskUrl, systemClock as clock } from '#libs/core';
+import { addressOf, systemClock as clock, CodedError, type Live, maskUrl } from '#libs/core';
 import { acceptWebSockets, drain, listen } from './http/http-server.js';
 import { Logs } from './logging/logs.js';
 import { standardOutput } from './logging/standard-output.js';
@@ -24,16 +24,13 @@ export interface ServiceDefinition extends AppDefinition {
 /** What a shutdown may take beyond the time that requests get to finish. */
 const SHUTDOWN_MARGIN_MS = 5000;
 
-function urlOf(address: string, port: number): string {
-  return `http://${address.includes(':') ? `[${address}]` : address}:${port}`;
-}
-
 /** Runs one app as this process: settings, logs, actuator, Nest, registration, and in the end a clean shutdown. */
 export async function runService(definition: ServiceDefinition): Promise<void> {
   const { name, port: defaultPort } = definition;
   const logs = new Logs(name, clock, standardOutput());
   const log = logs.logger('service');
-  let running: { platform: RunningPlatform; server: Server; drainMs: number; shutdown: Live<{ linger: number }> } | undefined;
+  let running:
+    { platform: RunningPlatform; server: Server; drainMs: number; shutdown: Live<{ linger: number }> } | undefined;
 
   keepTicksQuick();
   logStrayErrors(log);
@@ -65,7 +62,9 @@ export async function runService(definition: ServiceDefinition): Promise<void> {
 
     releaseMemorySoon();
     settings.reportUnknownKeys();
-    log.info(`Started ${platform.name} on ${urlOf(platform.address, port)} in ${process.uptime().toFixed(1)} s`);
+    log.info(
+      `Started ${platform.name} on http://${addressOf({ host: platform.address, port })} in ${process.uptime().toFixed(1)} s`,
+    );
     if (process.connected) process.send?.({ type: 'listening', port });
   } catch (error) {
     console.error(error instanceof CodedError ? maskUrl(error.message) : error);

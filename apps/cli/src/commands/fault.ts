@@ -1,5 +1,5 @@
 import { describeDuration, type FaultReport, parseFault, readFaultFile, writeFault } from '#libs/chaos';
-import { CodedError } from '#libs/core';
+import { CodedError, counted } from '#libs/core';
 import { appNameOf, serviceNameOf } from '#libs/sandbox';
 import type { ConsoleApi } from '../control/console-api.js';
 
@@ -27,7 +27,7 @@ async function send(api: ConsoleApi, body: object, json: boolean = false): Promi
   const added = await api.call<Listed & WithProblems>('POST', 'faults', body);
   const { id, summary, forMs, instances } = added;
   const count = instances.filter(({ state }) => state === 'active' || added.kind === 'crash').length;
-  const line = `Added fault ${id} to ${placeOf(added)} (${count} instance${count === 1 ? '' : 's'}) for ${describeDuration(forMs)}: ${summary}.`;
+  const line = `Added fault ${id} to ${placeOf(added)} (${counted(count, 'instance')}) for ${describeDuration(forMs)}: ${summary}.`;
   console.log(json ? JSON.stringify(added, undefined, 2) : line);
   failOn(added);
 }
@@ -76,7 +76,7 @@ export async function listFaults(api: ConsoleApi, json: boolean): Promise<void> 
 export async function clearFaults(api: ConsoleApi, which: string | undefined): Promise<void> {
   const path = which === undefined ? 'faults' : await pathOf(api, which);
   const outcome = await api.call<{ removed: number } & WithProblems>('DELETE', path);
-  console.log(`Removed ${outcome.removed} fault${outcome.removed === 1 ? '' : 's'}.`);
+  console.log(`Removed ${counted(outcome.removed, 'fault')}.`);
   failOn(outcome);
 }
 

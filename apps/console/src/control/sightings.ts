@@ -1,4 +1,5 @@
 import type { Settings } from '#libs/config';
+import { addressOf } from '#libs/core';
 import {
   type Discovery,
   EurekaClient,
@@ -7,7 +8,6 @@ import {
   type ServiceInstance,
   serviceUrls,
 } from '#libs/discovery';
-import { addressOf } from '#libs/pool';
 import { CONFIG_SERVER, REGISTRY, TRACE_STORE } from '#libs/sandbox';
 import { zipkinSettings } from '#libs/tracing';
 import type { Sighting } from './member.js';

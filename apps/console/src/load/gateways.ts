@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net';
+import { addressOf } from '#libs/core';
 import type { ServiceInstance } from '#libs/discovery';
-import { addressOf } from '#libs/pool';
 
 function subnets(...ranges: (readonly [network: string, prefix: number])[]): BlockList {
   const list = new BlockList();

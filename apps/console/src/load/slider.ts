@@ -1,4 +1,4 @@
-import type { Cancellation, Clock } from '#libs/core';
+import { type Cancellation, type Clock, counted } from '#libs/core';
 import { Arrivals, failedPage, type Page, Tally } from '#libs/load';
 import { HttpError } from '#libs/service';
 import { RollingWindow } from '#libs/stats';
@@ -62,7 +62,7 @@ export class Slider {
     const stopTimer = clock.after(forMs, () => this.stop('The load stopped, as its time was up.'));
     this.running = { rate, sinceMs: before?.sinceMs ?? clock.nowMs(), untilMs: clock.nowMs() + forMs, stopTimer };
     this.arrivals.follow([{ forMs, fromRate: rate, toRate: rate }]);
-    if (rate !== before?.rate) this.announce(`The load is ${rate} page${rate === 1 ? '' : 's'} a second.`);
+    if (rate !== before?.rate) this.announce(`The load is ${counted(rate, 'page')} a second.`);
   }
 
   stop(news: string = 'The load was stopped.'): void {

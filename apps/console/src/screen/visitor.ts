@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { type Clock, messageOf } from '#libs/core';
+import { addressOf, type Clock, messageOf } from '#libs/core';
 import type { Discovery } from '#libs/discovery';
-import { addressOf } from '#libs/pool';
 import type { VisitorPage } from './details.js';
 import { askForJson, jsonOf } from './read-json.js';
 

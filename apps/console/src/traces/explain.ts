@@ -1,3 +1,4 @@
+import { counted } from '#libs/core';
 import { appNameOf } from '#libs/sandbox';
 import type { Finding, WaterfallRow } from '../screen/details.js';
 import { requestLine } from './waterfall.js';
@@ -17,7 +18,6 @@ const CAUSES = new Map([
   ['REJECTED_SEMAPHORE_EXECUTION', 'its bulkhead was full'],
 ]);
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 const onPort = (port: number | undefined): string => (port === undefined ? '' : ` on port ${port}`);
 const unique = (texts: readonly string[]): string[] => [...new Set(texts)];
 const isCall = ({ kind, peer, tags }: WaterfallRow): boolean => kind === 'CLIENT' && !!peer && !tags['db.system'];

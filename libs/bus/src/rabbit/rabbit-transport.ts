@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import type { Logger as NestLogger } from '@nestjs/common';
 import { ServerRMQ } from '@nestjs/microservices/server/server-rmq.js';
 import type { ChannelWrapper } from 'amqp-connection-manager';
-import { messageOf, sleep } from '#libs/core';
+import { addressOf, messageOf, sleep } from '#libs/core';
 import type { RabbitSettings } from '../bus-settings.js';
 import { type BusEvent, MAX_EVENT_BYTES } from '../events.js';
 import type { MemberParts } from '../member.js';
@@ -16,13 +16,13 @@ const CLOSE_TIMEOUT_MS = 1000;
 /** Unlike Spring's, the queue outlives a lost connection for a while, so that the events of that time wait in it. */
 const QUEUE_OPTIONS = { durable: true, expires: 5 * 60_000, maxLength: 1000 };
 
-function addressOf({ host, port, ssl }: RabbitSettings): { scheme: string; address: string } {
-  const address = `${host.includes(':') ? `[${host}]` : host}:${port ?? (ssl.enabled ? 5671 : 5672)}`;
+function brokerOf({ host, port, ssl }: RabbitSettings): { scheme: string; address: string } {
+  const address = addressOf({ host, port: port ?? (ssl.enabled ? 5671 : 5672) });
   return { scheme: ssl.enabled ? 'amqps' : 'amqp', address };
 }
 
 function urlOf(rabbit: RabbitSettings): string {
-  const { scheme, address } = addressOf(rabbit);
+  const { scheme, address } = brokerOf(rabbit);
   const [name, password, virtualHost] = [rabbit.username, rabbit.password, rabbit.virtualHost].map(encodeURIComponent);
   return `${scheme}://${name}:${password}@${address}/${virtualHost}`;
 }
@@ -56,7 +56,7 @@ export class RabbitTransport extends ServerRMQ implements Transport {
       deserializer: { deserialize: (data: unknown) => ({ pattern: EVERY_EVENT, data }) },
     });
     this.logger = quietLogger(parts.log);
-    this.where = `RabbitMQ ${addressOf(rabbit).address}`;
+    this.where = `RabbitMQ ${brokerOf(rabbit).address}`;
     this.firstAttempt = new Promise((resolve) => (this.endFirstAttempt = resolve));
     this.addHandler(EVERY_EVENT, (message) => Promise.resolve(receiver.onMessage(message)), true);
     for (const news of ['disconnect', 'connectFailed']) {

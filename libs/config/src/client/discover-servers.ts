@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { httpRequest, maskUrl, messageOf } from '#libs/core';
+import { addressOf, httpRequest, maskUrl, messageOf } from '#libs/core';
 import { splitList } from '../binding/coerce.js';
 import type { SettingsView } from '../snapshot.js';
 import { parseJson, ServerFailure } from './server-request.js';
@@ -20,8 +20,7 @@ function uriOf({ hostName, port, securePort, metadata }: z.infer<typeof instance
   const { configPath = '', user = 'user', password } = metadata;
   const login = password ? `${encodeURIComponent(user)}:${encodeURIComponent(password)}@` : '';
   const [scheme, { $: number }] = securePort?.['@enabled'] === 'true' ? ['https', securePort] : ['http', port];
-  const host = hostName.includes(':') ? `[${hostName}]` : hostName;
-  return `${scheme}://${login}${host}:${number}/${configPath.replace(/^\//, '')}`;
+  return `${scheme}://${login}${addressOf({ host: hostName, port: number })}/${configPath.replace(/^\//, '')}`;
 }
 
 /**

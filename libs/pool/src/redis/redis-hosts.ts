@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { CodedError } from '#libs/core';
-import { addressOf, type Host } from '../host.js';
+import { addressOf, CodedError } from '#libs/core';
+import type { Host } from '../host.js';
 
 const ENTRY =
   /^(?:\[(?<ipv6>[\da-f:.]+)\]|(?<name>[\w.-]+))(?::(?<port>\d+)(?::(?<rack>[^:\s]+)(?::(?<token>\d+))?)?)?$/i;
