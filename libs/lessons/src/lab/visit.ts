@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Clock, type HttpHeaders, httpRequest, messageOf, sleep } from '#libs/core';
+import { type Clock, type HttpHeaders, httpRequest, messageOf, parseJson, sleep } from '#libs/core';
 
 const upTo = (most: number): z.ZodOptional<z.ZodInt> => {
   const error = `must be a whole number from 1 to ${most}`;
@@ -43,7 +43,7 @@ const LONGEST_VISIT_MS = 30_000;
 
 function jsonIn(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseJson(text);
   } catch {
     return undefined;
   }
