@@ -5,8 +5,10 @@ import { defineConfig } from 'vitest/config';
 const libs = fileURLToPath(new URL('libs', import.meta.url)).replaceAll('\\', '/');
 
 const patient = { testTimeout: 120_000, hookTimeout: 180_000 };
-/** Suites of whole sandboxes run one file at a time, so that they do not starve each other of CPU. */
+/** One file at a time, where a sandbox should have the machine to itself. */
 const serial = { ...patient, fileParallelism: false };
+/** Two at a time, where files mostly wait: for npm, for a lease to end, for a JVM that uses one core. */
+const inPairs = { ...patient, maxWorkers: 2 };
 
 const suites = [
   {
@@ -18,12 +20,11 @@ const suites = [
     maxWorkers: Math.max(2, availableParallelism() - 1),
   },
   { name: 'e2e', include: ['e2e/**/*.spec.ts'], ...serial },
-  { name: 'servers', include: ['{apps,libs,e2e}/**/*.servers-spec.ts'], ...serial },
-  { name: 'browser', include: ['{apps,libs,e2e}/**/*.browser-spec.ts'], ...serial },
+  { name: 'servers', include: ['{apps,libs,e2e}/**/*.servers-spec.ts'], ...inPairs },
+  { name: 'browser', include: ['{apps,libs,e2e}/**/*.browser-spec.ts'], ...inPairs },
   // Scenarios run against the clock, so a stall of the machine can spoil one. A fault in the code spoils both tries.
   { name: 'scenarios', include: ['e2e/**/*.scenario-spec.ts'], ...serial, testTimeout: 180_000, retry: 1 },
-  // Most of its time goes to starting JVMs, each of which uses one core.
-  { name: 'interop', include: ['interop/**/*.spec.ts'], ...patient, maxWorkers: 2 },
+  { name: 'interop', include: ['interop/**/*.spec.ts'], ...inPairs },
 ];
 
 export default defineConfig({
