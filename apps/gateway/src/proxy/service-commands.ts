@@ -14,9 +14,10 @@ function timeoutForAllAttempts(view: SettingsView, serviceId: string): number {
 
 function bulkhead(view: SettingsView, serviceId: string): Partial<Command['properties']> {
   const { ribbonIsolationStrategy, semaphore, eureka, threadPool } = view.bind(proxySettings);
+  const own = Object.hasOwn(eureka, serviceId) ? eureka[serviceId] : undefined;
   return {
     isolationStrategy: ribbonIsolationStrategy,
-    maxConcurrentRequests: eureka[serviceId]?.semaphore.maxSemaphores ?? semaphore.maxSemaphores,
+    maxConcurrentRequests: own?.semaphore.maxSemaphores ?? semaphore.maxSemaphores,
     threadPoolKey: threadPool.useSeparateThreadPools ? threadPool.threadPoolKeyPrefix + serviceId : undefined,
   };
 }
