@@ -5,7 +5,7 @@ export CGO_ENABLED=0 GOBIN="$HOME/.cache/tarmac/bin"
 cd "$(dirname "$0")/../../e2e/kubernetes/strict-decode"
 
 # Each runs for a moment only, so their own packages are compiled unoptimised, which is quicker.
-flags=('-ldflags=-s -w')
+flags=(-buildvcs=false '-ldflags=-s -w')
 for owner in k8s.io sigs.k8s.io github.com google.golang.org go.yaml.in gopkg.in; do
   flags+=("-gcflags=$owner/...=-N -l -dwarf=false")
 done

@@ -28,6 +28,7 @@ export const CHAPTERS: readonly Chapter[] = [
       'management',
       'logging',
       'tarmac.control',
+      'tarmac.shutdown',
     ],
     lead: "See [what every app has](actuator.md). `server.*`, the base path and the app's name are read at start.\n`info.*` is free, and shows at `/actuator/info`.",
   },
