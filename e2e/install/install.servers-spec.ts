@@ -1,0 +1,185 @@
+// Real installs with npm, which need git and the npm registry. Run as root, they cover both kinds of user.
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { eventually, freePort, ROOT, tempFolder } from '#libs/testing';
+import { faresOn, getJson, LIVE_FARES } from '../support/flight-page.js';
+import { freshClone } from './fresh-clone.js';
+import { npm, UserProject } from './user-project.js';
+
+const SLOW = { timeout: 600_000 };
+/** A scenario runs against the clock, so a stall of the machine can spoil it. A broken install spoils every try. */
+const TIMED = { ...SLOW, retry: 2 };
+const SETTINGS = '.tarmac/config';
+
+const temp = tempFolder();
+const clone = join(temp.path, 'a fresh clone');
+const [fromTarball, fromGit] = [await UserProject.create(), await UserProject.create()];
+let packing: string;
+let tarballInstall: Promise<unknown>;
+let gitInstall: Promise<unknown>;
+
+const filesIn = (folder: string) =>
+  readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => !file.startsWith('node_modules') && statSync(join(folder, file)).isFile())
+    .sort();
+
+const shippedTo = (project: UserProject) => filesIn(join(project.path, 'node_modules', 'tarmac'));
+
+async function installTarball(): Promise<void> {
+  packing = await npm(clone, 'pack', '--loglevel=error', '--pack-destination', temp.path);
+  const tarball = readdirSync(temp.path).find((name) => name.endsWith('.tgz'))!;
+  await fromTarball.install('--ignore-scripts', join(temp.path, tarball));
+}
+
+beforeAll(async () => {
+  // What root installs must be readable by the ordinary user.
+  process.umask(0o022);
+  freshClone(clone);
+  tarballInstall = installTarball();
+  gitInstall = fromGit.install(`git+${pathToFileURL(clone).href}`);
+  await Promise.allSettled([tarballInstall, gitInstall]);
+}, 900_000);
+
+afterAll(() => {
+  for (const folder of [temp, fromTarball.sandbox.folder, fromGit.sandbox.folder]) folder.remove();
+});
+
+describe('the package', SLOW, () => {
+  beforeAll(() => Promise.all([tarballInstall, gitInstall]));
+
+  it('is packed from a fresh clone with one install and one build', () => {
+    expect(packing.match(/^(Installing|Building|Writing types)/gm)).toEqual(['Installing', 'Building', 'Writing types']);
+  });
+
+  it('has the same files either way, and no tests, benchmarks or fixtures', () => {
+    const files = shippedTo(fromTarball);
+    expect(shippedTo(fromGit)).toEqual(files);
+    expect(files).toEqual(expect.arrayContaining(['LICENSE', 'docs/libraries.md', 'k6/scenarios/smoke.json']));
+    const forDevelopers = /spec\.[jt]s$|(^|\/)(test|testing|fixtures|bench|e2e|interop)\//;
+    expect(files.filter((file) => forDevelopers.test(file))).toEqual([]);
+  });
+
+  it('is not built by a plain install in a checkout', async () => {
+    rmSync(join(clone, 'dist'), { recursive: true });
+    expect(await npm(clone, 'install')).toContain('tools/package.mjs');
+    expect(existsSync(join(clone, 'dist'))).toBe(false);
+  });
+});
+
+describe('from the tarball, with no install script run, for an ordinary user who cannot write to it', SLOW, () => {
+  const project = fromTarball;
+  const gateway = project.sandbox.url('gateway');
+  const greeting = async () => (await fetch(`${gateway}/hello`)).headers.get('x-greeting');
+
+  beforeAll(async () => {
+    await tarballInstall;
+    project.handToOrdinaryUser();
+  });
+  afterAll(() => project.stop());
+
+  it("runs the sandbox, with its data and settings in the user's folder", async () => {
+    expect(await project.up()).toContain('ready');
+    await eventually(async () => expect(await faresOn(gateway)).toEqual(LIVE_FARES));
+    expect(filesIn(join(project.path, SETTINGS))).toEqual(expect.arrayContaining(filesIn(join(ROOT, 'config'))));
+    expect(statSync(join(project.path, SETTINGS, 'gateway.yml')).uid).toBe(statSync(project.path).uid);
+    expect(existsSync(join(project.path, '.tarmac/stores/postgres'))).toBe(true);
+  });
+
+  it('passes the smoke scenario', TIMED, async () => {
+    expect(await project.run('tarmac', 'load', 'smoke')).toContain('No page fails');
+  });
+
+  it('serves the pages of the platform', async () => {
+    for (const app of ['console', 'registry', 'trace-store'] as const) {
+      expect(await (await fetch(project.sandbox.url(app))).text()).toMatch(/<title>/);
+    }
+  });
+
+  it("takes up the user's settings and TypeScript filter, and keeps them through a reset", async () => {
+    project.write(
+      'filters/pre/Hello.ts',
+      `import type { FilterFile } from 'tarmac/gateway';
+      export default { run: (context) => context.respond({ headers: { 'x-greeting': 'hi' } }) } satisfies FilterFile;`,
+    );
+    project.write(`${SETTINGS}/gateway.properties`, 'zuul.filter.root=filters');
+    await eventually(async () => expect(await greeting()).toBe('hi'));
+    await project.run('tarmac', 'reset');
+    expect(existsSync(join(project.path, SETTINGS, 'gateway.properties'))).toBe(true);
+  });
+});
+
+describe('from a git URL, for whoever runs the tests, below a private folder', SLOW, () => {
+  const project = fromGit;
+  const { sandbox } = project;
+  const gateway = sandbox.url('gateway');
+  const guide = readFileSync(join(ROOT, 'docs/libraries.md'), 'utf8');
+
+  const startService = async (file: string) =>
+    project.start(
+      'node',
+      file,
+      `--server.port=${await freePort()}`,
+      `--spring.cloud.config.uri=${sandbox.url('config-server')}`,
+      `--eureka.client.service-url.defaultZone=${sandbox.url('registry')}/eureka/`,
+      `--spring.zipkin.base-url=${sandbox.url('trace-store')}`,
+    );
+
+  async function expectRoutedAndTraced(name: string): Promise<void> {
+    await eventually(async () => expect(await getJson(`${gateway}/${name}/prices/1`)).toEqual({ price: 430 }), 120_000);
+    await eventually(async () => expect((await fetch(`${gateway}/${name}/prices/999`)).status).toBe(404));
+    await eventually(async () => {
+      const traces = await getJson<any[][]>(`${sandbox.url('trace-store')}/api/v2/traces?serviceName=${name}`);
+      const paths = traces.map((spans) => new Set(spans.map((span) => span.localEndpoint.serviceName)));
+      expect(paths).toContainEqual(new Set(['gateway', name, 'direct-flight-cost-service']));
+    });
+  }
+
+  beforeAll(() => gitInstall);
+  afterAll(() => project.stop());
+
+  it('runs the sandbox', async () => {
+    expect(await project.up()).toContain('ready');
+    await eventually(async () => expect(await faresOn(gateway)).toEqual(LIVE_FARES));
+    expect(statSync(sandbox.folder.path).mode & 0o777).toBe(0o700);
+  });
+
+  it('passes the smoke scenario', TIMED, async () => {
+    expect(await project.run('tarmac', 'load', 'smoke')).toContain('No page fails');
+  });
+
+  it('compiles the files of docs/libraries.md under strict settings, and refuses wrong uses', async () => {
+    for (const [, command] of guide.matchAll(/^npm (.+)$/gm)) await npm(project.path, ...command!.split(' '));
+    for (const [, name, code] of guide.matchAll(/^```\w+\n\/\/ (\S+)\n([^]*?)^```/gm)) project.write(name!, code!);
+    project.write('src/wrong-uses.ts', readFileSync(join(import.meta.dirname, 'wrong-uses.ts.txt'), 'utf8'));
+    // With `skipLibCheck`, a declaration file that is missing or broken would silently turn into `any`.
+    const tsc = project.start('tsc', '--skipLibCheck', 'false');
+    await tsc.exited;
+    const errors = tsc.output().match(/^\S.*/gm) ?? [];
+    expect(errors.filter((line) => !/^node_modules\/(?!tarmac\/)/.test(line))).toEqual([]);
+    expect(existsSync(join(project.path, 'dist/main.js'))).toBe(true);
+  });
+
+  it('runs the app with its own bootstrap, which stops cleanly', async () => {
+    const service = await startService('dist/own-main.js');
+    await expectRoutedAndTraced('own-quotes');
+    await service.stop();
+    expect(await service.exited).toBe(0);
+  });
+
+  it('runs the app on runService, which follows its settings and falls back; and the pool fails over', async () => {
+    await startService('dist/main.js');
+    await expectRoutedAndTraced('quotes');
+    const quote = () => getJson(`${gateway}/quotes/prices/1`);
+    project.write(`${SETTINGS}/quotes.yml`, 'quotes.fee: 25');
+    await eventually(async () => expect(await quote()).toEqual({ price: 445 }));
+
+    const [first, second] = [String(sandbox.port('cost-service')), String(sandbox.port('cost-service-2'))];
+    await project.run('tarmac', 'kill', 'cost-service', '--port', first);
+    expect(await project.run('node', 'dist/ping.js', first, second)).toBe(`${second}: HTTP/1.1 200 OK\n`);
+
+    await project.run('tarmac', 'kill', 'cost-service', '--port', second);
+    await eventually(async () => expect(await quote()).toEqual({ price: null, because: expect.any(String) }));
+  });
+});
