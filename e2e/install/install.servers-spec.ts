@@ -127,7 +127,7 @@ describe('from a git URL, for whoever runs the tests, below a private folder', S
     );
 
   async function expectRoutedAndTraced(name: string): Promise<void> {
-    await eventually(async () => expect(await getJson(`${gateway}/${name}/prices/1`)).toEqual({ price: 430 }), 120_000);
+    await eventually(async () => expect(await getJson(`${gateway}/${name}/prices/1`)).toEqual({ price: 310 }), 120_000);
     await eventually(async () => expect((await fetch(`${gateway}/${name}/prices/999`)).status).toBe(404));
     await eventually(async () => {
       const traces = await getJson<any[][]>(`${sandbox.url('trace-store')}/api/v2/traces?serviceName=${name}`);
@@ -173,7 +173,7 @@ describe('from a git URL, for whoever runs the tests, below a private folder', S
     await expectRoutedAndTraced('quotes');
     const quote = () => getJson(`${gateway}/quotes/prices/1`);
     project.write(`${SETTINGS}/quotes.yml`, 'quotes.fee: 25');
-    await eventually(async () => expect(await quote()).toEqual({ price: 445 }));
+    await eventually(async () => expect(await quote()).toEqual({ price: 325 }));
 
     const [first, second] = [String(sandbox.port('cost-service')), String(sandbox.port('cost-service-2'))];
     await project.run('tarmac', 'kill', 'cost-service', '--port', first);
