@@ -12,7 +12,7 @@ export function publicEntries(root) {
 }
 
 /** The exports, and all the source that they lead to. */
-export function publicProgram(root) {
+export function publicProgram(root, outDir = join(root, 'dist')) {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.base.json'), ts.sys.readFile);
   const { options } = ts.parseJsonConfigFileContent({ ...config, files: [] }, ts.sys, root);
   return ts.createProgram([...publicEntries(root).values()], {
@@ -23,7 +23,7 @@ export function publicProgram(root) {
     noCheck: true,
     rootDir: root,
     typeRoots: [join(root, 'node_modules', '@types')],
-    outDir: join(root, 'dist'),
+    outDir,
   });
 }
 

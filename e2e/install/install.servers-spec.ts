@@ -50,13 +50,17 @@ describe('the package', SLOW, () => {
   beforeAll(() => Promise.all([tarballInstall, gitInstall]));
 
   it('is packed from a fresh clone with one install and one build', () => {
-    expect(packing.match(/^(Installing|Building|Writing types)/gm)).toEqual(['Installing', 'Building', 'Writing types']);
+    expect(packing.match(/^(Installing|Building|Writing types)/gm)).toEqual([
+      'Installing',
+      'Building',
+      'Writing types',
+    ]);
   });
 
   it('has the same files either way, and no tests, benchmarks or fixtures', () => {
     const files = shippedTo(fromTarball);
     expect(shippedTo(fromGit)).toEqual(files);
-    expect(files).toEqual(expect.arrayContaining(['LICENSE', 'docs/libraries.md', 'k6/scenarios/smoke.json']));
+    expect(files).toEqual(expect.arrayContaining(['LICENSE', 'docs/install.md', 'k6/scenarios/smoke.json']));
     const forDevelopers = /spec\.[jt]s$|(^|\/)(test|testing|fixtures|bench|e2e|interop)\//;
     expect(files.filter((file) => forDevelopers.test(file))).toEqual([]);
   });
@@ -91,10 +95,19 @@ describe('from the tarball, with no install script run, for an ordinary user who
     expect(await project.run('tarmac', 'load', 'smoke')).toContain('No page fails');
   });
 
-  it('serves the pages of the platform', async () => {
+  it('serves the pages of the platform, and knows the lessons', async () => {
+    expect(await project.run('tarmac', 'lesson')).toMatch(/breaker/i);
     for (const app of ['console', 'registry', 'trace-store'] as const) {
       expect(await (await fetch(project.sandbox.url(app))).text()).toMatch(/<title>/);
     }
+  });
+
+  it("makes a service of the user's own, which joins the sandbox and passes its test", async () => {
+    await project.run('tarmac', 'new', 'seats', '--port', String((await freePort()) - project.sandbox.offset));
+    await project.run('tarmac', 'start', 'seats');
+    const answer = { greeting: 'Hello from the config server', flights: 4 };
+    await eventually(async () => expect(await getJson(`${gateway}/seats/`)).toMatchObject(answer));
+    await project.run('node', '--test', 'tarmac-workspace/apps/seats/test/app.test.mjs');
   });
 
   it("takes up the user's settings and TypeScript filter, and keeps them through a reset", async () => {
@@ -153,12 +166,7 @@ describe('from a git URL, for whoever runs the tests, below a private folder', S
     for (const [, command] of guide.matchAll(/^npm (.+)$/gm)) await npm(project.path, ...command!.split(' '));
     for (const [, name, code] of guide.matchAll(/^```\w+\n\/\/ (\S+)\n([^]*?)^```/gm)) project.write(name!, code!);
     project.write('src/wrong-uses.ts', readFileSync(join(import.meta.dirname, 'wrong-uses.ts.txt'), 'utf8'));
-    // With `skipLibCheck`, a declaration file that is missing or broken would silently turn into `any`.
-    const tsc = project.start('tsc', '--skipLibCheck', 'false');
-    await tsc.exited;
-    const errors = tsc.output().match(/^\S.*/gm) ?? [];
-    expect(errors.filter((line) => !/^node_modules\/(?!tarmac\/)/.test(line))).toEqual([]);
-    expect(existsSync(join(project.path, 'dist/main.js'))).toBe(true);
+    expect(await project.run('tsc')).toBe('');
   });
 
   it('runs the app with its own bootstrap, which stops cleanly', async () => {

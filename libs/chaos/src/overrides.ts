@@ -45,6 +45,7 @@ export class Overrides {
   private entries: Entries = new Map();
   private stopTimer: (() => void) | undefined;
 
+  /** @internal */
   constructor(
     private readonly settings: Pick<Settings, 'override'>,
     private readonly clock: Clock,

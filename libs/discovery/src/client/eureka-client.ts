@@ -103,8 +103,9 @@ export class EurekaClient implements Discovery {
   }
 
   /** Takes a lease for the app, once it listens, and keeps it. */
-  register({ health, losesHeartbeat, ...listening }: Registrant): void {
+  register(registrant: Registrant): void {
     if (!this.takesLease || this.registration || this.stopping) return;
+    const { health, losesHeartbeat, ...listening } = registrant;
     const { name, clock, log } = this.options;
     this.registration = new Registration({
       link: this.link,
