@@ -1,4 +1,6 @@
 // What ten times the flights and fares cost: the seed, a restart, a page, and memory.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { httpRequest } from '#libs/core';
 import { TestSandbox, withDescendants } from '#libs/testing';
@@ -12,6 +14,9 @@ const WARM_UP_PAGES = 200;
 const PAGES = 400;
 /** By then an app has given back what it needed only to start. */
 const SETTLE_MS = 4000;
+
+/** A slow page is to be measured, and not replaced by a fallback. */
+const NO_TIMEOUTS = 'hystrix.command.default.execution.timeout.enabled=false\nribbon.ReadTimeout=0\n';
 
 type Figures = Record<string, number>;
 
@@ -46,6 +51,7 @@ async function measure(count: number): Promise<Figures> {
   const memoryMb = async (app: string): Promise<number> => sum((await pidsOf(app)).flatMap(withDescendants).map(pssMb));
   const seed = (): Promise<string> => sandbox.tarmac('seed', '--flights', String(count));
   try {
+    writeFileSync(join(sandbox.config, 'application-default.properties'), NO_TIMEOUTS);
     await sandbox.up();
     await delay(SETTLE_MS);
     const emptyMb = await memoryMb('connection-service');

@@ -1,7 +1,7 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { freePort, ROOT, serve, startProcess, tempFolder, TestSandbox } from '#libs/testing';
+import { ROOT, serve, startProcess, tempFolder, TestSandbox } from '#libs/testing';
 import { checkMemory, checkNode } from './machine.js';
 import { type Answer, askWithin, checkDocker, checkK6 } from './programs.js';
 
@@ -84,9 +84,10 @@ describe.skipIf(process.platform === 'win32')('tarmac doctor', () => {
   });
 
   it('fails for a taken port, and not for what is optional', async () => {
-    const squatter = await serve(() => {}, await freePort());
+    const offset = await freeOffset();
+    const squatter = await serve(() => {}, 8769 + offset);
     onTestFinished(() => squatter.close());
-    const { code, output } = await doctor({}, '--port-offset', String(squatter.port - 8769));
+    const { code, output } = await doctor({}, '--port-offset', String(offset));
     expect(output).toMatch(new RegExp(`problem +ports[^]*Port ${squatter.port}, which gateway needs, is in use`));
     expect(output).toMatch(/Fix: Stop that program.*--port-offset \d+/);
     expect(output).toMatch(/warning +docker +Not installed.*\n +Fix: Install.*\nwarning +k6 +Not installed.*\n +Fix: /);
