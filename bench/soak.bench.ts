@@ -14,7 +14,7 @@ const READINGS = 20;
 const OPTIONS = { freezeMs: 5000, staggerMs: 0, timeoutsMs: TIMEOUTS_MS, healLimitMs: 120_000 };
 /** The trace store grows by design until it is full. This one is full within the first quarter. */
 const SETTINGS = { 'zipkin.storage.mem.max-megabytes': 4 };
-const MEASURES = { heapMb: 'heap, MB', pssMb: 'PSS, MB', sockets: 'sockets', timers: 'timers' } as const;
+const MEASURES = { heapMb: 'heap, MB', pssMb: 'PSS, MB', lastingPssMb: 'lasting PSS, MB', sockets: 'sockets', timers: 'timers' } as const;
 
 type History = Map<string, Vitals[]>;
 
@@ -27,7 +27,7 @@ function printGrowth(history: History): void {
   const measures = Object.keys(MEASURES) as (keyof Vitals)[];
   const series = (readings: Vitals[], measure: keyof Vitals): number[] => readings.flatMap((one) => one[measure] ?? []);
   const rounded = (value: number): number => Number(value.toFixed(1));
-  const cell = ({ early, late }: Growth): string => (Number.isNaN(late) ? '' : `${rounded(early)} to ${rounded(late)}`);
+  const cell = ({ early, late }: Growth): string => (Number.isFinite(late) ? `${rounded(early)} to ${rounded(late)}` : '');
   for (const measure of measures) {
     console.log(`Every reading of ${MEASURES[measure]}`);
     for (const [name, readings] of history) console.log(`  ${name}: ${series(readings, measure).map(rounded).join(' ')}`);
@@ -40,9 +40,11 @@ function printGrowth(history: History): void {
     })),
   );
   for (const measure of measures) {
+    const atMost = ALLOWED_GROWTH[measure];
+    if (atMost === undefined) continue;
     const growths = [...history.values()].map((readings) => growthOf(series(readings, measure)));
     const most = Math.max(...growths.map(({ early, late }) => late - early).filter(Number.isFinite));
-    printTarget(`most growth in ${MEASURES[measure]}`, most, { atMost: ALLOWED_GROWTH[measure] });
+    printTarget(`most growth in ${MEASURES[measure]}`, most, { atMost });
   }
 }
 

@@ -2,7 +2,7 @@
 import { createHook } from 'node:async_hooks';
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 /** Node lists only the timers that keep it alive, and most of a server's do not. So each is noted as it is made. */
@@ -21,7 +21,9 @@ process.on('SIGUSR2', () => {
   setFlagsFromString('--expose-gc');
   (collectGarbage ??= runInNewContext('gc') as () => void)();
   const { heapUsed, external } = process.memoryUsage();
+  const young = getHeapSpaceStatistics().find((space) => space.space_name === 'new_space')?.physical_space_size ?? 0;
+  const report = { heapMb: (heapUsed + external) / 2 ** 20, youngMb: young / 2 ** 20, timers: timers.size };
   const file = join(process.env['TARMAC_VITALS'] ?? '', String(process.pid));
-  writeFileSync(`${file}.draft`, JSON.stringify({ heapMb: (heapUsed + external) / 2 ** 20, timers: timers.size }));
+  writeFileSync(`${file}.draft`, JSON.stringify(report));
   renameSync(`${file}.draft`, file);
 });

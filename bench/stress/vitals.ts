@@ -8,11 +8,15 @@ import { REDIS } from './rig.js';
 
 export interface Vitals {
   readonly pssMb: number;
+  /** Without V8's young generation, which grows and shrinks by up to 32 MB with the pace of work, and holds nothing. */
+  readonly lastingPssMb: number;
   readonly sockets: number;
   /** The heap and the buffers after a full collection. Like `timers`, only of a Node process. */
   readonly heapMb?: number;
   readonly timers?: number;
 }
+
+type ProbeReport = Pick<Vitals, 'heapMb' | 'timers'> & { readonly youngMb?: number };
 
 /** For a descriptor that is closed, or a process that ends, while it is being read. */
 function orZero(read: () => number): number {
@@ -43,20 +47,21 @@ export class VitalsReader {
 
   async read({ app, pid }: Pick<ProcessStatus, 'app' | 'pid'>): Promise<Vitals> {
     if (pid === null) throw new Error(`${app} is not running`);
-    const inside = app === 'postgres' || app === REDIS ? {} : await this.askProbe(pid);
+    const { youngMb = 0, ...inside }: ProbeReport = app === 'postgres' || app === REDIS ? {} : await this.askProbe(pid);
     const pids = app === 'postgres' ? withDescendants(pid) : [pid];
     const total = (read: (pid: number) => number): number => sum(pids.map((each) => orZero(() => read(each))));
-    return { ...inside, pssMb: total(pssMb), sockets: total(socketsOf) };
+    const pss = total(pssMb);
+    return { ...inside, pssMb: pss, lastingPssMb: pss - youngMb, sockets: total(socketsOf) };
   }
 
   remove(): void {
     this.folder.remove();
   }
 
-  private askProbe(pid: number): Promise<Partial<Vitals>> {
+  private askProbe(pid: number): Promise<ProbeReport> {
     const file = join(this.folder.path, String(pid));
     rmSync(file, { force: true });
     process.kill(pid, 'SIGUSR2');
-    return eventually(() => JSON.parse(readFileSync(file, 'utf8')) as Partial<Vitals>);
+    return eventually(() => JSON.parse(readFileSync(file, 'utf8')) as ProbeReport);
   }
 }
