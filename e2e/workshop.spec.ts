@@ -170,7 +170,7 @@ describe('`up --watch`', () => {
 
   it('restarts the apps that use a changed lib', async () => {
     const change = () => appendFileSync(join(checkout, 'libs/load/src/index.ts'), '// Edited.\n');
-    expect(await restartsAfter(change, 'index.ts, for console\n', 'is up')).toEqual(['console']);
+    expect(await restartsAfter(change, 'for console\n', 'is up')).toEqual(['console']);
   }, 240_000);
 
   it('starts a new service by itself', async () => {

@@ -44,7 +44,7 @@ export function newService(name: string, options: NewOptions): void {
   const app = join(workspace.root, 'apps', name);
   const url = `${urlOf(GATEWAY, sandbox?.offset ?? 0)}/${name}/`;
   const start = sandbox?.watch
-    ? 'The sandbox is watching, and starts it by itself'
+    ? 'The watching sandbox starts it by itself'
     : `${data.command(sandbox ? `start ${name}` : 'up --watch')} starts it`;
   const test = workspace.isCheckout
     ? `npm test -- apps/${name}/`

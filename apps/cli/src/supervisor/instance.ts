@@ -34,6 +34,12 @@ type Phase =
   | { readonly state: 'running'; readonly run: Run; readonly sinceMs: number }
   | { readonly state: 'stopping'; readonly run: Run; readonly ended: Promise<void>; as: 'stopped' | 'killed' };
 
+/** The last thing that a process said, unless that was a stack trace, which has its point further up. */
+function gistOf(error: unknown): string | undefined {
+  const lines = messageOf(error).split('\n');
+  return (lines.findLast((line) => /^\s*\w*Error\b/.test(line)) ?? lines.at(-1))?.trim();
+}
+
 /** One app on one port. It restarts what crashes, and leaves alone what was ended on purpose. */
 export class Instance {
   private phase: Phase = { state: 'stopped' };
@@ -122,7 +128,7 @@ export class Instance {
       async (error: unknown) => {
         await run.exited;
         if (!isStarting()) throw this.interrupted();
-        if (why === 'restart') this.restartLater(`failed to restart (${messageOf(error).split('\n').at(-1)?.trim()})`);
+        if (why === 'restart') this.restartLater(`failed to restart (${gistOf(error)})`);
         else this.enter({ state: 'stopped' });
         throw error;
       },

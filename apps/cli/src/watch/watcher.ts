@@ -60,7 +60,7 @@ export class Watcher {
     this.changes.accept();
 
     const names = affected.map(({ name }) => name).join(', ');
-    if (files.length > 0) report(`Built ${listOf(files)}, for ${names || 'no app'}`);
+    if (files.length > 0) report(`A change in ${listOf(files)} is built, for ${names || 'no app'}`);
     if (files.some((file) => projectOf(file) === 'apps/cli')) report('The launcher changes at the next `tarmac up`');
 
     const deleted = supervisor.parts.filter((part) => !present.some(({ name }) => name === part.name));
