@@ -4,7 +4,7 @@ export { defineSettings, type SettingsSection } from './binding/section.js';
 export { relaxed } from './keys.js';
 export { loadSettings } from './client/load-settings.js';
 export { checkConfigFolder } from './files/check-folder.js';
-export { readSources } from './files/config-file.js';
+export { checkedText, readSources } from './files/config-file.js';
 export { placeOf, type Property, type PropertySource, SettingsError, textOf } from './property-source.js';
 export { Settings } from './settings.js';
 export type { SettingsView } from './snapshot.js';

@@ -2,7 +2,7 @@ import { splitList } from '../binding/coerce.js';
 import { parseKey, relaxed } from '../keys.js';
 import { brokenFile, lineAt, lineOf, type Property, type PropertySource, textOf } from '../property-source.js';
 import { decodeText, garbledLine } from './decode-text.js';
-import { MAX_DEPTH, MAX_VALUES } from './limits.js';
+import { MAX_DEPTH, MAX_KEY_STEPS, MAX_VALUES } from './limits.js';
 import { matchesProfiles } from './profile-expression.js';
 import { parseProperties } from './properties-format.js';
 
@@ -13,7 +13,8 @@ export const EXTENSIONS = ['.properties', '.xml', '.yml', '.yaml'];
 
 const PROFILE_SELECTOR = /^spring\.(?:profiles|config\.activate\.onprofile)(?:\[\d+\])?$/;
 
-function checkedText(file: string, bytes: Buffer): string {
+/** The text of a file that a user saved, its lines ending in LF. Throws rather than garble it. */
+export function checkedText(file: string, bytes: Buffer): string {
   const garbledAt = garbledLine(bytes);
   if (garbledAt) throw brokenFile(file, garbledAt, 'it is neither UTF-8 nor ISO-8859-1. Save the file as UTF-8');
   const lines = decodeText(bytes).split(/\r\n?|\n/);
@@ -39,11 +40,13 @@ async function parseText(file: string, text: string): Promise<Document[]> {
 /** The documents of a config file that hold anything. `file` names it in errors, and its ending gives the format. */
 async function parseConfigFile(file: string, bytes: Buffer): Promise<Document[]> {
   const documents = (await parseText(file, checkedText(file, bytes))).filter((document) => document.size > 0);
-  let values = 0;
+  let [values, steps] = [0, 0];
   for (const [key, property] of documents.flatMap((document) => [...document])) {
     if (++values > MAX_VALUES) throw brokenFile(file, lineOf(property), `it holds more than ${MAX_VALUES} values`);
-    if (key.length > MAX_DEPTH && parseKey(key).length > MAX_DEPTH) {
-      throw brokenFile(file, lineOf(property), `a key nests more than ${MAX_DEPTH} levels deep`);
+    const depth = parseKey(key).length;
+    if (depth > MAX_DEPTH) throw brokenFile(file, lineOf(property), `a key nests more than ${MAX_DEPTH} levels deep`);
+    if ((steps += depth) > MAX_KEY_STEPS) {
+      throw brokenFile(file, lineOf(property), `its keys have more than ${MAX_KEY_STEPS} steps in all`);
     }
   }
   return documents;

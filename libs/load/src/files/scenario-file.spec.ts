@@ -48,6 +48,12 @@ it('reads a file the same however it was saved', async () => {
   expect(await read(windows)).toEqual(clean);
   expect(await read(Buffer.from(windows, 'utf16le'))).toEqual(clean);
   expect(await read(`# A comment\n${stringify(GOOD)}`, 'mine.yml')).toEqual(clean);
+  expect(await read(windows.replaceAll('\n', ''))).toEqual(clean);
+});
+
+it('refuses a file in a code page that it would garble', async () => {
+  const cyrillic = Buffer.from(JSON.stringify({ ...GOOD, about: '\xcc\xee\xf1\xea\xe2\xe0' }), 'latin1');
+  await expect(read(cyrillic)).rejects.toThrow('mine.json, line 1: it is neither UTF-8 nor ISO-8859-1');
 });
 
 it.each([

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { FaultError, parseFault } from '#libs/chaos';
-import { decodeText, DiskFolder } from '#libs/config';
+import { checkedText, DiskFolder } from '#libs/config';
 import { CodedError, messageOf } from '#libs/core';
 import { parseScenario, type Path, type Scenario, ScenarioError } from '../shared/scenario.js';
 
@@ -58,7 +58,7 @@ export async function readScenario(nameOrPath: string): Promise<Scenario> {
   const names = shippedNames();
   const file = names.includes(nameOrPath) ? join(SHIPPED, `${nameOrPath}.json`) : nameOrPath;
   const found = await new DiskFolder(dirname(resolve(file))).read(basename(resolve(file)), MOST_BYTES);
-  if (found) return parseFile(file, decodeText(found.bytes));
+  if (found) return parseFile(file, checkedText(file, found.bytes));
   throw new CodedError(
     'UNKNOWN_SCENARIO',
     `There is no scenario called ${JSON.stringify(nameOrPath)}, and no file at ${resolve(file)}. Choose from: ${names.join(', ')}.`,
