@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { BatchSearch, Resource, Search } from '../resource.js';
-import type { Fields, Item, Repository } from '../store/repository.js';
+import { type Fields, type Item, MOST_FOUND, type Repository } from '../store/repository.js';
 import { Documents } from './documents.js';
-import { type Methods, NOT_FOUND } from './exchange.js';
+import { type Methods, NOT_FOUND, Refusal } from './exchange.js';
 import { JSON_TYPES, readJson, validate } from './request-body.js';
 
 type Example = Record<string, string | null>;
@@ -16,7 +16,9 @@ async function findLike<F extends Fields>(
   const possible = examples.filter((example) =>
     Object.entries(example).every(([name, value]) => schema.shape[name]?.safeParse(value).success),
   );
-  return possible.length > 0 ? repository.findLike(possible as Partial<F>[]) : [];
+  const found = possible.length > 0 ? await repository.findLike(possible as Partial<F>[]) : [];
+  if (found.length <= MOST_FOUND) return found;
+  throw new Refusal(400, `The search finds more than the limit of ${MOST_FOUND} items. Read the collection by pages.`);
 }
 
 export function searchRoute<F extends Fields>(
