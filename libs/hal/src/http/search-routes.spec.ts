@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { z } from 'zod';
-import { answer } from './routes.js';
+import { answer } from './answer.js';
 import { searchRoute } from './search-routes.js';
 
 it('refuses a search that finds too much, rather than leave some out in silence', async () => {
