@@ -1,6 +1,6 @@
 import { remoteServiceOf, serviceOf, type Span } from './span.js';
 
-export interface StoreLimits {
+interface StoreLimits {
   readonly maxSpans: number;
   readonly maxBytes: number;
 }

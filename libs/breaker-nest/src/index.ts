@@ -1,3 +1,3 @@
 export { BreakersModule } from './breakers.module.js';
-export { HystrixCommand, type HystrixCommandOptions } from './hystrix-command.decorator.js';
+export { HystrixCommand } from './hystrix-command.decorator.js';
 export { currentCancellation } from './current-cancellation.js';

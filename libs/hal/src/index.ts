@@ -7,7 +7,6 @@ export type { Resource } from './resource.js';
 export { attachStore } from './store/attach-store.js';
 export {
   DuplicateError,
-  type Fields,
   type Item,
   MOST_FOUND,
   type NewItem,

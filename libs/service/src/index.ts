@@ -5,4 +5,4 @@ export { HttpError, sendError, sendJson } from './http/replies.js';
 export type { RequestHandler, ServedRequest } from './http/served-request.js';
 export type { Meter } from './metrics/meter.js';
 export { Platform } from './platform.js';
-export { runService, type ServiceDefinition } from './run-service.js';
+export { runService } from './run-service.js';

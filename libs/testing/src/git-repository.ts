@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { type TempFolder, tempFolder } from './temp-folder.js';
 
-export interface GitRepository extends TempFolder {
+interface GitRepository extends TempFolder {
   git(...args: string[]): string;
   /** Writes the files, commits everything, and returns the id of the commit. */
   commit(files: Readonly<Record<string, string>>): string;

@@ -12,7 +12,7 @@ export { eventually } from './eventually.js';
 export { freePort, serve, type TestServer } from './servers.js';
 export { type TempFolder, tempFolder } from './temp-folder.js';
 export { launchBrowser } from './browser.js';
-export { type StatusRow, TestSandbox } from './sandbox.js';
+export { TestSandbox } from './sandbox.js';
 export { EurekaApi, eurekaInstance } from './eureka.js';
 export { startRabbitMq, type TestRabbitMq } from './rabbitmq.js';
 export { gitRepository } from './git-repository.js';

@@ -1,14 +1,14 @@
 import { freemem, totalmem } from 'node:os';
 import { type Finding, ok, problem, warning } from './finding.js';
 
-export interface NodeFacts {
+interface NodeFacts {
   readonly version: string;
   readonly platform: NodeJS.Platform;
   readonly arch: string;
   readonly hasGlibc: boolean;
 }
 
-export interface MemoryFacts {
+interface MemoryFacts {
   readonly totalMb: number;
   /** Unknown on macOS, which counts its file cache as used. */
   readonly availableMb?: number;

@@ -26,8 +26,8 @@ const MINUTE_MS = 60_000;
 const FARE_ID_BASE = 1_000_000_000;
 
 type Route = Record<'airline' | 'departureAirport' | 'arrivalAirport', string>;
-export type SeededFlight = Route & Record<'id' | 'departureTime' | 'arrivalTime', string>;
-export type SeededFare = Route & { id: string; cost: number };
+type SeededFlight = Route & Record<'id' | 'departureTime' | 'arrivalTime', string>;
+type SeededFare = Route & { id: string; cost: number };
 
 function legOf(n: number): { route: Route; minutes: number } {
   const index = (n * STRIDE) % ROUTES;

@@ -7,14 +7,14 @@ const LOCAL_SILENCE_MS = 30_000;
 const CACHED_COMMITS = 16;
 const CACHED_BLOB_BYTES = 16 * 1024 * 1024;
 
-export interface GitRemote {
+interface GitRemote {
   readonly uri: string;
   /** The value of the Authorization header, if the remote needs one. */
   readonly authorization: string | undefined;
   readonly timeoutMs: number;
 }
 
-export interface GitFile {
+interface GitFile {
   readonly blob: string;
   readonly size: number;
   readonly isLink: boolean;

@@ -3,7 +3,7 @@ import { type Clock, CodedError, maskUrl } from '#libs/core';
 
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
 
-export interface GitCall {
+interface GitCall {
   readonly gitDir: string;
   readonly clock: Clock;
   /** The call fails after this long without any output. */

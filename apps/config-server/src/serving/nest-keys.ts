@@ -1,7 +1,7 @@
 import { parseKey, type Property } from '#libs/config';
 
 /** A number is a step that was written in brackets. */
-export type Branch = Map<string | number, Tree>;
+type Branch = Map<string | number, Tree>;
 export type Tree = Branch | Property;
 
 /** The items of a branch whose steps are `[0]`, `[1]` and so on. One with `[404]` in it is a map. */

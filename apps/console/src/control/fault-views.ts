@@ -4,7 +4,7 @@ import { sumOf } from '#libs/stats';
 import type { Member } from './member.js';
 import type { StandingOrder } from './standing-order.js';
 
-export interface FaultAtInstance {
+interface FaultAtInstance {
   readonly address: string;
   /** `unreachable`: it had the fault when it last answered. `missing`: it should have it, or had it, and has not. */
   readonly state: 'active' | 'unreachable' | 'missing';

@@ -8,7 +8,7 @@ import type { Instances } from './instances.js';
 import { type Member, onEach } from './member.js';
 import { checkTarget, failureOf } from './refusals.js';
 
-export interface OverrideView extends OverrideReport {
+interface OverrideView extends OverrideReport {
   readonly service: string;
   readonly address: string;
 }

@@ -28,7 +28,7 @@ export interface ProcessRow extends ProcessStatus {
   readonly scalable: boolean;
 }
 
-export interface ProcessesState {
+interface ProcessesState {
   readonly available: boolean;
   readonly reason?: string;
   readonly processes: readonly ProcessRow[];

@@ -7,7 +7,7 @@ export const MAX_RATE = 200;
 const RECENT_SECONDS = 5;
 const NO_GATEWAY = 'The registry lists no gateway of this sandbox, so there is nothing to send pages to.';
 
-export interface LoadEvent {
+interface LoadEvent {
   readonly type: 'load';
   readonly text: string;
 }

@@ -4,7 +4,7 @@ import type { Tone } from './snapshot.js';
 /** One part of an instance's details: what it answered, or why there is nothing. */
 export type Part<T> = { readonly value: T } | { readonly problem: string };
 
-export interface HealthRow {
+interface HealthRow {
   readonly name: string;
   readonly status: string;
   readonly details?: Readonly<Record<string, unknown>>;

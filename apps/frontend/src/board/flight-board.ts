@@ -9,7 +9,7 @@ export type PricedFlight = Flight & {
   readonly fare: Fare;
 };
 
-export interface Notice {
+interface Notice {
   readonly service: string;
   readonly cause: string;
   readonly message: string;

@@ -16,7 +16,7 @@ export const apiDocument = z
   })
   .refine(({ openapi, swagger }) => openapi ?? swagger);
 
-export type ApiDocument = z.infer<typeof apiDocument>;
+type ApiDocument = z.infer<typeof apiDocument>;
 
 /** A service's document, and the path that it was found at. */
 export interface Found {
@@ -30,7 +30,7 @@ export function prefixOf(route: Route, table: RouteTable): string {
 }
 
 /** The path at the gateway that this route turns into `servicePath`, if there is one. */
-export function publicPathOf(servicePath: string, route: Route, table: RouteTable): string | undefined {
+function publicPathOf(servicePath: string, route: Route, table: RouteTable): string | undefined {
   const kept = table.settings.stripPrefix ? '' : joinSegments(segmentsOf(table.settings.prefix));
   const path = prefixOf(route, table) + servicePath.slice(kept.length);
   try {

@@ -19,7 +19,7 @@ export interface Charge<Store> {
   apply(store: Store, storeKey: string): Promise<Count>;
 }
 
-export interface LimiterParts<Store extends CounterStore> {
+interface LimiterParts<Store extends CounterStore> {
   readonly name: string;
   readonly store: Pick<LiveStore<Store>, 'current' | 'kind'>;
   readonly hooks: Hooks;

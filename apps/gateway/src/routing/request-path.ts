@@ -16,7 +16,7 @@ export interface RequestPath {
   readonly lenient: readonly string[];
 }
 
-export interface PathRules {
+interface PathRules {
   readonly decodeUrl: boolean;
   readonly removeSemicolonContent: boolean;
 }

@@ -5,7 +5,7 @@ const MOST_ENTRIES = 2000;
 const SOURCE = /\.([cm]?[jt]s|json)$/;
 const NOT_A_FILTER = /(^|\/)(_|lib\/)|\.(d|spec|test)\.[^.]+$|\.json$/;
 
-export interface FolderScan {
+interface FolderScan {
   /** The filter files, relative to the folder. */
   readonly filters: readonly string[];
   /** Changes whenever any source file does, helpers included. */

@@ -1,7 +1,7 @@
 import type { Clock } from '#libs/core';
 import type { ChangeLog } from '../leases/change-log.js';
 
-export type WatchEnd = 'changed' | 'quiet' | 'closed';
+type WatchEnd = 'changed' | 'quiet' | 'closed';
 
 export const MAX_WATCHERS = 20_000;
 /** A burst of changes goes out as one answer. */

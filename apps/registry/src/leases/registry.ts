@@ -16,7 +16,7 @@ export interface Heartbeat {
 }
 
 /** `register-again`: the sender has a better record than the registry. `peer-is-behind`: the reverse. */
-export type Renewal = 'renewed' | 'register-again' | 'peer-is-behind';
+type Renewal = 'renewed' | 'register-again' | 'peer-is-behind';
 
 const ACTIONS: Readonly<Record<ChangeKind, ActionType>> = {
   registered: 'ADDED',

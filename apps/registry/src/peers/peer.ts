@@ -24,7 +24,7 @@ export interface PeerContext {
   readonly send: typeof httpRequest;
 }
 
-export type PeerState =
+type PeerState =
   | { readonly kind: 'untried' | 'reachable' | 'self' }
   | { readonly kind: 'unreachable'; readonly reason: string; readonly hangs: boolean; readonly sinceMs: number };
 

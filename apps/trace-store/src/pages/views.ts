@@ -7,7 +7,7 @@ const DEEPEST_INDENT = 12;
 const COLOURS = 8;
 const UNKNOWN = 'unknown';
 
-export function formatMicros(micros: number): string {
+function formatMicros(micros: number): string {
   if (micros < 1000) return `${Math.round(micros)} µs`;
   return micros < 999_500 ? `${Number((micros / 1000).toPrecision(3))} ms` : `${(micros / 1_000_000).toFixed(2)} s`;
 }

@@ -7,7 +7,7 @@ import { judge, type Moment, type RunResult } from './result.js';
 
 const MOST_STEPS = 120;
 
-export type Recorded = Pick<
+type Recorded = Pick<
   RunResult,
   'expectations' | 'totals' | 'failures' | 'openedBreakers' | 'stages' | 'events' | 'timeline'
 >;

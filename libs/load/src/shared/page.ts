@@ -1,4 +1,4 @@
-export interface FareCounts {
+interface FareCounts {
   readonly live: number;
   readonly stale: number;
   /** Fares that could not be fetched and were not remembered. A route that has no fare is not among them. */

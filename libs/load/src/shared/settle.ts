@@ -1,4 +1,4 @@
-export interface Settling {
+interface Settling {
   /** Loads one page, and says whether it was live and every breaker closed. */
   readonly isWell: () => Promise<boolean>;
   readonly pause: (durationMs: number) => Promise<void>;
@@ -6,7 +6,7 @@ export interface Settling {
   readonly isCalledOff?: () => boolean;
 }
 
-export const SETTLE_LIMIT_MS = 15_000;
+const SETTLE_LIMIT_MS = 15_000;
 const PAUSE_MS = 250;
 const WELL_IN_A_ROW = 5;
 

@@ -8,7 +8,7 @@ export interface Point {
 }
 
 /** `x` and `y` are its middle. */
-export interface Box extends Point {
+interface Box extends Point {
   readonly width: number;
   readonly height: number;
 }

@@ -13,7 +13,7 @@ export const scopeKeys = {
   exceptPaths: z.array(pathPattern).describe('Ant patterns of paths that it leaves alone'),
 };
 
-export type ScopeRules = z.infer<z.ZodObject<typeof scopeKeys>>;
+type ScopeRules = z.infer<z.ZodObject<typeof scopeKeys>>;
 export type Scope = (context: Pick<Context, 'requestPath' | 'route'>) => boolean;
 
 const lowerCase = (segments: readonly string[]): string[] => segments.map((segment) => segment.toLowerCase());

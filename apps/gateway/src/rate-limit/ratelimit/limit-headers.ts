@@ -2,7 +2,7 @@ import type { HttpHeaders } from '#libs/core';
 import type { Count } from '../stores/counter-store.js';
 import type { Policy } from './policies.js';
 
-export type HeaderMode = 'NONE' | 'STANDARD' | 'VERBOSE';
+type HeaderMode = 'NONE' | 'STANDARD' | 'VERBOSE';
 
 /** A key can hold a whole path, and clients refuse a reply whose headers are too large. */
 const LONGEST_SUFFIX = 200;

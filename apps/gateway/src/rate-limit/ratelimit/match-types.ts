@@ -65,7 +65,7 @@ type TypeName = keyof typeof READERS;
 const NAMES = Object.keys(READERS) as TypeName[];
 const NEED_A_MATCHER: readonly TypeName[] = ['url_pattern', 'role', 'http_header'];
 
-export interface MatchType {
+interface MatchType {
   readonly name: TypeName;
   readonly matcher: string;
 }

@@ -10,7 +10,7 @@ import { addLimitHeaders, type Usage } from './limit-headers.js';
 import type { Policies, Policy } from './policies.js';
 import type { RatelimitSettings } from './ratelimit-settings.js';
 
-export interface RateLimitParts {
+interface RateLimitParts {
   readonly rules: RatelimitSettings;
   readonly policies: Policies;
   readonly originOf: OriginOf;

@@ -7,7 +7,7 @@ import { openRedisStore } from '../stores/live-store.js';
 import { MemoryStore } from '../stores/memory-store.js';
 import { ratelimitSettings } from './ratelimit-settings.js';
 
-export type RatelimitStore =
+type RatelimitStore =
   | { readonly kind: 'memory' }
   | { readonly kind: 'redis' }
   | { readonly kind: 'postgresql'; readonly url: string; readonly poolSize: number };

@@ -9,7 +9,7 @@ import type { RedisLimiterSettings } from './redis-limiter-settings.js';
 
 const REFUSAL = 'Access denied because of exceeding access rate!';
 
-export interface RedisLimiterParts {
+interface RedisLimiterParts {
   readonly rules: Pick<RedisLimiterSettings, 'redisKeyPrefix' | 'checkActionTimeout'>;
   readonly policies: readonly LimitingPolicy[];
   readonly originOf: OriginOf;

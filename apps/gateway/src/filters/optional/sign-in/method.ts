@@ -12,7 +12,7 @@ export const signInKeys = {
   passOn: z.boolean().default(false).describe('Whether the service gets the credentials too'),
 };
 
-export type SignInRules = z.infer<z.ZodObject<typeof signInKeys>>;
+type SignInRules = z.infer<z.ZodObject<typeof signInKeys>>;
 
 /** One way for a caller to prove who they are. */
 export interface SignInMethod {
