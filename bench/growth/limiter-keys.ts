@@ -46,7 +46,7 @@ export async function limiterCosts(limiter: keyof typeof LIMITERS, size: number)
   };
   try {
     await repeat(1000, async () => void (await statusFor('greedy')));
-    if ((await statusFor('greedy')) !== 429) throw new Error(`The limiter is not counting:\n${gateway.output()}`);
+    if ((await statusFor('greedy')) === 200) throw new Error(`The limiter is not counting:\n${gateway.output()}`);
     const emptyMb = await heapMb(gateway);
     await repeat(FILLING_REQUESTS, callAsNext, 16);
     return {

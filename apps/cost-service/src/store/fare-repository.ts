@@ -18,6 +18,19 @@ type WithTable = <T>(work: (table: Table<FareRow>) => Promise<T>) => Promise<T>;
 
 const MAX_ID = 2n ** 63n - 1n;
 
+/** The flight page asks this once for each flight, and TypeORM's query builder was a sixth of each answer's CPU. */
+const FIND_BY_ROUTE = `
+  SELECT id, instant_of_creation AS "instantOfCreation", airline,
+    departure_airport AS "departureAirport", arrival_airport AS "arrivalAirport", cost
+  FROM direct_flight_costs WHERE airline = $1 AND departure_airport = $2 AND arrival_airport = $3`;
+
+/** The parameters of FIND_BY_ROUTE, if the examples are one whole route and nothing else. */
+function soleRoute(examples: readonly Partial<Fare>[]): string[] | undefined {
+  const { airline, departureAirport, arrivalAirport, cost } = examples[0] ?? {};
+  if (examples.length > 1 || cost !== undefined) return undefined;
+  return airline && departureAirport && arrivalAirport ? [airline, departureAirport, arrivalAirport] : undefined;
+}
+
 function toItem({ id, instantOfCreation, airline, departureAirport, arrivalAirport, cost }: FareRow): Item<Fare> {
   return { id, instantOfCreation, fields: { airline, departureAirport, arrivalAirport, cost } };
 }
@@ -58,6 +71,8 @@ export class FareRepository implements Repository<Fare> {
 
   async findLike(examples: readonly Partial<Fare>[]): Promise<Item<Fare>[]> {
     if (examples.length === 0) return [];
+    const route = soleRoute(examples);
+    if (route) return (await this.withTable((table) => table.query<FareRow[]>(FIND_BY_ROUTE, route))).map(toItem);
     const search = { where: [...examples], order: { id: 'ASC' as const }, take: MOST_FOUND + 1 };
     return (await this.withTable((table) => table.find(search))).map(toItem);
   }

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { Board, PricedFlight } from '../board/flight-board.js';
 import { ConnectionClient, CostClient, type Paging } from '../clients.js';
 
@@ -40,13 +41,16 @@ function timeView(instant: string): object {
   };
 }
 
+/** Formatting a date is the dearest step in drawing the page, and the same flights are shown again and again. */
+const timeViews = new LRUCache<string, object>({ max: 2000, memoMethod: timeView });
+
 function rowView(flight: PricedFlight): object {
   const { airline, fare } = flight;
   return {
     ...flight,
     tailColour: [...airline].reduce((sum, character) => sum + character.charCodeAt(0), 0) % 6,
-    departure: timeView(flight.departureTime),
-    arrival: timeView(flight.arrivalTime),
+    departure: timeViews.memo(flight.departureTime),
+    arrival: timeViews.memo(flight.arrivalTime),
     age: fare.state === 'stale' ? ageText(fare.ageMs) : undefined,
   };
 }
