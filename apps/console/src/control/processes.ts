@@ -36,6 +36,8 @@ interface ProcessesState {
 
 const UNDER_COMPOSE =
   'Docker runs the processes here, and the console has no access to Docker. Use `docker compose stop`, `kill`, `start` or `up --scale`, or inject a crash.';
+const UNDER_KUBERNETES =
+  'Kubernetes runs the processes here, and the console has no access to it. Use `kubectl delete pod` or `kubectl scale`, or inject a crash.';
 const ON_ITS_OWN =
   'This console was not started by `tarmac up`, so there is no launcher to stop and start processes. A crash can still be injected.';
 
@@ -62,7 +64,8 @@ export class Processes {
   ) {
     const { port, token } = settings.bind(launcherSettings);
     this.launcher = port && token ? { port, token } : undefined;
-    const reason = settings.profiles.includes('docker') ? UNDER_COMPOSE : ON_ITS_OWN;
+    const isUnder = (profile: string): boolean => settings.profiles.includes(profile);
+    const reason = isUnder('kubernetes') ? UNDER_KUBERNETES : isUnder('docker') ? UNDER_COMPOSE : ON_ITS_OWN;
     this.latest = this.launcher ? { available: true, processes: [] } : { available: false, reason, processes: [] };
   }
 
