@@ -14,7 +14,11 @@ export async function run(): Promise<void> {
   const only = process.env['STEPS']?.split(',') ?? [''];
   console.log(`Seed ${seed}`);
   const rig = await Rig.start();
-  const traffic = new Traffic(rig.sandbox.url('gateway'), { pagesPerSecond: 4, writesPerSecond: 3, patienceMs: 45_000 });
+  const traffic = new Traffic(rig.sandbox.url('gateway'), {
+    pagesPerSecond: 4,
+    writesPerSecond: 3,
+    patienceMs: 45_000,
+  });
   try {
     const drill = new Drill(rig, traffic, OPTIONS);
     await drill.untilHealed();

@@ -14,7 +14,13 @@ const READINGS = 20;
 const OPTIONS = { freezeMs: 5000, staggerMs: 0, timeoutsMs: TIMEOUTS_MS, healLimitMs: 120_000 };
 /** The trace store grows by design until it is full. This one is full within the first quarter. */
 const SETTINGS = { 'zipkin.storage.mem.max-megabytes': 4 };
-const MEASURES = { heapMb: 'heap, MB', pssMb: 'PSS, MB', lastingPssMb: 'lasting PSS, MB', sockets: 'sockets', timers: 'timers' } as const;
+const MEASURES = {
+  heapMb: 'heap, MB',
+  pssMb: 'PSS, MB',
+  lastingPssMb: 'lasting PSS, MB',
+  sockets: 'sockets',
+  timers: 'timers',
+} as const;
 
 type History = Map<string, Vitals[]>;
 
@@ -27,10 +33,12 @@ function printGrowth(history: History): void {
   const measures = Object.keys(MEASURES) as (keyof Vitals)[];
   const series = (readings: Vitals[], measure: keyof Vitals): number[] => readings.flatMap((one) => one[measure] ?? []);
   const rounded = (value: number): number => Number(value.toFixed(1));
-  const cell = ({ early, late }: Growth): string => (Number.isFinite(late) ? `${rounded(early)} to ${rounded(late)}` : '');
+  const cell = ({ early, late }: Growth): string =>
+    Number.isFinite(late) ? `${rounded(early)} to ${rounded(late)}` : '';
   for (const measure of measures) {
     console.log(`Every reading of ${MEASURES[measure]}`);
-    for (const [name, readings] of history) console.log(`  ${name}: ${series(readings, measure).map(rounded).join(' ')}`);
+    for (const [name, readings] of history)
+      console.log(`  ${name}: ${series(readings, measure).map(rounded).join(' ')}`);
   }
   console.log();
   printTable(

@@ -97,13 +97,18 @@ export class Drill {
     }, healLimitMs);
   }
 
-  /** For the end, once the traffic has stopped: the stores against the ledgers, and the logs for stray errors. */
+  /** For the end, once the traffic has stopped: the stores against the ledgers. */
   async audit(): Promise<string[]> {
     const ledgers = Object.values(this.traffic.ledgers);
     const findings = await Promise.all(ledgers.map(async (ledger) => ledger.audit(await this.stored(ledger.kind))));
+    return findings.flat();
+  }
+
+  /** The lines that the apps logged about errors that nothing handled. */
+  strayErrors(): string[] {
     const logs = join(this.rig.sandbox.data, 'logs');
     const lines = readdirSync(logs).flatMap((name) => readFileSync(join(logs, name), 'utf8').split('\n'));
-    return [...findings.flat(), ...lines.filter((line) => /A background task failed|MaxListenersExceeded/.test(line))];
+    return lines.filter((line) => /A background task failed|MaxListenersExceeded/.test(line));
   }
 
   private async harm(step: Step): Promise<void> {
@@ -139,7 +144,7 @@ export class Drill {
     const { timeoutsMs } = this.options;
     const hung = outcomes.filter(({ errand, tookMs }) => tookMs > timeoutsMs[errand]);
     return [
-      ...hung.map(({ errand }) => `a ${errand} hung for more than ${timeoutsMs[errand]} ms`),
+      ...hung.map((outcome) => `${describeOutcome(outcome)} after more than ${timeoutsMs[outcome.errand]} ms`),
       ...outcomes.filter(({ status }) => !HONEST_STATUSES.includes(status)).map(describeOutcome),
     ];
   }

@@ -12,7 +12,7 @@ export function printStep({ step, requests, failed, slowestMs, failedUntilMs, pr
 /** Ends the traffic and prints the totals. Unlike a missed target, a broken promise fails the command. */
 export async function printVerdict(drill: Drill, traffic: Traffic, reports: readonly StepReport[]): Promise<void> {
   await traffic.stop();
-  const findings = await drill.audit();
+  const findings = [...(await drill.audit()), ...drill.strayErrors()];
   for (const finding of findings) console.log(`BROKEN: ${finding}`);
   const writes = Object.values(traffic.ledgers).map(
     ({ kind, sent, acknowledged }) => `${acknowledged.length} of ${sent} ${kind}s`,

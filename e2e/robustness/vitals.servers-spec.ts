@@ -25,7 +25,12 @@ it('sees the memory, sockets and timers that a process keeps, and not those that
   const reader = new VitalsReader();
   const peer = await serve(() => {});
   const leaky = await reader.probing(async () => startProcess(process.execPath, ['-e', LEAKY, String(peer.port)]));
-  onTestFinished(() => leaky.stop('SIGKILL').then(peer.close).then(() => reader.remove()));
+  onTestFinished(() =>
+    leaky
+      .stop('SIGKILL')
+      .then(peer.close)
+      .then(() => reader.remove()),
+  );
 
   const readings: Vitals[] = [];
   for (let leaks = 0; leaks < 8; leaks++) {
