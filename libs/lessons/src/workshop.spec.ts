@@ -27,7 +27,8 @@ function rig() {
   const sandbox: Sandbox = {
     clock: new ManualClock(),
     offset: 0,
-    instances: async (app = 'gateway') => [1, 2].map((port) => ({ app, address: `127.0.0.1:${port}`, url, runId: port + state.runId, actuator })),
+    instances: async (app = 'gateway') =>
+      [1, 2].map((port) => ({ app, address: `127.0.0.1:${port}`, url, runId: port + state.runId, actuator })),
     gatewayUrl: () => url,
     zipkinUrl: () => url,
     addFault: async (keys) => String(state.faults.push(keys)),
@@ -61,11 +62,16 @@ it("remembers the incident and the progress over a restart, and gives the studen
   await workshop.start(mystery, 14);
   const restarted = new Workshop(sandbox, folder);
   state.faults.push({ service: 'frontend', status: 500 });
-  expect(await restarted.check(mystery, { where: '2', what: 'errors' })).toMatchObject({ passed: false, message: expect.stringContaining('still runs') });
+  expect(await restarted.check(mystery, { where: '2', what: 'errors' })).toMatchObject({
+    passed: false,
+    message: expect.stringContaining('still runs'),
+  });
   state.runId = 'second';
   expect((await restarted.check(mystery, { where: 'localhost:2', what: 'errors' })).passed).toBe(true);
   expect(state.faults).toEqual([{ service: 'frontend', status: 500 }]);
-  expect(new Workshop(sandbox, folder).progress.lessons.filter(({ isPassed }) => isPassed)).toMatchObject([{ number: 12 }]);
+  expect(new Workshop(sandbox, folder).progress.lessons.filter(({ isPassed }) => isPassed)).toMatchObject([
+    { number: 12 },
+  ]);
 });
 
 it('cleans up after a lesson that was ended while the sandbox was down', async () => {
@@ -91,7 +97,9 @@ it('saves only the files of the lesson that is on, and keeps one that the apps r
   for (const name of ['../escape.yml', 'progress.json', 'constructor']) {
     await expect(workshop.save(routes, { name, text: 'x' })).rejects.toThrow('no such file');
   }
-  await expect(workshop.save(filters, { name: 'filters/pre/ApiKey.js', text: 'x' })).rejects.toThrow('Lesson 9 is not on');
+  await expect(workshop.save(filters, { name: 'filters/pre/ApiKey.js', text: 'x' })).rejects.toThrow(
+    'Lesson 9 is not on',
+  );
   expect(existsSync(join(folder.path, '../escape.yml'))).toBe(false);
   actuator.mockRejectedValue(new Error('gateway.yml, line 1'));
   const file = { name: 'config/gateway.yml', text: 'a: "Zürich' };
@@ -115,5 +123,8 @@ it.each([
   const { sandbox, folder } = rig();
   folder.write('progress.json', text);
   const { progress } = new Workshop(sandbox, folder);
-  expect([progress.lessons.filter(({ isPassed }) => isPassed).map(({ number }) => number), progress.current]).toEqual([passed, current]);
+  expect([progress.lessons.filter(({ isPassed }) => isPassed).map(({ number }) => number), progress.current]).toEqual([
+    passed,
+    current,
+  ]);
 });

@@ -1,16 +1,25 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Diagnosis, Visit } from '#libs/lessons';
+import type { Diagnosis, Output, Visit } from '#libs/lessons';
 import { withPlace } from '../commands/fault-commands.js';
-import type { Place, Tutor } from './tutor.js';
+import { Place, type PlaceOptions } from './place.js';
+import type { Tutor } from './tutor.js';
 
 function wholeNumber(text: string): number {
   if (/^\d{1,10}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('It must be a whole number.');
 }
 
+const placeOf = (self: Command): Place => new Place(self.optsWithGlobals<PlaceOptions>());
+
+async function visit(place: Place, requests: Visit): Promise<void> {
+  const { lines, traceId } = await place.api.call<Output>('POST', 'lessons/visit', requests);
+  console.log(lines.join('\n'));
+  if (traceId) console.log(`The slowest one's trace: ${place.console}/#/traces/${traceId}`);
+}
+
 /** The lessons are read only when one is asked for, so other commands start no slower. */
 async function tutorFor(self: Command): Promise<Tutor> {
-  return new (await import('./tutor.js')).Tutor(self.optsWithGlobals<Place>());
+  return new (await import('./tutor.js')).Tutor(placeOf(self));
 }
 
 export function addLessonCommands(program: Command, folder: (text: string) => string): void {
@@ -18,7 +27,7 @@ export function addLessonCommands(program: Command, folder: (text: string) => st
   const command = (usage: string, summary: string, isDefault: boolean = false): Command =>
     withPlace(lesson.command(usage, { isDefault }).description(summary), folder);
 
-  command('list', 'list the lessons, and which of them are passed', true).action(async (_: Place, self: Command) =>
+  command('list', 'list the lessons, and which of them are passed', true).action(async (_: PlaceOptions, self: Command) =>
     (await tutorFor(self)).list(),
   );
 
@@ -47,11 +56,11 @@ export function addLessonCommands(program: Command, folder: (text: string) => st
     .option('--per-second <n>', 'at this rate, whether or not answers come', wholeNumber)
     .option('--header <name=value>', 'with this header')
     .option('--app <app>', 'ask each instance of this app once, in place of the gateway')
-    .action(async (path: string | undefined, { times, atOnce, perSecond, header, app }: Visit, self: Command) =>
-      (await tutorFor(self)).visit({ path, times, atOnce, perSecond, header, app }),
+    .action((path: string | undefined, { times, atOnce, perSecond, header, app }: Visit, self: Command) =>
+      visit(placeOf(self), { path, times, atOnce, perSecond, header, app }),
     );
 
-  command('stop', 'end the lesson: remove its files and heal the sandbox').action(async (_: Place, self: Command) =>
+  command('stop', 'end the lesson: remove its files and heal the sandbox').action(async (_: PlaceOptions, self: Command) =>
     (await tutorFor(self)).stop(),
   );
 }

@@ -1,13 +1,6 @@
 import { join } from 'node:path';
 import { type Edit, type LessonView, sourceFile, type StepView } from '#libs/lessons';
-
-/** Where the reader's sandbox is. */
-export interface Reader {
-  readonly folder: string;
-  readonly console: string;
-  /** The whole line to type for these words. */
-  command(words: string): string;
-}
+import type { Place } from './place.js';
 
 const WIDTH = 100;
 const INDENT = '     ';
@@ -20,22 +13,22 @@ export function paragraph(text: string, lead: string = ''): string {
   return lead + lines.map((line) => line.trimEnd()).join(`\n${' '.repeat(lead.length)}`);
 }
 
-function editText({ file, from, to }: Edit, reader: Reader): string[] {
+function editText({ file, from, to }: Edit, place: Place): string[] {
   const lines = (verb: string, text: string): string[] => [verb, ...text.split('\n').map((line) => `  |${line}`)];
   const change = to.startsWith(`${from}\n`)
     ? [...lines('below', from), ...lines('add', to.slice(from.length + 1))]
     : to === ''
       ? lines('delete', from)
       : [...lines('replace', from), ...lines('with', to)];
-  return [`In ${join(reader.folder, file)}`, ...change].map((line) => INDENT + line);
+  return [`In ${join(place.data.lesson, file)}`, ...change].map((line) => INDENT + line);
 }
 
-function stepsText(steps: readonly StepView[], reader: Reader): string[] {
+function stepsText(steps: readonly StepView[], place: Place): string[] {
   return steps.map(({ text, command, edit }, index) =>
     [
       paragraph(text, `  ${index + 1}. `),
-      ...(command === undefined ? [] : [`${INDENT}$ ${reader.command(command)}`]),
-      ...(edit ? editText(edit, reader) : []),
+      ...(command === undefined ? [] : [`${INDENT}$ ${place.command(command)}`]),
+      ...(edit ? editText(edit, place) : []),
     ].join('\n'),
   );
 }
@@ -54,28 +47,28 @@ export function debrief({ predict, takeaway, further }: LessonView): string {
   ].join('\n\n');
 }
 
-export function lessonText(lesson: LessonView, reader: Reader, withAnswers: boolean): string {
+export function lessonText(lesson: LessonView, place: Place, withAnswers: boolean): string {
   const { number, predict, symptoms } = lesson;
   const check = `lesson check ${number}${symptoms ? ' --where <port> --what <symptom>' : ''}`;
   const list = (items: readonly string[]): string[] => (items.length === 0 ? [] : [items.join('\n')]);
   return [
-    `Lesson ${number}: ${lesson.title} (${lesson.minutes} min)\nNames of views and switches are the console's: ${reader.console}/#/lessons/${number}`,
+    `Lesson ${number}: ${lesson.title} (${lesson.minutes} min)\nNames of views and switches are the console's: ${place.console}/#/lessons/${number}`,
     ...lesson.idea.map((text) => paragraph(text)),
-    ...list(lesson.files.map((file) => `  ${join(reader.folder, file)}`)).map((files) =>
+    ...list(lesson.files.map((file) => `  ${join(place.data.lesson, file)}`)).map((files) =>
       section('Your files', [files]),
     ),
     section('Predict', [
       indented(`${predict.question} Decide before you read on.`),
       ...list(predict.options.map((option, index) => paragraph(option, `    ${letter(index)}) `))),
     ]),
-    section('Break', stepsText(lesson.break, reader)),
-    section('Observe', stepsText(lesson.observe, reader)),
+    section('Break', stepsText(lesson.break, place)),
+    section('Observe', stepsText(lesson.observe, place)),
     section('Fix', [
       ...lesson.task.map(indented),
       ...list(Object.entries(symptoms ?? {}).map(([word, meaning]) => `    ${word.padEnd(10)}${meaning}`)),
     ]),
-    ...(withAnswers ? [section('A solution', stepsText(lesson.solution, reader))] : []),
-    section('Check', [`${INDENT}$ ${reader.command(check)}`]),
+    ...(withAnswers ? [section('A solution', stepsText(lesson.solution, place))] : []),
+    section('Check', [`${INDENT}$ ${place.command(check)}`]),
     ...(withAnswers ? [debrief(lesson)] : []),
     section(
       'The code that does it',

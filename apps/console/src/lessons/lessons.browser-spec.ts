@@ -75,7 +75,9 @@ it('keeps its place and an unsaved edit during a look at the trace', async () =>
   await link.press('Enter');
   await shows(page.locator('.explanation'), 'The route "partner"');
   await page.goBack();
-  await eventually(async () => expect([place > 0, await scrolled(), await editor().inputValue()]).toEqual([true, place, text]));
+  await eventually(async () =>
+    expect([place > 0, await scrolled(), await editor().inputValue()]).toEqual([true, place, text]),
+  );
   await editor().press('Control+s');
   await shows(page.getByRole('alert'), /gateway\.yml, line \d+/);
   expect(onDisk()).toBe(text);
@@ -101,7 +103,9 @@ it('starts the mystery without giving it away, and takes a diagnosis', async () 
   await page.getByRole('link', { name: 'Overview' }).click();
   await shows(page.getByRole('navigation'), 'Lessons 12 is on');
   await shows(page.locator('.timeline'), 'Healed');
-  expect(await page.locator('.timeline, .active-faults, .verdict').allTextContents()).not.toContainEqual(expect.stringMatching(/\bfault/i));
+  expect(await page.locator('.timeline, .active-faults, .verdict').allTextContents()).not.toContainEqual(
+    expect.stringMatching(/\bfault/i),
+  );
   await page.getByRole('link', { name: /^Lessons/ }).click();
   await page.getByLabel('Where').selectOption({ label: `cost-service :${sandbox.port('cost-service-2')}` });
   await page.getByLabel('What').selectOption('errors');
@@ -112,8 +116,15 @@ it('starts the mystery without giving it away, and takes a diagnosis', async () 
 });
 
 it('lets no other site start a lesson or save a file', async () => {
-  for (const [method, path] of [['POST', '9/start'], ['PUT', '9/files'], ['POST', 'visit']]) {
-    const reply = await fetch(`${sandbox.url('console')}/api/lessons/${path}`, { method, headers: { origin: 'http://example.test' } });
+  for (const [method, path] of [
+    ['POST', '9/start'],
+    ['PUT', '9/files'],
+    ['POST', 'visit'],
+  ]) {
+    const reply = await fetch(`${sandbox.url('console')}/api/lessons/${path}`, {
+      method,
+      headers: { origin: 'http://example.test' },
+    });
     expect(reply.status).toBe(403);
   }
 });
