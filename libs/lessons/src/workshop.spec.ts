@@ -22,7 +22,7 @@ function rig() {
   onTestFinished(() => temp.remove());
   const folder = new LessonFolder(join(temp.path, "it's $& ${mine}"));
   const url = `http://127.0.0.1:${gateway.port}`;
-  const actuator = vi.fn(async (_method: string, _path: string): Promise<unknown> => ({}));
+  const actuator = vi.fn<(method: string, path: string) => Promise<unknown>>(async () => ({}));
   const state = { faults: [] as object[], runId: 'first' };
   const sandbox: Sandbox = {
     clock: new ManualClock(),

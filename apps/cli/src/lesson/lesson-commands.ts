@@ -27,8 +27,8 @@ export function addLessonCommands(program: Command, folder: (text: string) => st
   const command = (usage: string, summary: string, isDefault: boolean = false): Command =>
     withPlace(lesson.command(usage, { isDefault }).description(summary), folder);
 
-  command('list', 'list the lessons, and which of them are passed', true).action(async (_: PlaceOptions, self: Command) =>
-    (await tutorFor(self)).list(),
+  command('list', 'list the lessons, and which of them are passed', true).action(
+    async (_: PlaceOptions, self: Command) => (await tutorFor(self)).list(),
   );
 
   command('show <n>', 'print a lesson')
@@ -60,7 +60,7 @@ export function addLessonCommands(program: Command, folder: (text: string) => st
       visit(placeOf(self), { path, times, atOnce, perSecond, header, app }),
     );
 
-  command('stop', 'end the lesson: remove its files and heal the sandbox').action(async (_: PlaceOptions, self: Command) =>
-    (await tutorFor(self)).stop(),
+  command('stop', 'end the lesson: remove its files and heal the sandbox').action(
+    async (_: PlaceOptions, self: Command) => (await tutorFor(self)).stop(),
   );
 }

@@ -79,6 +79,20 @@ eureka:
     { path: 'libs/pool/src/host-health.ts', why: 'How a caller avoids a dead address meanwhile' },
   ],
 
+  /** Until the registry has the long leases, a check would pass on the short ones from before. */
+  async prepare(lab) {
+    const [registry] = await lab.instances('registry');
+    await lab.instances('cost-service', 2);
+    await lab.until(15_000, async () => {
+      const leases = leasesIn(await lab.ask(registry, LEASES.path));
+      need(
+        leases?.every(({ lastsSeconds }) => lastsSeconds === 90),
+        "The cost service has not taken up the lesson's lease. Does a setting of yours outrank it?",
+      );
+    });
+    return {};
+  },
+
   async check(lab) {
     const [registry] = await lab.instances('registry');
     const { length } = await lab.instances('cost-service', 2);

@@ -22,9 +22,9 @@ export const filters: Lesson = {
   files: {
     'config/gateway.yml':
       '# Where the gateway looks for your filters. Leave this as it is.\nzuul.filter.root: <filters>\n',
-    [FILE]: `// context.headers['some-name']      a header of the request, by its name in lower case
-// context.pathMatches('/some/**')   whether the path fits a pattern
-// context.fail(status, message)     refuses the request
+    [FILE]: `// context.headers['a-name']     a header, in lower case
+// context.pathMatches('/a/**')  does the path fit?
+// context.fail(status, text)    refuses the request
 export default {
   shouldFilter: (context) => true,
 

@@ -5,6 +5,7 @@ const PAGES = { times: 10 };
 const OUTAGE = { service: 'cost-service', status: 503 };
 /** The budget looks back 10 s, so a storm from just before the check may have spent it for that long. */
 const BUDGET_RETURNS_MS = 12_000;
+const ROUNDS_OF_A_STORM = 3;
 
 export const retries: Lesson = {
   id: 'retries',
@@ -82,22 +83,24 @@ hystrix.command.default.circuitBreaker.enabled: false
   async check(lab) {
     const page = await lab.livePage((seen) => `Even with no fault, the page gave: ${seen}`);
     const usual = (await lab.fareCallsBehind([page])).length * PAGES.times;
-    return lab.withFault(OUTAGE, async () => {
-      // This spends what the budget had saved up.
-      await lab.visit(PAGES);
-      const made = await lab.until(BUDGET_RETURNS_MS, async () => {
-        const { length } = await lab.fareCallsBehind(await lab.visit(PAGES));
+    const rounds: number[] = [];
+    const isCalm = (calls: number): boolean => calls <= usual * 1.5;
+    await lab.withFault(OUTAGE, () =>
+      lab.until(BUDGET_RETURNS_MS, async () => {
+        // A budget first spends what it has saved up, so one wild round is not yet a storm.
+        for (let round = 0; round < ROUNDS_OF_A_STORM; round++) {
+          rounds.unshift((await lab.fareCallsBehind(await lab.visit(PAGES))).length);
+          if (isCalm(rounds[0] ?? 0)) break;
+        }
         need(
-          length > usual,
+          rounds.some((calls) => calls > usual),
           'No call was tried again, so every small hiccup would now reach a visitor. Keep the retries and a budget above zero, and leave the breaker off.',
         );
-        return length;
-      });
-      need(
-        made <= usual * 1.5,
-        `In an outage ${usual} fare calls turned into ${made}. Which two settings limit the retries of all calls together?`,
-      );
-      return `In an outage ${usual} fare calls turned into ${made}: there are still retries, but no storm.`;
-    });
+      }),
+    );
+    const [made = 0] = rounds;
+    const seen = `In a lasting outage ${usual} fare calls turned into ${made}.`;
+    need(isCalm(made), `${seen} Which two settings limit the retries of all calls together?`);
+    return `${seen} There are still retries, but no storm.`;
   },
 };

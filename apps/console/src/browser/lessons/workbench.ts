@@ -65,7 +65,6 @@ function editor(number: number, { name, text: onDisk }: LessonFile): View {
   const field = {
     'aria-label': name,
     rows: text.split('\n').length + 1,
-    wrap: 'off',
     spellcheck: 'false',
     autocapitalize: 'off',
   };
