@@ -4,7 +4,7 @@ import { freePort } from './servers.js';
 
 export interface Cable {
   readonly port: number;
-  /** Drops every connection and refuses new ones. It also ends the cable, so a test's last call is this. */
+  /** Drops every connection and refuses new ones. A test ends with this, to free the port. */
   cut(): void;
   /** Connections stay open and carry nothing. Those that were jammed stay so, even after mending. */
   jam(): void;
