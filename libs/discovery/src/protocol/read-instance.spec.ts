@@ -21,10 +21,10 @@ it("fills in Eureka's defaults", () => {
 it('refuses any value in any field with a reason, or else reads back what it writes', () => {
   const field = fc.constantFrom(...Object.keys(writeInstance(readInstance(eurekaInstance('A', 'a')))));
   fc.assert(
-    fc.property(field, fc.jsonValue(), (name, value) => {
+    fc.property(field, fc.json(), (name, json) => {
       let info;
       try {
-        info = readInstance(eurekaInstance('A', 'a', { [name]: value }));
+        info = readInstance(eurekaInstance('A', 'a', { [name]: JSON.parse(json) }));
       } catch (error) {
         return void expect(error).toBeInstanceOf(CodedError);
       }
