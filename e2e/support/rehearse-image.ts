@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmdirSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { ROOT } from '#libs/testing';
@@ -11,10 +11,12 @@ export interface Stage {
   readonly env: Record<string, string>;
   user?: string;
   entrypoint?: string[];
+  /** Whom its processes run as, if not this one's user. */
+  account?: { uid: number; gid: number };
 }
 
 /** Stands in for the image's `node` user. Only root can become another user. */
-export const IMAGE_USER = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
+const IMAGE_USER = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
 const OWNER = `${IMAGE_USER?.uid ?? process.getuid?.()}:${IMAGE_USER?.gid ?? process.getgid?.()}`;
 
 const run = promisify(execFile);
@@ -34,11 +36,23 @@ async function copy(words: string[], stage: Stage, stages: Map<string, Stage>): 
 }
 
 /** Carries out the Dockerfile's steps under `folder`, on this machine's Node. Returns the last stage. */
-export async function rehearseImage(folder: string): Promise<Stage> {
+export const rehearseImage = (folder: string): Promise<Stage> => followDockerfile(folder, []);
+
+/** The image's variables and entrypoint around the built checkout, which spares a second install and build. */
+export async function checkoutAsImage(folder: string): Promise<Stage> {
+  const stage = await followDockerfile(folder, ['COPY', 'RUN', 'USER']);
+  const workdir = join(stage.root, stage.workdir);
+  rmdirSync(workdir);
+  symlinkSync(ROOT, workdir);
+  return stage;
+}
+
+async function followDockerfile(folder: string, skipped: readonly string[]): Promise<Stage> {
   const stages = new Map<string, Stage>();
   let stage!: Stage;
   for (const line of linesOf('Dockerfile').filter((text) => /^[^#\s]/.test(text))) {
-    const [instruction, ...words] = line.split(' ');
+    const [instruction = '', ...words] = line.split(' ');
+    if (skipped.includes(instruction)) continue;
     const rest = words.join(' ');
     switch (instruction) {
       case 'FROM':
@@ -61,6 +75,7 @@ export async function rehearseImage(folder: string): Promise<Stage> {
         break;
       case 'USER':
         stage.user = rest;
+        stage.account = IMAGE_USER;
         break;
       case 'ENTRYPOINT':
         stage.entrypoint = JSON.parse(rest);
