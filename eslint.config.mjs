@@ -51,7 +51,10 @@ export default defineConfig(
     files: tests,
     ignores: ['**/*.{js,mjs}'],
     rules: {
-      ...boundaries({ alsoAllowed: ['type:testing'], allow: ['^(\\.\\./)+(libs|apps)/[^/]+/test/.*'] }),
+      ...boundaries({
+        alsoAllowed: ['type:testing'],
+        allow: ['^(\\.\\./)+(libs|apps)/[^/]+/test/.*', '^(\\.\\./)+bench/stress/.*'],
+      }),
       '@typescript-eslint/no-explicit-any': 'off',
     },
   },

@@ -1,5 +1,6 @@
 import { throwDice } from '#libs/chaos';
-import { LAUNCHER, labelOf, type Target } from './rig.js';
+import { LAUNCHER } from '#libs/sandbox';
+import { labelOf, type Target } from './rig.js';
 
 export type Step =
   | { readonly harm: 'kill' | 'freeze' | 'restart'; readonly target: Target }

@@ -1,22 +1,18 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type HttpReply, httpRequest } from '#libs/core';
+import { httpRequest } from '#libs/core';
 import { identify, isRunning, type ProcessIdentity } from '#libs/processes';
 import { type ControlAddress, type Order, type ProcessStatus, sendOrder } from '#libs/sandbox';
 import { eventually, startRedis, type TestRedis, TestSandbox, withDescendants } from '#libs/testing';
 
-export type Settings = Readonly<Record<string, string | number | boolean>>;
+type Settings = Readonly<Record<string, string | number | boolean>>;
 export type Target = Pick<ProcessStatus, 'app' | 'port'>;
 
 export const REDIS = 'redis';
-export const LAUNCHER = 'launcher';
 export const labelOf = ({ app, port }: Target): string => `${app}:${port}`;
 
-export const get = (url: string, timeoutMs: number = 20_000): Promise<HttpReply> =>
-  httpRequest(url, { headers: { accept: 'application/json' }, timeoutMs });
-
 export async function getJson<T>(url: string): Promise<T> {
-  const { status, body } = await get(url);
+  const { status, body } = await httpRequest(url, { headers: { accept: 'application/json' }, timeoutMs: 20_000 });
   if (status !== 200) throw new Error(`${url} answered ${status}: ${body.toString().slice(0, 300)}`);
   return JSON.parse(body.toString()) as T;
 }
