@@ -2,7 +2,7 @@ import type { Writable } from 'node:stream';
 import { Inject, Injectable } from '@nestjs/common';
 import { type Live, messageOf } from '#libs/core';
 import { addressOf } from '#libs/pool';
-import { Platform, userSettings } from '#libs/service';
+import { controlSettings, Platform, userSettings } from '#libs/service';
 import { Control } from '../control/control.js';
 import { registeredApps } from '../control/sightings.js';
 import { Slider } from '../load/slider.js';
@@ -33,6 +33,7 @@ export class Screen {
   private readonly narrator: Narrator;
   private readonly latency = new RecentLatency();
   private readonly roster: Roster;
+  private readonly rules: Live<{ readonly token?: string }>;
   private readonly login: Live<{ readonly name: string; readonly password?: string }>;
   private snapshotFor: ((streamId: string) => Snapshot) | undefined;
   private stopRounds: (() => void) | undefined;
@@ -50,6 +51,7 @@ export class Screen {
       () => new Set(this.roster.watches.map(({ instance }) => instance.service)),
     );
     this.roster = new Roster(clock, (instance, activity) => this.narrator.activity(instance, activity));
+    this.rules = platform.settings.watch(controlSettings);
     this.login = platform.settings.watch(userSettings);
     const tellRegistry = (): void => {
       const listed = discovery.services().flatMap((service) => discovery.instances(service));
@@ -106,16 +108,21 @@ export class Screen {
     this.viewers.send(this.snapshotFor);
   }
 
-  /** The apps of a sandbox share their password with the console. */
+  /** The apps of a sandbox share their password with the console. One that has merely registered is not told it. */
   private presentInstances(): OwnInstance[] {
     const { name, password } = this.login.current;
     const prefix = password ? `//${encodeURIComponent(name)}:${encodeURIComponent(password)}@` : '//';
-    const consoles = registeredApps(this.platform.discovery)
+    const registered = registeredApps(this.platform.discovery, this.rules.current.token);
+    const sightings = [...registered, ...this.control.instances.of().map(({ sighting }) => sighting)];
+    const strangers = new Set(sightings.filter(({ isStranger }) => isStranger).map(({ actuatorUrl }) => actuatorUrl));
+    const consoles = registered
       .filter(({ service }) => service === this.platform.name)
       .map(({ service, address, actuatorUrl }) => ({ service, app: service, address, actuatorUrl, registered: true }));
     return [...this.control.instances.all(), ...consoles].map((each) => ({
       ...each,
-      actuatorUrl: each.actuatorUrl.replace(/\/\/(?![^/]*@)/, prefix),
+      actuatorUrl: strangers.has(each.actuatorUrl)
+        ? each.actuatorUrl
+        : each.actuatorUrl.replace(/\/\/(?![^/]*@)/, prefix),
     }));
   }
 
