@@ -1,7 +1,8 @@
 // No Docker engine takes part. Compose's parser checks the file, and the rest is a rehearsal on plain processes.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { APPS } from '#libs/sandbox';
 import { eventually, freePort, ROOT } from '#libs/testing';
 import { addFlight, faresOn, getJson, LIVE_FARES, loadPage } from '../support/flight-page.js';
 import { Rehearsal } from '../support/rehearsal.js';
@@ -13,7 +14,7 @@ const apps = Object.entries(services).filter(([, { build }]) => build);
 
 describe('docker-compose.yml', () => {
   it('runs every app, with real Zipkin in place of the trace store', () => {
-    const expected = readdirSync(join(ROOT, 'apps')).filter((app) => app !== 'cli' && app !== 'trace-store');
+    const expected = APPS.map(({ name }) => name).filter((app) => app !== 'trace-store');
     expect(new Set(apps.map(([, { command }]) => command?.[1]))).toEqual(new Set(expected));
     expect(services['zipkin']?.image).toMatch(/^openzipkin\/zipkin:/);
   });

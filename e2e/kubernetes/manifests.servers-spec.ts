@@ -1,8 +1,9 @@
 // No cluster takes part. Kustomize builds the manifests, and the API's own types and decoder check them.
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { APPS } from '#libs/sandbox';
 import { ROOT } from '#libs/testing';
 import { readServices } from '../compose/compose-file.js';
 import { containerOf, Manifests, selects } from './manifests.js';
@@ -40,7 +41,7 @@ describe("the API's types", () => {
 describe('the manifests', () => {
   it('run every app, replicated but for the console, from the image of this version', () => {
     const replicas = Object.fromEntries(manifests.apps.map((app) => [containerOf(app).args[1], app.spec.replicas]));
-    const apps = readdirSync(join(ROOT, 'apps')).filter((app) => app !== 'cli' && app !== 'trace-store');
+    const apps = APPS.map(({ name }) => name).filter((app) => app !== 'trace-store');
     expect(replicas).toEqual({ ...Object.fromEntries(apps.map((app) => [app, 2])), registry: 3, console: 1 });
     const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
     expect(new Set(manifests.apps.map((app) => containerOf(app).image))).toEqual(new Set([`tarmac:${version}`]));

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { definedSections, type SettingsSection } from '#libs/config';
 import { ROOT } from '#libs/testing';
@@ -6,9 +6,14 @@ import { ROOT } from '#libs/testing';
 /** A definition at a module's top level, which importing the module carries out. */
 const DEFINITION = /^(?:(?:export )?const \w+ = )?defineSettings\(/m;
 
+/** A service that `tarmac new` made is the user's, and so are its settings. */
+const isOurs = (group: string, path: string): boolean =>
+  !existsSync(join(ROOT, group, path.split(/[\\/]/)[0]!, 'service.json'));
+
 function sourceFilesIn(group: string): string[] {
   return readdirSync(join(ROOT, group), { recursive: true, encoding: 'utf8' })
     .filter((path) => /^[^\\/]+[\\/]src[\\/].*(?<!spec)\.ts$/.test(path) && !/^cli[\\/]/.test(path))
+    .filter((path) => isOurs(group, path))
     .sort()
     .map((path) => join(ROOT, group, path));
 }
