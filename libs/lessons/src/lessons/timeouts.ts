@@ -80,10 +80,12 @@ hystrix.command.flight-aggregation-frontend.circuitBreaker.enabled: false
     );
     const replies = await lab.withFault(SLOW, () => lab.visit(CROWD));
     const served = replies.filter((reply) => pageIn(reply)?.flights);
+    const lost = replies.length - served.length;
+    const refused = lost > 0 ? `, and ${lost} of ${replies.length} visitors got none` : '';
     const took = timeText(medianMs(served));
     need(
       medianMs(served) < 1500,
-      `With a slow cost service a page took ${took}, and ${replies.length - served.length} of ${replies.length} visitors got none. How long is the frontend willing to wait for a fare?`,
+      `With a slow cost service a page took ${took}${refused}. How long is the frontend willing to wait for a fare?`,
     );
     need(
       served.length === replies.length,
