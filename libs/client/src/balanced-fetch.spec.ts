@@ -76,6 +76,6 @@ it('never takes a name for an address', async () => {
 it('keeps state for a bounded number of names', async () => {
   const { outbound } = outboundWith({});
   const codeFor = (index: number) => outbound.fetch(`http://s${index}/`).catch(({ code }) => code);
-  for (let index = 0; index < 1000; index++) await codeFor(index);
-  expect([await codeFor(0), await codeFor(1000)]).toEqual(['COMMAND_EXCEPTION', 'TOO_MANY_SERVICES']);
+  for (let index = 0; index < 2000; index++) await codeFor(index);
+  expect([await codeFor(0), await codeFor(2000)]).toEqual(['COMMAND_EXCEPTION', 'TOO_MANY_SERVICES']);
 });

@@ -4,7 +4,15 @@ import type { Command, CommandError } from '#libs/breaker';
 import type { Settings } from '#libs/config';
 import type { Cancellation, Clock, Live, Logger } from '#libs/core';
 import type { Discovery, ServiceInstance } from '#libs/discovery';
-import { ANY_HOST_NAME, type HttpConnection, httpConnector, type HttpRequest, mapLive, Pool, type PoolCounters } from '#libs/pool';
+import {
+  ANY_HOST_NAME,
+  type HttpConnection,
+  httpConnector,
+  type HttpRequest,
+  mapLive,
+  Pool,
+  type PoolCounters,
+} from '#libs/pool';
 import type { Span, Tracing } from '#libs/tracing';
 import { type CallOptions, type CallSurroundings, HttpCall, type Resend, type ServiceResponse } from './http-call.js';
 import { RetryBudget } from './retry-budget.js';

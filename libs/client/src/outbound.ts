@@ -22,13 +22,12 @@ export interface OutboundOptions {
   readonly log?: Logger;
 }
 
-/** A service and its command stay for good, and the name in a URL may come from anywhere. */
-const MOST_FETCHED_SERVICES = 1000;
+/** A service and its command stay for good, and a name in a URL or in the registry may come from anywhere. */
+const MOST_SERVICES = 2000;
 
 /** Every call that leaves a process for another service: breaker, retry, choice of instance, pooled connection. */
 export class Outbound {
   private readonly services = new Map<string, HttpService>();
-  private readonly fetched = new Set<string>();
   private readonly directHosts: DirectHosts[] = [];
   private readonly surroundings: ServiceSurroundings;
   private readonly breakers: Breakers;
@@ -51,8 +50,14 @@ export class Outbound {
 
   /** @internal */
   service(serviceId: string): HttpService {
-    let service = this.services.get(serviceId);
-    if (!service) this.services.set(serviceId, (service = new HttpService(serviceId, this.surroundings)));
+    const known = this.services.get(serviceId);
+    if (known) return known;
+    if (this.services.size >= MOST_SERVICES) {
+      const message = `Cannot call ${serviceId}: one process may call ${MOST_SERVICES} services by name`;
+      throw new CodedError('TOO_MANY_SERVICES', message);
+    }
+    const service = new HttpService(serviceId, this.surroundings);
+    this.services.set(serviceId, service);
     return service;
   }
 
@@ -67,7 +72,7 @@ export class Outbound {
 
   /** `fetch` for URLs whose host is the name of a service, such as `http://fares/today`. */
   readonly fetch = (input: string | URL | Request, init?: RequestInit): Promise<Response> =>
-    balancedFetch(input, init, this.breakers, (id) => this.namedInUrl(id));
+    balancedFetch(input, init, this.breakers, (id) => this.service(id));
 
   /** @internal A way to fixed origins. Make one and keep it: it holds the connections. */
   direct(options: Live<DirectOptions>): DirectHosts {
@@ -99,14 +104,5 @@ export class Outbound {
     this.services.forEach((service) => service.close());
     this.directHosts.forEach((hosts) => hosts.close());
     return Promise.resolve();
-  }
-
-  private namedInUrl(serviceId: string): HttpService {
-    if (!this.fetched.has(serviceId) && this.fetched.size >= MOST_FETCHED_SERVICES) {
-      const message = `Cannot fetch from ${serviceId}: one process may call ${MOST_FETCHED_SERVICES} services by name`;
-      throw new CodedError('TOO_MANY_SERVICES', message);
-    }
-    this.fetched.add(serviceId);
-    return this.service(serviceId);
   }
 }

@@ -24,11 +24,11 @@ export function ribbonRoutingFilter({ outbound, commands, fallbacks, failureStat
     shouldFilter: ({ target, response }) => target?.kind === 'service' && !response,
     async run(context) {
       const { serviceId } = context.target as Extract<Target, { kind: 'service' }>;
-      const service = outbound.service(serviceId);
-      const resend = zuulResendOf(context.method, service.ribbon.current, context.route?.retryable ?? false);
-      if (resend === 'always' && context.body) await context.bufferBody();
-
       try {
+        const service = outbound.service(serviceId);
+        const resend = zuulResendOf(context.method, service.ribbon.current, context.route?.retryable ?? false);
+        if (resend === 'always' && context.body) await context.bufferBody();
+
         const result = await service.send(upstreamRequest(context), {
           command: commands.of(serviceId),
           resend,
