@@ -1,19 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Readable } from 'node:stream';
 
-/** A client that stops in the middle of its upload holds a place in a bulkhead, so it is not waited for for ever. */
-const UPLOAD_SILENCE_MS = 60_000;
-
-export function hasBody({ headers }: IncomingMessage): boolean {
-  return headers['transfer-encoding'] !== undefined || (headers['content-length'] ?? '0') !== '0';
-}
-
 /** The body as a stream of its own. A failed call destroys it, and the client's connection must live to hear why. */
 export function openBody(request: IncomingMessage): Readable {
-  const { socket } = request;
   const body = new PassThrough();
-  socket.setTimeout(UPLOAD_SILENCE_MS);
-  request.once('end', () => socket.setTimeout(0));
   request.once('close', () => request.complete || body.destroy(new Error('The client left during its upload')));
   body.on('error', () => {}).once('close', () => request.unpipe(body).resume());
   return request.pipe(body);

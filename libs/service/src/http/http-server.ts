@@ -1,7 +1,11 @@
 import { once } from 'node:events';
 import { createServer, IncomingMessage, type RequestListener, type Server, ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import { type Clock, CodedError, messageOf } from '#libs/core';
+import { type Clock, CodedError, messageOf, systemClock } from '#libs/core';
+import { hasBody, limitBodySilence } from './body-silence.js';
+
+/** Above the 20,000 clients that may wait for a push from a registry. */
+const MAX_CONNECTIONS = 30_000;
 
 const PROTOCOLS = ['websocket', 'tarmac-bus'];
 
@@ -23,11 +27,16 @@ class Request extends IncomingMessage {
   }
 }
 
-export function createHttpServer(listener: RequestListener): Server {
+export function createHttpServer(listener: RequestListener, clock: Clock = systemClock): Server {
   // An upload may take as long as it needs, while headers must come promptly. Idle connections stay open longer than
   // clients keep them, so that it is never we who close one just as it is reused.
   const limits = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: 72_000 };
-  return createServer({ ...limits, IncomingMessage: Request }, listener as RequestListener<typeof Request>);
+  const server = createServer({ ...limits, IncomingMessage: Request }, (request, response) => {
+    if (hasBody(request)) limitBodySilence(request, clock);
+    (listener as RequestListener<typeof Request>)(request, response);
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  return server;
 }
 
 /** Lets WebSocket handshakes reach the listener as ordinary requests, which it may refuse or answer with a 101. */
