@@ -53,7 +53,7 @@ export default defineConfig(
     rules: {
       ...boundaries({
         alsoAllowed: ['type:testing'],
-        allow: ['^(\\.\\./)+(libs|apps)/[^/]+/test/.*', '^(\\.\\./)+bench/stress/.*'],
+        allow: ['^(\\.\\./)+(libs|apps)/[^/]+/test/.*', '^(\\.\\./)+(bench/stress|e2e/support|tools)/.*'],
       }),
       '@typescript-eslint/no-explicit-any': 'off',
     },

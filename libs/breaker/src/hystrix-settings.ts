@@ -39,13 +39,10 @@ const requestCache = z.object({
 const commandSchema = z.object({
   execution: z.object({
     isolation: z.object({
-      strategy: z
-        .enum(['THREAD', 'SEMAPHORE'])
-        .optional()
-        .meta({
-          description: 'THREAD: a bulkhead that commands share, with an optional queue. SEMAPHORE: one of its own',
-          default: COMMAND.isolationStrategy,
-        }),
+      strategy: z.enum(['THREAD', 'SEMAPHORE']).optional().meta({
+        description: 'THREAD: a bulkhead that commands share, with an optional queue. SEMAPHORE: one of its own',
+        default: COMMAND.isolationStrategy,
+      }),
       thread: z.object({
         timeoutInMilliseconds: whole(1, 'How long a call may take, its time in the queue included', COMMAND.timeoutMs),
         interruptOnTimeout: flag('Whether a timeout aborts the work', COMMAND.interruptOnTimeout),
