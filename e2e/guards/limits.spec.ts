@@ -172,8 +172,8 @@ describe('a flight service', () => {
 });
 
 describe('apps that read what other programs say', async () => {
-  let answer = (_path: string): string => '';
-  const other = await serve((request, response) => response.end(answer(request.url!)));
+  let answer = (): string => '';
+  const other = await serve((_request, response) => response.end(answer()));
   afterAll(() => other.close());
 
   describe('the gateway', () => {
