@@ -1,4 +1,5 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { eventually } from './eventually.js';
@@ -88,7 +89,9 @@ export function launchApp(file: string, settings: Values, options: SpawnOptions 
 /** Starts a built app as a real process, on its own unless `settings` say otherwise, and waits until it serves. */
 export async function startApp(app: string, settings: Values = {}, options: SpawnOptions = {}): Promise<AppProcess> {
   const port = Number(settings['server.port'] ?? (await freePort()));
-  const started = launchApp(bundleOf(app), { ...settings, 'server.port': port }, options);
+  const isUsersOwn = existsSync(join(ROOT, 'apps', app, 'service.json'));
+  const file = isUsersOwn ? join(ROOT, 'dist', 'apps', app, 'src', 'main.js') : bundleOf(app);
+  const started = launchApp(file, { ...settings, 'server.port': port }, options);
   await untilStarted(app, started, /Started /, 80_000);
   return { ...started, port, url: `http://127.0.0.1:${port}` };
 }
