@@ -6,7 +6,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { TestSandbox, withDescendants } from '#libs/testing';
 import { cpuMs, pssMb } from './measure/process-usage.js';
-import { median, printTable, printTarget } from './measure/report.js';
+import { median, printTable, printTarget, sum } from './measure/report.js';
 import { cpuPerPage } from './sandbox/page-cost.js';
 import { processesOf } from './sandbox/processes.js';
 
@@ -18,8 +18,6 @@ interface Start {
   readonly wallMs: number;
   readonly cpuMs: number;
 }
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 async function startBare(): Promise<Start> {
   const beganMs = performance.now();

@@ -5,7 +5,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { httpRequest } from '#libs/core';
 import { TestSandbox, withDescendants } from '#libs/testing';
 import { cpuMs, pssMb } from './measure/process-usage.js';
-import { median, printTable, printTarget } from './measure/report.js';
+import { median, printTable, printTarget, sum } from './measure/report.js';
 
 const SMALL = 10_000;
 const LARGE = 100_000;
@@ -19,8 +19,6 @@ const SETTLE_MS = 4000;
 const NO_TIMEOUTS = 'hystrix.command.default.execution.timeout.enabled=false\nribbon.ReadTimeout=0\n';
 
 type Figures = Record<string, number>;
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 async function timed(work: () => Promise<unknown>): Promise<number> {
   const beganMs = performance.now();

@@ -24,3 +24,5 @@ export function printTarget(what: string, value: number, target: { atLeast: numb
   const wanted = 'atLeast' in target ? `at least ${target.atLeast}` : `at most ${target.atMost}`;
   console.log(`${isMet ? 'met   ' : 'MISSED'} ${what}: ${format(value)} (target: ${wanted})`);
 }
+
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import type { ProcessStatus } from '#libs/sandbox';
 import { eventually, ROOT, tempFolder, withDescendants } from '#libs/testing';
 import { pssMb } from '../measure/process-usage.js';
+import { sum } from '../measure/report.js';
 import { REDIS } from './rig.js';
 
 export interface Vitals {
@@ -26,8 +27,6 @@ function orZero(read: () => number): number {
     return 0;
   }
 }
-
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 function socketsOf(pid: number): number {
   const isSocket = (fd: string): number => Number(readlinkSync(`/proc/${pid}/fd/${fd}`).startsWith('socket:'));

@@ -37,3 +37,8 @@ export function parseBasicAuth(header: string | undefined): { name: string; pass
   const colon = pair.indexOf(':');
   return colon < 0 ? undefined : { name: pair.slice(0, colon), password: pair.slice(colon + 1) };
 }
+
+/** The value of an `Authorization` header. */
+export function basicAuth(name: string, password: string): string {
+  return `Basic ${Buffer.from(`${name}:${password}`).toString('base64')}`;
+}

@@ -1,8 +1,9 @@
+import { counted } from '#libs/core';
 import { APPS, findAmong } from '#libs/sandbox';
 import { type Lab, traceIdOf } from './lab/lab.js';
 import type { FaultKeys } from './lab/sandbox.js';
 import { headersOf, send, type Visit } from './lab/visit.js';
-import { callLines, counted, describeReply, leaseLines, replyLines } from './lab/words.js';
+import { callLines, describeReply, leaseLines, replyLines } from './lab/words.js';
 import { type Action, Hint } from './lesson.js';
 import type { Output } from './view.js';
 

@@ -31,5 +31,3 @@ export interface Connector<H extends Host, Connection> {
   /** Makes a primed connection ready for its first call. */
   warm?(connection: Connection): Promise<void>;
 }
-
-export { addressOf } from '#libs/core';

@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
 import { type ConfigFolder, fileTooLarge, type FolderFile, pathOfLocation, SettingsError } from '#libs/config';
-import { AntPattern, type Clock, CodedError, type Logger, messageOf } from '#libs/core';
+import { AntPattern, basicAuth, type Clock, CodedError, type Logger, messageOf } from '#libs/core';
 import type { ServerSettings } from '../server-settings.js';
 import { type Backend, type Coordinates, expandLocation, type Located } from './backend.js';
 import { type Commit, GitCopy } from './git-copy.js';
@@ -43,8 +43,7 @@ export class GitBackend implements Backend {
     this.gitDir = basedir
       ? join(pathOfLocation(basedir), `${name}.git`)
       : join(tmpdir(), `tarmac-config-${randomUUID()}`);
-    const login = Buffer.from(`${username ?? ''}:${password ?? ''}`).toString('base64');
-    const authorization = username || password ? `Basic ${login}` : undefined;
+    const authorization = username || password ? basicAuth(username ?? '', password ?? '') : undefined;
     const remote = { uri: uri.startsWith('file:') ? pathOfLocation(uri) : uri, authorization, timeoutMs: timeout };
     this.copy = new GitCopy(this.gitDir, remote, clock);
   }

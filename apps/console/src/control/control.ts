@@ -1,7 +1,7 @@
-import type { HttpHeaders } from '#libs/core';
+import { basicAuth, counted, type HttpHeaders } from '#libs/core';
 import { CONSOLE } from '#libs/sandbox';
 import { controlSettings, type Platform, userSettings } from '#libs/service';
-import { type ControlEvent, counted } from './events.js';
+import type { ControlEvent } from './events.js';
 import { Faults } from './faults.js';
 import { Instances } from './instances.js';
 import type { Sighting } from './member.js';
@@ -103,7 +103,7 @@ export class Control {
     const { name, password } = this.platform.settings.bind(userSettings);
     return {
       ...(token && { 'x-tarmac-token': token }),
-      ...(password && { authorization: `Basic ${Buffer.from(`${name}:${password}`).toString('base64')}` }),
+      ...(password && { authorization: basicAuth(name, password) }),
     };
   }
 

@@ -8,5 +8,3 @@ export interface ControlEvent {
 }
 
 export type Announce = (event: ControlEvent) => void;
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { describeDuration, parseFault, randomSeed } from '#libs/chaos';
-import type { Clock } from '#libs/core';
+import { type Clock, counted } from '#libs/core';
 import { appNameOf } from '#libs/sandbox';
 import { HttpError } from '#libs/service';
-import { type Announce, counted } from './events.js';
+import type { Announce } from './events.js';
 import { bareView, type FaultView, faultViews, keyOf, type Target, targetOf } from './fault-views.js';
 import type { Instances } from './instances.js';
 import { type Member, onEach } from './member.js';

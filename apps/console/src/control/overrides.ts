@@ -1,8 +1,8 @@
 import { type OverrideOrder, type OverrideReport, parseOverrideOrder } from '#libs/chaos';
-import { isSecretKey, MASK, maskUrl } from '#libs/core';
+import { counted, isSecretKey, MASK, maskUrl } from '#libs/core';
 import { appNameOf } from '#libs/sandbox';
 import { HttpError } from '#libs/service';
-import { type Announce, counted } from './events.js';
+import type { Announce } from './events.js';
 import type { Removal } from './faults.js';
 import type { Instances } from './instances.js';
 import { type Member, onEach } from './member.js';

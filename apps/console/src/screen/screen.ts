@@ -1,7 +1,6 @@
 import type { Writable } from 'node:stream';
 import { Inject, Injectable } from '@nestjs/common';
-import { type Live, messageOf } from '#libs/core';
-import { addressOf } from '#libs/pool';
+import { addressOf, type Live, messageOf } from '#libs/core';
 import { controlSettings, Platform, userSettings } from '#libs/service';
 import { Control } from '../control/control.js';
 import { registeredApps } from '../control/sightings.js';

@@ -1,4 +1,4 @@
-import { counted } from '#libs/core';
+import { counted, timeText } from '#libs/core';
 import { appNameOf } from '#libs/sandbox';
 import type { Finding, WaterfallRow } from '../screen/details.js';
 import { requestLine } from './waterfall.js';
@@ -21,11 +21,6 @@ const CAUSES = new Map([
 const onPort = (port: number | undefined): string => (port === undefined ? '' : ` on port ${port}`);
 const unique = (texts: readonly string[]): string[] => [...new Set(texts)];
 const isCall = ({ kind, peer, tags }: WaterfallRow): boolean => kind === 'CLIENT' && !!peer && !tags['db.system'];
-
-function timeText(ms: number): string {
-  if (ms < 1000) return `${Math.round(ms)} ms`;
-  return ms < 120_000 ? `${Number((ms / 1000).toFixed(1))} s` : `${Math.round(ms / 60_000)} min`;
-}
 
 function answer(root: WaterfallRow): Finding {
   const { 'http.status_code': status, 'error.cause': cause } = root.tags;

@@ -1,5 +1,5 @@
+import { addressOf } from '#libs/core';
 import type { Discovery, ServiceInstance } from '#libs/discovery';
-import { addressOf } from '#libs/pool';
 import { parseClusterExpression } from './cluster-expression.js';
 import type { ListedInstance } from './instance-file.js';
 import { parseAddress, streamUrl } from './stream-url.js';

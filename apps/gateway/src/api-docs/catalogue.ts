@@ -2,7 +2,7 @@ import { AntPattern, type Live, messageOf, parseJson } from '#libs/core';
 import type { HttpResponse } from '#libs/pool';
 import type { Platform } from '#libs/service';
 import { ServiceCredentials } from '../filters/optional/service-credentials.filter.js';
-import { SideCalls } from '../filters/optional/side-calls.js';
+import { SideCalls } from '../proxy/side-calls.js';
 import { guards, joinSegments, parsePath } from '../routing/request-path.js';
 import type { RouteTable } from '../routing/route-table.js';
 import { type Route, segmentsOf } from '../routing/route.js';

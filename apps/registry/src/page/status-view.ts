@@ -1,4 +1,4 @@
-import { isSecretKey, maskUrl } from '#libs/core';
+import { counted, isSecretKey, maskUrl } from '#libs/core';
 import { leasePath } from '#libs/discovery';
 import { groupByApp } from '../api/rendering.js';
 import type { ChangeKind } from '../leases/change-log.js';
@@ -48,7 +48,7 @@ function rowOf(lease: Lease): object {
 }
 
 function peerOf({ url, state, backlog }: Peer): object {
-  const problem = state.kind === 'unreachable' ? `${state.reason}; ${backlog} change(s) waiting` : undefined;
+  const problem = state.kind === 'unreachable' ? `${state.reason}; ${counted(backlog, 'change')} waiting` : undefined;
   return { url: maskUrl(url), state: state.kind, problem };
 }
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { counted, timeText } from '#libs/core';
 import type { Call } from './calls.js';
 import { leasesIn } from './leases.js';
 import { type Page, pageIn } from './page.js';
@@ -6,10 +7,6 @@ import { portOf } from './sandbox.js';
 import type { Reply } from './visit.js';
 
 const LONGEST_BODY = 400;
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
-export const timeText = (ms: number): string => (ms < 999.5 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`);
 
 export const medianMs = (timed: readonly { readonly ms: number }[]): number =>
   timed.map(({ ms }) => ms).sort((a, b) => a - b)[Math.floor(timed.length / 2)] ?? 0;

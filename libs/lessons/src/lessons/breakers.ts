@@ -1,5 +1,5 @@
+import { timeText } from '#libs/core';
 import { pageIn } from '../lab/page.js';
-import { timeText } from '../lab/words.js';
 import { type Lesson, need } from '../lesson.js';
 
 const FILE = 'config/flight-aggregation-frontend.yml';

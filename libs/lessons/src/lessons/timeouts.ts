@@ -1,5 +1,6 @@
+import { timeText } from '#libs/core';
 import { pageIn } from '../lab/page.js';
-import { medianMs, timeText } from '../lab/words.js';
+import { medianMs } from '../lab/words.js';
 import { type Lesson, need } from '../lesson.js';
 
 const FILE = 'config/flight-aggregation-frontend.yml';

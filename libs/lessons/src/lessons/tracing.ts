@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { timeText } from '#libs/core';
 import type { Lab } from '../lab/lab.js';
 import { pageIn } from '../lab/page.js';
-import { describeReply, timeText } from '../lab/words.js';
+import { describeReply } from '../lab/words.js';
 import { type Lesson, need } from '../lesson.js';
 
 const FILE = 'config/flight-aggregation-frontend.yml';
@@ -72,7 +73,7 @@ export const tracing: Lesson = {
     {
       text: 'The page takes over a second, although no call to the cost service takes much more than 100 ms.',
       run: { visit: {} },
-      shows: /1 × +\d\.\d s {2}200 20 flights/,
+      shows: /1 × +[\d.]+ s {2}200 20 flights/,
     },
     {
       text: 'Open that trace. Find the one call for the timetable, and then the stairs. How many steps have they? How much of each is spent in the database?',

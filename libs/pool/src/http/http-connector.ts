@@ -1,6 +1,7 @@
 import { connect, isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import { addressOf, type Connector, type Host } from '../host.js';
+import { addressOf } from '#libs/core';
+import type { Connector, Host } from '../host.js';
 import { transportFault } from '../transport-fault.js';
 import { type Dialler, HttpConnection } from './connection.js';
 import { exchange } from './exchange.js';

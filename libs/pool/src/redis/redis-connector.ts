@@ -1,6 +1,6 @@
 import type { Redis } from 'ioredis';
-import { type Clock, messageOf } from '#libs/core';
-import { addressOf, type Connector, type Host } from '../host.js';
+import { addressOf, type Clock, messageOf } from '#libs/core';
+import type { Connector, Host } from '../host.js';
 import { TransportError } from '../http/transport-error.js';
 import { transportFault } from '../transport-fault.js';
 import type { RedisAccess } from './redis-settings.js';

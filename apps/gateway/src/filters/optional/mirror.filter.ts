@@ -5,6 +5,7 @@ import { defineSettings, duration } from '#libs/config';
 import { messageOf } from '#libs/core';
 import type { HttpRequest, HttpResponse } from '#libs/pool';
 import type { Platform } from '#libs/service';
+import { type RemoteTarget, SideCalls } from '../../proxy/side-calls.js';
 import { upstreamRequest } from '../../proxy/upstream-request.js';
 import { targetOf } from '../../routing/route.js';
 import type { Context, GatewayFilter } from '../context.js';
@@ -13,7 +14,6 @@ import { headerMap, headerName } from '../header-settings.js';
 import { placed } from '../order.js';
 import { percentWheel } from './percent-wheel.js';
 import { scopeKeys, scopeOf } from './scope.js';
-import { type RemoteTarget, SideCalls } from './side-calls.js';
 
 /** Marks a copy. A request that has it is not copied again, so a mirror that leads back here makes no loop. */
 const MARK = 'x-mirrored';

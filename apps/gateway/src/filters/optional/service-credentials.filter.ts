@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { defineSettings, type SettingsView } from '#libs/config';
-import type { HttpHeaders } from '#libs/core';
+import { basicAuth, type HttpHeaders } from '#libs/core';
 import type { Platform } from '#libs/service';
 import type { Route, Target } from '../../routing/route.js';
 import type { GatewayFilter } from '../context.js';
@@ -37,7 +37,7 @@ const credentialsSettings = defineSettings(
 type Entry = z.infer<typeof entry>;
 
 function headersOf({ username, password, token, headers }: Entry): HttpHeaders {
-  const basic = username && `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+  const basic = username && basicAuth(username, password ?? '');
   const authorization = token ? `Bearer ${token}` : basic;
   return { ...headers, ...(authorization && { authorization }) };
 }

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
-import { extname } from 'node:path';
 import { z } from 'zod';
 import { defineSettings } from '#libs/config';
 import { AntPattern, messageOf } from '#libs/core';
+import { mediaTypeOfFile } from '#libs/pages';
 import type { Platform } from '#libs/service';
 import { guards, parsePath, type RequestPath } from '../../routing/request-path.js';
 import type { Context, GatewayFilter } from '../context.js';
@@ -13,24 +13,13 @@ import { pathPattern } from './scope.js';
 
 const LARGEST_FILE_BYTES = 2 ** 20;
 const TEXT = 'text/plain;charset=UTF-8';
-const TYPES: Readonly<Record<string, string>> = {
-  '.txt': TEXT,
-  '.html': 'text/html;charset=UTF-8',
-  '.css': 'text/css;charset=UTF-8',
-  '.js': 'text/javascript;charset=UTF-8',
-  '.json': 'application/json',
-  '.xml': 'application/xml',
-  '.svg': 'image/svg+xml',
-  '.png': 'image/png',
-  '.ico': 'image/x-icon',
-};
 
 const file = z.string().transform((path, context) => {
   try {
     const stats = statSync(path);
     if (!stats.isFile()) throw new Error('it is not a file');
     if (stats.size > LARGEST_FILE_BYTES) throw new Error(`it is larger than the limit of ${LARGEST_FILE_BYTES} bytes`);
-    return { bytes: readFileSync(path), type: TYPES[extname(path).toLowerCase()] ?? 'application/octet-stream' };
+    return { bytes: readFileSync(path), type: mediaTypeOfFile(path) };
   } catch (error) {
     context.addIssue({ code: 'custom', message: `it cannot be served: ${messageOf(error)}` });
     return z.NEVER;

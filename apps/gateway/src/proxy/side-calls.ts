@@ -2,8 +2,8 @@ import { type DirectHosts, Outbound } from '#libs/client';
 import { Cancellation, CodedError } from '#libs/core';
 import type { HttpRequest, HttpResponse } from '#libs/pool';
 import type { Platform } from '#libs/service';
-import { proxySettings, tlsOptions } from '../../proxy/proxy-settings.js';
-import type { Target } from '../../routing/route.js';
+import type { Target } from '../routing/route.js';
+import { proxySettings, tlsOptions } from './proxy-settings.js';
 
 export type RemoteTarget = Exclude<Target, { kind: 'forward' }>;
 
