@@ -4,12 +4,13 @@ import { createGunzip } from 'node:zlib';
 import type { Cancellation } from './cancellation.js';
 import { systemClock } from './clock.js';
 import { CodedError } from './errors.js';
+import { readUpTo } from './read-up-to.js';
 import { maskUrl } from './secrets.js';
 
 /** Header names are lower case. A repeated header is a list. */
 export type HttpHeaders = Record<string, string | string[]>;
 
-export interface HttpRequestOptions {
+interface HttpRequestOptions {
   readonly method?: string;
   readonly headers?: HttpHeaders;
   readonly body?: string | Uint8Array;
@@ -32,14 +33,10 @@ async function readBody(response: IncomingMessage, maxBytes: number, shownUrl: s
     source = response.pipe(createGunzip());
     response.on('error', (error) => source.destroy(error));
   }
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of source as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > maxBytes) throw new CodedError('REPLY_TOO_LARGE', `${shownUrl} sent more than ${maxBytes} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+  const body = await readUpTo(source, maxBytes);
+  if (body) return body;
+  source.destroy();
+  throw new CodedError('REPLY_TOO_LARGE', `${shownUrl} sent more than ${maxBytes} bytes`);
 }
 
 /**

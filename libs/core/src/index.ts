@@ -9,6 +9,7 @@ export { type Logger, silentLogger } from './logger.js';
 export { ManualClock } from './manual-clock.js';
 export { type HttpHeaders, type HttpReply, httpRequest } from './http-request.js';
 export { JsonTooLarge, MAX_JSON_VALUES, parseJson } from './parse-json.js';
+export { readUpTo } from './read-up-to.js';
 export { basicAuth, isSecretKey, MASK, maskUrl, parseBasicAuth, sameSecret } from './secrets.js';
 export { counted, timeText } from './words.js';
 export { batchWrite } from './write-batch.js';

@@ -3,7 +3,7 @@ export { loadPage } from './engine/load-page.js';
 export { Tally } from './engine/tally.js';
 export { readScenario, shippedScenarios } from './files/scenario-file.js';
 export { renderReport } from './report/report.js';
-export { actualText, measureText, outcomeText, ruleText, timeText } from './report/words.js';
+export { actualText, measureText, outcomeText, ruleText } from './report/words.js';
 export type { RunResult } from './run/result.js';
 export { type Progress, runScenario } from './run/run.js';
 export { failedPage, isHealthy, judgePage, type Page } from './shared/page.js';

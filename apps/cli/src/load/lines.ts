@@ -1,3 +1,4 @@
+import { timeText } from '#libs/core';
 import {
   actualText,
   measureText,
@@ -6,7 +7,6 @@ import {
   ruleText,
   type RunResult,
   type Scenario,
-  timeText,
 } from '#libs/load';
 
 const clockText = (atMs: number): string => {

@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
-import { AntPattern, Cancellation, type HttpHeaders, type Logger, messageOf } from '#libs/core';
+import { AntPattern, Cancellation, type HttpHeaders, type Logger, messageOf, readUpTo } from '#libs/core';
 import type { ServiceInstance } from '#libs/discovery';
 import { hasBody, type Platform, type ServedRequest } from '#libs/service';
 import { GatewayError } from '../gateway-error.js';
-import { bufferUpTo, openBody } from '../proxy/request-body.js';
+import { openBody } from '../proxy/request-body.js';
 import { checkedPath, guards, type RequestPath } from '../routing/request-path.js';
 import type { Resolution, RouteMatch, RouteTable } from '../routing/route-table.js';
 import { type Route, type Target, targetOf } from '../routing/route.js';
@@ -14,7 +14,7 @@ import { discard, type Reply, replyOf } from './reply.js';
 /** A filter that ships with the gateway. It sees more of the context than users' filters are promised. */
 export type GatewayFilter = Filter<Context>;
 
-export interface Surroundings {
+interface Surroundings {
   readonly platform: Pick<Platform, 'logger' | 'stopping'>;
   readonly table: RouteTable;
   readonly maxBufferedBytes: number;
@@ -108,7 +108,7 @@ export class Context implements RequestContext {
     const { body } = this;
     const { maxBufferedBytes } = this.surroundings;
     if (!(body instanceof Readable) || Number(this.headers['content-length']) > maxBufferedBytes) return body;
-    return (this.content = await bufferUpTo(body, maxBufferedBytes));
+    return (this.content = (await readUpTo(body, maxBufferedBytes)) ?? body);
   }
 
   async readBody(): Promise<Buffer> {
@@ -128,10 +128,8 @@ export class Context implements RequestContext {
     const { maxBufferedBytes } = this.surroundings;
     try {
       const { body } = response;
-      const whole = await (body instanceof Readable
-        ? bufferUpTo(body, maxBufferedBytes)
-        : body.bytes(maxBufferedBytes));
-      if (whole instanceof Readable) throw new Error(`it is larger than the limit of ${maxBufferedBytes} bytes`);
+      const whole = await (body instanceof Readable ? readUpTo(body, maxBufferedBytes) : body.bytes(maxBufferedBytes));
+      if (!whole) throw new Error(`it is larger than the limit of ${maxBufferedBytes} bytes`);
       return (response.body = whole);
     } catch (cause) {
       throw new GatewayError(502, `A filter could not read the reply: ${messageOf(cause)}`);

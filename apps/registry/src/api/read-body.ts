@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { CodedError, JsonTooLarge, messageOf, parseJson } from '#libs/core';
+import { CodedError, JsonTooLarge, messageOf, parseJson, readUpTo } from '#libs/core';
 import type { Call } from './exchange.js';
 import { readXml } from './xml.js';
 
@@ -31,18 +31,14 @@ export async function readBody({ headers, body }: Call, maxJsonBytes: number): P
 const tooLarge = (maxBytes: number): CodedError =>
   new CodedError('BODY_TOO_LARGE', `The body is larger than the limit of ${maxBytes} bytes`);
 
-function collect(body: Readable, maxBytes: number): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    body.on('data', (chunk: Buffer) => {
-      size += chunk.length;
-      if (size > maxBytes) reject(tooLarge(maxBytes));
-      else chunks.push(chunk);
-    });
-    body.on('end', () => resolve(Buffer.concat(chunks)));
-    body.on('error', () => reject(new CodedError('INVALID_BODY', 'The body was cut short')));
+async function collect(body: Readable, maxBytes: number): Promise<Buffer> {
+  const bytes = await readUpTo(body, maxBytes).catch(() => {
+    throw new CodedError('INVALID_BODY', 'The body was cut short');
   });
+  if (bytes) return bytes;
+  // A client that is still sending would not get to read the refusal.
+  body.resume();
+  throw tooLarge(maxBytes);
 }
 
 async function unzip(body: Buffer, maxBytes: number): Promise<Buffer> {

@@ -1,6 +1,6 @@
 import { sumOf } from '#libs/stats';
 import type { RunResult, Step } from '../run/result.js';
-import { measureText, timeText } from './words.js';
+import { measureText } from './words.js';
 
 interface Series {
   readonly label: string;
@@ -42,7 +42,7 @@ export const CHARTS: readonly Chart[] = [
       { label: 'median', look: 'solid', valueOf: ({ p50 }) => p50 },
       { label: 'p95', look: 'dashed', valueOf: ({ p95 }) => p95 },
     ],
-    text: timeText,
+    text: (value) => measureText('p50', value),
     leastTop: 20,
   },
   {

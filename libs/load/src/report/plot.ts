@@ -1,7 +1,7 @@
+import { timeText } from '#libs/core';
 import type { RunResult } from '../run/result.js';
 import type { Scenario } from '../shared/scenario.js';
 import { type Chart, roundUp } from './charts.js';
-import { timeText } from './words.js';
 
 // Every position is a percentage of the plot, so it takes any width while its text keeps its size.
 

@@ -1,9 +1,10 @@
+import { timeText } from '#libs/core';
 import { pageFile, pageStyles } from '#libs/pages';
 import type { Moment, RunResult } from '../run/result.js';
 import type { AppSettings, Measure, Scenario } from '../shared/scenario.js';
 import { CHARTS, topOf } from './charts.js';
 import { plot, spanOf, timeTicks } from './plot.js';
-import { actualText, measureText, outcomeText, ruleText, timeText } from './words.js';
+import { actualText, measureText, outcomeText, ruleText } from './words.js';
 
 const COLUMNS: readonly (readonly [Measure, string])[] = [
   ['failed', 'Failed'],

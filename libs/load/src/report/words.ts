@@ -1,3 +1,4 @@
+import { timeText } from '#libs/core';
 import type { RunResult, Verdict } from '../run/result.js';
 import { type Measure, UNIT_OF } from '../shared/scenario.js';
 
@@ -15,12 +16,6 @@ const LABEL_OF: Readonly<Record<Measure, string>> = {
   faultHits: 'calls hit by a fault',
 };
 
-export function timeText(durationMs: number): string {
-  if (durationMs < 1000) return `${Math.round(durationMs)} ms`;
-  if (durationMs < 120_000) return `${Number((durationMs / 1000).toFixed(2))} s`;
-  return `${Number((durationMs / 60_000).toFixed(1))} min`;
-}
-
 /** One failure among thousands must not read as 0%. */
 function shareText(share: number): string {
   if (share > 0 && share < 0.001) return '<0.1%';
@@ -30,7 +25,7 @@ function shareText(share: number): string {
 export function measureText(measure: Measure, value: number | null): string {
   if (value === null) return '–';
   if (UNIT_OF[measure] === 'count') return String(value);
-  return UNIT_OF[measure] === 'time' ? timeText(value) : shareText(value);
+  return UNIT_OF[measure] === 'time' ? timeText(value, 2) : shareText(value);
 }
 
 /** Such as `stale fares during “open”, at least 80%`. */

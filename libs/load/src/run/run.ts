@@ -21,7 +21,7 @@ export type Progress =
       readonly figures: Figures;
     };
 
-export interface RunOptions {
+interface RunOptions {
   readonly clock: Clock;
   readonly call: ConsoleCall;
   readonly loadPage: LoadPage;
