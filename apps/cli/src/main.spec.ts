@@ -39,6 +39,7 @@ it.each([
   ['new Seat_Map', /cannot be called "Seat_Map".*"seat-map"/],
   ['seed --flights 200001', /from 1 to 200000/],
   ['seed', /No sandbox is running.*tarmac up/],
+  ['lesson strat', /no lesson "strat"/],
   ['run gateway --data', /--data needs a folder/],
 ])('refuses `tarmac %s`', async (line, message) => {
   expect(await tarmac(...line.split(' '))).toEqual({ code: 1, output: expect.stringMatching(message) });
@@ -109,6 +110,12 @@ it('gives a folder to exactly one of several launchers that ask at once', async 
   const contenders = [1, 2, 3].map(() => node('--no-warnings', '--input-type=module', '-e', script, data.path));
   const outcomes = () => contenders.map((contender) => contender.output().trim()).sort();
   await eventually(() => expect(outcomes()).toEqual(['SANDBOX_RUNNING', 'SANDBOX_RUNNING', 'won']));
+});
+
+it('prints a lesson that is named by its number alone', async () => {
+  const shown = await tarmac('lesson', '3');
+  expect(shown).toEqual({ code: 0, output: expect.stringContaining('Load balancing') });
+  expect(shown).toEqual(await tarmac('lesson', 'show', '3'));
 });
 
 it('runs one app in the foreground with Spring-style arguments, under its service name', async () => {

@@ -27,8 +27,11 @@ export function addLessonCommands(program: Command, folder: (text: string) => st
   const command = (usage: string, summary: string, isDefault: boolean = false): Command =>
     withPlace(lesson.command(usage, { isDefault }).description(summary), folder);
 
-  command('list', 'list the lessons, and which of them are passed', true).action(
-    async (_: PlaceOptions, self: Command) => (await tutorFor(self)).list(),
+  command('list [n]', 'list the lessons, and which of them are passed; with a number, print that one', true).action(
+    async (number: string | undefined, _: PlaceOptions, self: Command) => {
+      const tutor = await tutorFor(self);
+      await (number === undefined ? tutor.list() : tutor.show(number, false));
+    },
   );
 
   command('show <n>', 'print a lesson')
