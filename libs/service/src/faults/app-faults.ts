@@ -92,6 +92,11 @@ export class AppFaults {
       // A fault that names no service is for all that can have it.
       if (isMeant && (fault.service || this.kinds().includes(fault.kind))) this.add(fault, `file-${index + 1}`);
     }
+    // An app cannot know which other names exist. Naming them lets a misspelt one be found.
+    const others = new Set(
+      this.inFile.flatMap(({ service = this.service }) => (service === this.service ? [] : service)),
+    );
+    if (others.size > 0) this.log.info(`Passing over the file's faults for other apps: ${[...others].join(', ')}`);
   }
 
   add(fault: Fault, id: string = randomBytes(3).toString('hex'), isHidden: boolean = false): ActiveFault {

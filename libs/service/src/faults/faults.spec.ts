@@ -43,6 +43,7 @@ it('starts with those faults of its file that are meant for it', async () => {
     enabled: true,
     faults: [{ id: 'file-1', hits: 1 }],
   });
+  expect(app.output()).toContain("Passing over the file's faults for other apps: other\n");
 });
 
 it('does not start with a broken file', async () => {
