@@ -3,7 +3,7 @@ import { silentLogger, sleep, systemClock as clock } from '#libs/core';
 import { EurekaClient } from '#libs/discovery';
 import { EurekaApi, eventually } from '#libs/testing';
 
-export interface Delays {
+interface Delays {
   readonly startMs: number[];
   readonly stopMs: number[];
 }

@@ -9,7 +9,7 @@ export type Step =
   /** All are stopped, then started in this order. */
   | { readonly harm: 'cold start'; readonly targets: readonly Target[] };
 
-export type Shuffle = <T>(items: readonly T[]) => T[];
+type Shuffle = <T>(items: readonly T[]) => T[];
 
 /** The same seed gives the same orders, on any machine. */
 export function shuffler(seed: number): Shuffle {

@@ -21,7 +21,7 @@ export interface Outcome {
   readonly detail?: string;
 }
 
-export interface TrafficOptions {
+interface TrafficOptions {
   readonly pagesPerSecond: number;
   /** Of each kind. */
   readonly writesPerSecond: number;

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { parse } from 'yaml';
 import { ROOT } from '#libs/testing';
 
-export interface Service {
+interface Service {
   readonly build?: object;
   readonly image?: string;
   readonly command?: string[];

@@ -1,4 +1,4 @@
-export interface FlightPage {
+interface FlightPage {
   readonly flights: readonly { readonly airline: string; readonly cost: string }[];
   readonly degraded: boolean;
   readonly notices: readonly object[];

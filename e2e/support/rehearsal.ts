@@ -4,7 +4,7 @@ import { type Postgres, startPostgres } from '#libs/postgres';
 import { freePort, startApp, startProcess, tempFolder, type TestProcess } from '#libs/testing';
 import type { Stage } from './rehearse-image.js';
 
-export interface Container {
+interface Container {
   /** What follows the image's entrypoint. */
   readonly args: readonly string[];
   readonly environment: Readonly<Record<string, string>>;

@@ -11,7 +11,7 @@ export function portProblem(port: number): Promise<string | undefined> {
   );
 }
 
-export interface PortProblem {
+interface PortProblem {
   readonly port: number;
   readonly message: string;
 }

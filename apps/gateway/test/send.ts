@@ -1,6 +1,6 @@
 import { type IncomingHttpHeaders, request } from 'node:http';
 
-export interface Received {
+interface Received {
   status: number;
   headers: IncomingHttpHeaders;
   bytes: Buffer;

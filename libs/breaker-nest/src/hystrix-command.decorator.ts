@@ -3,7 +3,7 @@ import { Breakers, type CommandError, type CommandOptions } from '#libs/breaker'
 import { CodedError } from '#libs/core';
 import { withCancellation } from './current-cancellation.js';
 
-export interface HystrixCommandOptions<Args extends unknown[]> extends CommandOptions {
+interface HystrixCommandOptions<Args extends unknown[]> extends CommandOptions {
   /** The method's name unless set. The group is the class's name unless set. */
   readonly commandKey?: string;
   /** A method of the same class. It gets the same arguments, and then the `CommandError`. */

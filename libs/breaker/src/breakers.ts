@@ -35,7 +35,7 @@ export interface StateChange extends Transition {
   readonly epochMs: number;
 }
 
-export interface BreakersOptions {
+interface BreakersOptions {
   readonly settings?: Settings;
   readonly clock?: Clock;
   readonly log?: Logger;

@@ -10,7 +10,7 @@ export interface Transition {
   readonly reason: string;
 }
 
-export interface CircuitHealth {
+interface CircuitHealth {
   readonly total: number;
   readonly errors: number;
   readonly errorPercentage: number;

@@ -3,12 +3,12 @@ import { z } from 'zod';
 import { type Clock, type Logger, messageOf, silentLogger, systemClock } from '#libs/core';
 
 /** Where replicas keep entries for each other. The Redis pool of `#libs/pool` is one. */
-export interface SharedStore {
+interface SharedStore {
   get(key: string): Promise<string | undefined>;
   set(key: string, value: string, ttlMs: number): Promise<void>;
 }
 
-export interface Sharing<T> {
+interface Sharing<T> {
   /** Without a store the cache is in memory only. */
   readonly store: SharedStore | undefined;
   /** Goes before each key in the store. */
@@ -21,7 +21,7 @@ export interface Sharing<T> {
   readonly waitMs?: number;
 }
 
-export interface LastGoodOptions<T> {
+interface LastGoodOptions<T> {
   readonly maxEntries: number;
   /** A second bound, which needs `sizeOf`. A value larger than this is not kept. */
   readonly maxBytes?: number;

@@ -3,7 +3,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { CodedError } from '#libs/core';
 import type { CommandEvent } from './command-metrics.js';
 
-export interface LoggedCall {
+interface LoggedCall {
   readonly commandKey: string;
   /** Such as `['Timeout', 'FallbackSuccess']`. */
   readonly events: readonly CommandEvent[];

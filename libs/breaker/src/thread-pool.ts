@@ -2,7 +2,7 @@ import type { Clock, Live } from '#libs/core';
 import { maxOf, RollingWindow, sumOf } from '#libs/stats';
 import type { ThreadPoolProperties } from './properties.js';
 
-export interface ThreadPoolStats {
+interface ThreadPoolStats {
   readonly active: number;
   readonly queued: number;
   readonly largest: number;

@@ -1,4 +1,4 @@
-export interface Rules {
+interface Rules {
   volume: number;
   percent: number;
   sleepMs: number;
@@ -10,7 +10,7 @@ export interface Rules {
   forceClosed: boolean;
 }
 
-export interface ModelCall {
+interface ModelCall {
   outcome: string;
   startedMs: number;
   isProbe: boolean;

@@ -3,7 +3,7 @@ import { describeFault } from './describe.js';
 import { randomSeed, throwDice } from './dice.js';
 import type { Fault, FaultReport } from './fault.js';
 
-export type Ending = 'removed' | 'expired' | 'spent';
+type Ending = 'removed' | 'expired' | 'spent';
 
 /** One fault's turn at one request. */
 export interface Hit {

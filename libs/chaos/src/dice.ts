@@ -1,7 +1,7 @@
 import { createHash, randomInt } from 'node:crypto';
 
 /** Two independent numbers from 0 up to, but without, 1. */
-export type Throw = readonly [chance: number, spread: number];
+type Throw = readonly [chance: number, spread: number];
 
 export const randomSeed = (): number => randomInt(2 ** 32);
 

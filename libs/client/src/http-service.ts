@@ -19,7 +19,7 @@ import { RetryBudget } from './retry-budget.js';
 import { poolOptions } from './ribbon-pool.js';
 import { type RibbonSettings, ribbonSettings } from './ribbon-settings.js';
 
-export interface SendOptions<Fallback = never> {
+interface SendOptions<Fallback = never> {
   readonly command: Command;
   readonly resend: Resend;
   /** Applies until the headers arrive. From then on, whoever reads the body ends the call. */
@@ -46,7 +46,7 @@ export interface ServiceSurroundings {
   readonly tls: () => ConnectionOptions | undefined;
 }
 
-export type ServiceCounters = PoolCounters & { readonly retries: RetryBudget['totals'] };
+type ServiceCounters = PoolCounters & { readonly retries: RetryBudget['totals'] };
 
 const discardBody = ({ body, socket }: ServiceResponse): void => {
   body.discard();

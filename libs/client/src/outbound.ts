@@ -12,7 +12,7 @@ import { DirectHosts, type DirectOptions } from './direct-hosts.js';
 import { HttpService, type Registry, type ServiceSurroundings } from './http-service.js';
 import { checkRibbonSettings } from './ribbon-settings.js';
 
-export interface OutboundOptions {
+interface OutboundOptions {
   readonly settings?: Settings;
   /** Without a registry, instances come from `<service>.ribbon.listOfServers`. */
   readonly discovery?: Registry;

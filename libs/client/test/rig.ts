@@ -9,7 +9,7 @@ import { Outbound } from '../src/index.js';
 export type Handler = (response: ServerResponse, request: IncomingMessage) => unknown;
 
 /** Generous, for tests in which time is not the point. */
-export const PATIENT = {
+const PATIENT = {
   'hystrix.command.default.execution.isolation.thread.timeoutInMilliseconds': 50_000,
   'ribbon.ReadTimeout': 50_000,
   'ribbon.ConnectTimeout': 50_000,

@@ -12,7 +12,7 @@ export interface Loaded {
 }
 
 /** Where settings come from. */
-export interface SettingsOrigin {
+interface SettingsOrigin {
   reload(): Promise<Loaded>;
   servers(): Promise<readonly string[]>;
   readonly health: HealthCheck;

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { DuplicateError, type Fields, type Store } from '../src/index.js';
 
-export interface StoreUnderTest<F extends Fields> {
+interface StoreUnderTest<F extends Fields> {
   /** Opens the same database each time. It is new at the first call. */
   open(): Promise<Store<F>>;
   /** Valid fields with this `airline`. Two with different `variant` numbers differ in every other field. */

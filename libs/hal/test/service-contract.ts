@@ -15,7 +15,7 @@ import { call } from './http.js';
 
 type Values = Record<string, string | number | boolean>;
 
-export interface ServiceUnderTest {
+interface ServiceUnderTest {
   readonly app: string;
   readonly path: string;
   make(airline: string, variant: number): object;

@@ -1,6 +1,6 @@
 export type { Attempt } from './attempt.js';
 export type { FailureKind, PoolCounters } from './counters.js';
-export type { Connector, Fault, Host, HostSupplier } from './host.js';
+export type { Connector, Fault, Host } from './host.js';
 export type { HttpConnection } from './http/connection.js';
 export { exchange, type HttpResponse } from './http/exchange.js';
 export { ANY_HOST_NAME, httpConnector } from './http/http-connector.js';

@@ -29,7 +29,7 @@ export interface Operation<H extends Host, Connection, T> {
   afterFailure?(error: unknown, kind: FailureKind): 'same' | 'other' | 'stop';
 }
 
-export interface PoolParts<H extends Host, Connection> {
+interface PoolParts<H extends Host, Connection> {
   /** Names the pool in errors and log lines. */
   readonly name: string;
   readonly hosts: HostSupplier<H>;

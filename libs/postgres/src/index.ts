@@ -1,1 +1,1 @@
-export { type Postgres, POSTGRES_LOGIN, type PostgresOptions, startPostgres } from './server.js';
+export { type Postgres, POSTGRES_LOGIN, startPostgres } from './server.js';

@@ -10,7 +10,7 @@ import { Cluster } from './cluster.js';
 /** An ordinary user that owns the database and may create others. Nobody can log in as the superuser. */
 export const POSTGRES_LOGIN = { username: 'tarmac', password: 'tarmac', database: 'tarmac' } as const;
 
-export interface PostgresOptions {
+interface PostgresOptions {
   /** Where the data lives. It is made when missing, and serves one server at a time. */
   readonly folder: string;
   /** Any free one, unless set. */

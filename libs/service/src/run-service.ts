@@ -12,7 +12,7 @@ import { releaseMemorySoon } from './release-memory.js';
 import { RunningPlatform } from './running-platform.js';
 import { lifecycleSettings, serverSettings, shutdownSettings } from './service-settings.js';
 
-export interface ServiceDefinition extends AppDefinition {
+interface ServiceDefinition extends AppDefinition {
   /** The default of `spring.application.name`. */
   readonly name: string;
   /** The default of `server.port`. */

@@ -18,7 +18,7 @@ const PORTS = {
   postgres: 9432,
 } as const;
 
-export interface StatusRow {
+interface StatusRow {
   readonly app: string;
   readonly port: number;
   readonly pid: number | null;

@@ -9,7 +9,7 @@ import type { TracingRules } from './tracing-settings.js';
 export type Sampling = 'yes' | 'no' | 'debug';
 
 /** What a caller said. B3 allows either part without the other. */
-export interface Incoming {
+interface Incoming {
   readonly parent?: SpanContext;
   readonly sampling?: Sampling;
 }

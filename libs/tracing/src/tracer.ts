@@ -24,7 +24,7 @@ import { DEBUG, REMOTE_HOST, REMOTE_NAME, REMOTE_PORT } from './zipkin-json.js';
 const BATCHING = { maxQueueSize: 8192, maxExportBatchSize: 512, scheduledDelayMillis: 500 };
 const SPAN_LIMITS = { attributeCountLimit: 64, attributeValueLengthLimit: 1024 };
 
-export interface TracerOptions {
+interface TracerOptions {
   readonly name: string;
   readonly settings: Settings;
   readonly log: Logger;

@@ -4,7 +4,7 @@ import { type Finding, ok, warning } from './finding.js';
 export type Answer =
   { readonly outcome: 'missing' | 'silent' } | { readonly outcome: 'succeeded' | 'failed'; readonly output: string };
 
-export type Ask = (program: string, ...args: string[]) => Promise<Answer>;
+type Ask = (program: string, ...args: string[]) => Promise<Answer>;
 
 const QUOTED_CHARACTERS = 200;
 

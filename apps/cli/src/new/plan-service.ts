@@ -5,14 +5,14 @@ import type { Part } from '#libs/sandbox';
 import { HIGHEST_PORT, LOWEST_PORT, SERVICE_FILE, type Workspace } from '../workspace/workspace.js';
 import { checkServiceName } from './service-name.js';
 
-export interface ServiceWish {
+interface ServiceWish {
   readonly name: string;
   readonly port?: number;
   /** The folder that the config server serves. */
   readonly configFolder: string;
 }
 
-export interface ServicePlan {
+interface ServicePlan {
   readonly port: number;
   /** The content of each new file, by its full path, in the order of writing. */
   readonly files: ReadonlyMap<string, string>;

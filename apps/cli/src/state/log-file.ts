@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 
-export const LOG_FILE_BYTES = 2 * 1024 * 1024;
+const LOG_FILE_BYTES = 2 * 1024 * 1024;
 const LONGEST_LINE = 16 * 1024;
 
 export interface LogEntry {

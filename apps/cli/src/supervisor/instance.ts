@@ -12,7 +12,7 @@ export interface Run {
   kill(): void;
 }
 
-export interface InstanceOptions {
+interface InstanceOptions {
   readonly label: string;
   readonly clock: Clock;
   readonly launch: () => Run;

@@ -7,7 +7,7 @@ import { Launcher } from './launcher.js';
 import { workspace } from '../workspace/workspace.js';
 
 /** Whoever is waiting for the sandbox: the terminal, or the `up --detach` that started this process. */
-export interface Audience {
+interface Audience {
   print(line: string): void;
   /** Called once, after the addresses have been printed. */
   onReady(): void;

@@ -4,7 +4,7 @@ import { Instance, type Run } from './instance.js';
 
 export const MOST_INSTANCES = 10;
 
-export interface SupervisorOptions {
+interface SupervisorOptions {
   readonly parts: readonly Part[];
   readonly offset: number;
   readonly clock: Clock;

@@ -11,7 +11,7 @@ import { launchedApps, platformApps, registeredApps } from './sightings.js';
 
 export type { ControlEvent } from './events.js';
 
-export interface Healed {
+interface Healed {
   readonly faults: number;
   readonly overrides: number;
   readonly started: readonly string[];

@@ -10,7 +10,7 @@ import { type Member, onEach } from './member.js';
 import { checkTarget, failureOf } from './refusals.js';
 import { StandingOrder } from './standing-order.js';
 
-export interface FaultsState {
+interface FaultsState {
   readonly faults: readonly FaultView[];
   readonly targets: readonly Target[];
 }

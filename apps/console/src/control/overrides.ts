@@ -13,7 +13,7 @@ interface OverrideView extends OverrideReport {
   readonly address: string;
 }
 
-export interface Forcing {
+interface Forcing {
   /** The caller, which holds the breaker. Every service that has one of that name, if left out. */
   readonly service?: string;
   readonly name: string;

@@ -12,7 +12,7 @@ export interface Target {
   readonly label: string;
 }
 
-export interface Targets {
+interface Targets {
   readonly byCluster: ReadonlyMap<string, readonly Target[]>;
   /** Clusters that have instances but are not in `clusterConfig`. */
   readonly unserved: ReadonlySet<string>;

@@ -14,7 +14,7 @@ const SERVICES_AT_ONCE = 16;
 /** Long enough that reloading the page is no load on the services, and short enough to show one that has come up. */
 const FRESH_MS = 3000;
 
-export interface Listed {
+interface Listed {
   readonly name: string;
   readonly route: Route;
 }

@@ -3,7 +3,7 @@ import type { Lease } from './lease.js';
 
 export type ChangeKind = 'registered' | 'updated' | 'overridden' | 'released' | 'cancelled' | 'evicted';
 
-export interface Change {
+interface Change {
   readonly kind: ChangeKind;
   readonly lease: Lease;
   readonly atMs: number;

@@ -9,7 +9,7 @@ import { SelfPreservation } from './self-preservation.js';
 
 export type Origin = 'client' | 'peer';
 
-export interface Heartbeat {
+interface Heartbeat {
   readonly origin: Origin;
   readonly lastDirtyTimestamp?: number;
   readonly overriddenStatus?: InstanceStatus;

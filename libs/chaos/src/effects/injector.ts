@@ -11,7 +11,7 @@ import { type Taggable, tagFaults } from './tag-faults.js';
 const MOST_HELD = 5000;
 
 /** A request, and the ways in which it can end. */
-export interface Victim {
+interface Victim {
   readonly path: string;
   readonly response: ServerResponse;
   readonly span: Taggable;

@@ -8,7 +8,7 @@ import { ConfigClient } from './config-client.js';
 import { decryptSources } from './decrypt-sources.js';
 import { fileSources, processSources } from './local-sources.js';
 
-export interface LoadOptions {
+interface LoadOptions {
   /** The app's name, unless `spring.application.name` gives another. */
   readonly name: string;
   /** The lowest source, flat or nested. */

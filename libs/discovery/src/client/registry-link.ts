@@ -11,7 +11,7 @@ import {
 
 export type Answer = Awaited<ReturnType<typeof httpRequest>>;
 
-export interface Call {
+interface Call {
   readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   /** Relative to a service URL. */
   readonly path: string;
@@ -24,7 +24,7 @@ export interface Call {
   readonly cancellation?: Cancellation;
 }
 
-export interface LinkOptions {
+interface LinkOptions {
   readonly servers: Live<{ readonly urls: readonly string[]; readonly timeoutMs: number }>;
   readonly clock: Clock;
   readonly log: Logger;

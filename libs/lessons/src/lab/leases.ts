@@ -20,7 +20,7 @@ const lease = z
   }));
 const application = z.object({ application: z.object({ instance: z.array(lease) }) });
 
-export type Lease = z.output<typeof lease>;
+type Lease = z.output<typeof lease>;
 
 /** Undefined unless the reply is the registry's record of one service. */
 export const leasesIn = ({ json }: Reply): Lease[] | undefined =>

@@ -17,7 +17,7 @@ export interface HttpResponse {
   readonly socket?: Duplex;
 }
 
-export interface ExchangeOptions {
+interface ExchangeOptions {
   /**
    * The longest silence: before the headers, and within a body of announced length. A body without one is a stream,
    * and may be silent for as long as its reader stays. Zero or less means no limit.

@@ -7,7 +7,7 @@ import { type Dialler, HttpConnection } from './connection.js';
 import { exchange } from './exchange.js';
 import { broken } from './transport-error.js';
 
-export interface HttpConnectOptions {
+interface HttpConnectOptions {
   /** Zero or less means no limit. */
   readonly connectTimeoutMs: number;
   readonly tls?: ConnectionOptions;

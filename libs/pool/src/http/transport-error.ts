@@ -1,6 +1,6 @@
 import { CodedError } from '#libs/core';
 
-export type TransportCode = 'CONNECT_FAILED' | 'CONNECT_TIMEOUT' | 'READ_TIMEOUT' | 'CONNECTION_BROKEN';
+type TransportCode = 'CONNECT_FAILED' | 'CONNECT_TIMEOUT' | 'READ_TIMEOUT' | 'CONNECTION_BROKEN';
 
 /** The network or the host failed, as opposed to the host answering with an error status. */
 export class TransportError extends CodedError<TransportCode> {

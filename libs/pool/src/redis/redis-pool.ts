@@ -12,7 +12,7 @@ import { classifyRedisError, redisConnector } from './redis-connector.js';
 import { type RedisServer, type RedisSettings, redisSettings } from './redis-settings.js';
 import { TopologyFollower } from './topology-follower.js';
 
-export interface RedisOptions {
+interface RedisOptions {
   /** The `<name>` of the `dyno.<name>.*` keys. */
   readonly name: string;
   readonly settings: Settings;
@@ -24,7 +24,7 @@ export interface RedisOptions {
   readonly log?: Logger;
 }
 
-export interface CommandOptions {
+interface CommandOptions {
   /** Whether the retry policy may send it again after it broke off. Not so for an INCR. */
   readonly idempotent?: boolean;
 }

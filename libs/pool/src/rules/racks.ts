@@ -2,7 +2,7 @@ import { dynoHash, hashedPart } from './dyno-hash.js';
 import type { Candidate, Choice, Rule } from './rule.js';
 import { roundRobin } from './simple-rules.js';
 
-export interface RackOptions {
+interface RackOptions {
   /** The rack that is asked first. Without one it is the rack of the first host. */
   readonly localRack?: string;
   /** When false, the remote racks come before the local one. */

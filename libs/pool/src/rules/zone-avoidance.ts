@@ -2,7 +2,7 @@ import { sumOf } from '#libs/stats';
 import type { Candidate, Choice, Rule } from './rule.js';
 import { availabilityFiltering } from './simple-rules.js';
 
-export interface ZoneAvoidanceOptions {
+interface ZoneAvoidanceOptions {
   readonly activeLimit?: number;
   /** The calls under way per host from which the busiest zone is avoided. */
   readonly triggeringLoad?: number;

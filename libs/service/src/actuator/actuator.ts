@@ -8,7 +8,7 @@ import type { Endpoint } from './endpoint.js';
 import { readBody } from './read-body.js';
 
 /** A path that belongs to the actuator: an endpoint's id (empty for the index) and what follows it. */
-export interface ActuatorPath {
+interface ActuatorPath {
   readonly id: string;
   readonly rest: string;
   /** Open even when the app asks for Basic auth, so that probes work. */

@@ -10,7 +10,7 @@ import { requestTracingSettings, userSettings } from '../service-settings.js';
 import { HttpError, sendError } from './replies.js';
 import type { RequestHandler, ServedRequest } from './served-request.js';
 
-export interface FrontDoorParts {
+interface FrontDoorParts {
   readonly platform: Platform;
   readonly tracer: Tracer;
   readonly actuator: Actuator;

@@ -31,7 +31,7 @@ export function settleActions(): void {
   answered.clear();
 }
 
-export interface Action extends Props {
+interface Action extends Props {
   readonly key: string;
   /** Why it cannot be used now. It keeps its place in the tab order, and says this when it is pressed. */
   readonly reason?: string;

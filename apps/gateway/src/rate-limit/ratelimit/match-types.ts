@@ -15,7 +15,7 @@ export interface Caller {
 }
 
 /** The value that a type adds to the key, or undefined when the request does not fit its matcher. */
-export type Reader = (caller: Caller) => string | undefined;
+type Reader = (caller: Caller) => string | undefined;
 
 const DECODED = { decodeUrl: true, removeSemicolonContent: true };
 
