@@ -71,7 +71,7 @@ describe('a rehearsal of `docker compose up`', () => {
   }
 
   beforeAll(async () => {
-    await rehearsal.open(rehearseImage);
+    await rehearsal.open(rehearseImage, services['mongo']!.command!);
     for (const [name, { environment }] of apps) {
       rehearsal.route(`${name}:${environment?.['SERVER_PORT']}`, await freePort());
     }

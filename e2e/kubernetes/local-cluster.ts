@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { MongoClient } from 'mongodb';
 import pg from 'pg';
 import { expect, vi } from 'vitest';
 import { eventually, freePort, startProcess, startRabbitMq, type TestProcess } from '#libs/testing';
@@ -29,7 +30,10 @@ export class LocalCluster {
   async open(moreSettings: Record<string, string>): Promise<void> {
     await this.startRabbitMq();
     await this.startRedis();
-    await this.rehearsal.open(checkoutAsImage);
+    const mongo = this.manifests.commandOf(this.manifests.workload('mongo'));
+    // MongoDB's image adds this flag, and the user, when its variables name one.
+    await this.rehearsal.open(checkoutAsImage, [...mongo.args, '--auth']);
+    await this.addMongoUser(mongo.environment);
     await this.setPostgresPassword();
     this.applySettings(moreSettings);
     for (const app of this.manifests.apps) await this.routeTo(app);
@@ -57,8 +61,6 @@ export class LocalCluster {
   async startPod(name: string, ordinal = 0): Promise<Pod> {
     const workload = this.manifests.workload(name);
     const { args, environment } = this.manifests.commandOf(workload);
-    // FerretDB's SQLite backend has no users.
-    environment['SPRING_DATA_MONGODB_URI'] &&= environment['SPRING_DATA_MONGODB_URI'].replace(/(?<=\/\/).*@/, '');
     const isNamed = workload.kind === 'StatefulSet';
     const port = isNamed ? this.rehearsal.portOf(podAddress(workload, ordinal)) : await freePort();
     const pod = {
@@ -122,6 +124,13 @@ export class LocalCluster {
 
   private routeServer(name: string, port: number): void {
     this.rehearsal.route(`${name}:${this.manifests.find(name, 'Service').spec.ports[0].port}`, port);
+  }
+
+  private async addMongoUser(environment: Record<string, string>): Promise<void> {
+    const { MONGO_INITDB_ROOT_USERNAME: createUser, MONGO_INITDB_ROOT_PASSWORD: pwd } = environment;
+    const client = new MongoClient(`mongodb://127.0.0.1:${this.rehearsal.portOf('mongo:27017')}`);
+    await client.db('admin').command({ createUser, pwd, roles: ['root'] });
+    await client.close();
   }
 
   private async setPostgresPassword(): Promise<void> {

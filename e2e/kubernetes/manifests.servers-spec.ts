@@ -116,7 +116,6 @@ describe('the manifests', () => {
     expect(Object.values(values).filter((value) => text.includes(value))).toEqual([]);
   });
 
-  // The rehearsal cannot show this, as its stand-in for MongoDB takes no password.
   it('give the connection service the login that MongoDB is set up with', () => {
     const environmentOf = (name: string) => manifests.commandOf(manifests.workload(name)).environment;
     const { MONGO_INITDB_ROOT_USERNAME: username, MONGO_INITDB_ROOT_PASSWORD: password } = environmentOf('mongo');

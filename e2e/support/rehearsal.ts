@@ -1,7 +1,7 @@
-import { chmodSync, mkdirSync } from 'node:fs';
+import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Postgres, startPostgres } from '#libs/postgres';
-import { freePort, startApp, startProcess, tempFolder, type TestProcess } from '#libs/testing';
+import { freePort, startApp, startMongo, startProcess, tempFolder, type TestProcess } from '#libs/testing';
 import type { Stage } from './rehearse-image.js';
 
 interface Container {
@@ -24,13 +24,11 @@ export class Rehearsal {
   private readonly running: { stop(): Promise<void> }[] = [];
 
   /** Builds the image, and starts the stand-ins for the images of MongoDB, PostgreSQL and Zipkin. */
-  async open(buildImage: (folder: string) => Promise<Stage>): Promise<void> {
+  async open(buildImage: (folder: string) => Promise<Stage>, mongoCommand: readonly string[]): Promise<void> {
     const { path } = this.temp;
     chmodSync(path, 0o755);
     this.image = await buildImage(path);
-    this.route('mongo:27017', await freePort());
-    mkdirSync(join(path, 'mongo'));
-    this.keep(startProcess('ferretdb-sqlite', [`127.0.0.1:${this.portOf('mongo:27017')}`, join(path, 'mongo')]));
+    this.route('mongo:27017', this.keep(await startMongo(mongoCommand)).port);
     this.postgres = this.keep(await startPostgres({ folder: join(path, 'postgres'), port: await freePort() }));
     this.route('postgres:5432', this.postgres.port);
     this.route('zipkin:9411', this.keep(await startApp('trace-store')).port);
@@ -76,7 +74,7 @@ export class Rehearsal {
     for (const [name, value] of Object.entries(environment)) {
       translated[name] = value
         .replaceAll('file:///', `file://${this.image.root}/`)
-        .replace(/(?<=\/\/)(?!localhost)[\w.-]+:\d+/g, (address) => `127.0.0.1:${this.portOf(address)}`);
+        .replace(/(?<=\/\/|@)(?!localhost|[^/]*@)[\w.-]+:\d+/g, (address) => `127.0.0.1:${this.portOf(address)}`);
     }
     for (const name of Object.keys(environment).filter((each) => each.endsWith('_HOST'))) {
       const portName = name.replace(/HOST$/, 'PORT');

@@ -1,60 +1,66 @@
 import { MongoClient, ObjectId } from 'mongodb';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { silentLogger, systemClock } from '#libs/core';
-import { eventually, freePort, startProcess, tempFolder, type TestProcess } from '#libs/testing';
+import { eventually, freePort, startMongo, startProcess, tempFolder, type TestMongo } from '#libs/testing';
 import { outageContract, repositoryContract, serviceContract } from '../../../../libs/hal/test/index.js';
 import { make, SERVICE, STORE } from '../../test/flights.js';
 import { openMongoStore } from './mongo-store.js';
 
-const temp = tempFolder();
-const port = await freePort();
-let ferretDb: TestProcess;
+// .ci/setup/ferretdb.sh builds this program.
+async function startFerretDb() {
+  const [temp, port] = [tempFolder(), await freePort()];
+  const started = startProcess('ferretdb-sqlite', [`127.0.0.1:${port}`, temp.path]);
+  await eventually(() => expect(started.output()).toContain('ready for connections'));
+  return { port, stop: () => started.stop().finally(() => temp.remove()) };
+}
 
-beforeAll(async () => {
-  // .ci/setup/ferretdb.sh builds this program.
-  ferretDb = startProcess('ferretdb-sqlite', [`127.0.0.1:${port}`, temp.path]);
-  await eventually(() => expect(ferretDb.output()).toContain('ready for connections'));
-});
-afterAll(async () => {
-  await ferretDb.stop();
-  temp.remove();
-});
-
-const uriOf = (database: string, on = port) => `mongodb://127.0.0.1:${on}/${database}`;
 const open = (uri: string) => openMongoStore({ uri, timeoutMs: 30_000, clock: systemClock, log: silentLogger });
 const FIRST_PAGE = { number: 0, size: 20, sort: [] };
 
-repositoryContract({ ...STORE, open: () => open(uriOf('contract')) });
-serviceContract(SERVICE, 'mongodb', () => ({
-  'spring.data.mongodb.uri': uriOf('service'),
-  'tarmac.database-timeout': '30s',
-}));
-outageContract(
-  SERVICE,
-  () => port,
-  (on) => ({ 'spring.data.mongodb.uri': uriOf('outage', on) }),
-);
+describe.each([
+  ['MongoDB', startMongo],
+  ['FerretDB', startFerretDb],
+])('on %s', (_name, start) => {
+  let server: TestMongo;
+  beforeAll(async () => {
+    server = await start();
+  });
+  afterAll(() => server.stop());
 
-it('ends up with one set of samples when instances start together', async () => {
-  const stores = await Promise.all([1, 2, 3].map(() => open(uriOf('together'))));
-  expect((await stores[0]!.repository.page(FIRST_PAGE)).total).toBe(4);
-  await Promise.all(stores.map((store) => store.close()));
-});
+  const uriOf = (database: string, on = server.port) => `mongodb://127.0.0.1:${on}/${database}`;
 
-it('takes over flights that Spring Data stored, and adds no samples to them', async () => {
-  const [_id, instantOfCreation, fields] = [new ObjectId(), new Date(), make('Spring Air', 1)];
-  const client = new MongoClient(uriOf('spring'));
-  await client
-    .db()
-    .collection('directFlightConnection')
-    .insertOne({ _id, _class: 'Flight', instantOfCreation, ...fields });
-  await client.close();
+  repositoryContract({ ...STORE, open: () => open(uriOf('contract')) });
+  serviceContract(SERVICE, 'mongodb', () => ({
+    'spring.data.mongodb.uri': uriOf('service'),
+    'tarmac.database-timeout': '30s',
+  }));
+  outageContract(
+    SERVICE,
+    () => server.port,
+    (on) => ({ 'spring.data.mongodb.uri': uriOf('outage', on) }),
+  );
 
-  const store = await open(uriOf('spring'));
-  const item = { id: _id.toHexString(), instantOfCreation, fields };
-  expect(await store.repository.page(FIRST_PAGE)).toEqual({ items: [item], total: 1 });
-  expect(await store.repository.get(item.id)).toEqual(item);
-  await store.close();
+  it('ends up with one set of samples when instances start together', async () => {
+    const stores = await Promise.all([1, 2, 3].map(() => open(uriOf('together'))));
+    expect((await stores[0]!.repository.page(FIRST_PAGE)).total).toBe(4);
+    await Promise.all(stores.map((store) => store.close()));
+  });
+
+  it('takes over flights that Spring Data stored, and adds no samples to them', async () => {
+    const [_id, instantOfCreation, fields] = [new ObjectId(), new Date(), make('Spring Air', 1)];
+    const client = new MongoClient(uriOf('spring'));
+    await client
+      .db()
+      .collection('directFlightConnection')
+      .insertOne({ _id, _class: 'Flight', instantOfCreation, ...fields });
+    await client.close();
+
+    const store = await open(uriOf('spring'));
+    const item = { id: _id.toHexString(), instantOfCreation, fields };
+    expect(await store.repository.page(FIRST_PAGE)).toEqual({ items: [item], total: 1 });
+    expect(await store.repository.get(item.id)).toEqual(item);
+    await store.close();
+  });
 });
 
 it('names the key of a URI that cannot work, and hides its password', async () => {
