@@ -8,10 +8,11 @@ import { uploadGrowthMb } from './gateway/upload.js';
 import { takeTurn, type Turn } from './gateway/wrk.js';
 import { median, printTable, printTarget } from './measure/report.js';
 
-const ROUNDS = 7;
+/** Many and short, since a shared machine's speed moves by half from one second to the next. */
+const ROUNDS = 24;
 /** Several, since 64 clients leaving at the end of a turn is a case that the compilers must have seen too. */
-const WARM_UP_ROUNDS = 3;
-const TURN_SECONDS = 2;
+const WARM_UP_ROUNDS = 6;
+const TURN_SECONDS = 1;
 
 /** The requests per second that one proxy must reach, as a part of another's. */
 const TARGETS: readonly (readonly [proxy: ProxyName, peer: ProxyName, atLeast: number])[] = [
@@ -66,7 +67,8 @@ function report(turns: Turns): void {
 async function takeTurns(proxies: ReadonlyMap<ProxyName, Server>): Promise<Turns> {
   const turns = new Map([...proxies.keys()].map((name) => [name, [] as Turn[]]));
   for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
-    for (const [name, proxy] of proxies) {
+    // Every other round runs backwards, so that no proxy always follows the same neighbour.
+    for (const [name, proxy] of round % 2 === 0 ? proxies : [...proxies].reverse()) {
       const turn = await takeTurn(proxy, TURN_SECONDS);
       if (round >= 0) turns.get(name)?.push(turn);
     }

@@ -1,9 +1,11 @@
-// What ten times the spans and ten times the limiter keys cost, on real processes.
+// What ten times the flights, spans and limiter keys cost, on real processes.
 import type { Costs } from './growth/costs.js';
+import { flightCosts } from './growth/flights.js';
 import { limiterCosts } from './growth/limiter-keys.js';
 import { spanCosts } from './growth/spans.js';
 import { printTable, printTarget } from './measure/report.js';
 
+const FLIGHTS = 10_000;
 const SPANS = 20_000;
 /** Ten times this is just within what a gateway remembers. */
 const KEYS = 9000;
@@ -29,6 +31,7 @@ async function compare(unit: string, size: number, costsAt: (size: number) => Pr
 }
 
 export async function run(): Promise<void> {
+  await compare('flights', FLIGHTS, flightCosts);
   await compare('spans', SPANS, spanCosts);
   await compare('keys', KEYS, async (size) => ({
     ...(await limiterCosts('Fixed windows', size)),
