@@ -17,7 +17,7 @@ export { EurekaApi, eurekaInstance } from './eureka.js';
 export { startRabbitMq, type TestRabbitMq } from './rabbitmq.js';
 export { gitRepository } from './git-repository.js';
 export { startRedis, type TestRedis } from './redis.js';
-export { startMongo, type TestMongo } from './mongo.js';
+export { startFerretDb, startMongo, type TestMongo } from './mongo.js';
 export { withDescendants } from './descendants.js';
 export { startEureka, startJava } from './java.js';
 export { type Cable, cableTo } from './cable.js';

@@ -1,18 +1,10 @@
 import { MongoClient, ObjectId } from 'mongodb';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { silentLogger, systemClock } from '#libs/core';
-import { eventually, freePort, startMongo, startProcess, tempFolder, type TestMongo } from '#libs/testing';
+import { startFerretDb, startMongo, type TestMongo } from '#libs/testing';
 import { outageContract, repositoryContract, serviceContract } from '../../../../libs/hal/test/index.js';
 import { make, SERVICE, STORE } from '../../test/flights.js';
 import { openMongoStore } from './mongo-store.js';
-
-// .ci/setup/ferretdb.sh builds this program.
-async function startFerretDb() {
-  const [temp, port] = [tempFolder(), await freePort()];
-  const started = startProcess('ferretdb-sqlite', [`127.0.0.1:${port}`, temp.path]);
-  await eventually(() => expect(started.output()).toContain('ready for connections'));
-  return { port, stop: () => started.stop().finally(() => temp.remove()) };
-}
 
 const open = (uri: string) => openMongoStore({ uri, timeoutMs: 30_000, clock: systemClock, log: silentLogger });
 const FIRST_PAGE = { number: 0, size: 20, sort: [] };
