@@ -1,4 +1,4 @@
-# The whole demo: `docker compose up`, then open http://localhost:8769/. See docs/compose.md.
+# The whole product: `docker compose up` prints the addresses once it is ready. See docs/compose.md.
 
 x-environment: &environment
   SPRING_PROFILES_ACTIVE: docker
@@ -12,6 +12,8 @@ x-environment: &environment
   TARMAC_FAULTS_ENABLED: 'true'
   TARMAC_FAULTS_FILE: ${FAULTS_FILE:-}
   NODE_OPTIONS: --max-old-space-size=256 --max-semi-space-size=8
+  # The C library would keep a heap for each thread, and give none of it back.
+  MALLOC_ARENA_MAX: '1'
 
 x-health-timing: &health-timing
   interval: 5s
@@ -19,24 +21,37 @@ x-health-timing: &health-timing
   retries: 6
   start_period: 120s
 
-x-app: &app
-  build: .
+x-started: &started
+  condition: service_started
+
+# An app waits for its peers by itself, so nothing waits for a health check. These are there first, and go last.
+x-servers: &servers
+  redis: { <<: *started, required: false }
+  rabbitmq: { <<: *started, required: false }
+
+x-platform: &platform
+  <<: *servers
+  zipkin: *started
+  config-server: *started
+  registry: *started
+
+x-app: &app # The service config-server builds it.
+  image: ${COMPOSE_PROJECT_NAME}-tarmac
+  pull_policy: never
+  # Only for a moment: the launcher becomes a user who can read the checkout.
+  user: root
   init: true
   restart: on-failure
-  mem_limit: 384m
-  volumes: ['./config:/app/config:ro']
+  # With room for the ten instances that the console can scale an app to.
+  mem_limit: 1g
+  attach: false
+  # The name of a stopped container is looked for on the internet, which may not be there.
+  dns_opt: ['timeout:1', 'attempts:2']
+  # `z` lets containers read a folder under SELinux.
+  volumes: [&config './config:/app/config:ro,z', &data 'data:/data']
   healthcheck:
     <<: *health-timing
-    test:
-      - CMD
-      - node
-      - -e
-      - >-
-        require('http').get({ host: '127.0.0.1', port: process.env.SERVER_PORT, path: '/actuator/health' },
-        (reply) => process.exit(reply.statusCode === 200 ? 0 : 1))
-
-x-healthy: &healthy
-  condition: service_healthy
+    test: [CMD, tarmac-health]
 
 x-cost-environment: &cost-environment
   <<: *environment
@@ -47,82 +62,111 @@ x-cost-environment: &cost-environment
 services:
   config-server:
     <<: *app
-    command: [run, config-server]
+    build: .
+    command: [supervise, config-server]
     environment:
       <<: *environment
+      COMPOSE_SERVICE: config-server
       SERVER_PORT: '8888'
-      SPRING_CLOUD_CONFIG_SERVER_NATIVE_SEARCH_LOCATIONS: file:///app/config
-      SPRING_CONFIG_LOCATION: file:///app/config
+      # It stops last, when there is no registry to tell.
+      EUREKA_CLIENT_SHOULD_UNREGISTER_ON_SHUTDOWN: 'false'
     ports: ['127.0.0.1:${CONFIG_PORT:-8888}:8888']
+    depends_on: *servers
+    develop:
+      watch:
+        - { action: rebuild, path: package-lock.json }
+        - { action: rebuild, path: libs }
+        - { action: rebuild, path: apps/frontend }
+        - { action: rebuild, path: apps/connection-service }
+        - { action: rebuild, path: apps/cost-service }
+        - { action: rebuild, path: apps/gateway }
 
   registry:
     <<: *app
-    command: [run, registry]
-    environment:
-      <<: *environment
-      SERVER_PORT: '8761'
+    command: [supervise, registry]
+    environment: { <<: *environment, COMPOSE_SERVICE: registry, SERVER_PORT: '8761' }
     ports: ['127.0.0.1:${REGISTRY_PORT:-8761}:8761']
-    depends_on: { config-server: *healthy }
+    depends_on: { config-server: *started }
 
   connection-service:
     <<: *app
-    command: [run, connection-service]
+    command: [supervise, connection-service]
     environment:
       <<: *environment
+      COMPOSE_SERVICE: connection-service
       SERVER_PORT: '9080'
       SPRING_DATA_MONGODB_URI: mongodb://mongo:27017/flights
     ports: ['127.0.0.1:${CONNECTION_PORT:-9080}:9080']
-    depends_on: { config-server: *healthy, mongo: *healthy }
+    depends_on: { <<: *platform, mongo: *started }
 
   cost-service:
     <<: *app
-    command: [run, cost-service]
-    environment:
-      <<: *cost-environment
-      SERVER_PORT: '8085'
+    command: [supervise, cost-service]
+    environment: { <<: *cost-environment, COMPOSE_SERVICE: cost-service, SERVER_PORT: '8085' }
     ports: ['127.0.0.1:${COST_PORT:-8085}:8085']
-    depends_on: { config-server: *healthy, postgres: *healthy }
+    depends_on: { <<: *platform, postgres: *started }
 
   # It publishes no port, so it can be multiplied: `docker compose up --scale cost-service-2=3`.
   cost-service-2:
     <<: *app
-    command: [run, cost-service]
-    environment:
-      <<: *cost-environment
-      SERVER_PORT: '9000'
-    depends_on: { config-server: *healthy, postgres: *healthy }
+    command: [supervise, cost-service]
+    environment: { <<: *cost-environment, COMPOSE_SERVICE: cost-service-2, SERVER_PORT: '9000' }
+    depends_on: { <<: *platform, postgres: *started }
 
   frontend:
     <<: *app
-    command: [run, frontend]
+    command: [supervise, frontend]
     environment:
       <<: *environment
+      COMPOSE_SERVICE: frontend
       SERVER_PORT: '8080'
       # The browser follows this link, so it has the published address.
       TARMAC_TRACE_URL: http://localhost:${ZIPKIN_PORT:-9411}/zipkin/traces/
-    depends_on: { registry: *healthy, connection-service: *healthy, cost-service: *healthy }
+    depends_on: { connection-service: *started, cost-service: *started }
 
   gateway:
     <<: *app
-    command: [run, gateway]
-    environment:
-      <<: *environment
-      SERVER_PORT: '8769'
+    command: [supervise, gateway]
+    environment: { <<: *environment, COMPOSE_SERVICE: gateway, SERVER_PORT: '8769' }
     ports: ['127.0.0.1:${GATEWAY_PORT:-8769}:8769']
-    depends_on: { frontend: *healthy }
+    depends_on: { frontend: *started }
 
+  # Runs every service that `tarmac new` has made in apps/, and builds one again when it is saved.
+  own-services:
+    <<: *app
+    command: [supervise]
+    environment: { <<: *environment, COMPOSE_SERVICE: own-services }
+    volumes: [*config, *data, './apps:/app/workspace/apps:ro,z']
+    depends_on: *platform
+
+  # The one whose output shows, and the place for commands: `docker compose exec console tarmac status`.
   console:
     <<: *app
-    command: [run, console]
+    attach: true
+    command: [supervise, console]
     environment:
       <<: *environment
+      COMPOSE_SERVICE: console
       SERVER_PORT: '7979'
       TARMAC_FAULTS_ENABLED: 'false'
+      # For the addresses that it prints.
+      GATEWAY_PORT: ${GATEWAY_PORT:-8769}
+      CONSOLE_PORT: ${CONSOLE_PORT:-7979}
+      ZIPKIN_PORT: ${ZIPKIN_PORT:-9411}
+      REGISTRY_PORT: ${REGISTRY_PORT:-8761}
+      CONFIG_PORT: ${CONFIG_PORT:-8888}
+    # Commands read scenarios from the checkout, and write reports and new services into it.
+    volumes: [*config, *data, '.:/checkout:z']
+    working_dir: /checkout
     ports: ['127.0.0.1:${CONSOLE_PORT:-7979}:7979']
-    depends_on: { registry: *healthy }
+    depends_on: { gateway: *started, cost-service-2: *started, own-services: *started }
+    healthcheck:
+      <<: *health-timing
+      test: [CMD, tarmac-health, /tmp/ready]
 
   postgres:
     image: postgres:18.0-alpine
+    attach: false
     environment: { POSTGRES_USER: tarmac, POSTGRES_PASSWORD: tarmac, POSTGRES_DB: tarmac }
     volumes: ['postgres:/var/lib/postgresql']
     ports: ['127.0.0.1:${POSTGRES_PORT:-9432}:5432']
@@ -134,6 +178,7 @@ services:
 
   mongo:
     image: mongo:7.0.14
+    attach: false
     command: [mongod, --quiet, --wiredTigerCacheSizeGB, '0.25']
     volumes: ['mongo:/data/db']
     ports: ['127.0.0.1:${MONGO_PORT:-9017}:27017']
@@ -145,6 +190,7 @@ services:
 
   zipkin:
     image: openzipkin/zipkin:3.5.1
+    attach: false
     environment: { JAVA_OPTS: -Xmx256m -XX:+ExitOnOutOfMemoryError, MEM_MAX_SPANS: '50000' }
     ports: ['127.0.0.1:${ZIPKIN_PORT:-9411}:9411']
     restart: on-failure
@@ -155,6 +201,7 @@ services:
 
   redis:
     image: redis:7.4.2-alpine
+    attach: false
     profiles: [redis]
     command: [redis-server, --save, '', --maxmemory, 64mb, --maxmemory-policy, volatile-lru]
     ports: ['127.0.0.1:${REDIS_PORT:-6379}:6379']
@@ -165,6 +212,7 @@ services:
 
   rabbitmq:
     image: rabbitmq:4.1.4-alpine
+    attach: false
     profiles: [rabbitmq]
     ports: ['127.0.0.1:${RABBITMQ_PORT:-5672}:5672']
     mem_limit: 512m
@@ -181,10 +229,15 @@ services:
       GATEWAY_URL: http://gateway:8769
       CONSOLE_URL: http://console:7979
       K6_NO_USAGE_REPORT: 'true'
-    volumes: ['./k6:/tarmac/k6:ro', './libs/load/src/shared:/tarmac/libs/load/src/shared:ro']
+    volumes:
+      - ./k6:/tarmac/k6:ro,z
+      - ./libs/showcase/flights/src/page:/tarmac/libs/showcase/flights/src/page:ro,z
+      - ./libs/workshop/load/src/shared:/tarmac/libs/workshop/load/src/shared:ro,z
     mem_limit: 1g
-    depends_on: { gateway: *healthy, console: *healthy, cost-service-2: *healthy }
+    depends_on: { console: { condition: service_healthy } }
 
 volumes:
   postgres:
   mongo:
+  # Lessons with their progress, and logs.
+  data:

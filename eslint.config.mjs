@@ -5,16 +5,22 @@ import ts from 'typescript-eslint';
 
 const tests = ['**/*spec.ts', '**/test/**', 'e2e/**', 'interop/**'];
 
+/** The folders of libs/. Each may import itself and those before it. */
+const GROUPS = ['base', 'transport', 'patterns', 'nest', 'showcase', 'workshop', 'public'].map(
+  (name) => `group:${name}`,
+);
+const PLAIN_GROUPS = ['group:base', 'group:transport', 'group:patterns', 'group:workshop'];
+
 /** The walls between projects. Each project's tags are in its project.json. */
 function boundaries({ alsoAllowed, allow = [] }) {
   const only = (sourceTag, tags) => ({ sourceTag, onlyDependOnLibsWithTags: [...tags, ...alsoAllowed] });
+  const plain = { bannedExternalImports: ['@nestjs/*', 'fastify'] };
+  const upTo = (group) => GROUPS.slice(0, GROUPS.indexOf(group) + 1);
   const depConstraints = [
-    { ...only('type:core', ['type:core']), bannedExternalImports: ['@nestjs/*', 'fastify'] },
-    only('type:nest', ['type:core', 'type:nest']),
-    only('type:app', ['type:core', 'type:nest']),
-    only('type:harness', ['type:core', 'type:nest', 'type:testing']),
+    ...GROUPS.map((group) => ({ ...only(group, upTo(group)), ...(PLAIN_GROUPS.includes(group) && plain) })),
+    only('type:app', GROUPS),
+    only('type:harness', [...GROUPS, 'type:testing']),
     only('type:testing', []),
-    only('scope:platform', ['scope:platform']),
   ];
   return {
     '@nx/enforce-module-boundaries': ['error', { depConstraints, allow, checkDynamicDependenciesExceptions: ['.*'] }],
@@ -26,12 +32,12 @@ export default defineConfig(
   js.configs.recommended,
   { plugins: { '@nx': nx } },
   {
-    files: ['**/*.{js,mjs}'],
-    languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
+    files: ['**/*.{js,mjs,cjs}'],
+    languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly', Buffer: 'readonly' } },
   },
-  { files: ['**/*.ts'], extends: [ts.configs.recommended] },
+  { files: ['**/*.{ts,tsx}'], extends: [ts.configs.recommended] },
   {
-    files: ['{apps,libs,bench}/**/*.ts'],
+    files: ['{apps,libs,bench}/**/*.{ts,tsx}'],
     ignores: tests,
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { project: 'tsconfig.source.json', tsconfigRootDir: import.meta.dirname } },
@@ -43,9 +49,9 @@ export default defineConfig(
     },
   },
   {
-    files: ['apps/console/src/browser/**/*.ts'],
+    files: ['apps/console-page/**/*.{ts,tsx}'],
     ignores: tests,
-    languageOptions: { parserOptions: { project: 'apps/console/src/browser/tsconfig.json' } },
+    languageOptions: { parserOptions: { project: 'apps/console-page/tsconfig.json' } },
   },
   {
     files: tests,
@@ -53,7 +59,7 @@ export default defineConfig(
     rules: {
       ...boundaries({
         alsoAllowed: ['type:testing'],
-        allow: ['^(\\.\\./)+(libs|apps)/[^/]+/test/.*', '^(\\.\\./)+(bench/stress|e2e/support|tools)/.*'],
+        allow: ['^(\\.\\./)+(libs|apps)/.+/test/.*', '^(\\.\\./)+(bench/stress|e2e/support|tools)/.*'],
       }),
       '@typescript-eslint/no-explicit-any': 'off',
     },

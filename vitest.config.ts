@@ -1,8 +1,14 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import tsconfig from './tsconfig.base.json' with { type: 'json' };
 
-const libs = fileURLToPath(new URL('libs', import.meta.url)).replaceAll('\\', '/');
+const alias = Object.entries(tsconfig.compilerOptions.paths).map(([name, [path = '']]) => ({
+  find: new RegExp(`^${name.replace('*', '([^/]+)')}$`),
+  replacement: fileURLToPath(new URL(path, import.meta.url))
+    .replaceAll('\\', '/')
+    .replace('*', '$1'),
+}));
 
 const patient = { testTimeout: 120_000, hookTimeout: 180_000 };
 /** One file at a time, where a sandbox should have the machine to itself. */
@@ -24,11 +30,13 @@ const suites = [
   { name: 'browser', include: ['{apps,libs,e2e}/**/*.browser-spec.ts'], ...inPairs },
   // Scenarios run against the clock, so a stall of the machine can spoil one. A fault in the code spoils both tries.
   { name: 'scenarios', include: ['e2e/**/*.scenario-spec.ts'], ...serial, testTimeout: 180_000, retry: 1 },
+  // The first file builds the image.
+  { name: 'compose', include: ['e2e/**/*.compose-spec.ts'], ...serial, testTimeout: 300_000, hookTimeout: 900_000 },
   { name: 'interop', include: ['interop/**/*.spec.ts'], ...inPairs },
 ];
 
 export default defineConfig({
-  resolve: { alias: [{ find: /^#libs\/([^/]+)$/, replacement: `${libs}/$1/src/index.ts` }] },
+  resolve: { alias },
   test: {
     projects: suites.map((suite, groupOrder) => ({
       extends: true,

@@ -3,8 +3,8 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { messageOf } from '#libs/core';
 
 const SUFFIX = '.bench.js';
-/** These take 10 minutes or more. */
-const ONLY_BY_NAME = ['faults', 'soak'];
+/** Two need a second checkout, and the others take 10 minutes or more. */
+const ONLY_BY_NAME = ['baseline', 'compose', 'faults', 'soak'];
 
 const known = readdirSync(new URL('.', import.meta.url))
   .filter((file) => file.endsWith(SUFFIX))

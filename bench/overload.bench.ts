@@ -1,7 +1,8 @@
 // Three times the pages that the sandbox can serve, with its load shedding as shipped and without. See docs/robustness.md.
 import { setTimeout as delay } from 'node:timers/promises';
 import { systemClock as clock } from '#libs/core';
-import { Arrivals, isHealthy, loadPage, Tally, type Visit } from '#libs/load';
+import { isHealthy } from '#libs/flights/page';
+import { Arrivals, loadPage, Tally, type Visit } from '#libs/load';
 import { TestSandbox } from '#libs/testing';
 import { printTable, printTarget } from './measure/report.js';
 import { tellConsole } from './stress/rig.js';

@@ -57,6 +57,17 @@ function reportLoad(small: Pair, large: Pair): void {
   printTarget('memory, 10,000 over 1,000', large[0].megabytes / small[0].megabytes, { atMost: 10 });
 }
 
+/** A client's heartbeat is answered ahead of Nest. A peer's does the same work in a controller. */
+async function compareWithController(tarmac: Fleet): Promise<void> {
+  await tarmac.beat(WARM_UP_SECONDS.tarmac, 'peer');
+  const ratios: number[] = [];
+  for (let turn = 0; turn < TURNS; turn++) {
+    const raw = await tarmac.beat(TURN_SECONDS);
+    ratios.push((await tarmac.beat(TURN_SECONDS, 'peer')).cpuMicros / raw.cpuMicros);
+  }
+  printTarget('CPU per heartbeat, controller over raw path', median(ratios), { atLeast: 1.2 });
+}
+
 async function compare(tarmac: Fleet, spring: Fleet): Promise<void> {
   await Promise.all([tarmac.growTo(1000), spring.growTo(1000)]);
   const [springDelays] = await Promise.all([
@@ -87,6 +98,7 @@ async function compare(tarmac: Fleet, spring: Fleet): Promise<void> {
   );
   const pushed = [smallDelays, largeDelays].flatMap(({ startMs, stopMs }) => [...startMs, ...stopMs]);
   printTarget('ms until a change is pushed, at worst', Math.max(...pushed), { atMost: 250 });
+  await compareWithController(tarmac);
 }
 
 export async function run(): Promise<void> {

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { TestSandbox, withDescendants } from '#libs/testing';
 import { cpuMs, pssMb } from './measure/process-usage.js';
 import { median, printTable, printTarget, sum } from './measure/report.js';
-import { cpuPerPage } from './sandbox/page-cost.js';
+import { cpuPerPage, warmUpPages } from './sandbox/page-cost.js';
 import { processesOf } from './sandbox/processes.js';
 
 const ROUNDS = 3;
@@ -59,14 +59,15 @@ export async function run(): Promise<void> {
     }
     await delay(IDLE_MS);
     const memory = new Map([...(await processesOf(sandbox))].map(([app, pids]) => [app, sum(pids.map(pssMb))]));
+    await warmUpPages(sandbox);
     const pageMs = await cpuPerPage(sandbox);
     for (const column of [memory, pageMs]) column.set('all', sum([...column.values()]));
 
     printTable([summary('bare Nest', bare), summary('warm up', warm), summary('up on an empty folder', [first])]);
     printTable([...memory].map(([app, mb]) => ({ app, 'idle PSS, MB': mb, 'CPU ms per page': pageMs.get(app) ?? 0 })));
     const ratio = median(warm.map(({ wallMs }) => wallMs)) / median(bare.map(({ wallMs }) => wallMs));
-    printTarget('warm up, in bare Nest starts', ratio, { atMost: 10 });
-    printTarget('idle sandbox, summed PSS in MB', memory.get('all') ?? NaN, { atMost: 800 });
+    printTarget('warm up, in bare Nest starts', ratio, { atMost: 6 });
+    printTarget('idle sandbox, summed PSS in MB', memory.get('all') ?? NaN, { atMost: 600 });
   } finally {
     await sandbox.remove();
   }

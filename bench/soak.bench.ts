@@ -5,7 +5,7 @@ import { ALLOWED_GROWTH, type Growth, growthOf } from './stress/growth.js';
 import { numberFromEnv } from './stress/numbers.js';
 import { shuffler } from './stress/plan.js';
 import { labelOf, Rig } from './stress/rig.js';
-import { type Harm, soakHarms } from './stress/soak-harms.js';
+import { type SoakFault, soakFaults } from './stress/soak-faults.js';
 import { Traffic } from './stress/traffic.js';
 import { printStep, printVerdict } from './stress/verdict.js';
 import { type Vitals, VitalsReader } from './stress/vitals.js';
@@ -24,9 +24,9 @@ const MEASURES = {
 
 type History = Map<string, Vitals[]>;
 
-function* endlessly(harms: readonly Harm[], seed: number): Generator<Harm, never> {
+function* endlessly(faults: readonly SoakFault[], seed: number): Generator<SoakFault, never> {
   const shuffle = shuffler(seed);
-  for (;;) yield* shuffle(harms);
+  for (;;) yield* shuffle(faults);
 }
 
 function printGrowth(history: History): void {
@@ -59,13 +59,13 @@ function printGrowth(history: History): void {
 async function soak(rig: Rig, traffic: Traffic, reader: VitalsReader): Promise<void> {
   const drill = new Drill(rig, traffic, OPTIONS);
   await drill.untilHealed();
-  const harms = endlessly(soakHarms(rig, drill, await rig.processes()), numberFromEnv('SEED', 1));
+  const faults = endlessly(soakFaults(rig, drill, await rig.processes()), numberFromEnv('SEED', 1));
   const [beganMs, durationMs] = [performance.now(), numberFromEnv('MINUTES', 20) * 60_000];
   const history: History = new Map();
   const reports: StepReport[] = [];
   for (let reading = 1; reading <= READINGS; reading++) {
     while (performance.now() < beganMs + (durationMs * reading) / READINGS) {
-      const report = await harms.next().value();
+      const report = await faults.next().value();
       printStep(report);
       reports.push(report);
     }

@@ -5,4 +5,5 @@ import { prepare } from '../tools/prepare.mjs';
 const startsApps = ['up', 'start', 'scale', 'run'].includes(process.argv[2]);
 
 await prepare({ lastBuildWillDo: !startsApps });
+await import('../tools/runtime/stack-traces.cjs');
 await import('../dist/apps/cli/src/main.js');

@@ -110,7 +110,7 @@ describe('in the sandbox', () => {
     await sandbox.tarmac('fault', 'clear');
   });
 
-  it('one from `tarmac new` joins while it runs, and takes every order', async () => {
+  it('one from `tarmac new` joins while it runs, and takes every command', async () => {
     expect(await sandbox.tarmac('new', 'probe-meals', '--port', await ownPort())).toContain('tarmac start probe-meals');
     await expect(sandbox.tarmac('new', 'probe-meals')).rejects.toThrow('Nothing was changed');
     await sandbox.tarmac('start', 'probe-meals');
@@ -157,7 +157,7 @@ describe('`up --watch`', () => {
   }
 
   it('reports a mistake, and keeps the version that runs', async () => {
-    const mistake = () => edit(CONTROLLER, 'service: this.platform.name', 'service: = "edited"');
+    const mistake = () => edit(CONTROLLER, 'service: NAME', 'service: = "edited"');
     expect(await restartsAfter(mistake, 'does not build', `${CONTROLLER}:`)).toEqual([]);
     await answers('probe-seats', { service: 'probe-seats', flights: 1005 });
   });
@@ -169,7 +169,7 @@ describe('`up --watch`', () => {
   });
 
   it('restarts the apps that use a changed lib', async () => {
-    const change = () => appendFileSync(join(checkout, 'libs/load/src/index.ts'), '// Edited.\n');
+    const change = () => appendFileSync(join(checkout, 'libs/workshop/load/src/index.ts'), '// Edited.\n');
     expect(await restartsAfter(change, 'for console\n', 'is up')).toEqual(['console']);
   }, 240_000);
 

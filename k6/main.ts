@@ -1,11 +1,11 @@
 // Runs one scenario under k6: `k6 run -e SCENARIO=breaker-opens k6/main.ts`. See docs/load.md.
 import { check, sleep } from 'k6';
 import exec from 'k6/execution';
-import { Director } from '../libs/load/src/shared/director.ts';
-import { isHealthy } from '../libs/load/src/shared/page.ts';
-import { HitCounter, openBreakers, READING_INTERVAL_MS } from '../libs/load/src/shared/readings.ts';
-import { parseScenario, stageAt } from '../libs/load/src/shared/scenario.ts';
-import { settle, UNSETTLED } from '../libs/load/src/shared/settle.ts';
+import { isHealthy } from '../libs/showcase/flights/src/page/flight-page.ts';
+import { Director } from '../libs/workshop/load/src/shared/director.ts';
+import { HitCounter, openBreakers, READING_INTERVAL_MS } from '../libs/workshop/load/src/shared/readings.ts';
+import { parseScenario, stageAt } from '../libs/workshop/load/src/shared/scenario.ts';
+import { settle, UNSETTLED } from '../libs/workshop/load/src/shared/settle.ts';
 import { recordPage, recordReadings } from './lib/metrics.ts';
 import { optionsFor } from './lib/options.ts';
 import { callConsole, loadPage, takeReadings } from './lib/sandbox.ts';

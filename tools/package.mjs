@@ -1,5 +1,5 @@
 // npm's `prepare` script: makes dist/ fit to ship, for `npm pack` and for an install from a git URL.
-import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { prepare, root } from './prepare.mjs';
 
@@ -12,21 +12,16 @@ function isCheckoutInstall({ npm_command = '', npm_config_local_prefix: project,
   return /^(ci|install)/.test(npm_command) && isOwnProject && _PACOTE_NO_PREPARE_ === undefined;
 }
 
-async function writeTypesOnce() {
-  const dist = join(root, 'dist');
-  const stampFile = join(dist, '.types-stamp');
-  const stamp = readFileSync(join(dist, '.stamps.json'), 'utf8') + readFileSync(join(root, 'package.json'), 'utf8');
-  if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === stamp) return;
+async function writeTypes() {
   console.error('Writing types...');
-  rmSync(stampFile, { force: true });
+  const dist = join(root, 'dist');
   for (const file of readdirSync(dist, { recursive: true })) if (file.endsWith('.d.ts')) rmSync(join(dist, file));
   const { emitTypes } = await import('./types.mjs');
   emitTypes(root);
-  writeFileSync(stampFile, stamp);
 }
 
 // The `npm ci` that `prepare` starts comes back here, and must not start another.
 if (process.env.TARMAC_INSTALLING === undefined && !isCheckoutInstall(process.env)) {
   await prepare();
-  await writeTypesOnce();
+  await writeTypes();
 }

@@ -70,6 +70,7 @@ export function startGateway(
   origin: string,
   sampled: boolean,
   routes: number = 1,
+  bundle: string = bundleOf('gateway'),
 ): Promise<Server> {
   const others = Array.from({ length: routes - 1 }, (_, at) => `zuul.routes.service-${at}=/service-${at}/**`);
   return startOn(PROXY_CORE, (port) => {
@@ -86,6 +87,6 @@ export function startGateway(
       'spring.zipkin.base-url': origin,
       'spring.sleuth.sampler.probability': sampled ? 1 : 0,
     };
-    return [process.execPath, bundleOf('gateway'), ...asArguments(settings)];
+    return [process.execPath, bundle, ...asArguments(settings)];
   });
 }

@@ -24,11 +24,11 @@ export class Fleet {
   }
 
   /** Sends heartbeats as fast as they are answered. A turn in which any failed is no measurement. */
-  async beat(seconds: number): Promise<{ perSecond: number; cpuMicros: number }> {
+  async beat(seconds: number, from: 'client' | 'peer' = 'client'): Promise<{ perSecond: number; cpuMicros: number }> {
     const { pid, url } = this.server;
     const cpuBeforeMs = cpuMs(pid);
     const load = ['-t1', '-c32', `-d${seconds}s`, '--timeout', '10s', '-s', SCRIPT];
-    const wrk = startProcess('wrk', [...load, url, '--', String(this.size), String(APPS)]);
+    const wrk = startProcess('wrk', [...load, url, '--', String(this.size), String(APPS), from]);
     const failed = (await wrk.exited) !== 0 || /Non-2xx|Socket errors/.test(wrk.output());
     if (failed) throw new Error(`wrk saw failures:\n${wrk.output()}`);
     const count = Number(/(\d+) requests in/.exec(wrk.output())?.[1]);

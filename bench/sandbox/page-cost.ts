@@ -15,11 +15,14 @@ async function readPage(sandbox: TestSandbox): Promise<void> {
   if (status !== 200 || headers['x-degraded'] !== 'false') throw new Error(`A page was not live (${status}).`);
 }
 
+export const warmUpPages = (sandbox: TestSandbox): Promise<unknown> =>
+  repeat(WARM_UP_PAGES, () => readPage(sandbox), READERS);
+
 /** The CPU time, in ms, that each app spends on one flight page through the gateway, with every trace sampled. */
-export async function cpuPerPage(sandbox: TestSandbox): Promise<Map<string, number>> {
-  await repeat(WARM_UP_PAGES, () => readPage(sandbox), READERS);
-  const before = new Map([...(await processesOf(sandbox)).values()].flat().map((pid) => [pid, cpuMs(pid)]));
-  await repeat(PAGES, () => readPage(sandbox), READERS);
+export async function cpuPerPage(sandbox: TestSandbox, pages: number = PAGES): Promise<Map<string, number>> {
+  const processes = await processesOf(sandbox);
+  const before = new Map([...processes.values()].flat().map((pid) => [pid, cpuMs(pid)]));
+  await repeat(pages, () => readPage(sandbox), READERS);
   const usedMs = (pids: number[]): number => pids.reduce((sum, pid) => sum + cpuMs(pid) - (before.get(pid) ?? 0), 0);
-  return new Map([...(await processesOf(sandbox))].map(([app, pids]) => [app, usedMs(pids) / PAGES]));
+  return new Map([...(await processesOf(sandbox))].map(([app, pids]) => [app, usedMs(pids) / pages]));
 }

@@ -41,7 +41,7 @@ export interface StepReport {
 const targetsOf = (step: Step): readonly Target[] => ('target' in step ? [step.target] : step.targets);
 const describeOutcome = ({ errand, status, detail }: Outcome): string => `a ${errand} got ${status} (${detail})`;
 
-/** Does harm to a sandbox under traffic, waits for it to heal, and says which promises were broken. */
+/** Injects a fault into a sandbox under traffic, waits for it to heal, and says which promises were broken. */
 export class Drill {
   constructor(
     private readonly rig: Rig,
@@ -50,21 +50,24 @@ export class Drill {
   ) {}
 
   run(step: Step): Promise<StepReport> {
-    const ended = step.harm === 'freeze' ? [] : targetsOf(step);
-    return this.watch(describeStep(step), () => this.harm(step), { ended, mayFail: step.harm !== 'rolling restart' });
+    const ended = step.fault === 'freeze' ? [] : targetsOf(step);
+    return this.watch(describeStep(step), () => this.inject(step), {
+      ended,
+      mayFail: step.fault !== 'rolling restart',
+    });
   }
 
-  /** Judges any harm. `ended` are the processes that it is meant to end. */
+  /** Judges any fault. `ended` are the processes that it is meant to end. */
   async watch(
     step: string,
-    harm: () => Promise<unknown>,
+    inject: () => Promise<unknown>,
     { ended = [], mayFail = true }: { ended?: readonly Target[]; mayFail?: boolean } = {},
   ): Promise<StepReport> {
     const before = await this.rig.processes();
     const beganMs = clock.nowMs();
     const problems: string[] = [];
-    await harm().catch((error: unknown) => problems.push(`it could not be carried out: ${messageOf(error)}`));
-    const harmEndedMs = clock.nowMs();
+    await inject().catch((error: unknown) => problems.push(`it could not be carried out: ${messageOf(error)}`));
+    const faultEndedMs = clock.nowMs();
     await this.untilHealed().catch((error: unknown) => problems.push(`it did not heal: ${messageOf(error)}`));
     await this.traffic.drained();
 
@@ -77,7 +80,7 @@ export class Drill {
       requests: outcomes.length,
       failed: failed.length,
       slowestMs: Math.max(0, ...outcomes.map(({ tookMs }) => tookMs)),
-      failedUntilMs: Math.max(0, ...failed.map(({ sentMs }) => sentMs - harmEndedMs)),
+      failedUntilMs: Math.max(0, ...failed.map(({ sentMs }) => sentMs - faultEndedMs)),
       problems: [...new Set(problems)],
     };
   }
@@ -111,9 +114,9 @@ export class Drill {
     return lines.filter((line) => /A background task failed|MaxListenersExceeded/.test(line));
   }
 
-  private async harm(step: Step): Promise<void> {
+  private async inject(step: Step): Promise<void> {
     const { rig, traffic, options } = this;
-    switch (step.harm) {
+    switch (step.fault) {
       case 'kill':
         await rig.kill(step.target);
         await traffic.sendOneOfEach();

@@ -3,11 +3,11 @@ import { LAUNCHER } from '#libs/sandbox';
 import { labelOf, type Target } from './rig.js';
 
 export type Step =
-  | { readonly harm: 'kill' | 'freeze' | 'restart'; readonly target: Target }
+  | { readonly fault: 'kill' | 'freeze' | 'restart'; readonly target: Target }
   /** Each in turn is stopped and started. */
-  | { readonly harm: 'rolling restart'; readonly targets: readonly Target[] }
+  | { readonly fault: 'rolling restart'; readonly targets: readonly Target[] }
   /** All are stopped, then started in this order. */
-  | { readonly harm: 'cold start'; readonly targets: readonly Target[] };
+  | { readonly fault: 'cold start'; readonly targets: readonly Target[] };
 
 type Shuffle = <T>(items: readonly T[]) => T[];
 
@@ -22,29 +22,29 @@ export function shuffler(seed: number): Shuffle {
 }
 
 export function describeStep(step: Step): string {
-  if ('target' in step) return `${step.harm} ${labelOf(step.target)}`;
-  return `${step.harm} of ${step.targets.map(({ app }) => app).join(', ')}`;
+  if ('target' in step) return `${step.fault} ${labelOf(step.target)}`;
+  return `${step.fault} of ${step.targets.map(({ app }) => app).join(', ')}`;
 }
 
 /** The end of the launcher is the end of the sandbox, by design. So it is only ever frozen. */
 const mortal = (targets: readonly Target[]): Target[] => targets.filter(({ app }) => app !== LAUNCHER);
 
 export const rollingRestart = (targets: readonly Target[]): Step => ({
-  harm: 'rolling restart',
+  fault: 'rolling restart',
   targets: targets.filter(({ app }) => app === 'cost-service'),
 });
 
 export const coldStart = (targets: readonly Target[], shuffle: Shuffle): Step => ({
-  harm: 'cold start',
+  fault: 'cold start',
   targets: shuffle(mortal(targets)),
 });
 
-/** Every harm to every process, with two rolling restarts and three cold starts among them. */
+/** Every fault to every process, with two rolling restarts and three cold starts among them. */
 export function longPlan(targets: readonly Target[], seed: number): Step[] {
   const shuffle = shuffler(seed);
   return shuffle<Step>([
-    ...targets.map((target) => ({ harm: 'freeze', target }) as const),
-    ...mortal(targets).flatMap((target) => (['kill', 'restart'] as const).map((harm) => ({ harm, target }))),
+    ...targets.map((target) => ({ fault: 'freeze', target }) as const),
+    ...mortal(targets).flatMap((target) => (['kill', 'restart'] as const).map((fault) => ({ fault, target }))),
     ...[1, 2].map(() => rollingRestart(targets)),
     ...[1, 2, 3].map(() => coldStart(targets, shuffle)),
   ]);

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { httpRequest } from '#libs/core';
 import { identify, isRunning, type ProcessIdentity } from '#libs/processes';
-import { type ControlAddress, type Order, type ProcessStatus, sendOrder } from '#libs/sandbox';
+import { type ControlAddress, type LauncherCommand, type ProcessStatus, sendCommand } from '#libs/sandbox';
 import { eventually, startRedis, type TestRedis, TestSandbox, withDescendants } from '#libs/testing';
 
 type Settings = Readonly<Record<string, string | number | boolean>>;
@@ -17,7 +17,7 @@ export async function getJson<T>(url: string): Promise<T> {
   return JSON.parse(body.toString()) as T;
 }
 
-/** Gives an order to the console's API. */
+/** Gives a command to the console's API. */
 export async function tellConsole(sandbox: TestSandbox, method: string, path: string, content?: object): Promise<void> {
   const request = { method, body: content && JSON.stringify(content), timeoutMs: 60_000 };
   const { status, body } = await httpRequest(`${sandbox.url('console')}/api/${path}`, request);
@@ -43,7 +43,7 @@ function signal(identity: ProcessIdentity, name: NodeJS.Signals): void {
   }
 }
 
-/** A sandbox and a Redis to do harm to. It signals only processes that it finds there, and thaws what it froze. */
+/** A sandbox and a Redis to break. It signals only processes that it finds there, and thaws what it froze. */
 export class Rig {
   private control: ControlAddress | undefined;
   private frozen: readonly ProcessIdentity[] = [];
@@ -84,15 +84,15 @@ export class Rig {
   }
 
   /** What `tarmac stop` and its kin send, without the cost of a process for each. */
-  order(order: Order): Promise<ProcessStatus[]> {
+  command(command: LauncherCommand): Promise<ProcessStatus[]> {
     if (!this.control) throw new Error('The sandbox is not up');
-    return sendOrder(this.control, order);
+    return sendCommand(this.control, command);
   }
 
   async processes(): Promise<ProcessStatus[]> {
     const { pid, port } = this.redis;
     const redis = identify(pid) ? ({ pid, state: 'running' } as const) : ({ pid: null, state: 'crashed' } as const);
-    return [...(await this.order({ action: 'status' })), { app: REDIS, port, ...redis }];
+    return [...(await this.command({ action: 'status' })), { app: REDIS, port, ...redis }];
   }
 
   /** The launcher takes it for a crash. It does not know Redis, which stays down until `start`. */
@@ -107,12 +107,12 @@ export class Rig {
   }
 
   async stop({ app, port }: Target): Promise<void> {
-    await (app === REDIS ? this.redis.stop() : this.order({ action: 'stop', app, port }));
+    await (app === REDIS ? this.redis.stop() : this.command({ action: 'stop', app, port }));
   }
 
   async start({ app, port }: Target): Promise<void> {
     if (app === REDIS) this.redis = await startRedis({ port });
-    else await this.order({ action: 'start', app, port });
+    else await this.command({ action: 'start', app, port });
   }
 
   /** PostgreSQL has a process for each connection, and all of those stop with it. */

@@ -1,5 +1,5 @@
 import { httpRequest, systemClock as clock } from '#libs/core';
-import { isHealthy, judgePage } from '#libs/load';
+import { isHealthy, judgePage } from '#libs/flights/page';
 import { type Kind, Ledger } from './ledger.js';
 
 export type Errand = 'page' | Kind;

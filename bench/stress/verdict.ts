@@ -4,7 +4,7 @@ import type { Traffic } from './traffic.js';
 const seconds = (durationMs: number): string => `${(durationMs / 1000).toFixed(1)} s`;
 
 export function printStep({ step, requests, failed, slowestMs, failedUntilMs, problems }: StepReport): void {
-  const until = failed > 0 ? `, the last ${seconds(failedUntilMs)} after the harm` : '';
+  const until = failed > 0 ? `, the last ${seconds(failedUntilMs)} after the fault` : '';
   console.log(`${step}: ${failed} of ${requests} failed${until}; slowest ${seconds(slowestMs)}`);
   for (const problem of problems) console.log(`  BROKEN: ${problem}`);
 }
@@ -20,7 +20,7 @@ export async function printVerdict(drill: Drill, traffic: Traffic, reports: read
   const broken = findings.length + reports.flatMap(({ problems }) => problems).length;
   console.log(`\n${reports.length} steps, ${traffic.outcomes.length} requests, ${writes.join(' and ')} acknowledged`);
   console.log(`Slowest request: ${seconds(Math.max(...reports.map(({ slowestMs }) => slowestMs)))}`);
-  console.log(`Longest failing after a harm: ${seconds(Math.max(...reports.map((each) => each.failedUntilMs)))}`);
+  console.log(`Longest failing after a fault: ${seconds(Math.max(...reports.map((each) => each.failedUntilMs)))}`);
   console.log(broken === 0 ? 'Every promise held\n' : `${broken} promises were BROKEN\n`);
   if (broken > 0) process.exitCode = 1;
 }

@@ -1,12 +1,12 @@
 // What "healed" means beyond good pages: every link between two processes works again. Each look throws until it does.
 import { setTimeout as delay } from 'node:timers/promises';
 import { Redis } from 'ioredis';
-import { APPS, CONNECTION_SERVICE, COST_SERVICE, FRONTEND, GATEWAY, type ProcessStatus } from '#libs/sandbox';
+import { NEST_APPS, CONNECTION_SERVICE, COST_SERVICE, FRONTEND, GATEWAY, type ProcessStatus } from '#libs/sandbox';
 import { EurekaApi, eventually } from '#libs/testing';
 import { getJson, labelOf, type Rig } from './rig.js';
 import { PAGE } from './traffic.js';
 
-const isApp = ({ app }: ProcessStatus): boolean => APPS.some(({ name }) => name === app);
+const isNestApp = ({ app }: ProcessStatus): boolean => NEST_APPS.some(({ name }) => name === app);
 const actuatorOf = ({ port }: ProcessStatus): string => `http://127.0.0.1:${port}/actuator`;
 
 function insist(holds: boolean, complaint: string): void {
@@ -21,7 +21,7 @@ async function allRun(rig: Rig): Promise<ProcessStatus[]> {
 
 async function allAreListed({ sandbox }: Rig, rows: readonly ProcessStatus[]): Promise<void> {
   const registry = new EurekaApi(sandbox.url('registry'));
-  for (const { name, service } of APPS.filter(({ discovered }) => discovered)) {
+  for (const { name, service } of NEST_APPS.filter(({ discovered }) => discovered)) {
     const listed = Object.values(await registry.statuses(service)).filter((status) => status === 'UP').length;
     insist(listed === rows.filter(({ app }) => app === name).length, `the registry lists ${listed} of ${name}`);
   }
@@ -79,12 +79,12 @@ export async function untilWhole(rig: Rig, limitMs: number): Promise<void> {
   rig.configure({ 'info.drill': mark });
   await withRedis(rig, (redis) => redis.flushall());
 
-  for (const row of rows.filter(isApp)) await until(() => getJson(`${actuatorOf(row)}/health`));
+  for (const row of rows.filter(isNestApp)) await until(() => getJson(`${actuatorOf(row)}/health`));
   await until(() => allAreListed(rig, rows));
   for (const caller of rows.filter(({ app }) => app === GATEWAY.name || app === FRONTEND.name)) {
     await until(() => costInstancesAreUsed(caller, rows));
   }
   await until(spansArrive(rig));
   await until(() => redisIsWritten(rig));
-  for (const row of rows.filter(isApp)) await until(() => hasSetting(row, mark));
+  for (const row of rows.filter(isNestApp)) await until(() => hasSetting(row, mark));
 }

@@ -27,7 +27,7 @@ describe('the checks', () => {
   it('catch a lost page, heading and source file, and pass over examples', () => {
     const markdown = [
       '[a](bus.md#webhooks) [b](gone.md) [c](bus.md#gone) ![d](images/gone.png) [e](https://example.org) `[f](gone.md)`',
-      '`libs/bus/` `libs/bu` `apps/gateway/src/gone.ts` `apps/<name>/`',
+      '`libs/nest/bus/` `libs/bu` `apps/gateway/src/gone.ts` `apps/<name>/`',
       '```\n[g](gone.md) `libs/gone`\n```',
     ].join('\n');
     expect(brokenLinks('docs/config.md', markdown)).toEqual(['gone.md', 'bus.md#gone', 'images/gone.png']);

@@ -262,8 +262,8 @@ describe('a route that changes the platform', () => {
   const HARMLESS = /^\/(encrypt|decrypt|turbine\.stream|api\/v2\/spans)\b/;
   const routes: [App, string, Sent][] = [];
 
-  async function allRefuse(headers: Record<string, string>, words: string) {
-    for (const [app, path, sent] of routes) {
+  async function allRefuse(headers: Record<string, string>, words: string, among = routes) {
+    for (const [app, path, sent] of among) {
       const reply = await ask(app, path, { ...sent, headers: { ...sent.headers, ...headers } });
       expect(reply, `${sent.method} ${path} of ${app}`).toEqual({ status: 403, text: expect.stringContaining(words) });
     }
@@ -323,8 +323,11 @@ describe('a route that changes the platform', () => {
     });
 
     it('needs it', async () => {
-      await allRefuse({}, 'X-Tarmac-Token');
-      await allRefuse({ 'x-tarmac-token': 'a guess' }, 'X-Tarmac-Token');
+      // Eureka's clients have no token to send, so there only a browser is asked for one.
+      const notEureka = routes.filter(([, path]) => !path.startsWith('/eureka'));
+      await allRefuse({}, 'X-Tarmac-Token', notEureka);
+      await allRefuse({ 'x-tarmac-token': 'a guess' }, 'X-Tarmac-Token', notEureka);
+      await allRefuse({ 'sec-fetch-site': 'same-origin' }, 'X-Tarmac-Token');
     });
 
     it('is called with it by the console, which hands it to nobody who has merely registered', async () => {

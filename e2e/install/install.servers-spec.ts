@@ -129,7 +129,7 @@ describe('from a git URL, for whoever runs the tests, below a private folder', S
   const gateway = sandbox.url('gateway');
   const guide = readFileSync(join(ROOT, 'docs/libraries.md'), 'utf8');
 
-  const startService = async (file: string) =>
+  const startService = async (file: string, ...more: string[]) =>
     project.start(
       'node',
       file,
@@ -137,6 +137,7 @@ describe('from a git URL, for whoever runs the tests, below a private folder', S
       `--spring.cloud.config.uri=${sandbox.url('config-server')}`,
       `--eureka.client.service-url.defaultZone=${sandbox.url('registry')}/eureka/`,
       `--spring.zipkin.base-url=${sandbox.url('trace-store')}`,
+      ...more,
     );
 
   async function expectRoutedAndTraced(name: string): Promise<void> {
@@ -164,19 +165,24 @@ describe('from a git URL, for whoever runs the tests, below a private folder', S
 
   it('compiles the files of docs/libraries.md under strict settings, and refuses wrong uses', async () => {
     for (const [, command] of guide.matchAll(/^npm (.+)$/gm)) await npm(project.path, ...command!.split(' '));
-    for (const [, name, code] of guide.matchAll(/^```\w+\n\/\/ (\S+)\n([^]*?)^```/gm)) project.write(name!, code!);
+    const programs = guide + readFileSync(join(import.meta.dirname, 'first-release-guide.txt'), 'utf8');
+    for (const [, name, code] of programs.matchAll(/^```\w+\n\/\/ (\S+)\n([^]*?)^```/gm)) project.write(name!, code!);
     project.write('src/wrong-uses.ts', readFileSync(join(import.meta.dirname, 'wrong-uses.ts.txt'), 'utf8'));
     expect(await project.run('tsc')).toBe('');
+    expect(await project.run('node', '--test-reporter=tap', 'dist/quotes.test.js')).toContain('# pass 1');
   });
 
-  it('runs the app with its own bootstrap, which stops cleanly', async () => {
-    const service = await startService('dist/own-main.js');
-    await expectRoutedAndTraced('own-quotes');
+  it.each([
+    ['own-main', 'own-quotes'],
+    ['main', 'first-quotes'],
+  ])("runs the first release's %s.ts, which stops cleanly", async (file, name) => {
+    const service = await startService(`dist/first/${file}.js`, `--spring.application.name=${name}`);
+    await expectRoutedAndTraced(name);
     await service.stop();
     expect(await service.exited).toBe(0);
   });
 
-  it('runs the app on runService, which follows its settings and falls back; and the pool fails over', async () => {
+  it('runs the app on TarmacModule, which follows its settings and falls back; and the pool fails over', async () => {
     await startService('dist/main.js');
     await expectRoutedAndTraced('quotes');
     const quote = () => getJson(`${gateway}/quotes/prices/1`);

@@ -4,10 +4,9 @@ import pg from 'pg';
 import { expect, vi } from 'vitest';
 import { eventually, freePort, startProcess, startRabbitMq, type TestProcess } from '#libs/testing';
 import { getJson } from '../support/flight-page.js';
-import { Rehearsal } from '../support/rehearsal.js';
-import { checkoutAsImage } from '../support/rehearse-image.js';
 import { writeConfigMapVolume } from './config-map-volume.js';
 import { containerOf, type Manifest, type Manifests, selects } from './manifests.js';
+import { Rehearsal } from './rehearsal.js';
 import { startServiceProxy } from './service-proxy.js';
 
 export interface Pod extends TestProcess {
@@ -32,7 +31,7 @@ export class LocalCluster {
     await this.startRedis();
     const mongo = this.manifests.commandOf(this.manifests.workload('mongo'));
     // MongoDB's image adds this flag, and the user, when its variables name one.
-    await this.rehearsal.open(checkoutAsImage, [...mongo.args, '--auth']);
+    await this.rehearsal.open([...mongo.args, '--auth']);
     await this.addMongoUser(mongo.environment);
     await this.setPostgresPassword();
     this.applySettings(moreSettings);
@@ -91,7 +90,7 @@ export class LocalCluster {
   applySettings(files: Record<string, string>): void {
     const workload = this.manifests.workload('config-server');
     const { data } = this.manifests.find(workload.spec.template.spec.volumes[0].configMap.name, 'ConfigMap');
-    const folder = join(this.rehearsal.image.root, containerOf(workload).volumeMounts[0].mountPath);
+    const folder = join(this.rehearsal.root, containerOf(workload).volumeMounts[0].mountPath);
     writeConfigMapVolume(folder, { ...data, ...files });
   }
 

@@ -3,9 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { APPS } from '#libs/sandbox';
+import { parse } from 'yaml';
+import { NEST_APPS } from '#libs/sandbox';
 import { ROOT } from '#libs/testing';
-import { readServices } from '../compose/compose-file.js';
 import { containerOf, Manifests, selects } from './manifests.js';
 
 const manifests = new Manifests();
@@ -41,14 +41,14 @@ describe("the API's types", () => {
 describe('the manifests', () => {
   it('run every app, replicated but for the console, from the image of this version', () => {
     const replicas = Object.fromEntries(manifests.apps.map((app) => [containerOf(app).args[1], app.spec.replicas]));
-    const apps = APPS.map(({ name }) => name).filter((app) => app !== 'trace-store');
+    const apps = NEST_APPS.map(({ name }) => name).filter((app) => app !== 'trace-store');
     expect(replicas).toEqual({ ...Object.fromEntries(apps.map((app) => [app, 2])), registry: 3, console: 1 });
     const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
     expect(new Set(manifests.apps.map((app) => containerOf(app).image))).toEqual(new Set([`tarmac:${version}`]));
   });
 
   it('run the servers from the images that Compose pins', () => {
-    const services = readServices();
+    const { services } = parse(readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8'));
     for (const name of ['postgres', 'mongo', 'redis', 'rabbitmq', 'zipkin']) {
       expect(containerOf(manifests.workload(name)).image).toBe(services[name]!.image);
     }
@@ -85,6 +85,16 @@ describe('the manifests', () => {
       .ofKind('PodDisruptionBudget')
       .filter(({ spec }) => selects(spec.selector.matchLabels, app));
     expect(budgets).toHaveLength(app.spec.replicas > 1 ? 1 : 0);
+  });
+
+  it('give the config server a temporary folder of bounded size, for its git backend to clone into', () => {
+    const server = manifests.workload('config-server');
+    const mount = containerOf(server).volumeMounts.find(({ mountPath }: any) => mountPath === '/tmp');
+    expect(mount).toEqual({ name: expect.any(String), mountPath: '/tmp' });
+    expect(server.spec.template.spec.volumes).toContainEqual({
+      name: mount.name,
+      emptyDir: { sizeLimit: expect.any(String) },
+    });
   });
 
   it.each(named(manifests.ofKind('Service')))(

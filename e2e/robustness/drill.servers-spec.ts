@@ -52,8 +52,8 @@ it.each([
   ['kill', 'redis'],
   ['freeze', 'cost-service'],
   ['kill', 'connection-service'],
-] as const)('heals from a %s of %s', STEP, async (harm, app) => {
-  expect((await drill.run({ harm, target: one(app) })).problems).toEqual([]);
+] as const)('heals from a %s of %s', STEP, async (fault, app) => {
+  expect((await drill.run({ fault, target: one(app) })).problems).toEqual([]);
 });
 
 it('heals from a start in a random order', STEP, async () => {

@@ -1,10 +1,9 @@
-import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT, type TestSandbox } from '#libs/testing';
-import { sourceStamps } from '../../tools/build.mjs';
 
-const FOLDERS = ['apps', 'bin', 'config', 'dist', 'libs', 'tools'];
+const FOLDERS = ['apps', 'bench', 'bin', 'config', 'dist', 'e2e', 'interop', 'k6', 'libs', 'tools'];
 
 /** A built checkout that a test may write in. It borrows the packages, but not the caches that tools keep among them. */
 export function copyCheckout(to: string): void {
@@ -18,8 +17,6 @@ export function copyCheckout(to: string): void {
     if (entry.isFile()) cpSync(source, target);
     else if (!entry.name.startsWith('.')) symlinkSync(source, target, 'junction');
   }
-  // The copies have new times, which would have everything built again.
-  writeFileSync(join(to, 'dist', '.stamps.json'), JSON.stringify(sourceStamps(to)));
 }
 
 /** The copy's own test library, so the sandbox runs the copy's `tarmac`. */

@@ -1,6 +1,6 @@
 import { Counter, Rate, Trend } from 'k6/metrics';
-import type { Page } from '../../libs/load/src/shared/page.ts';
-import type { Measure } from '../../libs/load/src/shared/scenario.ts';
+import type { PageResult } from '../../libs/showcase/flights/src/page/flight-page.ts';
+import type { Measure } from '../../libs/workshop/load/src/shared/scenario.ts';
 
 const pages = new Counter('pages');
 const pagesServed = new Counter('pages_served');
@@ -31,7 +31,7 @@ export const SOURCE_OF: Record<Measure, { metric: string; value: string; samples
   faultHits: { metric: faultHits.name, value: 'count', samples: readings.name },
 };
 
-export function recordPage(page: Page, latencyMs: number): void {
+export function recordPage(page: PageResult, latencyMs: number): void {
   pages.add(1);
   pagesServed.add(Number(page.outcome === 'served'));
   pagesFailed.add(page.outcome === 'failed');

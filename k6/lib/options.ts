@@ -1,6 +1,6 @@
 import type { Options, Scenario as Executor } from 'k6/options';
-import { PAGE_TIMEOUT_MS } from '../../libs/load/src/shared/page.ts';
-import type { Expectation, Scenario, Stage } from '../../libs/load/src/shared/scenario.ts';
+import { PAGE_TIMEOUT_MS } from '../../libs/showcase/flights/src/page/flight-page.ts';
+import type { Expectation, Scenario, Stage } from '../../libs/workshop/load/src/shared/scenario.ts';
 import { SOURCE_OF } from './metrics.ts';
 
 /** k6 drops an arrival that finds no free VU, so there are enough from the start for pages that take this long. */

@@ -1,6 +1,11 @@
 import http from 'k6/http';
-import { judgePage, type Page, PAGE_PATH, PAGE_TIMEOUT_MS } from '../../libs/load/src/shared/page.ts';
-import type { Readings } from '../../libs/load/src/shared/readings.ts';
+import {
+  judgePage,
+  type PageResult,
+  PAGE_PATH,
+  PAGE_TIMEOUT_MS,
+} from '../../libs/showcase/flights/src/page/flight-page.ts';
+import type { Readings } from '../../libs/workshop/load/src/shared/readings.ts';
 
 /** Load goes to this machine, or to the service of that name in the Compose network. */
 function ownUrl(service: string, port: number): string {
@@ -13,7 +18,7 @@ function ownUrl(service: string, port: number): string {
 const GATEWAY_URL = ownUrl('gateway', 8769);
 const CONSOLE_URL = ownUrl('console', 7979);
 
-export function loadPage(): { page: Page; latencyMs: number } {
+export function loadPage(): { page: PageResult; latencyMs: number } {
   const startMs = Date.now();
   const { status, body } = http.get(GATEWAY_URL + PAGE_PATH, { timeout: PAGE_TIMEOUT_MS, tags: { name: 'page' } });
   return { page: judgePage(status, typeof body === 'string' ? body : ''), latencyMs: Date.now() - startMs };

@@ -13,6 +13,11 @@ export function folder(text: string): string {
   return text;
 }
 
+export function httpUrl(text: string): string {
+  if (/^https?:\/\//.test(text) && URL.canParse(text)) return text;
+  throw new InvalidArgumentError('It must be a URL such as http://localhost:7979.');
+}
+
 export function loopbackUrl(text: string): string {
   const url = URL.parse(text);
   if (url?.protocol === 'http:' && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)) return url.origin;

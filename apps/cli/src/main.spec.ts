@@ -40,7 +40,8 @@ it.each([
   ['seed --flights 200001', /from 1 to 200000/],
   ['seed', /No sandbox is running.*tarmac up/],
   ['lesson strat', /no lesson "strat"/],
-  ['run gateway --data', /--data needs a folder/],
+  ['run gateway --data', /'--data <dir>' argument missing/],
+  ['run gateway --inspect=0.0.0.0:9229', /--inspect.*whole number/],
 ])('refuses `tarmac %s`', async (line, message) => {
   expect(await tarmac(...line.split(' '))).toEqual({ code: 1, output: expect.stringMatching(message) });
 });

@@ -1,32 +1,32 @@
 import { readFileSync } from 'node:fs';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { CodedError } from '#libs/core';
-import { HIGHEST_OFFSET, PARTS } from '#libs/sandbox';
+import { ALL_APPS, HIGHEST_OFFSET, MOST_FLIGHTS, MOST_INSTANCES } from '#libs/sandbox';
 import { folder, loopbackUrl, wholeNumber } from './arguments.js';
 import { down, reset } from './commands/down.js';
 import { addFaultCommands } from './commands/fault-commands.js';
 import { logs, type LogsOptions } from './commands/logs.js';
-import { giveOrder, status } from './commands/orders.js';
-import { run } from './commands/run.js';
+import { commandApp, status } from './commands/processes.js';
+import { run, type RunOptions } from './commands/run.js';
 import { up, type UpOptions } from './commands/up.js';
+import { addComposeCommands } from './compose/commands.js';
+import { placeOf, withPlace } from './control/place.js';
 import type { DoctorOptions } from './doctor/doctor.js';
 import { addLessonCommands } from './lesson/lesson-commands.js';
 import { describeLoad } from './load/load-command.js';
 import type { NewOptions } from './new/new.js';
 import type { SeedOptions } from './seed/seed.js';
-import { MOST_FLIGHTS } from './seed/timetable.js';
 import { DataFolder, DEFAULT_DATA_FOLDER } from './state/data-folder.js';
-import { MOST_INSTANCES } from './supervisor/supervisor.js';
 import { HIGHEST_PORT, LOWEST_PORT } from './workspace/workspace.js';
 
-type With<Options = unknown> = Options & { readonly data: string };
+type With = { readonly data: string };
 
 const manifest = readFileSync(new URL('../../../../package.json', import.meta.url), 'utf8');
 const { version, description } = JSON.parse(manifest) as { version: string; description: string };
 const program = new Command('tarmac').description(description).version(version).enablePositionalOptions();
 program.addHelpText(
   'after',
-  `\nAn app is a service of your own, or one of these, which also go by their service names:\n  ${PARTS.map(({ name }) => name).join(', ')}`,
+  `\nAn app is a service of your own, or one of these, which also go by their service names:\n  ${ALL_APPS.map(({ name }) => name).join(', ')}`,
 );
 
 const command = (usage: string, summary: string): Command =>
@@ -34,6 +34,10 @@ const command = (usage: string, summary: string): Command =>
     .command(usage)
     .description(summary)
     .option('--data <dir>', "the folder of the sandbox's state", folder, DEFAULT_DATA_FOLDER);
+
+/** For a command that only talks to a running sandbox, and so can do that through its console. */
+const remoteCommand = (usage: string, summary: string, url?: (text: string) => string): Command =>
+  withPlace(program.command(usage).description(summary), url);
 
 command('up', 'start the whole sandbox')
   .option('-d, --detach', 'leave it running in the background')
@@ -45,14 +49,14 @@ command('up', 'start the whole sandbox')
 
 command('down', 'stop the sandbox and keep its data').action(({ data }: With) => down(new DataFolder(data)));
 
-command('status', 'list its processes')
+remoteCommand('status', 'list its processes')
   .option('--json', 'as an array of {app, port, pid, state}')
-  .action(({ data, json = false }: With<{ json?: boolean }>) => status(new DataFolder(data), json));
+  .action(({ json = false }: { json?: boolean }, self: Command) => status(placeOf(self), json));
 
-command('logs [app]', 'print the log of one app, or all logs merged')
+remoteCommand('logs [app]', 'print the log of one app, or all logs merged')
   .option('-f, --follow', 'go on printing new lines')
   .option('-n, --tail <n>', 'start with only the last n lines', wholeNumber(0, 1_000_000))
-  .action((app: string | undefined, options: With<LogsOptions>) => logs(new DataFolder(options.data), app, options));
+  .action((app: string | undefined, options: LogsOptions, self: Command) => logs(placeOf(self), app, options));
 
 command('reset', 'stop the sandbox and delete its data').action(({ data }: With) => reset(new DataFolder(data)));
 
@@ -61,17 +65,17 @@ for (const [action, summary] of [
   ['start', 'start an app again'],
   ['kill', 'end an app with SIGKILL; it stays dead'],
 ] as const) {
-  command(`${action} <app>`, summary)
+  remoteCommand(`${action} <app>`, summary)
     .option('--port <n>', 'only the instance on this port', wholeNumber(1, 65_535))
-    .action((app: string, { data, port }: With<{ port?: number }>) =>
-      giveOrder(new DataFolder(data), { action, app, port }),
+    .action((app: string, { port }: { port?: number }, self: Command) =>
+      commandApp(placeOf(self), { action, app, port }),
     );
 }
 
-command('scale <app>', 'run exactly n instances of an app')
+remoteCommand('scale <app>', 'run exactly n instances of an app')
   .argument('<n>', `from 0 to ${MOST_INSTANCES}`, wholeNumber(0, MOST_INSTANCES))
-  .action((app: string, count: number, { data }: With) =>
-    giveOrder(new DataFolder(data), { action: 'scale', app, count }),
+  .action((app: string, count: number, _: unknown, self: Command) =>
+    commandApp(placeOf(self), { action: 'scale', app, count }),
   );
 
 command('new <name>', 'make a service of your own, which runs with the sandbox')
@@ -91,24 +95,30 @@ command('doctor', 'check Node, ports, memory, Docker and k6, and say how to fix 
     if (!(await doctor(options))) process.exitCode = 1;
   });
 
-command('seed', 'add a larger timetable with fares, the same one every time')
+remoteCommand('seed', 'add a larger timetable with fares, the same one every time')
   .option('--flights <n>', `how many, up to ${MOST_FLIGHTS}`, wholeNumber(1, MOST_FLIGHTS), 1000)
-  .option('--connections <url>', 'the connection service, when Compose runs it', loopbackUrl)
-  .option('--costs <url>', 'the cost service, when Compose runs it', loopbackUrl)
-  .action(async (options: SeedOptions) => (await import('./seed/seed.js')).seed(options));
+  .option('--connections <url>', 'the connection service, to reach it past the console', loopbackUrl)
+  .option('--costs <url>', 'the cost service, likewise', loopbackUrl)
+  .action(async (options: SeedOptions, self: Command) => (await import('./seed/seed.js')).seed(placeOf(self), options));
 
-addFaultCommands(program, folder);
-addLessonCommands(program, folder);
-describeLoad(command('load [scenario]', 'run a load scenario, by its name or from a file'));
+addFaultCommands(program);
+addLessonCommands(program);
+describeLoad(remoteCommand('load [scenario]', 'run a load scenario, by its name or from a file', loopbackUrl));
+addComposeCommands(program);
 
 program
   .command('run <app> [--key=value...]')
   .description('run one app in the foreground')
   .option('--data <dir>', 'join the sandbox in this folder', folder)
-  .passThroughOptions()
-  .action((app: string, args: string[], { data }: { data?: string }, self: Command) =>
-    args.includes('--help') ? self.help() : run(app, args, data),
-  );
+  .option('-w, --watch', 'rebuild and restart it when its source changes')
+  .addOption(
+    new Option('--inspect [port]', 'open a debugger on 127.0.0.1')
+      .preset('9229')
+      .argParser(wholeNumber(LOWEST_PORT, HIGHEST_PORT)),
+  )
+  // Every other option is a setting of the app's.
+  .allowUnknownOption()
+  .action((app: string, args: string[], options: RunOptions) => run(app, args, options));
 
 // The reader of the output may leave, or the terminal close, while there is still a sandbox to shut down.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

@@ -1,6 +1,6 @@
 import { CodedError } from '#libs/core';
 import { probePort } from '#libs/processes';
-import { HIGHEST_OFFSET, type Part } from '#libs/sandbox';
+import { HIGHEST_OFFSET, type App } from '#libs/sandbox';
 
 /** Why the port cannot be used, in words that follow "Port N"; undefined when it can. */
 export function portProblem(port: number): Promise<string | undefined> {
@@ -16,13 +16,13 @@ interface PortProblem {
   readonly message: string;
 }
 
-/** The ports of these parts that cannot be used. */
-export async function portProblems(parts: readonly Part[], offset: number): Promise<PortProblem[]> {
+/** The ports of these apps that cannot be used. */
+export async function portProblems(apps: readonly App[], offset: number): Promise<PortProblem[]> {
   const problems: PortProblem[] = [];
-  for (const part of parts) {
-    for (const port of part.ports.map((base) => base + offset)) {
+  for (const app of apps) {
+    for (const port of app.ports.map((base) => base + offset)) {
       const problem = await portProblem(port);
-      if (problem) problems.push({ port, message: `Port ${port}, which ${part.name} needs, ${problem}.` });
+      if (problem) problems.push({ port, message: `Port ${port}, which ${app.name} needs, ${problem}.` });
     }
   }
   return problems;
@@ -30,21 +30,21 @@ export async function portProblems(parts: readonly Part[], offset: number): Prom
 
 const OFFSET_STEP = 2000;
 
-async function anotherOffset(parts: readonly Part[], tried: number): Promise<string> {
+async function anotherOffset(apps: readonly App[], tried: number): Promise<string> {
   for (let offset = OFFSET_STEP; offset <= HIGHEST_OFFSET; offset += OFFSET_STEP) {
-    if (offset !== tried && (await portProblems(parts, offset)).length === 0) return String(offset);
+    if (offset !== tried && (await portProblems(apps, offset)).length === 0) return String(offset);
   }
   return 'N';
 }
 
 /** What to do about taken ports, with an offset at which none is. */
-export async function portFix(parts: readonly Part[], offset: number): Promise<string> {
-  const option = `--port-offset ${await anotherOffset(parts, offset)}`;
+export async function portFix(apps: readonly App[], offset: number): Promise<string> {
+  const option = `--port-offset ${await anotherOffset(apps, offset)}`;
   return `Stop that program, or move every port with \`tarmac up ${option}\` (\`npm start -- ${option}\`).`;
 }
 
 /** Names every port of the sandbox that is taken. */
-export async function checkPorts(parts: readonly Part[], offset: number): Promise<void> {
-  const problems = (await portProblems(parts, offset)).map(({ message }) => message);
-  if (problems.length > 0) throw new CodedError('PORT_TAKEN', [...problems, await portFix(parts, offset)].join('\n'));
+export async function checkPorts(apps: readonly App[], offset: number): Promise<void> {
+  const problems = (await portProblems(apps, offset)).map(({ message }) => message);
+  if (problems.length > 0) throw new CodedError('PORT_TAKEN', [...problems, await portFix(apps, offset)].join('\n'));
 }

@@ -21,7 +21,7 @@ function copyEditable(from: string, to: string): void {
  * are not the user's to edit, so they are copied into the data folder, once.
  */
 function defaultSettingsFolder(data: DataFolder): string {
-  if (workspace.isCheckout) return SHIPPED_SETTINGS;
+  if (workspace.isCheckout) return join(workspace.root, 'config');
   const folder = join(data.path, 'config');
   if (fs.existsSync(folder)) return folder;
   data.adopt();

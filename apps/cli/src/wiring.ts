@@ -1,6 +1,15 @@
 import { pathToFileURL } from 'node:url';
 import { POSTGRES_LOGIN } from '#libs/postgres';
-import { type App, CONFIG_SERVER, CONSOLE, COST_SERVICE, POSTGRES, REGISTRY, TRACE_STORE, urlOf } from '#libs/sandbox';
+import {
+  type NestApp,
+  CONFIG_SERVER,
+  CONSOLE,
+  COST_SERVICE,
+  POSTGRES,
+  REGISTRY,
+  TRACE_STORE,
+  urlOf,
+} from '#libs/sandbox';
 import type { DataFolder } from './state/data-folder.js';
 
 export type Wiring = Record<string, string | number>;
@@ -24,20 +33,26 @@ function databaseWiring(port: number): Wiring {
 /** Locations stand in a list, so a comma in the folder's name must not look like a separator. */
 const locationOf = (folder: string): string => pathToFileURL(folder).href.replaceAll(',', '%2C');
 
-/** The settings that make an app part of a sandbox. All its other settings come from the config server. */
-export function peerWiring(app: App, { offset, configFolder }: Layout, data: DataFolder): Wiring {
+/** Where the config server finds the settings, and the console the lessons and logs. */
+export function folderWiring({ name }: NestApp, configFolder: string, data: DataFolder): Wiring {
+  if (name === CONSOLE.name) return { 'tarmac.lessons.folder': data.lesson, 'tarmac.launcher.logs': data.logs.path };
+  if (name !== CONFIG_SERVER.name) return {};
   const location = locationOf(configFolder);
+  return {
+    'spring.cloud.config.server.native.search-locations': `${location},optional:${locationOf(data.lessonConfig)}`,
+    'spring.config.location': location,
+  };
+}
+
+/** The settings that make an app part of a sandbox. All its other settings come from the config server. */
+export function peerWiring(app: NestApp, { offset, configFolder }: Layout, data: DataFolder): Wiring {
   return {
     'eureka.client.service-url.defaultZone': `${urlOf(REGISTRY, offset)}/eureka/`,
     'spring.zipkin.base-url': urlOf(TRACE_STORE, offset),
     'spring.cloud.config.uri': urlOf(CONFIG_SERVER, offset),
     // The console is where faults are healed, so it takes none.
     'tarmac.faults.enabled': String(app !== CONSOLE),
-    ...(app === CONFIG_SERVER && {
-      'spring.cloud.config.server.native.search-locations': `${location},optional:${locationOf(data.lessonConfig)}`,
-      'spring.config.location': location,
-    }),
-    ...(app === CONSOLE && { 'tarmac.lessons.folder': data.lesson }),
+    ...folderWiring(app, configFolder, data),
     ...(app === COST_SERVICE && databaseWiring(POSTGRES.ports[0] + offset)),
   };
 }

@@ -1,18 +1,13 @@
-import { runService } from '#libs/service';
-import { hubEntrance } from './changes/hub-entrance.js';
+import { acceptWebSockets, bootstrap, Settings } from '#libs/nest';
 import { ConfigServerModule } from './config-server.module.js';
 import { serverSettings } from './server-settings.js';
 
 const MAX_BODY_BYTES = 1024 * 1024;
 
-await runService({
-  name: 'config-server',
-  port: 8888,
-  defaults: { 'spring.cloud.config.enabled': false, 'tarmac.tracing.requests': false, 'tarmac.bus.hub': true },
-  module: (platform) => ConfigServerModule.open(platform),
-  intercept: hubEntrance,
-  configure(app, { settings }) {
-    app.setGlobalPrefix(settings.bind(serverSettings).prefix);
+await bootstrap(ConfigServerModule, {
+  configure(app) {
+    app.setGlobalPrefix(app.get(Settings).bind(serverSettings).prefix);
+    acceptWebSockets(app.getHttpServer());
     // Text to encrypt and signed webhooks must reach their controllers as they were sent, whatever their type.
     app.getHttpAdapter().getInstance().removeAllContentTypeParsers();
     for (const type of ['application/json', 'application/x-www-form-urlencoded', '*']) {

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { type AppProcess, startApp, tempFolder } from '#libs/testing';
-import { call } from '../../../libs/hal/test/index.js';
+import { call } from '../../../libs/nest/hal/test/index.js';
 import { SERVICE } from '../test/flights.js';
 
 // The rules that the two services share are tested on the cost service.

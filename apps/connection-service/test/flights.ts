@@ -1,3 +1,5 @@
+import { CONNECTIONS } from '../src/connections/connection.js';
+
 const at = (hours: number) => new Date(Date.UTC(2030, 0, 1, hours, 0, 0, 250));
 
 export const make = (airline: string, variant: number) => ({
@@ -8,7 +10,7 @@ export const make = (airline: string, variant: number) => ({
   arrivalTime: at(variant + 2),
 });
 
-export const STORE = { make, rising: 'departureTime', samples: 4 } as const;
+export const STORE = { resource: CONNECTIONS, make, rising: 'departureTime', samples: 4 } as const;
 
 export const SERVICE = {
   app: 'connection-service',

@@ -1,7 +1,7 @@
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { eventually, freePort, launchBrowser, serve, startApp } from '#libs/testing';
-import { openPage, shows } from '../test/pages.js';
+import { nextUpdate, openPage, shows } from '../test/pages.js';
 import { streamingHost } from '../test/streams.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
@@ -40,21 +40,21 @@ it("shows another program's stream and traces as text, and says what it cannot d
 
   const { page, faults } = await openPage(browser, `${app.url}/hystrix`);
   await eventually(async () =>
-    expect((await page.locator('.command').allTextContents()).sort()).toEqual([MARKUP, 'other']),
+    expect((await page.locator('article code').allTextContents()).sort()).toEqual([MARKUP, 'other']),
   );
   await shows(page.locator('.streams'), /ECONNREFUSED/);
   await page.goto(`${app.url}/hystrix/monitor?stream=${encodeURIComponent(`${host.url}/hystrix.stream`)}`);
-  await shows(page.locator('.command'), new RegExp(`^${MARKUP.replace(/[()]/g, '\\$&')}$`));
-  await shows(page.locator('.breaker'), /closed.*7\.0\/s.*Success70/);
+  await shows(page.locator('article code'), new RegExp(`^${MARKUP.replace(/[()]/g, '\\$&')}$`));
+  await shows(page.locator('article'), /closed.*7\.0\/s.*Success70/);
   await shows(page.locator('.thread-pools'), MARKUP);
   host.events = [{ ...breaker, isCircuitBreakerOpen: true }];
-  await shows(page.locator('.banner'), /^open/);
+  await shows(page.locator('[data-state]'), /^open/);
   await page.getByRole('button', { name: 'Force open' }).press('Enter');
   await shows(page.getByRole('alert'), 'is not an instance that this console can change');
 
   await page.getByRole('link', { name: 'Overview' }).click();
   await shows(page.locator('.timeline'), `Breaker ${MARKUP} of`);
-  await shows(page.locator('.processes .note'), 'was not started by `tarmac up`');
+  await shows(page.locator('.processes p'), 'was not started by `tarmac up`');
   await shows(page.locator('.flights'), 'No gateway is in the registry');
   await page.getByRole('link', { name: 'Traces' }).click();
   await shows(page.locator('.explanation'), `${MARKUP} answered ${MARKUP}`);
@@ -64,9 +64,46 @@ it("shows another program's stream and traces as text, and says what it cannot d
   await page.setViewportSize({ width: 360, height: 640 });
   for (const name of ['Overview', 'Breakers', 'Traces', 'Instances']) {
     await page.getByRole('link', { name, exact: true }).click();
-    await page.locator(`main.${name.toLowerCase()}-view`).waitFor();
+    await page.locator(`[data-view=${name.toLowerCase()}] main`).waitFor();
     expect(await page.evaluate('document.documentElement.scrollWidth'), name).toBeLessThanOrEqual(360);
   }
+  expect(faults).toEqual([]);
+});
+
+it('keeps the focus in a card that moves, keeps choices over a change of view, and rests while hidden', async () => {
+  const commands = (a: number, b: number) =>
+    Object.entries({ a, b }).map(([name, count]) => ({ type: 'HystrixCommand', name, rollingCountSuccess: count }));
+  const host = await streamingHost(commands(10, 90));
+  const app = await consoleAlone({ 'turbine.ConfigPropertyBasedDiscovery.default.instances': host.address });
+  const { page, faults } = await openPage(browser, `${app.url}/#/breakers`);
+  // As in the browsers that cannot move an element with its focus.
+  await page.evaluate('delete Element.prototype.moveBefore');
+  await page.getByLabel('Sort by').selectOption('Volume');
+  await shows(page.locator('article code'), 'b\na');
+  const button = page.locator('article:has(code[title=a])').getByRole('button', { name: 'Auto' });
+  await button.focus();
+  for (const [counts, order] of [
+    [commands(90, 10), 'a\nb'],
+    [commands(10, 90), 'b\na'],
+  ] as const) {
+    host.events = counts;
+    await shows(page.locator('article code'), order);
+    expect(await button.and(page.locator(':focus')).count()).toBe(1);
+  }
+
+  await page.getByRole('link', { name: 'Overview' }).click();
+  await page.getByText('Options:').click();
+  await page.getByLabel('Path').pressSequentially('/a');
+  await nextUpdate(page);
+  await page.keyboard.type('b');
+  await page.getByRole('link', { name: 'Breakers' }).click();
+  expect(await page.getByLabel('Sort by').inputValue()).toBe('Volume');
+  await page.goBack();
+  await shows(page.getByText('Options:'), /, \/ab$/);
+
+  await nextUpdate(page);
+  await page.evaluate("Object.defineProperty(document, 'hidden', { value: true })");
+  await expect(page.waitForRequest('**/api/load', { timeout: 2500 })).rejects.toThrow('Timeout');
   expect(faults).toEqual([]);
 });
 

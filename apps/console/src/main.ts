@@ -1,9 +1,5 @@
-import { runService } from '#libs/service';
-import { ConsoleModule } from './console.module.js';
+import { bootstrap } from '#libs/nest';
+import { leaveCommandBodiesUnread } from './api/command-input.js';
+import { AppModule } from './app.module.js';
 
-await runService({
-  name: 'console',
-  port: 7979,
-  defaults: { 'tarmac.tracing.requests': false },
-  module: (platform) => ConsoleModule.forPlatform(platform),
-});
+await bootstrap(AppModule, { configure: leaveCommandBodiesUnread });

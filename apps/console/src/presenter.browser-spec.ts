@@ -15,7 +15,7 @@ const group = (name: string | RegExp) => page.getByRole('group', { name });
 const button = (name: string) => page.getByRole('button', { name, exact: true });
 const visit = (name: string) => page.getByRole('link', { name, exact: true }).click();
 const timeline = () => page.locator('.timeline li');
-const fareCard = () => page.locator('.breaker', { hasText: '#findByAirline' });
+const fareCard = () => page.locator('article', { hasText: '#findByAirline' });
 const focused = () => page.locator(':focus');
 const sliderRate = async () => ((await (await fetch(`${sandbox.url('console')}/api/load`)).json()) as any).rate;
 
@@ -32,8 +32,8 @@ afterAll(async () => {
 });
 
 it('shows the whole sandbox on one screen, on a projector and on a small one', async () => {
-  await shows(page.locator('.node h3'), /gateway\nfrontend\nconnection-service\ncost-service\nNeDB\nPostgreSQL/);
-  await shows(page.locator('.cost'), /^420$/m);
+  await shows(page.locator('[data-kind] h3'), /gateway\nfrontend\nconnection-service\ncost-service\nNeDB\nPostgreSQL/);
+  await shows(page.locator('[data-fare]'), /^420$/m);
   await fareCard().waitFor();
   for (const [width, height] of [
     [1280, 720],
@@ -41,7 +41,7 @@ it('shows the whole sandbox on one screen, on a projector and on a small one', a
   ] as const) {
     await page.setViewportSize({ width, height });
     // Measured in one go, as the next update may replace any part.
-    const parts = page.locator('.load, .faults, .processes, .node, .edge-label, .breaker, .flights, .timeline');
+    const parts = page.locator('.load, .faults, .processes, .map div[data-tone], article, .flights, .timeline');
     const outside = () =>
       parts.evaluateAll((all) =>
         all
@@ -73,10 +73,10 @@ it('slows the cost service by keyboard: the breaker opens and the fares turn sta
   await nextUpdate(page);
   expect(await focused().textContent()).toBe('Slow');
   await page.keyboard.press('Space');
-  await shows(page.locator('.active-faults'), /cost-service 2 s latency.*[1-9]\d* hits/);
-  await shows(fareCard().locator('.banner'), /^opennext probe in \d s/);
+  await shows(page.getByRole('list', { name: 'Faults that are on' }), /cost-service 2 s latency.*[1-9]\d* hits/);
+  await shows(fareCard().locator('[data-state]'), /^opennext probe in \d s/);
   await shows(group('frontend to cost-service'), /erropen$/);
-  await shows(page.locator('.cost'), '~ 420');
+  await shows(page.locator('[data-fare]'), '~ 420');
   await shows(timeline(), /Breaker frontend → cost-service opened: \d+ of \d+ calls failed, limit 50%/);
   await shows(timeline(), /Probe failed.*[^]*Fault added to cost-service/);
   await shows(page.getByRole('status'), 'breaker open');
@@ -95,7 +95,7 @@ it('explains a stale page, and finds the traces that the fault hit', async () =>
   await button('Search').click();
   // Until the search has answered, the list may still be that of every trace.
   await eventually(async () => {
-    await page.locator('.results a', { hasText: 'error' }).first().click();
+    await page.locator('.finder li a', { hasText: 'error' }).first().click();
     expect(await page.locator('.explanation').textContent()).toContain('Injected at cost-service: 2 s latency');
   });
   await shows(page.locator('.span.failed summary'), /→ cost-service :\d+.*error/);
@@ -110,7 +110,7 @@ it('kills an instance, then heals everything', async () => {
   await button('Heal everything').click();
   await shows(timeline(), /Healed: removed 1 fault/);
   await shows(timeline(), 'Breaker frontend → cost-service closed: the probe succeeded');
-  await shows(page.locator('.cost'), /^420$/m);
+  await shows(page.locator('[data-fare]'), /^420$/m);
   await shows(group(/^cost-service, /), new RegExp(`:${port}[\\d.]+/s`));
   expect(await page.getByRole('switch', { name: 'Slow', exact: true }).getAttribute('aria-checked')).toBe('false');
   await page.getByRole('slider', { name: 'Load' }).press('Home');
@@ -119,8 +119,8 @@ it('kills an instance, then heals everything', async () => {
 
 it('forces a breaker open and lets it go', async () => {
   await fareCard().getByRole('button', { name: 'Force open' }).click();
-  await shows(fareCard().locator('.banner'), 'forced open');
-  await shows(page.locator('.cost'), '~ 420');
+  await shows(fareCard().locator('[data-state]'), 'forced open');
+  await shows(page.locator('[data-fare]'), '~ 420');
   await fareCard().getByRole('button', { name: 'Auto' }).click();
   await shows(timeline(), 'decides for itself again');
 });
@@ -139,7 +139,7 @@ it('shows a new service by itself, with markup in its name as text', async () =>
   await new EurekaApi(sandbox.url('registry')).register('<b>hotels', 'h1', {
     port: { $: service.port, '@enabled': 'true' },
   });
-  await shows(page.locator('.node h3'), '<b>hotels');
+  await shows(page.locator('[data-kind] h3'), '<b>hotels');
   await shows(timeline(), `<b>hotels :${service.port} joined the registry`);
 });
 

@@ -20,5 +20,5 @@ export const shows = (locator: Locator, text: string | RegExp): Promise<void> =>
 
 /** Waits until the page has drawn a snapshot that was sent after this call. */
 export async function nextUpdate(page: Page): Promise<void> {
-  for (let round = 0; round < 2; round++) await page.waitForResponse('**/api/load');
+  for (let round = 0; round < 3; round++) await page.waitForResponse('**/api/load');
 }

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type AppProcess, startApp, tempFolder } from '#libs/testing';
-import { call } from '../../../libs/hal/test/index.js';
+import { call } from '../../../libs/nest/hal/test/index.js';
 
 const temp = tempFolder();
 let service: AppProcess;
@@ -131,6 +131,8 @@ describe('reading', () => {
       status: 204,
       headers: { link: `<${fares}/1>;rel="self",<${fares}/1>;rel="directFlightCost"` },
     });
+    const root = await call('HEAD', service.url);
+    expect([root.status, root.headers['content-length']]).toEqual([204, undefined]);
     expect((await call('HEAD', fares)).headers['link']).toContain('rel="search"');
     expect(await call('OPTIONS', `${fares}/1`)).toMatchObject({
       status: 200,
@@ -250,6 +252,19 @@ describe('writing', () => {
       (await call(method, `${fares}/1`, method === 'DELETE' ? undefined : newFare(), { 'if-match': '"0"' })).status,
     ).toBe(412);
     expect((await get(`${fares}/1`)).airline).toBe('Lufthansa');
+  });
+
+  it.each([
+    ['PUT', 'abc', { 'if-match': '*', 'content-type': 'text/plain' }, 400],
+    ['PUT', '9999', { 'if-match': '*' }, 412],
+    ['PATCH', '9999', { 'if-match': '*' }, 404],
+    ['PATCH', '9999', {}, 404],
+    ['PATCH', '1', { 'if-match': '*' }, 412],
+    ['DELETE', '9999', { 'if-match': '*' }, 404],
+    ['PUT', 'search', {}, 405],
+  ])('judges the address, then If-Match, then the body: %s %s %j gives %i', async (method, path, headers, status) => {
+    const body = method === 'DELETE' ? undefined : 'not JSON';
+    expect((await call(method, `${fares}/${path}`, body, headers)).status).toBe(status);
   });
 
   it.each([

@@ -1,20 +1,12 @@
-import { attachStore, describeApi, HalModule, importEndpoint } from '#libs/hal';
-import { runService } from '#libs/service';
-import { fares } from './fare.js';
-import { openStore } from './store/open-store.js';
+import { describeApi } from '#libs/hal';
+import { bootstrap } from '#libs/nest';
+import { AppModule } from './app.module.js';
+import { FARES } from './fares/fare.js';
 
-await runService({
-  name: 'direct-flight-cost-service',
-  port: 8085,
+await bootstrap(AppModule, {
   openApi: {
     title: 'Direct flight costs',
     description: 'The fares of the flight showcase, as a HAL collection.',
-    extend: (document) => describeApi(fares, document),
-  },
-  async module(platform) {
-    const store = await openStore(platform.settings, { clock: platform.clock, log: platform.logger('store') });
-    const repository = attachStore(platform, store, { health: 'db', subject: 'fares' });
-    platform.addEndpoint(importEndpoint(fares, repository));
-    return HalModule.forResource(fares, repository);
+    extend: (document) => describeApi(FARES, document),
   },
 });

@@ -50,6 +50,11 @@ describe('the page', () => {
     });
   });
 
+  it('takes the first of a repeated parameter, and passes over nonsense', async () => {
+    const reply = await fetch(`${frontend.url}/?format=json&format=html&size=2&size=1&page=%zz`);
+    expect(await reply.json()).toMatchObject({ page: { number: 0, size: 2 } });
+  });
+
   it.each([500, 404])('is empty, with a notice, when the connection service answers %i', async (status) => {
     services.connectionStatus = status;
     const reply = await fetch(`${frontend.url}/?format=json`);
@@ -81,6 +86,28 @@ describe('the page', () => {
         [`fallback.${COSTS}`]: 'BAD_REQUEST',
       });
     });
+  });
+
+  it('runs each fare call as one command, in the group and thread pool of the cost service', async () => {
+    const name =
+      'DirectFlightCostServiceClient#findByAirlineAndDepartureAirportAndArrivalAirport(String,String,String)';
+    const successes = async () => {
+      const tags = `tag=key:${encodeURIComponent(name)}&tag=event:Success`;
+      return (await boardAt(`${frontend.url}/actuator/metrics/hystrix.execution?${tags}`)).measurements[0].value;
+    };
+    const before = await successes();
+    await board();
+    expect(await successes()).toBe(before + 3);
+
+    let report = '';
+    for await (const chunk of (await fetch(`${frontend.url}/actuator/hystrix.stream`)).body!) {
+      if ((report += Buffer.from(chunk)).includes('HystrixCollapser')) break;
+    }
+    const commands = [...report.matchAll(/^data: (\{"type":"HystrixCommand".*)$/gm)].map(([, json]) =>
+      JSON.parse(json!),
+    );
+    expect(commands).toHaveLength(3);
+    expect(commands).toContainEqual(expect.objectContaining({ name, group: COSTS, threadPool: COSTS }));
   });
 
   it('spares a failing cost service once the breaker opens, and goes back to it', async () => {

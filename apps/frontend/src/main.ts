@@ -1,5 +1,4 @@
-import { runService } from '#libs/service';
-import { FrontendModule } from './frontend.module.js';
-import { DEFAULTS } from './settings.js';
+import { bootstrap } from '#libs/nest';
+import { AppModule } from './app.module.js';
 
-await runService({ name: 'flight-aggregation-frontend', port: 8080, defaults: DEFAULTS, module: () => FrontendModule });
+await bootstrap(AppModule);

@@ -8,6 +8,7 @@ const CONCURRENT_CALLS = 40;
 export const DEFAULTS = {
   'hystrix.threadpool.default.coreSize': CONCURRENT_CALLS,
   'hystrix.command.default.execution.isolation.semaphore.maxConcurrentRequests': CONCURRENT_CALLS,
+  'hystrix.command.default.fallback.isolation.semaphore.maxConcurrentRequests': CONCURRENT_CALLS,
   // A room full of people who press reload together should queue for the timetable, not be refused.
   'hystrix.threadpool.default.maxQueueSize': 500,
   'hystrix.threadpool.default.queueSizeRejectionThreshold': 500,

@@ -1,63 +1,131 @@
-import { type Live, maskUrl } from '#libs/core';
-import type { Platform, ServedRequest } from '#libs/service';
-import { sendError } from './filters/built-in/send-error.filter.js';
-import { Context } from './filters/context.js';
-import type { FilterSet } from './filters/filter-set.js';
-import { replyOf } from './filters/reply.js';
-import { GatewayError } from './gateway-error.js';
-import { type ProxySettings, proxySettings } from './proxy/proxy-settings.js';
-import { sendReply } from './proxy/send-reply.js';
-import type { LiveRoutes } from './routing/live-routes.js';
-import type { Resolution } from './routing/route-table.js';
+import { pipeline, Readable } from 'node:stream';
+import { Injectable } from '@nestjs/common';
+import { maskUrl } from '#libs/core';
+import { HttpError, Lifecycle, Logs, type RequestHandler, type ServedRequest } from '#libs/nest';
+import { ApiDocsMiddleware } from './api-docs/api-docs.middleware.js';
+import { locationRewriteFilter } from './filters/built-in/location-rewrite.filter.js';
+import { notFoundFilter } from './filters/built-in/not-found.filter.js';
+import { preDecorationFilter } from './filters/built-in/pre-decoration.filter.js';
+import { RibbonRoutingFilter } from './filters/built-in/ribbon-routing.filter.js';
+import { sendForwardFilter } from './filters/built-in/send-forward.filter.js';
+import { SimpleHostRoutingFilter } from './filters/built-in/simple-host-routing.filter.js';
+import { Context, type GatewayFilter } from './filters/context.js';
+import { FilterSet } from './filters/filter-set.js';
+import { placed } from './filters/order.js';
+import { discard, replyOf, replyToError } from './filters/reply.js';
+import { headersToSend } from './proxy/reply-headers.js';
+import { openTunnel } from './proxy/tunnel.js';
+import { LiveRoutes } from './routing/live-routes.js';
+import { UNREADABLE } from './routing/route-table.js';
 
-const UNREADABLE: Resolution = {
-  path: { segments: [], raw: [], lenient: [], endsWithSlash: true },
-  text: '/',
-  match: undefined,
-};
-
-/** Where a request enters: it is matched to a route, and run through the filters. It never touches Nest. */
+/** A request's whole way through the gateway: its route is found, the filters run, and the reply is sent. */
+@Injectable()
 export class Gateway {
-  private readonly limits: Live<ProxySettings>;
-
   constructor(
-    private readonly platform: Platform,
     private readonly routes: LiveRoutes,
     private readonly filters: FilterSet,
-  ) {
-    this.limits = platform.settings.watch(proxySettings);
+    private readonly ribbonRouting: RibbonRoutingFilter,
+    private readonly hostRouting: SimpleHostRoutingFilter,
+    private readonly docs: ApiDocsMiddleware,
+    private readonly lifecycle: Lifecycle,
+    private readonly logs: Logs,
+  ) {}
+
+  /**
+   * Proxied requests never enter Nest, whose router and body parsers would cost more than the proxying does: see
+   * `bench/gateway.bench.ts`. `next` leads to the gateway's own controllers.
+   */
+  intercept(next: RequestHandler): RequestHandler {
+    this.filters.replace('builtIn', [
+      // pre: the route's service or URL becomes the request's target.
+      preDecorationFilter,
+      // route: the filter for that kind of target calls it, and leaves its reply in the context.
+      this.ribbonRouting,
+      this.hostRouting,
+      sendForwardFilter(next),
+      notFoundFilter,
+      // post: the reply goes to the client.
+      locationRewriteFilter,
+      {
+        ...placed('post', 'SendResponseFilter'),
+        shouldFilter: ({ response, thrown, sent }) => response !== undefined && !thrown && !sent,
+        run: (context) => this.send(context),
+      },
+      // error: so does an error, unless an earlier filter has answered in its place.
+      {
+        ...placed('error', 'SendErrorFilter'),
+        shouldFilter: ({ thrown, sent, cancellation }) => thrown !== undefined && !sent && !cancellation.reason,
+        run: (context) => this.send(context),
+      },
+    ]);
+    return (served) => (this.docs.claims(served) ? next(served) : void this.handle(served));
   }
 
-  async handle(served: ServedRequest): Promise<void> {
-    const context = this.contextOf(served);
-    const { route } = context;
-    served.route = route?.pattern.text;
-    if (route && served.span.sampled) {
-      served.span.tag('route.id', route.id);
-      served.span.tag('route.location', maskUrl(route.location));
-    }
+  /** Zuul's flow: pre, route, post. A failure in the first two skips to error and then post; one in post runs error. */
+  private async handle(served: ServedRequest): Promise<void> {
+    const context = this.findRoute(served);
+    const { preAndRoute, post, error } = this.filters.phases;
     served.onClose = () => context.close();
-    await this.filters.chain.run(context);
+    try {
+      if (context.thrown) throw context.thrown;
+      await runPhase(preAndRoute, context);
+    } catch (thrown) {
+      await runErrorPhase(error, context, thrown);
+    }
+    try {
+      const pending = runPhase(post, context);
+      if (pending) await pending;
+    } catch (thrown) {
+      await runErrorPhase(error, context, thrown);
+    }
     if (!context.sent) this.finish(context);
   }
 
-  private contextOf(served: ServedRequest): Context {
+  private findRoute(served: ServedRequest): Context {
     const { table } = this.routes;
-    const surroundings = { platform: this.platform, table, maxBufferedBytes: this.limits.current.maxBufferedBytes };
     try {
-      return new Context(served, table.resolve(served.path), surroundings);
-    } catch (error) {
-      const context = new Context(served, UNREADABLE, surroundings);
-      context.error = error as GatewayError;
+      const context = new Context(served, table.resolve(served.path), table.settings, this.logs);
+      const { route } = context;
+      served.route = route?.pattern.text;
+      if (route && served.span.sampled) {
+        served.span.tag('route.id', route.id);
+        served.span.tag('route.location', maskUrl(route.location));
+      }
       return context;
+    } catch (error) {
+      return Object.assign(new Context(served, UNREADABLE, table.settings, this.logs), { thrown: error });
     }
+  }
+
+  /** Writes the reply, or the error, to the client. A streaming body follows at the client's pace. */
+  private send(context: Context): void {
+    if (context.thrown) {
+      if (context.response) discard(context.response);
+      context.response = replyToError(context.thrown, context.served);
+    }
+    const reply = context.response ?? replyOf({});
+    const { status, body, socket } = reply;
+    const { response } = context.served;
+    const headers = headersToSend(reply, context);
+    if (socket) openTunnel(response, headers, socket, this.lifecycle.stopping);
+    else if (Buffer.isBuffer(body)) response.writeHead(status, headers).end(body);
+    else {
+      response.writeHead(status, headers);
+      if (headers['content-type']?.toString().startsWith('text/event-stream')) {
+        // The first event may be long in coming, and the last one never.
+        response.flushHeaders();
+        context.onClose(this.lifecycle.stopping.onCancel(() => response.destroy()));
+      }
+      if (body instanceof Readable) pipeline(body, response, () => {});
+      else body.pipeTo(response);
+    }
+    context.sent = true;
   }
 
   /** No filter has sent anything: the sending ones are disabled or failed, or there is only a server and no proxy. */
   private finish(context: Context): void {
     try {
-      if (context.error) sendError(context, context.error);
-      else sendReply(context, context.response ?? replyOf({}));
+      this.send(context);
     } catch (error) {
       context.log.error('The reply could not be sent', error);
       const { response } = context.served;
@@ -65,4 +133,40 @@ export class Gateway {
       else response.writeHead(500, 'Internal Server Error', { 'content-length': 0, connection: 'close' }).end();
     }
   }
+}
+
+/** Runs filters in order. It makes a promise only from the first filter that returns one. */
+function runPhase(filters: readonly GatewayFilter[], context: Context, from: number = 0): Promise<void> | undefined {
+  for (let at = from; at < filters.length; at++) {
+    const filter = filters[at] as GatewayFilter;
+    try {
+      if (filter.shouldFilter && !filter.shouldFilter(context)) continue;
+      const result = filter.run(context);
+      if (!(result instanceof Promise)) continue;
+      return result.then(
+        () => runPhase(filters, context, at + 1),
+        (error) => Promise.reject(asHttpError(error, filter, context)),
+      );
+    } catch (error) {
+      throw asHttpError(error, filter, context);
+    }
+  }
+  return undefined;
+}
+
+async function runErrorPhase(filters: readonly GatewayFilter[], context: Context, thrown: unknown): Promise<void> {
+  context.thrown = thrown as HttpError;
+  try {
+    await runPhase(filters, context);
+  } catch (second) {
+    context.log.warn('The error filters did not finish', second);
+  }
+}
+
+/** A filter's own bug is logged with its stack, and the client learns only which filter it was. */
+function asHttpError(error: unknown, { type, name }: GatewayFilter, context: Context): HttpError {
+  if (error instanceof HttpError) return error;
+  if (context.cancellation.reason instanceof HttpError) return context.cancellation.reason;
+  context.log.error(`The ${type} filter ${name} failed`, error);
+  return new HttpError(500, `${type}:${name}`);
 }

@@ -1,8 +1,7 @@
-import { Module } from '@nestjs/common';
-import { runService } from '#libs/service';
-import { createGateway } from './create-gateway.js';
+import { bootstrap } from '#libs/nest';
+import { AppModule } from './app.module.js';
+import { Gateway } from './gateway.js';
+import { tuneV8ForProxying } from './proxy/v8-tuning.js';
 
-@Module({})
-class GatewayModule {}
-
-await runService({ name: 'gateway', port: 8769, module: () => GatewayModule, intercept: createGateway });
+await bootstrap(AppModule, { intercept: (app, next) => app.get(Gateway).intercept(next) });
+tuneV8ForProxying();

@@ -50,9 +50,37 @@ describe('the protocol', () => {
   });
 
   it('finds an id with any characters in it', async () => {
-    const id = `a/b c?ü%#${'x'.repeat(300)}`;
+    const id = `a/b c?ü%#${'x'.repeat(3000)}`;
     await api.register('ODD', id);
     expect(await api.status('PUT', `apps/ODD/${encodeURIComponent(id)}`)).toBe(200);
+    expect(await api.status('DELETE', `apps/ODD/${encodeURIComponent(id)}`)).toBe(200);
+  });
+
+  it('passes over empty segments, and over the label of a body that it does not need', async () => {
+    await api.register('LOOSE', 'l1');
+    expect(await api.status('PUT', '/apps//LOOSE/l1/')).toBe(200);
+    expect(await api.status('PUT', 'v2//apps/LOOSE/l1/status/?value=UP', '{', { 'content-type': 'odd' })).toBe(200);
+  });
+
+  it("checks a browser's heartbeat, and tells a peer whose record is older", async () => {
+    await api.register('BEAT', 'b1');
+    const beat = (headers: Record<string, string>) =>
+      api.call('PUT', 'apps/BEAT/b1?lastDirtyTimestamp=5', undefined, headers);
+    expect((await beat({})).status).toBe(200);
+    expect((await beat({ origin: 'http://elsewhere.example' })).status).toBe(403);
+    const toPeer = await beat({ 'x-netflix-discovery-replication': 'true' });
+    expect([toPeer.status, await toPeer.json()]).toMatchObject([409, { instance: { lastDirtyTimestamp: '1000' } }]);
+  });
+
+  it.each([
+    ['PATCH', 'apps/A/a', 405, 'PUT, DELETE, GET', ''],
+    ['DELETE', 'v2/apps/A', 405, 'POST, GET', ''],
+    ['GET', 'apps/NOBODY', 404, null, ''],
+    ['GET', 'nothing', 404, null, 'Eureka has no such operation'],
+    ['GET', 'apps/%zz', 400, null, 'The path has a broken percent escape'],
+  ])('answers %s %s with %i', async (method, path, status, allow, reason) => {
+    const response = await api.call(method, path);
+    expect([response.status, response.headers.get('allow'), await response.text()]).toEqual([status, allow, reason]);
   });
 
   const text = JSON.stringify({ instance: eurekaInstance('SAVED', 'Zürich') }, null, 2);

@@ -1,21 +1,12 @@
-import { type Platform, runService } from '#libs/service';
-import { serveEureka } from './api/serve-eureka.js';
-import { RegistryModule } from './registry.module.js';
-import { RegistryNode } from './registry-node.js';
+import { maxHeaderSize } from 'node:http';
+import { bootstrap } from '#libs/nest';
+import { interceptEureka } from './api/intercept.js';
+import { leaveBodiesUnread } from './api/read-body.js';
+import { AppModule } from './app.module.js';
 
-let node: RegistryNode | undefined;
-
-const nodeOf = (platform: Platform): RegistryNode =>
-  (node ??= new RegistryNode(platform.settings, platform.clock, platform.logger('registry')));
-
-await runService({
-  name: 'service-discovery',
-  port: 8761,
-  defaults: {
-    'eureka.client.register-with-eureka': false,
-    'eureka.client.fetch-registry': false,
-    'tarmac.tracing.requests': false,
-  },
-  intercept: (platform, nest) => serveEureka(nodeOf(platform), platform, nest),
-  module: (platform) => RegistryModule.serving(nodeOf(platform)),
+await bootstrap(AppModule, {
+  // An instance chooses its own id, which may be as long as a request can carry.
+  maxParamLength: maxHeaderSize,
+  configure: leaveBodiesUnread,
+  intercept: interceptEureka,
 });

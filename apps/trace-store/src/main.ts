@@ -1,18 +1,17 @@
-import { runService } from '#libs/service';
-import { openApiToBrowsers } from './cors.js';
-import { addIngestRoute } from './ingest/ingest-route.js';
-import { SpanStore } from './span-store.js';
-import { TraceStoreModule } from './trace-store.module.js';
+import { bootstrap } from '#libs/nest';
+import { AppModule } from './app.module.js';
+import { MAX_MESSAGE_BYTES } from './ingest/decode-message.js';
 
-await runService({
-  name: 'log-tracing',
-  port: 9411,
-  // Tracing the arrival of spans would make more spans, without end.
-  defaults: { 'tarmac.tracing.requests': false },
-  module: (platform) => TraceStoreModule.forPlatform(platform),
+await bootstrap(AppModule, {
   configure(app) {
     const fastify = app.getHttpAdapter().getInstance();
-    openApiToBrowsers(fastify);
-    addIngestRoute(fastify, app.get(SpanStore));
+    // Spans come as JSON or protobuf, zipped or not, and under any label. So the controller gets the bytes.
+    fastify.removeAllContentTypeParsers();
+    app.useBodyParser('*', { bodyLimit: MAX_MESSAGE_BYTES });
+    // Like Zipkin, the API is open to every origin, so that pages can report and read spans.
+    fastify.addHook('onRequest', (request, reply, done) => {
+      if (request.url.startsWith('/api/v2/')) reply.header('access-control-allow-origin', '*');
+      done();
+    });
   },
 });

@@ -1,5 +1,3 @@
-import { CodedError } from '#libs/core';
-
 export const KINDS = ['CLIENT', 'SERVER', 'PRODUCER', 'CONSUMER'] as const;
 
 export interface Endpoint {
@@ -25,16 +23,6 @@ export interface Span {
   readonly debug?: true;
   /** A server span that reuses its client's id. */
   readonly shared?: true;
-}
-
-/** A request that the store refuses, and the status that says so. */
-export class Refusal extends CodedError<'REFUSED'> {
-  constructor(
-    message: string,
-    readonly status: number = 400,
-  ) {
-    super('REFUSED', message);
-  }
 }
 
 export const serviceOf = (span: Span): string | undefined => span.localEndpoint?.serviceName;

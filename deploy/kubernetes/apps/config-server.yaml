@@ -24,8 +24,13 @@ spec:
               valueFrom: { secretKeyRef: { name: tarmac, key: encrypt-key } }
           # Connections keep coming until every node has heard that the pod is leaving its Service.
           lifecycle: { preStop: { sleep: { seconds: 5 } } }
-          volumeMounts: [{ name: settings, mountPath: /etc/tarmac, readOnly: true }]
-      volumes: [{ name: settings, configMap: { name: settings } }]
+          volumeMounts:
+            - { name: settings, mountPath: /etc/tarmac, readOnly: true }
+            - { name: tmp, mountPath: /tmp }
+      volumes:
+        - { name: settings, configMap: { name: settings } }
+        # The git backend clones into it. A pod that outgrows the limit is evicted.
+        - { name: tmp, emptyDir: { sizeLimit: 256Mi } }
 ---
 apiVersion: v1
 kind: Service

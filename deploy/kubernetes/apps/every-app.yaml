@@ -3,6 +3,8 @@ apiVersion: apps/v1
 kind: Deployment
 metadata: { name: any }
 spec:
+  # A pod is ready once it listens, and registers after that. The pod that it replaces stays until callers know of it.
+  minReadySeconds: 10
   template:
     spec:
       # 1000 is the image's user `node`.

@@ -12,7 +12,7 @@ const isOurs = (group: string, path: string): boolean =>
 
 function sourceFilesIn(group: string): string[] {
   return readdirSync(join(ROOT, group), { recursive: true, encoding: 'utf8' })
-    .filter((path) => /^[^\\/]+[\\/]src[\\/].*(?<!spec)\.ts$/.test(path) && !/^cli[\\/]/.test(path))
+    .filter((path) => /[\\/]src[\\/].*(?<!spec)\.ts$/.test(path) && !/^cli[\\/]/.test(path))
     .filter((path) => isOurs(group, path))
     .sort()
     .map((path) => join(ROOT, group, path));

@@ -1,1 +1,1 @@
-export { type Discovery, EurekaClient, type ServiceInstance } from '#libs/discovery';
+export { Discovery, EurekaClient, type ServiceInstance } from '#libs/discovery';

@@ -1,1 +1,1 @@
-export { Platform, runService } from '#libs/service';
+export { Platform, runService } from '#libs/nest';

@@ -106,7 +106,7 @@ it('has an export for each of its files', () => {
 
 it('loads each export from CommonJS too, and keeps the rest of the package closed', async () => {
   const script = `for (const name of ${JSON.stringify([...entries.keys()])}) require(name);
-    try { require('tarmac/dist/libs/core/src/index.js'); } catch (error) { console.log(error.code); }`;
+    try { require('tarmac/dist/libs/base/core/src/index.js'); } catch (error) { console.log(error.code); }`;
   const node = startProcess(process.execPath, ['--no-warnings', '--input-type=commonjs', '-e', script]);
   expect([await node.exited, node.output()]).toEqual([0, 'ERR_PACKAGE_PATH_NOT_EXPORTED\n']);
 });

@@ -1,1 +1,1 @@
-export { type Span, Tracer, type Tracing } from '#libs/tracing';
+export { type Span, Tracer, Tracing } from '#libs/tracing';

@@ -7,6 +7,7 @@ export {
   startApp,
   startProcess,
   type TestProcess,
+  untilStarted,
 } from './processes.js';
 export { eventually } from './eventually.js';
 export { freePort, serve, type TestServer } from './servers.js';

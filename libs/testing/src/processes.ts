@@ -83,7 +83,11 @@ export async function untilStarted(name: string, started: TestProcess, sign: Reg
 /** Runs an app's file, on its own unless `settings` say otherwise, and does not wait. */
 export function launchApp(file: string, settings: Values, options: SpawnOptions = {}): TestProcess {
   const args = Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`);
-  return startProcess(process.execPath, [file, ...args], options);
+  return startProcess(
+    process.execPath,
+    ['--require', join(ROOT, 'tools/runtime/stack-traces.cjs'), file, ...args],
+    options,
+  );
 }
 
 /** Starts a built app as a real process, on its own unless `settings` say otherwise, and waits until it serves. */

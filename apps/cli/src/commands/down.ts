@@ -1,6 +1,6 @@
 import { CodedError } from '#libs/core';
 import { endProcess } from '#libs/processes';
-import { sendOrder } from '#libs/sandbox';
+import { sendCommand } from '#libs/sandbox';
 import { Claim, clearStaleClaims, liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 import { namesIn } from '../state/names-in.js';
@@ -14,8 +14,8 @@ const SILENT_GRACE_MS = 3000;
 async function stopSandbox(data: DataFolder): Promise<boolean> {
   const claim = liveClaim(data);
   if (claim) {
-    const order = claim.sandbox && sendOrder(claim.sandbox.control, { action: 'down' });
-    const heard = await order?.catch(() => undefined);
+    const command = claim.sandbox && sendCommand(claim.sandbox.control, { action: 'down' });
+    const heard = await command?.catch(() => undefined);
     await (heard
       ? endProcess(claim.launcher, 0, SHUTDOWN_GRACE_MS)
       : endProcess(claim.launcher, 'SIGTERM', SILENT_GRACE_MS));

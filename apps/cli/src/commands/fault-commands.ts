@@ -1,12 +1,10 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ConsoleApi } from '../control/console-api.js';
-import { DataFolder, DEFAULT_DATA_FOLDER } from '../state/data-folder.js';
+import { type Command, Option } from 'commander';
+import { placeOf, withPlace } from '../control/place.js';
 
-interface Shared {
-  readonly data?: string;
-  readonly console?: string;
-  readonly json?: boolean;
-}
+type Options = { readonly json?: boolean } & Readonly<Record<string, unknown>>;
+
+/** The flags that have the names of a fault's keys. */
+const KEYS = ['latency', 'jitter', 'status', 'bytesPerSecond', 'burn', 'path', 'rate', 'seed', 'for'];
 
 /** The kinds that have no number of their own to be named by. */
 const SWITCHES = [
@@ -17,28 +15,12 @@ const SWITCHES = [
   ['heartbeats', 'stop renewing the lease at the registry'],
 ] as const;
 
-function httpUrl(text: string): string {
-  if (/^https?:\/\//.test(text) && URL.canParse(text)) return text;
-  throw new InvalidArgumentError('It must be a URL such as http://localhost:7979.');
-}
-
 /** The code behind the commands needs the settings library, which every other command starts faster without. */
 const load = (): Promise<typeof import('./fault.js')> => import('./fault.js');
 
-/** The two ways in which a command that goes through the console finds it. */
-export const withPlace = (command: Command, folder: (text: string) => string): Command =>
-  command
-    .option('--data <dir>', `the folder of the sandbox's state (default: "${DEFAULT_DATA_FOLDER}")`, folder)
-    .option('--console <url>', "the sandbox's console, when Compose runs it", httpUrl);
-
-export function addFaultCommands(program: Command, folder: (text: string) => string): void {
-  const fault = withPlace(program.command('fault').description('inject faults, list them and clear them'), folder);
-  const command = (usage: string, summary: string): Command =>
-    withPlace(fault.command(usage).description(summary), folder);
-  const apiOf = (self: Command): ConsoleApi => {
-    const { data = DEFAULT_DATA_FOLDER, console: url } = self.optsWithGlobals<Shared>();
-    return new ConsoleApi(new DataFolder(data), url);
-  };
+export function addFaultCommands(program: Command): void {
+  const fault = withPlace(program.command('fault').description('inject faults, list them and clear them'));
+  const command = (usage: string, summary: string): Command => withPlace(fault.command(usage).description(summary));
 
   const add = command('add <app>', 'inject a fault into every instance of an app, or into one')
     .option('--latency <time>', 'wait this long first, such as 2s')
@@ -59,38 +41,26 @@ export function addFaultCommands(program: Command, folder: (text: string) => str
     .option('--for <time>', 'how long it lasts, an hour at most (default: 5m)')
     .option('--seed <n>', 'hit the same requests in every run')
     .option('--json', 'print the fault as JSON')
-    .action(async (app: string, options: Shared & Record<string, unknown>, self: Command) => {
-      const { latency, jitter, status, bytesPerSecond, burn, path, rate, seed, json = false } = options;
+    .action(async (app: string, options: Options, self: Command) => {
       const kind = options['kind'] ?? SWITCHES.find(([name]) => options[name])?.[0];
       const instance = options['instance'] ?? options['port'];
-      const keys = {
-        kind,
-        instance,
-        latency,
-        jitter,
-        status,
-        bytesPerSecond,
-        burn,
-        path,
-        rate,
-        seed,
-        for: options['for'],
-      };
-      await (await load()).addFault(apiOf(self), app, keys, json);
+      const keys = { kind, instance, ...Object.fromEntries(KEYS.map((key) => [key, options[key]])) };
+      await (await load()).addFault(placeOf(self).api, app, keys, options.json ?? false);
     });
 
   command('load <file>', 'inject the faults that a file lists').action(
-    async (file: string, _: Shared, self: Command) => {
+    async (file: string, _: Options, self: Command) => {
       const addAll = await (await load()).prepareFaults(file);
-      await addAll(apiOf(self));
+      await addAll(placeOf(self).api);
     },
   );
 
   command('list', 'show the faults that the instances have, with their hits')
     .option('--json', 'as an array')
-    .action(async ({ json = false }: Shared, self: Command) => (await load()).listFaults(apiOf(self), json));
+    .action(async ({ json = false }: Options, self: Command) => (await load()).listFaults(placeOf(self).api, json));
 
   command('clear [app-or-id]', 'remove all faults, those of one app, or one').action(
-    async (which: string | undefined, _: Shared, self: Command) => (await load()).clearFaults(apiOf(self), which),
+    async (which: string | undefined, _: Options, self: Command) =>
+      (await load()).clearFaults(placeOf(self).api, which),
   );
 }

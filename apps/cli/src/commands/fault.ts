@@ -2,6 +2,7 @@ import { describeDuration, type FaultReport, parseFault, readFaultFile, writeFau
 import { CodedError, counted } from '#libs/core';
 import { appNameOf, serviceNameOf } from '#libs/sandbox';
 import type { ConsoleApi } from '../control/console-api.js';
+import { minutesAndSeconds } from '../text.js';
 
 type Listed = FaultReport & {
   readonly service: string;
@@ -14,9 +15,6 @@ interface WithProblems {
 
 const placeOf = ({ service, instance }: Listed): string =>
   appNameOf(service) + (instance === undefined ? '' : ` at ${instance}`);
-
-const minutesAndSeconds = (seconds: number): string =>
-  `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`;
 
 function failOn({ problems }: WithProblems): void {
   if (problems.length > 0)

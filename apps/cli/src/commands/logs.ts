@@ -1,7 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { findAmong, LAUNCHER, ownApp, PARTS } from '#libs/sandbox';
-import type { DataFolder } from '../state/data-folder.js';
-import { LogReader } from '../state/log-reader.js';
+import { findLog, LAUNCHER, type LogLines, type LogQuery, MOST_LOG_LINES } from '#libs/sandbox';
+import type { Place } from '../control/place.js';
 import { workspace } from '../workspace/workspace.js';
 
 export interface LogsOptions {
@@ -11,31 +10,39 @@ export interface LogsOptions {
 
 const FOLLOW_PAUSE_MS = 200;
 
-export async function logs(data: DataFolder, app: string | undefined, { follow, tail }: LogsOptions): Promise<void> {
-  const own = workspace.serviceNames().map((name) => ownApp(name, 0));
-  const sources = [...PARTS, ...own, { name: LAUNCHER, ports: [0], discovered: false } as const];
-  const names = (app === undefined ? sources : [findAmong(sources, app)]).map(({ name }) => name);
-  const readers = names.map((name) => ({ name, reader: new LogReader(data.logFiles(name)) }));
-  const width = Math.max(...names.map((name) => name.length)) + ':65535'.length;
+export async function logs(place: Place, wanted: string | undefined, { follow, tail }: LogsOptions): Promise<void> {
+  const { data, api, isRemote } = place;
+  const app = wanted === undefined || isRemote ? wanted : findLog(wanted, workspace.serviceNames());
+  const read = async (query: LogQuery): Promise<LogLines> => {
+    if (isRemote) return api.call('POST', 'logs', query);
+    return data.holdsSandbox ? data.logs.read(query) : { lines: [], leftOut: 0, positions: {} };
+  };
 
-  const readNew = (): string[] =>
-    readers
-      .flatMap(({ name, reader }) => reader.readNew().map((entry) => ({ name, ...entry })))
-      .sort((a, b) => Number(a.time > b.time) - Number(a.time < b.time))
-      .map(({ name, time, port, text }) =>
-        name === LAUNCHER
-          ? `${name.padEnd(width)} | ${time} ${text}\n`
-          : `${`${name}:${port}`.padEnd(width)} | ${text}\n`,
-      );
+  let width = (app ?? 'connection-service').length;
+  const print = ({ lines }: LogLines): void => {
+    for (const line of lines) width = Math.max(width, line.app.length);
+    const texts = lines.map(({ app, time, port, text }) => {
+      const [source, words] = app === LAUNCHER ? [app, `${time} ${text}`] : [`${app}:${port}`, text];
+      return `${source.padEnd(width + ':65535'.length)} | ${words}\n`;
+    });
+    if (texts.length > 0) process.stdout.write(texts.join(''));
+  };
+  const tellLeftOut = ({ leftOut }: LogLines): void => {
+    if (leftOut > 0) console.error(`${leftOut} lines are left out: the console gives ${MOST_LOG_LINES} at most.`);
+  };
 
-  const kept = data.holdsSandbox ? readNew() : [];
-  if (kept.length === 0 && !follow) console.error(`There are no logs in ${data.path}.`);
-  process.stdout.write(kept.slice(Math.max(0, kept.length - (tail ?? kept.length))).join(''));
+  let answer = await read({ app, tail });
+  if (answer.lines.length + answer.leftOut === 0 && !follow) {
+    console.error(`There are no logs ${isRemote ? `at ${place.console}` : `in ${data.path}`}.`);
+  }
+  if (answer.lines.length < (tail ?? Infinity)) tellLeftOut(answer);
+  print(answer);
   // A reader such as `head` closes the pipe when it has seen enough.
   process.stdout.on('error', () => process.exit());
   while (follow) {
     await delay(FOLLOW_PAUSE_MS);
-    const fresh = readNew();
-    if (fresh.length > 0) process.stdout.write(fresh.join(''));
+    answer = await read({ app, from: answer.positions });
+    tellLeftOut(answer);
+    print(answer);
   }
 }

@@ -1,25 +1,24 @@
-import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { CodedError } from '#libs/core';
-import { type App, APPS } from '#libs/sandbox';
+import { type NestApp, NEST_APPS } from '#libs/sandbox';
+import { portProblem } from '../ports.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
 import { asArguments, peerWiring, type Wiring } from '../wiring.js';
 import { workspace } from '../workspace/workspace.js';
 
-/** `--data` is the command's own; every other argument is the app's. */
-function takeDataOption(args: readonly string[]): { data: string | undefined; rest: string[] } {
-  const rest = [...args];
-  const index = rest.findIndex((arg) => arg === '--data' || arg.startsWith('--data='));
-  if (index < 0) return { data: undefined, rest };
-  const [option = '', value] = rest.splice(index, rest[index] === '--data' ? 2 : 1);
-  const data = value ?? option.slice('--data='.length);
-  if (data === '' || data.startsWith('--')) throw new CodedError('BAD_OPTION', '--data needs a folder.');
-  return { data, rest };
+export interface RunOptions {
+  readonly data?: string;
+  readonly watch?: boolean;
+  /** The debugger's port. */
+  readonly inspect?: number;
 }
 
+/** Whoever reaches a debugger can run any code, so it is never opened to a network. */
+const DEBUGGER_HOST = '127.0.0.1';
+
 /** The app keeps its files in that folder, and joins the sandbox that runs there, if one does. */
-function wiringFor(app: App, data: DataFolder): Wiring {
+function wiringFor(app: NestApp, data: DataFolder): Wiring {
   data.adopt();
   const sandbox = liveClaim(data)?.sandbox;
   const peers = sandbox && { 'server.port': app.ports[0] + sandbox.offset, ...peerWiring(app, sandbox, data) };
@@ -28,16 +27,25 @@ function wiringFor(app: App, data: DataFolder): Wiring {
 
 const keyOf = (argument: string): string => argument.replace(/=.*|[-_]/gs, '').toLowerCase();
 
-/** Runs the app in this very process, so that signals, the pid and the exit code are the app's own. */
-export async function run(name: string, args: readonly string[], dataBeforeName: string | undefined): Promise<void> {
-  const app = workspace.find(APPS, name);
-  const { data = dataBeforeName, rest } = takeDataOption(args);
+/** Without `--watch` the app runs in this very process, so that signals, the pid and the exit code are its own. */
+export async function run(name: string, rest: readonly string[], { data, watch, inspect }: RunOptions): Promise<void> {
+  const app = workspace.find(NEST_APPS, name);
   const wired = data === undefined ? [] : asArguments(wiringFor(app, new DataFolder(data)));
   const userKeys = rest.map(keyOf);
-  const entry = workspace.entryOf(app);
+  const args = [...wired.filter((arg) => !userKeys.includes(keyOf(arg))), ...rest];
+  const problem = inspect && (await portProblem(inspect));
+  if (problem)
+    throw new CodedError('BAD_PORT', `Port ${inspect} ${problem}. Give the debugger another: --inspect=<port>.`);
   await workspace.prepare();
-  process.argv = [process.execPath, entry, ...wired.filter((arg) => !userKeys.includes(keyOf(arg))), ...rest];
-  // `import` would first scan the whole bundle for its exports.
-  if (entry.endsWith('.cjs')) createRequire(import.meta.url)(entry);
-  else await import(pathToFileURL(entry).href);
+
+  if (watch) {
+    const env = inspect
+      ? { NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} --inspect=${DEBUGGER_HOST}:${inspect}` }
+      : {};
+    return (await import('../watch/watch-app.js')).watchApp(app, args, env);
+  }
+  if (inspect) (await import('node:inspector')).open(inspect, DEBUGGER_HOST);
+  const entry = workspace.entryOf(app);
+  process.argv = [process.execPath, entry, ...args];
+  await import(pathToFileURL(entry).href);
 }

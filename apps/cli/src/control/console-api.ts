@@ -1,6 +1,6 @@
 import { CodedError, type HttpHeaders, httpRequest, maskUrl, messageOf } from '#libs/core';
 import { CONSOLE, urlOf } from '#libs/sandbox';
-import { liveClaim } from '../state/claim.js';
+import { runningSandbox } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 
 const TIMEOUT_MS = 60_000;
@@ -48,9 +48,6 @@ export class ConsoleApi {
 
   private baseUrl(): string {
     if (this.url !== undefined) return this.url.replace(/\/+$/, '');
-    const sandbox = liveClaim(this.data)?.sandbox;
-    if (sandbox) return urlOf(CONSOLE, sandbox.offset);
-    const fix = `Start one with ${this.data.command('up')}, name its folder with --data, or give --console http://localhost:7979 for Compose.`;
-    throw new CodedError('NOT_RUNNING', `No sandbox is running in ${this.data.path}. ${fix}`);
+    return urlOf(CONSOLE, runningSandbox(this.data).offset);
   }
 }

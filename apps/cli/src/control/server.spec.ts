@@ -1,10 +1,10 @@
 import { afterAll, expect, it } from 'vitest';
 import { httpRequest } from '#libs/core';
-import { sendOrder, type Order } from '#libs/sandbox';
+import { sendCommand, type LauncherCommand } from '#libs/sandbox';
 import { serveControl } from './server.js';
 
-const heard: Order[] = [];
-const control = await serveControl(async (order) => (heard.push(order), []));
+const heard: LauncherCommand[] = [];
+const control = await serveControl(async (command) => (heard.push(command), []));
 const authorization = `Bearer ${control.token}`;
 afterAll(() => control.close());
 
@@ -13,10 +13,10 @@ async function send(path: string, headers: Record<string, string>, method = 'POS
   return (await httpRequest(`http://127.0.0.1:${control.port}${path}`, { method, headers, timeoutMs: 30_000 })).status;
 }
 
-it('carries an order, text as text', async () => {
-  const order = { action: 'kill', app: 'a&port=1 #', port: 9000 } as const;
-  await sendOrder(control, order);
-  expect(heard.at(-1)).toEqual(order);
+it('carries a command, text as text', async () => {
+  const command = { action: 'kill', app: 'a&port=1 #', port: 9000 } as const;
+  await sendCommand(control, command);
+  expect(heard.at(-1)).toEqual(command);
 });
 
 it.each([

@@ -71,6 +71,11 @@ describe.skipIf(process.platform === 'win32')('tarmac doctor', () => {
       { status: 'warning', detail: expect.stringContaining('0.54.0 is too old') },
     ],
     [
+      { docker: docker(`echo 'Docker Compose version v2.3.3'`, 'echo 27.3.1') },
+      { status: 'warning', detail: expect.stringContaining('Compose 2.3.3 is too old') },
+      { status: 'warning' },
+    ],
+    [
       { docker: docker(COMPOSE, fail('permission denied while trying to connect')), k6: fail('bad library') },
       { status: 'warning', fix: expect.stringContaining('usermod') },
       { status: 'warning', detail: expect.stringContaining('bad library') },

@@ -1,5 +1,5 @@
 import { CodedError, messageOf } from '#libs/core';
-import { sendOrder } from '#libs/sandbox';
+import { sendCommand } from '#libs/sandbox';
 import { portFix, portProblems } from '../ports.js';
 import { type ClaimRecord, liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
@@ -19,13 +19,13 @@ const PROGRAM_LIMIT_MS = 10_000;
 /** A port that this folder's own sandbox holds is no problem. That of an app that it has stopped may be one. */
 async function checkPorts(sandbox: ClaimRecord['sandbox'], offset: number): Promise<Finding> {
   try {
-    const parts = workspace.parts();
-    const rows = sandbox ? await sendOrder(sandbox.control, { action: 'status' }) : [];
+    const apps = workspace.apps();
+    const rows = sandbox ? await sendCommand(sandbox.control, { action: 'status' }) : [];
     const isOwn = (port: number): boolean => rows.some((row) => row.port === port && row.pid !== null);
-    const taken = await portProblems(parts, offset);
+    const taken = await portProblems(apps, offset);
     const foreign = taken.filter(({ port }) => !isOwn(port)).map(({ message }) => message);
-    if (foreign.length > 0) return problem(foreign.join('\n'), await portFix(parts, offset));
-    const all = `All ${parts.flatMap(({ ports }) => ports).length}${offset === 0 ? '' : `, at offset ${offset},`}`;
+    if (foreign.length > 0) return problem(foreign.join('\n'), await portFix(apps, offset));
+    const all = `All ${apps.flatMap(({ ports }) => ports).length}${offset === 0 ? '' : `, at offset ${offset},`}`;
     return ok(`${all} are ${taken.length === 0 ? 'free' : 'free or held by the sandbox that runs here'}`);
   } catch (error) {
     if (!(error instanceof CodedError)) throw error;

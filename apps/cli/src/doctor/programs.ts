@@ -7,6 +7,8 @@ export type Answer =
 type Ask = (program: string, ...args: string[]) => Promise<Answer>;
 
 const QUOTED_CHARACTERS = 200;
+/** The first that knows `develop`. */
+const OLDEST_COMPOSE = '2.22';
 
 /** Runs programs of the PATH, without a shell, and ends one that has not answered in time. */
 export const askWithin =
@@ -49,10 +51,14 @@ export async function checkDocker(ask: Ask): Promise<Finding> {
     const fix = 'Start Docker Desktop, or run `sudo systemctl start docker`.';
     faults.push([`its engine does not answer (${complaintOf(engine)})`, fix]);
   }
-  if (!versionIn(compose)) {
-    faults.push(['`docker compose` is missing', 'Install Compose from https://docs.docker.com/compose/install/.']);
+  const composeVersion = versionIn(compose);
+  if (!composeVersion || composeVersion.localeCompare(OLDEST_COMPOSE, 'en', { numeric: true }) < 0) {
+    faults.push([
+      composeVersion ? `Compose ${composeVersion} is too old for docker-compose.yml` : '`docker compose` is missing',
+      `Install Compose ${OLDEST_COMPOSE} or later from https://docs.docker.com/compose/install/.`,
+    ]);
   }
-  if (faults.length === 0) return ok(`${version}, with Compose ${versionIn(compose)}`);
+  if (faults.length === 0) return ok(`${version}, with Compose ${composeVersion}`);
   const details = faults.map(([detail]) => detail).join(', and ');
   return warning(`${version}, but ${details}.`, faults.map(([, fix]) => fix).join(' '));
 }

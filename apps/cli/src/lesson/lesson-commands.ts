@@ -1,15 +1,13 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Diagnosis, Output, Visit } from '#libs/lessons';
-import { withPlace } from '../commands/fault-commands.js';
-import { Place, type PlaceOptions } from './place.js';
+import type { Output } from '#libs/console-api';
+import type { Diagnosis, Visit } from '#libs/lessons';
+import { type Place, placeOf, type PlaceOptions, withPlace } from '../control/place.js';
 import type { Tutor } from './tutor.js';
 
 function wholeNumber(text: string): number {
   if (/^\d{1,10}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('It must be a whole number.');
 }
-
-const placeOf = (self: Command): Place => new Place(self.optsWithGlobals<PlaceOptions>());
 
 async function visit(place: Place, requests: Visit): Promise<void> {
   const { lines, traceId } = await place.api.call<Output>('POST', 'lessons/visit', requests);
@@ -22,10 +20,10 @@ async function tutorFor(self: Command): Promise<Tutor> {
   return new (await import('./tutor.js')).Tutor(placeOf(self));
 }
 
-export function addLessonCommands(program: Command, folder: (text: string) => string): void {
-  const lesson = withPlace(program.command('lesson').description('twelve lessons that check themselves'), folder);
+export function addLessonCommands(program: Command): void {
+  const lesson = withPlace(program.command('lesson').description('twelve lessons that check themselves'));
   const command = (usage: string, summary: string, isDefault: boolean = false): Command =>
-    withPlace(lesson.command(usage, { isDefault }).description(summary), folder);
+    withPlace(lesson.command(usage, { isDefault }).description(summary));
 
   command('list [n]', 'list the lessons, and which of them are passed; with a number, print that one', true).action(
     async (number: string | undefined, _: PlaceOptions, self: Command) => {

@@ -1,6 +1,8 @@
 import { join } from 'node:path';
-import { type Edit, type LessonView, sourceFile, type StepView } from '#libs/lessons';
-import type { Place } from './place.js';
+import type { Edit, LessonView, StepView } from '#libs/console-api';
+import { sourceFile } from '#libs/lessons';
+import type { Place } from '../control/place.js';
+import { wrap } from '../text.js';
 
 const WIDTH = 100;
 const INDENT = '     ';
@@ -9,9 +11,13 @@ const INDENT = '     ';
 export function paragraph(text: string, lead: string = ''): string {
   const width = Math.min(WIDTH, Math.max(40, (process.stdout.columns || WIDTH) - 1)) - lead.length;
   const plain = text.replace(/`[^`]*`|\*\*(.+?)\*\*/g, (whole, name?: string) => name ?? whole);
-  const lines = plain.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
+  const lines = wrap(plain, width);
   return lead + lines.map((line) => line.trimEnd()).join(`\n${' '.repeat(lead.length)}`);
 }
+
+/** The files of a sandbox that was named by its console may be anywhere, such as in a volume. */
+const fileAt = (file: string, place: Place): string =>
+  place.isRemote ? `${file}, in the console` : join(place.data.lesson, file);
 
 function editText({ file, from, to }: Edit, place: Place): string[] {
   const lines = (verb: string, text: string): string[] => [verb, ...text.split('\n').map((line) => `  |${line}`)];
@@ -20,7 +26,7 @@ function editText({ file, from, to }: Edit, place: Place): string[] {
     : to === ''
       ? lines('delete', from)
       : [...lines('replace', from), ...lines('with', to)];
-  return [`In ${join(place.data.lesson, file)}`, ...change].map((line) => INDENT + line);
+  return [`In ${fileAt(file, place)}`, ...change].map((line) => INDENT + line);
 }
 
 function stepsText(steps: readonly StepView[], place: Place): string[] {
@@ -51,12 +57,14 @@ export function lessonText(lesson: LessonView, place: Place, withAnswers: boolea
   const { number, predict, symptoms } = lesson;
   const check = `lesson check ${number}${symptoms ? ' --where <port> --what <symptom>' : ''}`;
   const list = (items: readonly string[]): string[] => (items.length === 0 ? [] : [items.join('\n')]);
+  const files = lesson.files.map((file) => `  ${fileAt(file, place)}`);
+  const sources = lesson.sources.map(
+    ({ path, why }) => `  ${why}\n${INDENT}${place.isInside ? path : sourceFile(path)}`,
+  );
   return [
     `Lesson ${number}: ${lesson.title} (${lesson.minutes} min)\nNames of views and switches are the console's: ${place.console}/#/lessons/${number}`,
     ...lesson.idea.map((text) => paragraph(text)),
-    ...list(lesson.files.map((file) => `  ${join(place.data.lesson, file)}`)).map((files) =>
-      section('Your files', [files]),
-    ),
+    ...(files.length > 0 ? [section('Your files', list(files))] : []),
     section('Predict', [
       indented(`${predict.question} Decide before you read on.`),
       ...list(predict.options.map((option, index) => paragraph(option, `    ${letter(index)}) `))),
@@ -70,9 +78,6 @@ export function lessonText(lesson: LessonView, place: Place, withAnswers: boolea
     ...(withAnswers ? [section('A solution', stepsText(lesson.solution, place))] : []),
     section('Check', [`${INDENT}$ ${place.command(check)}`]),
     ...(withAnswers ? [debrief(lesson)] : []),
-    section(
-      'The code that does it',
-      list(lesson.sources.map(({ path, why }) => `  ${why}\n${INDENT}${sourceFile(path)}`)),
-    ),
+    section('The code that does it', list(sources)),
   ].join('\n\n');
 }

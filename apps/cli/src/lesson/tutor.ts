@@ -1,16 +1,8 @@
-import {
-  type Diagnosis,
-  findLesson,
-  LessonFolder,
-  lessonRows,
-  LESSONS,
-  type Progress,
-  type Verdict,
-  viewOf,
-} from '#libs/lessons';
+import type { LessonView, Progress, Verdict } from '#libs/console-api';
+import { type Diagnosis, findLesson, LessonFolder, LESSONS, progressOf, viewOf } from '#libs/lessons';
+import type { Place } from '../control/place.js';
 import { liveClaim } from '../state/claim.js';
 import { debrief, lessonText, paragraph } from './lesson-text.js';
-import type { Place } from './place.js';
 
 /** `tarmac lesson`. Reading needs no sandbox; all else is the console's work. */
 export class Tutor {
@@ -19,7 +11,7 @@ export class Tutor {
   async list(): Promise<void> {
     const { lessons, current } = this.place.isRemote
       ? await this.place.api.call<Progress>('GET', 'lessons')
-      : this.savedProgress();
+      : progressOf(new LessonFolder(this.place.data.lesson).load());
     const width = Math.max(...lessons.map(({ title }) => title.length)) + 2;
     for (const { number, title, minutes, isPassed } of lessons) {
       const state = [isPassed && 'passed', number === current && 'on now'].filter(Boolean).join(', ');
@@ -32,14 +24,18 @@ export class Tutor {
     );
   }
 
-  show(number: string, withAnswers: boolean): void {
-    console.log(lessonText(viewOf(findLesson(number), this.place.offset), this.place, withAnswers));
+  async show(number: string, withAnswers: boolean): Promise<void> {
+    const { api, isRemote, offset } = this.place;
+    const own = viewOf(findLesson(number), offset);
+    // Only its console knows by how much another sandbox's ports are moved. Reading needs no sandbox, though.
+    const lesson = isRemote ? await api.call<LessonView>('GET', `lessons/${number}`).catch(() => own) : own;
+    console.log(lessonText(lesson, this.place, withAnswers));
   }
 
   async start(number: string, seed: number | undefined): Promise<void> {
     findLesson(number);
     await this.place.api.call('POST', `lessons/${number}/start`, { seed });
-    this.show(number, false);
+    await this.show(number, false);
   }
 
   async check(number: string, diagnosis: Diagnosis): Promise<boolean> {
@@ -58,10 +54,5 @@ export class Tutor {
       new LessonFolder(this.place.data.lesson).abandon();
     } else await this.place.api.call('POST', 'lessons/stop', {});
     console.log('No lesson is on. The sandbox has its own settings again.');
-  }
-
-  private savedProgress(): Progress {
-    const { passed, current } = new LessonFolder(this.place.data.lesson).load();
-    return { lessons: lessonRows(passed), current: LESSONS.findIndex(({ id }) => id === current) + 1 || undefined };
   }
 }

@@ -8,11 +8,9 @@ import {
   type RunResult,
   type Scenario,
 } from '#libs/load';
+import { minutesAndSeconds, wrap } from '../text.js';
 
-const clockText = (atMs: number): string => {
-  const seconds = Math.round(atMs / 1000);
-  return `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, '0')}`.padStart(5);
-};
+const clockText = (atMs: number): string => minutesAndSeconds(Math.round(atMs / 1000)).padStart(5);
 
 const MEASURES = ['p95', 'failed', 'limited', 'live', 'stale', 'missing'] as const;
 
@@ -51,10 +49,10 @@ export function resultLines(run: RunResult): string[] {
 }
 
 export function listLines(scenarios: readonly Scenario[]): string[] {
-  const wrap = (text: string): string[] => (text.match(/\S.{0,94}(?=\s|$)|\S+/g) ?? []).map((line) => `    ${line}`);
+  const indented = (text: string): string[] => wrap(text, 95).map((line) => `    ${line}`);
   return scenarios.flatMap(({ name, forMs, about, protection }) => [
     `${name} (${timeText(forMs)})`,
-    ...wrap(about),
-    ...(protection ? wrap(`--compare switches off: ${protection.name}.`) : []),
+    ...indented(about),
+    ...(protection ? indented(`--compare switches off: ${protection.name}.`) : []),
   ]);
 }

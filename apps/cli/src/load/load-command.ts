@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { loopbackUrl } from '../arguments.js';
+import { placeOf } from '../control/place.js';
 import type { LoadOptions } from './load.js';
 
 /** `command` is `tarmac load`. The code behind it is read only when it runs, so other commands start no slower. */
@@ -10,10 +11,9 @@ export function describeLoad(command: Command): void {
     .addOption(new Option('--unprotected', 'run it with its protection off').conflicts('compare'))
     .option('--json', 'print the result as JSON')
     .option('--report <file>', 'where to write the HTML report (default: in reports/ of the data folder)')
-    .option('--console <url>', "the sandbox's console, when Compose runs it", loopbackUrl)
-    .option('--gateway <url>', 'its gateway, with --console (default: port 8769 of the same host)', loopbackUrl)
-    .action(async (scenario: string | undefined, options: LoadOptions) => {
+    .option('--gateway <url>', 'its gateway, with --console (default: the one that the console names)', loopbackUrl)
+    .action(async (scenario: string | undefined, options: LoadOptions, self: Command) => {
       const { load } = await import('./load.js');
-      process.exitCode = await load(scenario, options);
+      process.exitCode = await load(placeOf(self), scenario, options);
     });
 }

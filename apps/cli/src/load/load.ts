@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { CodedError, systemClock } from '#libs/core';
+import { dirname, join, relative, resolve } from 'node:path';
+import { Cancellation, CodedError, systemClock } from '#libs/core';
 import {
   loadPage,
   readScenario,
@@ -11,20 +11,19 @@ import {
   shippedScenarios,
 } from '#libs/load';
 import { GATEWAY, urlOf } from '#libs/sandbox';
-import { ConsoleApi } from '../control/console-api.js';
+import { networkUrl } from '../compose/environment.js';
+import type { Place } from '../control/place.js';
+import { INTERRUPTED, onInterrupt } from '../interruption.js';
 import { liveClaim } from '../state/claim.js';
-import { DataFolder } from '../state/data-folder.js';
-import { INTERRUPTED, watchForInterruption } from './interruption.js';
+import type { DataFolder } from '../state/data-folder.js';
 import { headingLine, listLines, progressLine, resultLines } from './lines.js';
 
 export interface LoadOptions {
-  readonly data: string;
   readonly list?: boolean;
   readonly compare?: boolean;
   readonly unprotected?: boolean;
   readonly json?: boolean;
   readonly report?: string;
-  readonly console?: string;
   readonly gateway?: string;
 }
 
@@ -48,15 +47,23 @@ function protectionsOf(scenario: Scenario, { compare, unprotected }: LoadOptions
   throw new CodedError('NO_PROTECTION', message);
 }
 
+async function gatewayNamedBy({ api, console }: Place): Promise<string> {
+  // The console of an earlier release cannot be asked.
+  const { port } = await api.call<{ port: number }>('GET', 'load/gateway').catch(() => ({ port: GATEWAY.ports[0] }));
+  return `http://${new URL(console).hostname}:${Number(port)}`;
+}
+
 /** The launcher knows its gateway. An address that was typed must first show that it has the flight page. */
-async function gatewayOf(data: DataFolder, options: LoadOptions): Promise<string> {
-  if (options.console === undefined) {
+async function gatewayOf(place: Place, options: LoadOptions): Promise<string> {
+  const { data } = place;
+  if (!place.isRemote || place.isInside) {
     if (options.gateway !== undefined) throw new CodedError('BAD_OPTIONS', '--gateway goes with --console.');
+    if (place.isInside) return networkUrl(GATEWAY);
     const sandbox = liveClaim(data)?.sandbox;
     if (sandbox) return urlOf(GATEWAY, sandbox.offset);
     throw new CodedError('NOT_RUNNING', `The sandbox in ${data.path} has stopped.`);
   }
-  const url = options.gateway ?? `http://${new URL(options.console).hostname}:${GATEWAY.ports[0]}`;
+  const url = options.gateway ?? (await gatewayNamedBy(place));
   const { outcome, cause } = await loadPage(url);
   if (outcome === 'served') return url;
   const message = `${url} gave no flight page (${cause ?? 'status 429'}), so it gets no load. --gateway names the sandbox's gateway.`;
@@ -74,8 +81,20 @@ function reportFile(data: DataFolder, scenario: Scenario, wanted: string | undef
   return file;
 }
 
+/** Turns Ctrl-C, a kill or a closed terminal into a cancellation. A second Ctrl-C leaves at once. */
+function watchForInterruption(): Cancellation {
+  const interrupt = new Cancellation();
+  onInterrupt(['SIGINT', 'SIGTERM', 'SIGHUP'], (isRepeated, signal) => {
+    interrupt.cancel(new CodedError('INTERRUPTED', 'The run was interrupted'));
+    if (!isRepeated || signal !== 'SIGINT') return;
+    console.error('Left before the sandbox was healed. The console\'s "heal everything" does the rest.');
+    process.exit(INTERRUPTED);
+  });
+  return interrupt;
+}
+
 /** Returns the exit code. */
-export async function load(nameOrPath: string | undefined, options: LoadOptions): Promise<number> {
+export async function load(place: Place, nameOrPath: string | undefined, options: LoadOptions): Promise<number> {
   const { json = false } = options;
   if (options.list) return list(json).then(() => 0);
   if (nameOrPath === undefined) {
@@ -83,10 +102,9 @@ export async function load(nameOrPath: string | undefined, options: LoadOptions)
   }
   const scenario = await readScenario(nameOrPath);
   const protections = protectionsOf(scenario, options);
-  const data = new DataFolder(options.data);
-  const api = new ConsoleApi(data, options.console);
+  const { data, api } = place;
   await api.call('GET', 'load');
-  const gatewayUrl = await gatewayOf(data, options);
+  const gatewayUrl = await gatewayOf(place, options);
   const report = reportFile(data, scenario, options.report);
 
   // With --json nothing else may reach stdout, and progress is only for a person who is looking.
@@ -111,8 +129,10 @@ export async function load(nameOrPath: string | undefined, options: LoadOptions)
   writeFileSync(report, await renderReport(scenario, runs));
   const passed = runs.at(-1)?.passed ?? false;
   if (runs.length > 1 && runs.every((run) => run.passed)) say('The expectations held without the protection too.');
-  say(`Report: ${report}`);
-  if (json) console.log(asJson({ scenario: scenario.name, passed, report, runs }));
+  // A container works in the checkout, so this path holds on the host too.
+  const shown = place.isInside ? relative('.', report) : report;
+  say(`Report: ${shown}`);
+  if (json) console.log(asJson({ scenario: scenario.name, passed, report: shown, runs }));
   if (interrupt.reason) return INTERRUPTED;
   return passed ? 0 : 1;
 }

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { check, resolveConfig } from 'prettier';
 import { expect, it, onTestFinished } from 'vitest';
-import { PARTS } from '#libs/sandbox';
+import { ALL_APPS } from '#libs/sandbox';
 import { ROOT, tempFolder } from '#libs/testing';
 import { Workspace } from '../workspace/workspace.js';
 import { writeNewFiles } from './new.js';
@@ -22,7 +22,7 @@ it('gives each service a port of its own, with room for its instances', () => {
   make('seats');
   make('bags', 8110);
   make('meals');
-  const own = workspace.parts().slice(PARTS.length);
+  const own = workspace.apps().slice(ALL_APPS.length);
   expect(own.map(({ name, ports }) => `${name} ${ports}`)).toEqual(['bags 8110', 'meals 8120', 'seats 8100']);
   expect(() => plan('crew', 8100)).toThrow('Port 8100 belongs to seats');
   expect(() => plan('crew', 9000)).toThrow('Port 9000 belongs to cost-service');
@@ -42,7 +42,7 @@ it.each([
   ['log-tracing', 'a part of the sandbox'],
   ['launcher', 'a part of the sandbox'],
   ['mine', /there is .*apps.Mine/],
-  ['core', /there is .*libs.core/],
+  ['core', /there is .*libs.base.core/],
   ['bench', /there is .*bench.project.json/],
   ['booking', /there is .*booking.properties/],
   ['api', 'the gateway uses that path'],
@@ -51,7 +51,7 @@ it.each([
   ['test', 'build tools'],
   ['aux', 'Windows'],
 ])('refuses the name %j', (name, message) => {
-  const files = ['apps/Mine/a', 'libs/core/a', 'bench/project.json', 'config/booking.properties'];
+  const files = ['apps/Mine/a', 'libs/base/core/a', 'bench/project.json', 'config/booking.properties'];
   const { plan } = setUp({ files: Object.fromEntries(files.map((file) => [file, ''])) });
   expect(() => plan(name)).toThrow(message);
 });
@@ -88,7 +88,7 @@ it.each([
 ])('names a service.json that says %s, and still finds the other apps', (content, message) => {
   const files = { 'apps/bad/service.json': content, 'apps/good/service.json': '\uFEFF{ "port": 8100 }\r\n' };
   const { workspace } = setUp({ files });
-  expect(() => workspace.parts()).toThrow(join('apps', 'bad', 'service.json'));
-  expect(() => workspace.parts()).toThrow(message);
-  expect(['GOOD', 'gateway'].map((name) => workspace.find(PARTS, name).ports[0])).toEqual([8100, 8769]);
+  expect(() => workspace.apps()).toThrow(join('apps', 'bad', 'service.json'));
+  expect(() => workspace.apps()).toThrow(message);
+  expect(['GOOD', 'gateway'].map((name) => workspace.find(ALL_APPS, name).ports[0])).toEqual([8100, 8769]);
 });

@@ -2,6 +2,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { CodedError, messageOf } from '#libs/core';
 import { GATEWAY, urlOf } from '#libs/sandbox';
+import { COMPOSE_SERVICE, EXEC_TARMAC, publishedUrl } from '../compose/environment.js';
 import { settingsFolder } from '../settings-folder.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
@@ -35,6 +36,9 @@ export function writeNewFiles(files: ReadonlyMap<string, string>): void {
 const shown = (path: string): string => (relative('.', path).startsWith('..') ? path : relative('.', path));
 
 export function newService(name: string, options: NewOptions): void {
+  if (COMPOSE_SERVICE && !workspace.isCheckout) {
+    throw new CodedError('NO_CHECKOUT', `This container cannot write to the checkout. Use \`${EXEC_TARMAC} new\`.`);
+  }
   const data = new DataFolder(options.data);
   const sandbox = liveClaim(data)?.sandbox;
   const configFolder = settingsFolder(data, options.config ?? sandbox?.configFolder);
@@ -42,15 +46,18 @@ export function newService(name: string, options: NewOptions): void {
   writeNewFiles(files);
 
   const app = join(workspace.root, 'apps', name);
-  const url = `${urlOf(GATEWAY, sandbox?.offset ?? 0)}/${name}/`;
-  const start = sandbox?.watch
-    ? 'The watching sandbox starts it by itself'
-    : `${data.command(sandbox ? `start ${name}` : 'up --watch')} starts it`;
+  const url = `${COMPOSE_SERVICE ? publishedUrl(GATEWAY) : urlOf(GATEWAY, sandbox?.offset ?? 0)}/${name}/`;
+  const start =
+    sandbox?.watch || COMPOSE_SERVICE
+      ? 'The watching sandbox starts it by itself'
+      : `${data.command(sandbox ? `start ${name}` : 'up --watch')} starts it`;
   const test = workspace.isCheckout
     ? `npm test -- apps/${name}/`
     : `node --test ${shown(join(app, 'test', 'app.test.mjs'))}`;
   console.log(`Made ${name}, for port ${port}:\n`);
   for (const path of [...files.keys()].sort()) console.log(`  ${shown(path)}`);
   console.log(`\n${start}, and it then answers at ${url}`);
-  console.log(`\`${test}\` tests it. Begin with ${shown(join(app, 'src', 'app.controller.ts'))}.`);
+  console.log(
+    `${COMPOSE_SERVICE ? 'With Node on the host, ' : ''}\`${test}\` tests it. Begin with ${shown(join(app, 'src', 'app.controller.ts'))}.`,
+  );
 }

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CodedError } from '#libs/core';
-import type { Part } from '#libs/sandbox';
+import type { App } from '#libs/sandbox';
 import { HIGHEST_PORT, LOWEST_PORT, SERVICE_FILE, type Workspace } from '../workspace/workspace.js';
 import { checkServiceName } from './service-name.js';
 
@@ -26,8 +26,8 @@ const SOURCES = ['main.ts', 'app.module.ts', 'app.controller.ts', 'settings.ts',
 /** What a checkout has anyway. */
 const WORKSPACE_FILES = ['package.json', 'tsconfig.base.json', 'tsconfig.json', '.gitignore'];
 
-function choosePort(parts: readonly Part[], wanted: number | undefined): number {
-  const ownerOf = (port: number): Part | undefined => parts.find(({ ports }) => ports.includes(port));
+function choosePort(apps: readonly App[], wanted: number | undefined): number {
+  const ownerOf = (port: number): App | undefined => apps.find(({ ports }) => ports.includes(port));
   if (wanted === undefined) {
     let port = FIRST_PORT;
     while (ownerOf(port)) port += PORT_STEP;
@@ -51,7 +51,7 @@ function render(template: string, values: Readonly<Record<string, string | numbe
 export function planService(workspace: Workspace, { name, port: wanted, configFolder }: ServiceWish): ServicePlan {
   const { root, isCheckout } = workspace;
   checkServiceName(name, root, configFolder);
-  const port = choosePort(workspace.parts(), wanted);
+  const port = choosePort(workspace.apps(), wanted);
   const values = { name, port, libs: isCheckout ? '#libs' : 'tarmac' };
   const files = new Map<string, string>();
   const add = (folder: string, file: string, template = file): unknown =>

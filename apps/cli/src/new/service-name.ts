@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { CodedError } from '#libs/core';
-import { LAUNCHER, PARTS } from '#libs/sandbox';
+import { LAUNCHER, ALL_APPS } from '#libs/sandbox';
 import { namesIn } from '../state/names-in.js';
 
 const MOST_CHARACTERS = 40;
@@ -28,14 +28,15 @@ function suggestionFor(name: string): string {
 
 /** What has the name already. Nx wants the names of all projects to differ, wherever they are. */
 function ownerOf(name: string, root: string, configFolder: string): string | undefined {
-  if (name === LAUNCHER || PARTS.some((part) => part.name === name || part.service === name)) {
+  if (name === LAUNCHER || ALL_APPS.some((app) => app.name === name || app.service === name)) {
     return 'it is a part of the sandbox';
   }
   // On macOS and Windows, names that differ only in case are one file.
   const entryIn = (folder: string, wanted: string): string[] =>
     namesIn(folder).flatMap((entry) => (entry.toLowerCase() === wanted ? join(folder, entry) : []));
+  const groups = namesIn(join(root, 'libs')).map((group) => join('libs', group));
   const [path] = [
-    ...['apps', 'libs'].flatMap((folder) => entryIn(join(root, folder), name)),
+    ...['apps', 'libs', ...groups].flatMap((folder) => entryIn(join(root, folder), name)),
     ...[join(root, name, 'project.json')].filter((file) => existsSync(file)),
     ...SETTINGS_ENDINGS.flatMap((ending) => entryIn(configFolder, name + ending)),
   ];

@@ -49,6 +49,14 @@ export function liveClaim(data: DataFolder): ClaimRecord | undefined {
   return records.find((record) => record && record.launcher.pid !== process.pid && isRunning(record.launcher));
 }
 
+/** The sandbox that runs on this folder. */
+export function runningSandbox(data: DataFolder): NonNullable<ClaimRecord['sandbox']> {
+  const sandbox = liveClaim(data)?.sandbox;
+  if (sandbox) return sandbox;
+  const fix = `Start one with ${data.command('up')}, name its folder with --data, or give --console http://localhost:7979 for Compose.`;
+  throw new CodedError('NOT_RUNNING', `No sandbox is running in ${data.path}. ${fix}`);
+}
+
 /** Ends whatever dead launchers left running, and forgets them. */
 export async function clearStaleClaims(data: DataFolder): Promise<void> {
   for (const { file, record } of claimsIn(data)) {
@@ -60,14 +68,10 @@ export async function clearStaleClaims(data: DataFolder): Promise<void> {
 
 /** The sole right to a data folder. */
 export class Claim {
-  private readonly file: string;
-
   private constructor(
-    data: DataFolder,
+    private readonly file: string,
     private record: ClaimRecord,
-  ) {
-    this.file = join(data.run, `launcher-${process.pid}.json`);
-  }
+  ) {}
 
   /**
    * Each contender writes its own file and then looks for others, so two can never both win. When two see each other,
@@ -77,7 +81,8 @@ export class Claim {
     const launcher = identify(process.pid);
     if (!launcher) throw new CodedError('NO_PROCESS_LIST', 'Cannot read the list of processes on this machine.');
     await clearStaleClaims(data);
-    const claim = new Claim(data, { launcher, folder: fs.realpathSync.native(data.path), children: [] });
+    const file = join(data.run, `launcher-${process.pid}.json`);
+    const claim = new Claim(file, { launcher, folder: fs.realpathSync.native(data.path), children: [] });
     for (let round = 1; ; round++) {
       claim.update({});
       const rival = liveClaim(data);

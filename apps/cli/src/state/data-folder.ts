@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CodedError, messageOf } from '#libs/core';
-import { LAUNCHER, PARTS } from '#libs/sandbox';
+import { ALL_APPS, LAUNCHER, LogFolder } from '#libs/sandbox';
 
 export const DEFAULT_DATA_FOLDER = '.tarmac';
 
@@ -13,6 +13,7 @@ const OWN_FOLDERS = ['lesson', 'logs', 'run', 'stores'];
 export class DataFolder {
   readonly path: string;
   readonly run: string;
+  readonly logs: LogFolder;
   /** The settings, filters and progress of lessons. */
   readonly lesson: string;
   /** The config server reads it after the user's settings, so it outranks them. */
@@ -21,6 +22,7 @@ export class DataFolder {
   constructor(private readonly given: string = DEFAULT_DATA_FOLDER) {
     this.path = resolve(given);
     this.run = join(this.path, 'run');
+    this.logs = new LogFolder(join(this.path, 'logs'));
     this.lesson = join(this.path, 'lesson');
     this.lessonConfig = join(this.lesson, 'config');
   }
@@ -33,11 +35,6 @@ export class DataFolder {
   command(words: string): string {
     if (this.given === DEFAULT_DATA_FOLDER) return `\`tarmac ${words}\``;
     return `\`tarmac ${words} --data ${/^[\w./:\\-]+$/.test(this.given) ? this.given : `"${this.given}"`}\``;
-  }
-
-  /** The files of one log, the older first. */
-  logFiles(name: string): [older: string, current: string] {
-    return [join(this.path, 'logs', `${name}.old.log`), join(this.path, 'logs', `${name}.log`)];
   }
 
   store(name: string): string {
@@ -64,8 +61,8 @@ export class DataFolder {
 
   /** Deletes the stores and logs, each by its known name, and what lessons have left. */
   erase(ownServices: readonly string[]): void {
-    const names = [...PARTS.map((part) => part.name), ...ownServices];
-    const logs = [...names, LAUNCHER].flatMap((name) => this.logFiles(name));
+    const names = [...ALL_APPS.map((app) => app.name), ...ownServices];
+    const logs = [...names, LAUNCHER].flatMap((name) => this.logs.filesOf(name));
     for (const path of [...names.map((name) => this.store(name)), ...logs, this.lesson]) {
       fs.rmSync(path, { recursive: true, force: true, maxRetries: 5 });
     }

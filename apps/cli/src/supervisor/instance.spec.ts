@@ -84,16 +84,16 @@ it('is replaced on a restart, and tries again if the new process fails', async (
   expect([runs.length, news[1], news.at(-1)]).toEqual([3, 'shop:1 is restarting', 'shop:1 is up']);
 });
 
-it('never runs two processes, and ends up as the last order says, in any order of events', async () => {
+it('never runs two processes, and ends up as the last command says, in any order of events', async () => {
   const events = fc.constantFrom('start', 'stop', 'kill', 'restart', 'listen', 'crash', 'obey', 'wait');
   await fc.assert(
     fc.asyncProperty(fc.array(fc.tuple(events, fc.boolean()), { size: 'medium' }), async (steps) => {
       const { clock, runs, instance } = setUp();
       const obey = () => runs.at(-1)?.askedToStop && runs.at(-1)?.exit(0);
-      let lastOrder = 'stop';
+      let lastCommand = 'stop';
       for (const [event, pause] of steps) {
         if (event === 'start' || event === 'stop' || event === 'kill') {
-          instance[(lastOrder = event)]().catch(() => {});
+          instance[(lastCommand = event)]().catch(() => {});
         } else if (event === 'restart') instance.restart().catch(() => {});
         else if (event === 'listen') runs.at(-1)?.listen();
         else if (event === 'crash') runs.at(-1)?.exit(1);
@@ -107,7 +107,7 @@ it('never runs two processes, and ends up as the last order says, in any order o
       await clock.advanceAsyncMs(60_000);
       const isAlive = runs.some(({ alive }) => alive);
       expect(['starting', 'running'].includes(instance.state)).toBe(isAlive);
-      if (lastOrder !== 'start') expect(isAlive).toBe(false);
+      if (lastCommand !== 'start') expect(isAlive).toBe(false);
     }),
     { numRuns: 500 },
   );

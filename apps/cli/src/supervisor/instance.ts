@@ -44,8 +44,9 @@ function gistOf(error: unknown): string | undefined {
 export class Instance {
   private phase: Phase = { state: 'stopped' };
   private crashes = 0;
-  /** Counts the orders given, so that a start that had to wait can tell that a later order overtook it. */
-  private orders = 0;
+  private hasServed = false;
+  /** Counts the commands given, so that a start that had to wait can tell that a later command overtook it. */
+  private commands = 0;
 
   constructor(private readonly options: InstanceOptions) {}
 
@@ -59,10 +60,10 @@ export class Instance {
 
   /** Resolves once it serves. A start that was asked for is not retried: whoever asked hears why it failed. */
   async start(why: Reason = 'asked'): Promise<void> {
-    const order = ++this.orders;
+    const command = ++this.commands;
     if (this.phase.state === 'stopping') {
       await this.phase.ended;
-      if (order !== this.orders && !('run' in this.phase)) throw this.interrupted();
+      if (command !== this.commands && !('run' in this.phase)) throw this.interrupted();
     }
     if (this.phase.state === 'running') return;
     if (this.phase.state === 'starting') return this.phase.outcome;
@@ -77,9 +78,9 @@ export class Instance {
     if (this.phase.state === 'starting') await this.phase.outcome.catch(() => {});
     if (this.phase.state === 'running') {
       const ended = this.end('stopped', 'is restarting');
-      const order = this.orders;
+      const command = this.commands;
       await ended;
-      if (order !== this.orders) return;
+      if (command !== this.commands) return;
     } else if (this.phase.state === 'crashed') this.phase.cancelRestart();
     else return;
     this.crashes = 0;
@@ -95,7 +96,7 @@ export class Instance {
   }
 
   private async end(as: 'stopped' | 'killed', news?: string): Promise<void> {
-    const order = ++this.orders;
+    const command = ++this.commands;
     const { phase } = this;
     if (phase.state === 'crashed') {
       phase.cancelRestart();
@@ -109,7 +110,7 @@ export class Instance {
     }
     if (as === 'stopped') phase.run.stop();
     const ended = phase.run.exited.then(() =>
-      this.enter({ state: stopping.as }, (order === this.orders && news) || `was ${stopping.as}`),
+      this.enter({ state: stopping.as }, (command === this.commands && news) || `was ${stopping.as}`),
     );
     const stopping: Extract<Phase, { state: 'stopping' }> = { state: 'stopping', run: phase.run, ended, as };
     this.enter(stopping);
@@ -122,13 +123,15 @@ export class Instance {
     const outcome = run.serving.then(
       () => {
         if (!isStarting()) throw this.interrupted();
+        this.hasServed = true;
         this.enter({ state: 'running', run, sinceMs: this.options.clock.nowMs() }, 'is up');
         void run.exited.then((exit) => this.onExit(run, exit));
       },
       async (error: unknown) => {
         await run.exited;
         if (!isStarting()) throw this.interrupted();
-        if (why === 'restart') this.restartLater(`failed to restart (${gistOf(error)})`);
+        if (why === 'restart')
+          this.restartLater(`failed to ${this.hasServed ? 'restart' : 'start'} (${gistOf(error)})`);
         else this.enter({ state: 'stopped' });
         throw error;
       },

@@ -1,5 +1,15 @@
-import { type Cancellation, CodedError, type HttpReply, httpRequest, messageOf, sleep, systemClock } from '#libs/core';
-import { type App, CONFIG_SERVER, GATEWAY, REGISTRY, urlOf } from '#libs/sandbox';
+import {
+  type Cancellation,
+  CodedError,
+  type HttpReply,
+  httpRequest,
+  messageOf,
+  sleep,
+  systemClock,
+  tryParseJson,
+} from '#libs/core';
+import { readFlightPage } from '#libs/flights/page';
+import { type NestApp, CONFIG_SERVER, GATEWAY, REGISTRY } from '#libs/sandbox';
 
 const PAGE_LIMIT_MS = 60_000;
 const REGISTRY_LIMIT_MS = 10_000;
@@ -8,53 +18,42 @@ const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 1000;
 const QUOTED_CHARACTERS = 500;
 
-function parseJson<T>({ body }: HttpReply): Partial<T> {
-  try {
-    return (JSON.parse(body.toString()) as Partial<T> | null) ?? {};
-  } catch {
-    return {};
-  }
-}
+const fieldsIn = <T>({ body }: HttpReply): Partial<T> => tryParseJson(body.toString()) ?? {};
 
 const complaintIn = (reply: HttpReply): string =>
-  String(parseJson<{ message: string }>(reply).message ?? reply.body.toString().slice(0, QUOTED_CHARACTERS));
-
-interface Page {
-  readonly degraded: boolean;
-  readonly notices: readonly { readonly message: string }[];
-}
+  String(fieldsIn<{ message: string }>(reply).message ?? reply.body.toString().slice(0, QUOTED_CHARACTERS));
 
 /** What keeps the flight page from being whole and live; undefined when nothing does. */
 function pageProblem(reply: HttpReply): string | undefined {
   if (reply.status !== 200) return `the gateway answered ${reply.status}: ${complaintIn(reply)}`;
-  const { degraded, notices = [] } = parseJson<Page>(reply);
-  if (degraded === undefined) return 'the gateway does not route / to the frontend';
-  return degraded ? notices.map(({ message }) => message).join(' ') : undefined;
+  const page = readFlightPage(fieldsIn(reply));
+  if (!page?.notices) return 'the gateway does not route / to the frontend';
+  return page.degraded ? page.notices.map(({ message }) => message).join(' ') : undefined;
 }
 
 /** Questions put to the running sandbox, as a user's browser would put them. */
 export class Readiness {
   constructor(
-    private readonly offset: number,
+    private readonly urlOf: (app: NestApp) => string,
     private readonly cancellation: Cancellation,
   ) {}
 
   /** An app would wait for a repair, and say so only in its log. The config server knows the file and the line. */
-  async checkConfigFiles(apps: readonly App[]): Promise<void> {
+  async checkConfigFiles(apps: readonly NestApp[], fix: string): Promise<void> {
     for (const app of apps.filter((other) => other !== CONFIG_SERVER)) {
       const reply = await this.get(CONFIG_SERVER, `/${app.service}/default`);
       if (reply.status < 500) continue;
-      throw new CodedError('BROKEN_CONFIG', `A config file is broken: ${complaintIn(reply)}\nMend it and start again.`);
+      throw new CodedError('BROKEN_CONFIG', `A config file is broken: ${complaintIn(reply)}\n${fix}`);
     }
   }
 
   /** Gives up quietly: settings may point an app at another registry, or at none. */
-  async untilRegistered(app: App, ports: readonly number[]): Promise<void> {
+  async untilRegistered(app: NestApp, ports: readonly number[]): Promise<void> {
     type Listing = { application: { instance?: { status?: string; port?: { $?: unknown } }[] } };
     await this.poll(REGISTRY_LIMIT_MS, async () => {
       const reply = await this.get(REGISTRY, `/eureka/apps/${app.service.toUpperCase()}`);
       if (reply.status === 401) return undefined;
-      const listed = parseJson<Listing>(reply).application?.instance ?? [];
+      const listed = fieldsIn<Listing>(reply).application?.instance ?? [];
       const up = listed.filter(({ status }) => status === 'UP').map(({ port }) => Number(port?.$));
       return ports.every((port) => up.includes(port)) ? undefined : 'not listed';
     });
@@ -66,9 +65,14 @@ export class Readiness {
     throw new CodedError('NO_LIVE_PAGE', `No page with live fares came within ${PAGE_LIMIT_MS / 1000} s: ${problem}`);
   }
 
-  private get(app: App, path: string): Promise<HttpReply> {
+  async untilAnswering(app: NestApp, path: string): Promise<void> {
+    const problem = await this.poll(PAGE_LIMIT_MS, () => this.get(app, path).then(() => undefined));
+    if (problem !== undefined) throw new CodedError('NO_ANSWER', `${this.urlOf(app)} does not answer: ${problem}`);
+  }
+
+  private get(app: NestApp, path: string): Promise<HttpReply> {
     const options = { headers: { accept: 'application/json' }, timeoutMs: 30_000, cancellation: this.cancellation };
-    return httpRequest(urlOf(app, this.offset) + path, options);
+    return httpRequest(this.urlOf(app) + path, options);
   }
 
   /** Returns the last problem that `look` found, if it still finds one at the limit. */

@@ -1,9 +1,9 @@
 import { CodedError } from '#libs/core';
 import { type Postgres, startPostgres } from '#libs/postgres';
 import { describeExit, type Exit, startChild } from '#libs/processes';
-import type { App } from '#libs/sandbox';
+import type { NestApp } from '#libs/sandbox';
 import type { Run } from './instance.js';
-import { workspace } from '../workspace/workspace.js';
+import { STACK_TRACES, workspace } from '../workspace/workspace.js';
 
 /** Longer than an app takes to cancel its lease and finish its requests. */
 const STOP_GRACE_MS = 15_000;
@@ -12,11 +12,11 @@ const QUOTED_LINES = 12;
 
 type OnLine = (line: string) => void;
 
-export function runApp(app: App, args: readonly string[], onLine: OnLine, env?: NodeJS.ProcessEnv): Run {
+export function runApp(app: NestApp, args: readonly string[], onLine: OnLine, env?: NodeJS.ProcessEnv): Run {
   const lastLines: string[] = [];
-  const child = startChild(process.execPath, [workspace.entryOf(app), ...args], {
+  const child = startChild(process.execPath, ['--require', STACK_TRACES, workspace.entryOf(app), ...args], {
     ipc: true,
-    env: { ...process.env, ...env },
+    env: { ...process.env, ...env, TARMAC_LAUNCHER: 'true' },
     onLine(line) {
       if (lastLines.push(line) > QUOTED_LINES) lastLines.shift();
       onLine(line);

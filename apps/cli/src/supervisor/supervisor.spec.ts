@@ -1,13 +1,13 @@
 import { expect, it } from 'vitest';
 import { ManualClock } from '#libs/core';
-import { COST_SERVICE, FRONTEND, ownApp, PARTS, REGISTRY } from '#libs/sandbox';
+import { COST_SERVICE, FRONTEND, ownApp, ALL_APPS, REGISTRY } from '#libs/sandbox';
 import { FakeRun } from '../test/fake-run.js';
 import { Supervisor } from './supervisor.js';
 
 function setUp({ taken = [] as number[], failing = [] as number[] } = {}) {
   const stopped: number[] = [];
   const supervisor = new Supervisor({
-    parts: PARTS,
+    apps: ALL_APPS,
     offset: 10,
     clock: new ManualClock(),
     isFree: async (port) => !taken.includes(port),
@@ -58,14 +58,14 @@ it('can start an app that was scaled to nothing', async () => {
   expect(rows()).toEqual(['8095 running']);
 });
 
-it('takes two orders to scale in turn, and forgets a new instance that fails', async () => {
+it('takes two commands to scale in turn, and forgets a new instance that fails', async () => {
   const { supervisor, rows } = setUp({ failing: [9012] });
   const outcomes = await Promise.allSettled([supervisor.scale(COST_SERVICE, 3), supervisor.scale(COST_SERVICE, 4)]);
   expect(outcomes.map(({ status }) => status)).toEqual(['fulfilled', 'rejected']);
   expect(rows()).toEqual(['8095 running', '9010 running', '9011 running']);
 });
 
-it('says why an order makes no sense', async () => {
+it('says why a command makes no sense', async () => {
   const { supervisor } = setUp();
   await expect(supervisor.scale(REGISTRY, 2)).rejects.toThrow('registry runs once at most');
   await expect(supervisor.scale(FRONTEND, 11)).rejects.toThrow('at most 10');
@@ -108,5 +108,5 @@ it("takes in a user's service, keeps its port from others, and lets it go", asyn
   await supervisor.scale(FRONTEND, 2);
   expect([rows('seats'), rows('frontend')]).toEqual([['8091 running'], ['8090 running', '8092 running']]);
   await supervisor.dismiss(seats);
-  expect([rows('seats'), supervisor.parts]).toEqual([[], PARTS]);
+  expect([rows('seats'), supervisor.apps]).toEqual([[], ALL_APPS]);
 });

@@ -2,11 +2,15 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { CodedError, messageOf } from '#libs/core';
-import { type App, APPS, findAmong, ownApp, type Part, PARTS } from '#libs/sandbox';
+import { type NestApp, NEST_APPS, findAmong, ownApp, type App, ALL_APPS } from '#libs/sandbox';
+import { CHECKOUT_MOUNT, COMPOSE_SERVICE } from '../compose/environment.js';
 import { namesIn } from '../state/names-in.js';
 
 /** Tarmac's own folder, a checkout or a package, whether this file runs from source or from dist/. */
 export const TARMAC_ROOT = fileURLToPath(new URL('../../../..', import.meta.url)).replace(/([\\/])dist[\\/]$/, '$1');
+
+/** Loaded ahead of an app, it makes stack traces name the lines of the TypeScript. */
+export const STACK_TRACES = join(TARMAC_ROOT, 'tools', 'runtime', 'stack-traces.cjs');
 
 /** A folder of apps/ that has this file is a service of the user's, and runs with the sandbox. */
 export const SERVICE_FILE = 'service.json';
@@ -19,6 +23,7 @@ export type Stamps = Readonly<Record<string, string>>;
 interface BuildTool {
   build(root: string, report: (line: string) => void): Promise<void>;
   sourceStamps(root: string): Stamps;
+  uses(root: string, app: string, file: string): boolean;
 }
 
 const buildTool = (): Promise<BuildTool> =>
@@ -51,36 +56,36 @@ export class Workspace {
   /** This reads no file, so a broken one cannot keep a sandbox from being stopped. */
   serviceNames(): string[] {
     const isOwn = (name: string): boolean =>
-      !APPS.some((app) => app.name === name) && existsSync(join(this.root, 'apps', name, SERVICE_FILE));
+      !NEST_APPS.some((app) => app.name === name) && existsSync(join(this.root, 'apps', name, SERVICE_FILE));
     return namesIn(join(this.root, 'apps')).filter(isOwn).sort();
   }
 
   /** All that a sandbox runs: what Tarmac ships, and then the user's services. */
-  parts(): Part[] {
-    const parts = [...PARTS];
+  apps(): App[] {
+    const apps = [...ALL_APPS];
     for (const service of this.serviceNames().map((name) => this.service(name))) {
       const [port] = service.ports;
-      const rival = parts.find(({ ports }) => ports.includes(port));
+      const rival = apps.find(({ ports }) => ports.includes(port));
       if (rival) {
         const message = `${this.serviceFile(service.name)}: port ${port} belongs to ${rival.name}. Choose another.`;
         throw new CodedError('BAD_SERVICE_FILE', message);
       }
-      parts.push(service);
+      apps.push(service);
     }
-    return parts;
+    return apps;
   }
 
   /** Finds one of `known` by either of its names, or else a service of the user's. */
-  find<P extends Part>(known: readonly P[], name: string): P | App {
+  find<P extends App>(known: readonly P[], name: string): P | NestApp {
     const unread = this.serviceNames()
-      .filter((own) => !known.some((part) => part.name === own))
+      .filter((own) => !known.some((app) => app.name === own))
       .map((own) => ownApp(own, 0));
-    const found = findAmong<P | App>([...known, ...unread], name);
-    return unread.includes(found as App) ? this.service(found.name) : found;
+    const found = findAmong<P | NestApp>([...known, ...unread], name);
+    return unread.includes(found as NestApp) ? this.service(found.name) : found;
   }
 
-  entryOf(app: App): string {
-    if (APPS.some(({ name }) => name === app.name)) return join(TARMAC_ROOT, 'dist', 'bundles', `${app.name}.cjs`);
+  entryOf(app: NestApp): string {
+    if (NEST_APPS.some(({ name }) => name === app.name)) return join(TARMAC_ROOT, 'dist', 'bundles', `${app.name}.cjs`);
     return join(this.root, 'dist', 'apps', app.name, 'src', 'main.js');
   }
 
@@ -93,6 +98,12 @@ export class Workspace {
     await (await buildTool()).build(this.root, report).catch((cause: unknown) => {
       throw new CodedError('BUILD_FAILED', messageOf(cause).trim(), { cause });
     });
+  }
+
+  /** Those of the apps that import the project of one of the files, by the record of the last build. */
+  async usersOf(files: readonly string[], apps: readonly NestApp[]): Promise<NestApp[]> {
+    const tool = await buildTool();
+    return apps.filter(({ name }) => files.some((file) => tool.uses(this.root, name, file)));
   }
 
   /** For a command that is about to start an app. A checkout has been built before any command runs. */
@@ -108,11 +119,19 @@ export class Workspace {
     return join(this.root, 'apps', name, SERVICE_FILE);
   }
 
-  private service(name: string): App {
+  private service(name: string): NestApp {
     return ownApp(name, readPort(this.serviceFile(name)));
   }
 }
 
-export const workspace = existsSync(join(TARMAC_ROOT, 'tsconfig.base.json'))
-  ? new Workspace(TARMAC_ROOT, true)
-  : new Workspace(resolve('tarmac-workspace'), false);
+function findWorkspace(): Workspace {
+  const checkout = COMPOSE_SERVICE === undefined ? TARMAC_ROOT : CHECKOUT_MOUNT;
+  if (existsSync(join(checkout, 'tsconfig.base.json'))) return new Workspace(checkout, true);
+  // The image has such a folder, and Compose mounts the checkout's apps/ in it.
+  return new Workspace(
+    COMPOSE_SERVICE === undefined ? resolve('tarmac-workspace') : join(TARMAC_ROOT, 'workspace'),
+    false,
+  );
+}
+
+export const workspace = findWorkspace();

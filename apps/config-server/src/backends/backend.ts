@@ -16,15 +16,14 @@ export interface Located {
 }
 
 /** Where the served files are kept. */
-export interface Backend {
+export abstract class Backend {
   /** For logs and health, without secrets. */
-  readonly description: string;
+  abstract readonly description: string;
   /** Throws if the backend can never work as it is set up. */
-  open(): Promise<void>;
-  locate(coordinates: Coordinates): Promise<Located>;
+  abstract open(): Promise<void>;
+  abstract locate(coordinates: Coordinates): Promise<Located>;
   /** Says that the files have changed, so that the next request is not served from an old copy. */
-  invalidate(): void;
-  close(): Promise<void>;
+  invalidate(): void {}
 }
 
 /** Fills in `{application}`, `{profile}` and `{label}` with each value that was asked for. */

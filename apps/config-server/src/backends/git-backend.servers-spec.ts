@@ -27,7 +27,7 @@ async function backendOn(uri, git = {}) {
     clock,
     silentLogger,
   );
-  cleanups.push(() => backend.close());
+  cleanups.push(() => backend.onApplicationShutdown());
   await backend.open();
   const read = async (label?, name = 'fares') => {
     const { folders, version } = await backend.locate({ applications: [name], profiles: ['dev'], label });
@@ -111,7 +111,7 @@ it('serves its last copy while the remote is away, also after a restart, and tou
   repository.commit({ 'fares.yml': 'v: 1' });
   const before = await backendOn(repository.path, { basedir: basedir.path });
   await before.read();
-  await before.backend.close();
+  await before.backend.onApplicationShutdown();
   renameSync(join(repository.path, '.git'), join(repository.path, 'away'));
 
   expect((await (await backendOn(repository.path, { basedir: basedir.path })).read()).values).toEqual([1]);

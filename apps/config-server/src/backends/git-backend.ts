@@ -2,10 +2,11 @@ import { createHash, randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
+import type { OnApplicationShutdown } from '@nestjs/common';
 import { type ConfigFolder, fileTooLarge, type FolderFile, pathOfLocation, SettingsError } from '#libs/config';
 import { AntPattern, basicAuth, type Clock, CodedError, type Logger, messageOf } from '#libs/core';
 import type { ServerSettings } from '../server-settings.js';
-import { type Backend, type Coordinates, expandLocation, type Located } from './backend.js';
+import { Backend, type Coordinates, expandLocation, type Located } from './backend.js';
 import { type Commit, GitCopy } from './git-copy.js';
 
 const MAX_LINK_HOPS = 8;
@@ -22,7 +23,7 @@ function foldersMatching(searchPath: string, { files }: Commit): string[] {
 }
 
 /** Serves the branches, tags and commits of a git repository. */
-export class GitBackend implements Backend {
+export class GitBackend extends Backend implements OnApplicationShutdown {
   readonly description: string;
   private readonly gitDir: string;
   private readonly copy: GitCopy;
@@ -36,6 +37,7 @@ export class GitBackend implements Backend {
     private readonly clock: Clock,
     private readonly log: Logger,
   ) {
+    super();
     const { username, password, basedir, timeout } = settings.git;
     this.description = uri.replace(/(?<=^https?:\/\/)[^/]*@/, '').replace(/\/$/, '');
     // The copy gets a folder of its own inside basedir, so nothing else there is ever touched.
@@ -49,8 +51,13 @@ export class GitBackend implements Backend {
   }
 
   async open(): Promise<void> {
-    await this.copy.open();
-    if (this.settings.git.cloneOnStart) await this.catchUp();
+    try {
+      await this.copy.open();
+      if (this.settings.git.cloneOnStart) await this.catchUp();
+    } catch (error) {
+      await this.onApplicationShutdown();
+      throw error;
+    }
   }
 
   async locate(coordinates: Coordinates): Promise<Located> {
@@ -70,11 +77,11 @@ export class GitBackend implements Backend {
     };
   }
 
-  invalidate(): void {
+  override invalidate(): void {
     this.fetchDueMs = -Infinity;
   }
 
-  async close(): Promise<void> {
+  async onApplicationShutdown(): Promise<void> {
     await this.lastFetch;
     if (!this.settings.git.basedir) await rm(this.gitDir, { recursive: true, force: true, maxRetries: 3 });
   }

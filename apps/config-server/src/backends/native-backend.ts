@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DiskFolder, pathOfLocation, SettingsError } from '#libs/config';
 import type { ServerSettings } from '../server-settings.js';
-import { type Backend, type Coordinates, expandLocation, type Located } from './backend.js';
+import { Backend, type Coordinates, expandLocation, type Located } from './backend.js';
 
 const PLACEHOLDER = /\{(?:application|profile|label)\}/;
 
@@ -21,11 +21,12 @@ function locationOf(written: string): Location {
 }
 
 /** Serves folders on disk, read anew for every request. */
-export class NativeBackend implements Backend {
+export class NativeBackend extends Backend {
   readonly description: string;
   private readonly locations: readonly Location[];
 
   constructor(private readonly settings: ServerSettings) {
+    super();
     this.locations = settings.native.searchLocations.map(locationOf);
     this.description = this.locations.map(({ pattern }) => pattern).join(', ');
   }
@@ -55,8 +56,4 @@ export class NativeBackend implements Backend {
       .flatMap(({ root }) => labels.map((label) => new DiskFolder(join(root, label), root)));
     return { folders: [...plain, ...labelled], version: native.version };
   }
-
-  invalidate(): void {}
-
-  async close(): Promise<void> {}
 }

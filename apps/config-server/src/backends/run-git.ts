@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { type Clock, CodedError, maskUrl } from '#libs/core';
 
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
@@ -30,41 +30,26 @@ function environmentFor(config: Readonly<Record<string, string>>): NodeJS.Proces
 /** Runs the `git` command, without a shell, and returns what it printed. */
 export function runGit(args: readonly string[], { gitDir, clock, silenceMs, config = {} }: GitCall): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    const child = spawn('git', [`--git-dir=${gitDir}`, ...args], {
-      env: environmentFor(config),
-      stdio: ['ignore', 'pipe', 'pipe'],
-      windowsHide: true,
-    });
-    const output: Buffer[] = [];
-    let outputBytes = 0;
-    let complaints = '';
-    let stopTimer = (): void => {};
-    const fail = (problem: string): void => {
+    const fail = (problem: string): void => reject(new CodedError('GIT_FAILED', maskUrl(problem)));
+    const options = { env: environmentFor(config), maxBuffer: MAX_OUTPUT_BYTES, encoding: null, windowsHide: true };
+    const child = execFile('git', [`--git-dir=${gitDir}`, ...args], options, (error, output, complaints) => {
       stopTimer();
+      if (!error) resolve(output);
+      else if (error.code === 'ERR_CHILD_PROCESS_STDIO_MAXBUFFER') fail(`git ${args[0]} printed more than 64 MB`);
+      else if (error.syscall) fail(`The git backend needs the git command on the PATH (${error.message})`);
+      else fail(/^(?:fatal|error): (.*)/m.exec(String(complaints))?.[1] ?? `git ${args[0]} ended with ${error.code}`);
+    });
+    const giveUp = (): void => {
+      fail(`git ${args[0]} was silent for ${silenceMs} ms`);
       child.kill();
-      reject(new CodedError('GIT_FAILED', maskUrl(problem)));
     };
+    let stopTimer = clock.after(silenceMs, giveUp);
     const restartTimer = (): void => {
       stopTimer();
-      stopTimer = clock.after(silenceMs, () => fail(`git ${args[0]} was silent for ${silenceMs} ms`));
+      stopTimer = clock.after(silenceMs, giveUp);
     };
-
-    restartTimer();
-    child.stdout.on('data', (chunk: Buffer) => {
-      restartTimer();
-      if ((outputBytes += chunk.length) > MAX_OUTPUT_BYTES) fail(`git ${args[0]} printed more than 64 MB`);
-      else output.push(chunk);
-    });
-    child.stderr.setEncoding('utf8').on('data', (text: string) => {
-      restartTimer();
-      complaints = (complaints + text).slice(-4000);
-    });
-    child.on('error', (error) => fail(`The git backend needs the git command on the PATH (${error.message})`));
-    child.on('close', (code) => {
-      if (code !== 0)
-        return fail(/^(?:fatal|error): (.*)/m.exec(complaints)?.[1] ?? `git ${args[0]} ended with ${code}`);
-      stopTimer();
-      resolve(Buffer.concat(output));
-    });
+    child.stdin?.end();
+    child.stdout?.on('data', restartTimer);
+    child.stderr?.on('data', restartTimer);
   });
 }

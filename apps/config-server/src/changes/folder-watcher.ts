@@ -31,7 +31,7 @@ async function list(roots: readonly string[]): Promise<Listing> {
  */
 export class FolderWatcher {
   private constructor(
-    private readonly roots: readonly string[],
+    readonly roots: readonly string[],
     private readonly reported: Listing,
     private previous: Listing,
   ) {}

@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { Body, Controller, Headers, HttpCode, Post } from '@nestjs/common';
 import { CodedError, messageOf, parseJson, sameSecret } from '#libs/core';
-import { HttpError, Platform } from '#libs/service';
+import { ControlGuard, HttpError } from '#libs/nest';
 import { notifiedPaths } from './affected-services.js';
 import { Announcer } from './announcer.js';
 
@@ -28,14 +28,14 @@ function provesToken(headers: IncomingHttpHeaders, body: string, token: string):
 export class MonitorController {
   constructor(
     private readonly announcer: Announcer,
-    private readonly platform: Platform,
+    private readonly guard: ControlGuard,
   ) {}
 
   @Post('monitor')
   @HttpCode(200)
   async notify(@Headers() headers: IncomingHttpHeaders, @Body() body: string = ''): Promise<string[]> {
-    const token = this.platform.settings.get('tarmac.control.token');
-    if (!token || !provesToken(headers, body, token)) this.platform.guard({ headers });
+    const { token } = this.guard;
+    if (!token || !provesToken(headers, body, token)) this.guard.check({ headers });
     try {
       return await this.announcer.announce(notifiedPaths(headers, parseNotice(body)));
     } catch (error) {

@@ -10,6 +10,8 @@ export type ConfigPath = Coordinates & { readonly name: string; readonly profile
     | { readonly kind: 'file'; readonly file: string }
   );
 
+export const FORMS =
+  'Ask for /{name}/{profile}[/{label}[/{file}]], or for [/{label}]/{name}-{profile}.yml, .properties or .json';
 const MAX_NAMES = 16;
 const RENDERING = /^(.+)-([^-]+)\.(properties|ya?ml|json)$/;
 const PROFILE = /^[\p{L}\p{N}](?:[\p{L}\p{N}_.+@-]*[\p{L}\p{N}])?$/u;

@@ -1,10 +1,10 @@
-import { Controller, Get, Req, Res } from '@nestjs/common';
+import { Controller, Get, Logger, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { decodeText } from '#libs/config';
-import { CodedError, type Logger } from '#libs/core';
-import { HttpError, Platform } from '#libs/service';
+import { decodeText, Settings } from '#libs/config';
+import { CodedError } from '#libs/core';
+import { HttpError } from '#libs/nest';
 import { serverSettings } from '../server-settings.js';
-import { type ConfigPath, parseConfigPath } from './config-path.js';
+import { type ConfigPath, FORMS, parseConfigPath } from './config-path.js';
 import { Environments } from './environments.js';
 import { fillIn, fillInAll, mergeSources } from './merge.js';
 import { environmentJson, render } from './renderings.js';
@@ -14,8 +14,6 @@ const JSON_TYPE = 'application/json';
 const TEXT = 'text/plain; charset=utf-8';
 const BYTES = 'application/octet-stream';
 const STATUS_OF: Readonly<Record<string, number>> = { BAD_PATH: 400, NOT_FOUND: 404, NO_SUCH_LABEL: 404 };
-const FORMS =
-  'Ask for /{name}/{profile}[/{label}[/{file}]], or for [/{label}]/{name}-{profile}.yml, .properties or .json';
 
 interface Answer {
   readonly type: string;
@@ -36,14 +34,13 @@ function decodeAs(charset: unknown, bytes: Buffer): string {
 @Controller()
 export class ConfigController {
   private readonly prefix: string;
-  private readonly log: Logger;
+  private readonly log = new Logger('config-server');
 
   constructor(
     private readonly environments: Environments,
-    platform: Platform,
+    settings: Settings,
   ) {
-    this.prefix = platform.settings.bind(serverSettings).prefix;
-    this.log = platform.logger('config-server');
+    this.prefix = settings.bind(serverSettings).prefix;
   }
 
   @Get(['', '*'])

@@ -1,14 +1,8 @@
 import { posix } from 'node:path';
-import {
-  findSources,
-  type FolderFile,
-  type Property,
-  type PropertySource,
-  type Settings,
-  TextCipher,
-} from '#libs/config';
-import { CodedError, type Live, type Logger } from '#libs/core';
-import type { Backend, Coordinates, Located } from '../backends/backend.js';
+import { Injectable, Logger } from '@nestjs/common';
+import { findSources, type FolderFile, type Property, type PropertySource, Settings, TextCipher } from '#libs/config';
+import { CodedError, type Live } from '#libs/core';
+import { Backend, type Coordinates, type Located } from '../backends/backend.js';
 import { serverSettings } from '../server-settings.js';
 
 const MAX_PLAIN_FILE_BYTES = 16 * 1024 * 1024;
@@ -19,14 +13,15 @@ export interface Environment extends Omit<Located, 'folders'> {
 }
 
 /** Puts together what one app is served: its files, decrypted, below the server's overrides. */
+@Injectable()
 export class Environments {
   readonly cipher: Live<TextCipher | undefined>;
   private readonly serving;
+  private readonly log = new Logger('config-server');
 
   constructor(
     private readonly backend: Backend,
     settings: Settings,
-    private readonly log: Logger,
   ) {
     this.cipher = settings.derive((view) => TextCipher.from(view));
     this.serving = settings.watch(serverSettings);

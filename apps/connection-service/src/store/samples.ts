@@ -1,4 +1,4 @@
-import { type FlightDocument, toContent } from './flight-document.js';
+import { type FlightDocument, toDocument } from './flight-document.js';
 
 const HOUR_MS = 3_600_000;
 
@@ -13,10 +13,7 @@ const TIMETABLE = [
 export function sampleFlights(now: Date): FlightDocument[] {
   return TIMETABLE.map(([airline, departureAirport, arrivalAirport, hours], index) => {
     const arrivalTime = new Date(now.getTime() + hours * HOUR_MS);
-    return {
-      _id: String(index + 1).padStart(24, '0'),
-      instantOfCreation: now,
-      ...toContent({ airline, departureAirport, arrivalAirport, departureTime: now, arrivalTime }),
-    };
+    const id = String(index + 1).padStart(24, '0');
+    return toDocument({ id, airline, departureAirport, arrivalAirport, departureTime: now, arrivalTime }, now);
   });
 }

@@ -1,5 +1,4 @@
-import type { Sort } from './document-repository.js';
-import type { FlightDocument } from './flight-document.js';
+import type { FlightDocument, Sort } from './flight-document.js';
 
 type Compare = (a: FlightDocument, b: FlightDocument) => number;
 type Key = string | number;

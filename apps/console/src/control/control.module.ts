@@ -1,23 +1,15 @@
-import { Inject, Module, type OnModuleInit } from '@nestjs/common';
-import { HttpAdapterHost } from '@nestjs/core';
-import type { FastifyInstance } from 'fastify';
-import { Platform } from '#libs/service';
-import { controlRoutes } from './control-routes.js';
-import { Control } from './control.js';
+import { Module } from '@nestjs/common';
+import { ControlController } from './control.controller.js';
+import { ControlEvents } from './events.js';
+import { Faults } from './faults.js';
+import { InstanceFinder } from './instance-finder.js';
+import { Instances } from './instances.js';
+import { Overrides } from './overrides.js';
+import { Poller } from './poller.js';
+import { Processes } from './processes.js';
 
-@Module({
-  providers: [{ provide: Control, inject: [Platform], useFactory: (platform: Platform) => new Control(platform) }],
-  exports: [Control],
-})
-export class ControlModule implements OnModuleInit {
-  constructor(
-    @Inject(Control) private readonly control: Control,
-    @Inject(Platform) private readonly platform: Platform,
-    @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
-  ) {}
+const shared = [ControlEvents, InstanceFinder, Instances, Faults, Overrides, Processes];
 
-  async onModuleInit(): Promise<void> {
-    void this.host.httpAdapter.getInstance<FastifyInstance>().register(controlRoutes(this.control, this.platform));
-    await this.control.start();
-  }
-}
+/** The instances of the sandbox, and the ways to break them. */
+@Module({ controllers: [ControlController], providers: [...shared, Poller], exports: shared })
+export class ControlModule {}

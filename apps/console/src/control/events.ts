@@ -1,10 +1,14 @@
+import { Injectable } from '@nestjs/common';
+import { Subject } from 'rxjs';
+
 /** Something that was done to the sandbox, for the timeline. */
 export interface ControlEvent {
   readonly type:
-    'fault-added' | 'fault-removed' | 'fault-expired' | 'process' | 'breaker-forced' | 'override' | 'healed';
+    `fault-${'added' | 'removed' | 'expired'}` | 'process' | 'breaker-forced' | 'override' | 'load' | 'healed';
   /** One plain sentence. */
   readonly text: string;
   readonly service?: string;
 }
 
-export type Announce = (event: ControlEvent) => void;
+@Injectable()
+export class ControlEvents extends Subject<ControlEvent> {}

@@ -1,8 +1,10 @@
-import { describeFault, type FaultKind, type FaultReport } from '#libs/chaos';
+import { describeFault, type FaultReport } from '#libs/chaos';
+import type { FaultTarget } from '#libs/console-api';
+import { sumOf } from '#libs/core';
 import { appNameOf } from '#libs/sandbox';
-import { sumOf } from '#libs/stats';
-import type { Member } from './member.js';
-import type { StandingOrder } from './standing-order.js';
+import { byAddress } from './address.js';
+import type { RemoteInstance } from './remote-instance.js';
+import type { TrackedFault } from './tracked-fault.js';
 
 interface FaultAtInstance {
   readonly address: string;
@@ -13,19 +15,9 @@ interface FaultAtInstance {
 
 export type FaultView = FaultReport & { readonly service: string; readonly instances: readonly FaultAtInstance[] };
 
-export interface Target {
-  readonly service: string;
-  readonly app: string;
-  readonly address: string;
-  readonly reachable: boolean;
-  readonly enabled: boolean;
-  readonly kinds: readonly FaultKind[];
-  readonly reason?: string;
-}
-
 export const keyOf = ({ service, id }: FaultView): string => `${service} ${id}`;
 
-export function targetOf({ sighting: { service, address }, state, problem, faults }: Member): Target {
+export function targetOf({ location: { service, address }, state, problem, faults }: RemoteInstance): FaultTarget {
   const enabled = faults?.enabled ?? false;
   const reason = problem ?? (enabled ? undefined : 'has faults switched off. Set tarmac.faults.enabled=true');
   const reachable = state === 'answering' || state === 'foreign';
@@ -40,47 +32,41 @@ export function targetOf({ sighting: { service, address }, state, problem, fault
   };
 }
 
-/** What an order looks like when no instance has it. */
-export function bareView(order: StandingOrder): FaultView {
-  const { id, fault, remainingMs } = order;
-  const instances = [...order.hits].map(([address, hits]) => ({ address, state: 'missing' as const, hits }));
-  return withInstances({ id, ...fault, summary: describeFault(fault), remainingMs, hits: 0, instances }, instances);
+/** What a tracked fault looks like when no instance has it. */
+export function bareView(tracked: TrackedFault): FaultView {
+  const { id, fault, remainingMs } = tracked;
+  const instances = [...tracked.hits].map(([address, hits]) => ({ address, state: 'missing' as const, hits }));
+  const hits = sumOf(instances, (each) => each.hits);
+  return { id, ...fault, summary: describeFault(fault), remainingMs, hits, instances };
 }
 
-function withInstances(view: FaultView, instances: readonly FaultAtInstance[]): FaultView {
-  return { ...view, instances, hits: sumOf(instances, ({ hits }) => hits) };
-}
-
-/** The faults as the instances report them, whoever added them. An order only adds the places where it is missing. */
-export function faultViews(members: readonly Member[], orders: ReadonlyMap<string, StandingOrder>): FaultView[] {
+/** The faults as the instances report them, whoever added them. A tracked fault only adds the places where it is missing. */
+export function faultViews(
+  remotes: readonly RemoteInstance[],
+  trackedFaults: ReadonlyMap<string, TrackedFault>,
+): FaultView[] {
   const views = new Map<string, FaultView>();
-  for (const order of orders.values()) {
-    const view = bareView(order);
-    const lacking = members
-      .filter(
-        ({ sighting, state }) =>
-          order.spreads && state !== 'gone' && sighting.service === view.service && !order.hits.has(sighting.address),
-      )
-      .map(({ sighting }) => ({ address: sighting.address, state: 'missing' as const, hits: 0 }));
-    views.set(keyOf(view), withInstances(view, [...view.instances, ...lacking]));
+  for (const tracked of trackedFaults.values()) {
+    const view = bareView(tracked);
+    const lacking = (tracked.spreads ? remotes : [])
+      .filter(({ location, state }) => state !== 'gone' && location.service === view.service)
+      .filter(({ location }) => !tracked.hits.has(location.address))
+      .map(({ location }) => ({ address: location.address, state: 'missing' as const, hits: 0 }));
+    views.set(keyOf(view), { ...view, instances: [...view.instances, ...lacking] });
   }
-  for (const member of members) {
-    const { service, address } = member.sighting;
-    for (const report of member.liveFaults) {
+  for (const remote of remotes) {
+    const { service, address } = remote.location;
+    for (const report of remote.liveFaults) {
       const fresh = { ...report, service, instances: [] };
       const view = views.get(keyOf(fresh)) ?? fresh;
       const hits = Math.max(report.hits, view.instances.find((other) => other.address === address)?.hits ?? 0);
-      const here = { address, state: member.state === 'answering' ? 'active' : 'unreachable', hits } as const;
-      const instances = [...view.instances.filter((other) => other.address !== address), here].sort((a, b) =>
-        a.address.localeCompare(b.address, 'en', { numeric: true }),
-      );
-      views.set(
-        keyOf(view),
-        withInstances({ ...view, remainingMs: Math.max(view.remainingMs, report.remainingMs) }, instances),
-      );
+      const here = { address, state: remote.state === 'answering' ? 'active' : 'unreachable', hits } as const;
+      const instances = [...view.instances.filter((other) => other.address !== address), here].sort(byAddress);
+      const remainingMs = Math.max(view.remainingMs, report.remainingMs);
+      views.set(keyOf(view), { ...view, remainingMs, instances, hits: sumOf(instances, (each) => each.hits) });
     }
   }
   return [...views.values()].filter(
-    ({ id, instances }) => orders.get(id)?.spreads || instances.some(({ state }) => state !== 'missing'),
+    ({ id, instances }) => trackedFaults.get(id)?.spreads || instances.some(({ state }) => state !== 'missing'),
   );
 }

@@ -3,10 +3,10 @@ import { request } from 'node:http';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { ManualClock } from '#libs/core';
 import { type AppProcess, eventually, serve, startApp } from '#libs/testing';
-import type { ControlEvent } from './events.js';
+import { type ControlEvent, ControlEvents } from './events.js';
 import { Faults } from './faults.js';
+import type { InstanceLocation } from './instance-finder.js';
 import { Instances } from './instances.js';
-import type { Sighting } from './member.js';
 
 const SERVICE = 'log-tracing';
 const TOKEN = { 'x-tarmac-token': 'open-sesame' };
@@ -45,17 +45,12 @@ describe('across a network that fails', async () => {
   function rig() {
     isCut = false;
     const clock = new ManualClock();
-    const listed: Sighting[] = [{ service: SERVICE, address: 'a:1', actuatorUrl: `${cable.url}/actuator` }];
+    const listed: InstanceLocation[] = [{ service: SERVICE, address: 'a:1', actuatorUrl: `${cable.url}/actuator` }];
     const events: ControlEvent[] = [];
-    const faults = new Faults(
-      new Instances(
-        () => listed,
-        clock,
-        () => TOKEN,
-      ),
-      clock,
-      (event) => events.push(event),
-    );
+    const stream = new ControlEvents();
+    stream.subscribe((event) => events.push(event));
+    const finder = { list: () => listed, credentials: () => TOKEN };
+    const faults = new Faults(new Instances(finder as any, clock), clock, stream);
     return { clock, listed, faults, told: () => events.map(({ text }) => text) };
   }
 

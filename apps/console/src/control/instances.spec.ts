@@ -10,11 +10,8 @@ it('asks an instance every second only while it has a fault or a page is open', 
   );
   onTestFinished(app.close);
   const clock = new ManualClock();
-  const instances = new Instances(
-    () => [{ service: 'fares', address: 'a:1', actuatorUrl: app.url }],
-    clock,
-    () => ({}),
-  );
+  const finder = { list: () => [{ service: 'fares', address: 'a:1', actuatorUrl: app.url }], credentials: () => ({}) };
+  const instances = new Instances(finder as any, clock);
   async function questionsIn(seconds: number): Promise<number> {
     let questions = 0;
     for (let second = 0; second < seconds; second++) {

@@ -1,104 +1,107 @@
-import type { Clock, HttpHeaders } from '#libs/core';
-import { appNameOf, APPS } from '#libs/sandbox';
-import { HttpError } from '#libs/service';
-import { Member, type Sighting } from './member.js';
+import { Injectable } from '@nestjs/common';
+import { Clock } from '#libs/core';
+import { HttpError } from '#libs/nest';
+import { appNameOf, CONSOLE, NEST_APPS, POSTGRES, ZIPKIN } from '#libs/sandbox';
+import { byAddress } from './address.js';
+import { InstanceFinder } from './instance-finder.js';
+import { RemoteInstance } from './remote-instance.js';
 
-const MOST_MEMBERS = 200;
+const MOST_INSTANCES = 200;
 /** How long a silent instance that nothing lists any more is still asked, unless it is known to hold a fault. */
 const PATIENCE_MS = 30_000;
 /** How long an instance that answers and has no fault is left in peace, while no page is open. */
 const REST_MS = 10_000;
 
-export interface OwnInstance {
-  readonly service: string;
-  readonly app: string;
-  readonly address: string;
-  readonly actuatorUrl: string;
-  readonly registered: boolean;
+const NO_TARGETS = new Map([
+  [CONSOLE.service, 'The console is where the sandbox is healed, so it cannot be a target'],
+  [ZIPKIN, 'Zipkin is no Tarmac app, so it takes no faults. Stop its container'],
+  [POSTGRES.name, 'PostgreSQL is no Tarmac app. Stop it, or give cost-service a fault of the kind database'],
+]);
+
+export function checkTarget(service: string): void {
+  const reason = NO_TARGETS.get(service);
+  if (reason) throw new HttpError(409, reason);
 }
 
 /**
  * The instances that the console may act on. No address ever comes from a request. One that leaves the registry stays
  * here for as long as it answers, or a fault that cost it its lease could not be healed.
  */
+@Injectable()
 export class Instances {
   /** Whether a page shows them. */
   areWatched = false;
-  private readonly members = new Map<string, Member>();
+  private readonly remotes = new Map<string, RemoteInstance>();
 
   constructor(
-    private readonly sightings: () => readonly Sighting[],
+    private readonly finder: InstanceFinder,
     private readonly clock: Clock,
-    private readonly headers: () => HttpHeaders,
   ) {}
 
-  all(): OwnInstance[] {
-    return this.of().map(({ sighting: { service, address, actuatorUrl, instanceId } }) => {
-      return { service, app: appNameOf(service), address, actuatorUrl, registered: instanceId !== undefined };
-    });
-  }
-
-  /** The members of one service, or of all. */
-  of(service?: string): Member[] {
-    return [...this.members.values()]
-      .filter(({ sighting }) => service === undefined || sighting.service === service)
-      .sort((a, b) => a.label.localeCompare(b.label, 'en', { numeric: true }));
+  /** The instances of one service, or of all. */
+  of(service?: string): RemoteInstance[] {
+    return [...this.remotes.values()]
+      .filter(({ location }) => service === undefined || location.service === service)
+      .sort(
+        ({ location: a }, { location: b }) =>
+          appNameOf(a.service).localeCompare(appNameOf(b.service), 'en', { numeric: true }) || byAddress(a, b),
+      );
   }
 
   /** Like `of`, but freshly asked, and with a refusal that helps when there are none. */
-  async find(service: string, instance?: string): Promise<Member[]> {
+  async find(service: string, instance?: string): Promise<RemoteInstance[]> {
     await this.refresh(service);
-    const members = this.of(service).filter(({ state }) => state !== 'gone');
-    if (members.length === 0) {
-      if (APPS.some((app) => app.service === service))
+    const remotes = this.of(service).filter(({ state }) => state !== 'gone');
+    if (remotes.length === 0) {
+      if (NEST_APPS.some((app) => app.service === service))
         throw new HttpError(503, `No instance of ${appNameOf(service)} is running`);
-      const names = [...new Set(this.all().map(({ app }) => app))].join(', ') || 'none';
+      const names = [...new Set(this.of().map(({ location }) => appNameOf(location.service)))].join(', ') || 'none';
       throw new HttpError(404, `There is no service called ${JSON.stringify(service)}. This sandbox has: ${names}`);
     }
-    const isMeant = ({ sighting: { address, instanceId } }: Member): boolean =>
+    const isMeant = ({ location: { address, instanceId, actuatorUrl } }: RemoteInstance): boolean =>
       instance === undefined ||
-      instance === instanceId ||
+      [instanceId, new URL(actuatorUrl).host].includes(instance) ||
       `:${address}`.endsWith(`:${instance.replace(/^localhost:/, '127.0.0.1:')}`);
-    if (members.some(isMeant)) return members.filter(isMeant);
-    const addresses = members.map(({ sighting }) => sighting.address).join(', ');
+    if (remotes.some(isMeant)) return remotes.filter(isMeant);
+    const addresses = remotes.map(({ location }) => location.address).join(', ');
     throw new HttpError(
       404,
       `${appNameOf(service)} has no instance ${JSON.stringify(instance)}. It runs at ${addresses}`,
     );
   }
 
-  /** Asks the members of one service, or all, and waits for them. */
+  /** Asks the instances of one service, or all, and waits for them. */
   async refresh(service?: string): Promise<void> {
-    this.takeSightings();
-    await Promise.all(this.of(service).map((member) => member.refresh()));
+    this.takeLocations();
+    await Promise.all(this.of(service).map((remote) => remote.refresh()));
   }
 
   /** Asks those that have answered the last time, so that a silent one holds nobody up. */
   poll(onAnswer: () => void): void {
-    this.takeSightings();
-    for (const member of this.of()) {
-      if (!member.isBeingAsked && !this.mayRest(member)) void member.refresh().then(onAnswer);
+    this.takeLocations();
+    for (const remote of this.of()) {
+      if (!remote.isBeingAsked && !this.mayRest(remote)) void remote.refresh().then(onAnswer);
     }
   }
 
-  private mayRest({ state, liveFaults, heardAtMs }: Member): boolean {
+  private mayRest({ state, liveFaults, heardAtMs }: RemoteInstance): boolean {
     const isQuiet = state === 'answering' && liveFaults.length === 0;
     return isQuiet && !this.areWatched && this.clock.nowMs() - heardAtMs < REST_MS;
   }
 
-  private takeSightings(): void {
-    const listed = new Map(this.sightings().map((sighting) => [`${sighting.service} ${sighting.address}`, sighting]));
-    for (const [key, member] of this.members) {
+  private takeLocations(): void {
+    const listed = new Map(this.finder.list().map((location) => [`${location.service} ${location.address}`, location]));
+    for (const [key, remote] of this.remotes) {
       const isLost =
-        member.state === 'silent' &&
-        member.liveFaults.length === 0 &&
-        this.clock.nowMs() - member.heardAtMs > PATIENCE_MS;
-      if (!listed.has(key) && (isLost || !member.mayHoldChanges)) this.members.delete(key);
-      else member.sighting = listed.get(key) ?? { ...member.sighting, instanceId: undefined };
+        remote.state === 'silent' &&
+        remote.liveFaults.length === 0 &&
+        this.clock.nowMs() - remote.heardAtMs > PATIENCE_MS;
+      if (!listed.has(key) && (isLost || !remote.mayHoldChanges)) this.remotes.delete(key);
+      else remote.location = listed.get(key) ?? { ...remote.location, instanceId: undefined };
     }
-    for (const [key, sighting] of listed) {
-      if (!this.members.has(key) && this.members.size < MOST_MEMBERS)
-        this.members.set(key, new Member(sighting, this.clock, this.headers));
+    for (const [key, location] of listed) {
+      if (!this.remotes.has(key) && this.remotes.size < MOST_INSTANCES)
+        this.remotes.set(key, new RemoteInstance(location, this.clock, () => this.finder.credentials()));
     }
   }
 }

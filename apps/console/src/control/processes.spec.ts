@@ -1,15 +1,18 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { Settings } from '#libs/config';
 import { serve } from '#libs/testing';
+import { ControlEvents } from './events.js';
 import { Processes } from './processes.js';
 
-it('tells what became of the processes, whoever gave the order, and says when the launcher is gone', async () => {
+it('tells what became of the processes, whoever gave the command, and says when the launcher is gone', async () => {
   let rows: object[] = [];
   const launcher = await serve((_request, response) => response.end(JSON.stringify(rows)));
   onTestFinished(() => launcher.close());
   const told: string[] = [];
   const settings = Settings.of({ 'tarmac.launcher': { port: launcher.port, token: 'any' } });
-  const processes = new Processes(settings, ({ text }) => told.push(text));
+  const events = new ControlEvents();
+  events.subscribe(({ text }) => told.push(text));
+  const processes = new Processes(settings, events);
   const gateway = (port: number, state: string, pid: number | null) => ({ app: 'gateway', port, state, pid });
 
   for (rows of [
@@ -31,6 +34,6 @@ it('tells what became of the processes, whoever gave the order, and says when th
 });
 
 it('says why it has no processes when it runs on its own', async () => {
-  const state = await new Processes(Settings.of({}), () => {}).state();
+  const state = await new Processes(Settings.of({}), new ControlEvents()).state();
   expect(state).toEqual({ available: false, reason: expect.stringContaining('`tarmac up`'), processes: [] });
 });

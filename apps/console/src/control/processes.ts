@@ -1,47 +1,31 @@
-import { z } from 'zod';
-import { defineSettings, type SettingsView } from '#libs/config';
+import { Injectable } from '@nestjs/common';
+import { Settings } from '#libs/config';
+import type { ProcessesState, ProcessView } from '#libs/console-api';
 import { CodedError, messageOf } from '#libs/core';
+import { HttpError } from '#libs/nest';
 import {
+  ALL_APPS,
+  type AppCommand,
   CONSOLE,
-  type ControlAddress,
-  type InstanceState,
+  ContainerRecords,
+  Containers,
   LAUNCHER,
-  type Order,
+  type LauncherCommand,
   ownApp,
-  PARTS,
   type ProcessStatus,
-  sendOrder,
+  sendCommand,
 } from '#libs/sandbox';
-import { HttpError } from '#libs/service';
-import type { Announce } from './events.js';
-
-const launcherSettings = defineSettings(
-  'tarmac.launcher',
-  z.object({
-    port: z.int().min(1).max(65_535).optional().describe('Where the launcher takes orders. `tarmac up` sets it'),
-    token: z.string().optional().describe('What the launcher asks for. `tarmac up` sets it'),
-  }),
-);
-
-export interface ProcessRow extends ProcessStatus {
-  readonly service?: string;
-  readonly scalable: boolean;
-}
-
-interface ProcessesState {
-  readonly available: boolean;
-  readonly reason?: string;
-  readonly processes: readonly ProcessRow[];
-}
+import { ControlEvents } from './events.js';
+import { launcherSettings } from './launcher-settings.js';
 
 const UNDER_COMPOSE =
-  'Docker runs the processes here, and the console has no access to Docker. Use `docker compose stop`, `kill`, `start` or `up --scale`, or inject a crash.';
+  'This container runs the console without a launcher, and has no access to Docker. Use `docker compose stop`, `kill`, `start` or `up --scale`, or inject a crash.';
 const UNDER_KUBERNETES =
   'Kubernetes runs the processes here, and the console has no access to it. Use `kubectl delete pod` or `kubectl scale`, or inject a crash.';
 const ON_ITS_OWN =
   'This console was not started by `tarmac up`, so there is no launcher to stop and start processes. A crash can still be injected.';
 
-const NEWS: Partial<Record<InstanceState, string>> = {
+const NEWS: Readonly<Record<string, string>> = {
   running: 'is up',
   stopped: 'was stopped',
   killed: 'was killed',
@@ -49,21 +33,36 @@ const NEWS: Partial<Record<InstanceState, string>> = {
 };
 const STATUS_OF: Readonly<Record<string, number>> = { UNKNOWN_APP: 404, UNKNOWN_INSTANCE: 404, LAUNCHER_SILENT: 503 };
 
-const isSame = (a: ProcessRow, b: ProcessRow): boolean => a.app === b.app && a.port === b.port;
+const isSame = (a: ProcessView, b: ProcessView): boolean =>
+  a.app === b.app && a.port === b.port && a.container === b.container;
+
+interface Launcher {
+  status(): ProcessStatus[] | Promise<ProcessStatus[]>;
+  carryOut(command: AppCommand): Promise<unknown>;
+}
+
+/** `tarmac up` has one launcher. Compose has one in each container. */
+function launcherOf(settings: Settings): Launcher | undefined {
+  const { port, token, containers } = settings.bind(launcherSettings);
+  if (containers) return new Containers(new ContainerRecords(containers));
+  if (!port || !token) return undefined;
+  const carryOut = (command: LauncherCommand): Promise<ProcessStatus[]> => sendCommand({ port, token }, command);
+  return { status: () => carryOut({ action: 'status' }), carryOut };
+}
 
 /** Stops, kills, starts and scales apps through the launcher, where there is one. */
+@Injectable()
 export class Processes {
   latest: ProcessesState;
-  private readonly launcher: ControlAddress | undefined;
-  private rows: readonly ProcessRow[] | undefined;
+  private readonly launcher: Launcher | undefined;
+  private rows: readonly ProcessView[] | undefined;
   private asking: Promise<unknown> = Promise.resolve();
 
   constructor(
-    settings: SettingsView,
-    private readonly announce: Announce,
+    settings: Settings,
+    private readonly events: ControlEvents,
   ) {
-    const { port, token } = settings.bind(launcherSettings);
-    this.launcher = port && token ? { port, token } : undefined;
+    this.launcher = launcherOf(settings);
     const isUnder = (profile: string): boolean => settings.profiles.includes(profile);
     const reason = isUnder('kubernetes') ? UNDER_KUBERNETES : isUnder('docker') ? UNDER_COMPOSE : ON_ITS_OWN;
     this.latest = this.launcher ? { available: true, processes: [] } : { available: false, reason, processes: [] };
@@ -73,29 +72,26 @@ export class Processes {
   async state(): Promise<ProcessesState> {
     const { launcher } = this;
     if (!launcher) return this.latest;
-    await (this.asking = this.asking.then(() =>
-      sendOrder(launcher, { action: 'status' }).then(
-        (rows) => this.take(rows),
-        (error) => (this.latest = { available: false, reason: messageOf(error), processes: [] }),
-      ),
-    ));
+    await (this.asking = this.asking
+      .then(async () => this.take(await launcher.status()))
+      .catch((error) => (this.latest = { available: false, reason: messageOf(error), processes: [] })));
     return this.latest;
   }
 
-  /** Resolves once the order has been carried out. */
-  async order(order: Extract<Order, { app: string }>): Promise<ProcessesState> {
+  /** Resolves once the command has been carried out. */
+  async command(command: AppCommand): Promise<ProcessesState> {
     if (!this.launcher) throw new HttpError(501, this.latest.reason ?? ON_ITS_OWN);
-    try {
-      if (order.app.toLowerCase() === CONSOLE.name && order.action !== 'start') {
-        throw new HttpError(
-          409,
-          `The console cannot ${order.action} itself, as nothing would be left to undo it. Use \`tarmac ${order.action}\``,
-        );
-      }
-      await sendOrder(this.launcher, order);
-    } catch (error) {
-      throw error instanceof CodedError ? new HttpError(STATUS_OF[error.code as string] ?? 409, error.message) : error;
+    const { app, action } = command;
+    if (app.toLowerCase() === CONSOLE.name && action !== 'start') {
+      const why = `The console cannot ${action} itself, as nothing would be left to undo it`;
+      throw new HttpError(
+        409,
+        `${why}. Use \`${this.launcher instanceof Containers ? 'docker compose' : 'tarmac'} ${action}\``,
+      );
     }
+    await this.launcher.carryOut(command).catch((error: unknown) => {
+      throw error instanceof CodedError ? new HttpError(STATUS_OF[error.code as string] ?? 409, error.message) : error;
+    });
     return this.state();
   }
 
@@ -106,9 +102,9 @@ export class Processes {
     await Promise.all(
       processes
         .filter(({ state }) => state !== 'running')
-        .map(({ app, port }) =>
-          this.order({ action: 'start', app, port }).then(
-            () => outcome.started.push(`${app}:${port}`),
+        .map(({ app, port, container }) =>
+          this.command({ action: 'start', app, port, container }).then(
+            () => outcome.started.push(`${container?.startsWith(app) ? container : app}:${port}`),
             (error) => outcome.problems.push(messageOf(error)),
           ),
         ),
@@ -120,14 +116,16 @@ export class Processes {
     const rows = statuses
       .filter(({ app }) => app !== LAUNCHER)
       .map((status) => {
-        const part = PARTS.find(({ name }) => name === status.app) ?? ownApp(status.app, status.port);
-        return { ...status, service: part.service, scalable: part.discovered };
+        const app = ALL_APPS.find(({ name }) => name === status.app) ?? ownApp(status.app, status.port);
+        return { ...status, service: app.service, scalable: app.discovered };
       });
     const before = this.rows ?? rows;
     this.rows = rows;
     this.latest = { available: true, processes: rows };
-    const tell = ({ app, port, service }: ProcessRow, news: string): void =>
-      this.announce({ type: 'process', service, text: `${app} on port ${port} ${news}.` });
+    const tell = ({ app, port, service, container = app }: ProcessView, news: string): void => {
+      const text = `${app} on port ${port}${container === app ? '' : ` in ${container}`} ${news}.`;
+      this.events.next({ type: 'process', service, text });
+    };
     for (const row of rows) {
       const earlier = before.find((other) => isSame(other, row));
       // A crash is over in a second, so all that may be seen of it is a new process.

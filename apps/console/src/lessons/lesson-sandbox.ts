@@ -1,54 +1,80 @@
+import { Injectable } from '@nestjs/common';
 import { writeFault } from '#libs/chaos';
+import { Settings } from '#libs/config';
+import { Clock, messageOf } from '#libs/core';
 import { Hint, type Instance, type Sandbox } from '#libs/lessons';
-import { appNameOf, CONSOLE, GATEWAY, serviceNameOf } from '#libs/sandbox';
-import { controlSettings, type Platform } from '#libs/service';
+import { type AppCommand, appNameOf, CONSOLE, serviceNameOf } from '#libs/sandbox';
 import { zipkinSettings } from '#libs/tracing';
-import type { Control } from '../control/control.js';
-import type { Member } from '../control/member.js';
-import { ownGateways } from '../load/gateways.js';
+import { Faults } from '../control/faults.js';
+import { InstanceFinder } from '../control/instance-finder.js';
+import { Instances } from '../control/instances.js';
+import { Processes } from '../control/processes.js';
+import type { RemoteInstance } from '../control/remote-instance.js';
+import { Healer } from '../heal/healer.js';
+import { Gateways } from '../load/gateways.js';
 
-function instanceOf(member: Member): Instance {
-  const { service, address, actuatorUrl } = member.sighting;
+function instanceOf(remote: RemoteInstance): Instance {
+  const { service, address, actuatorUrl } = remote.location;
   return {
     app: appNameOf(service),
     address,
     url: new URL(actuatorUrl).origin,
-    runId: member.faults?.runId ?? '',
-    actuator: (method, path, body) => member.call(method, path, body),
+    runId: remote.faults?.runId ?? '',
+    // The instance's status is not the console's to answer with.
+    actuator: (...call) => remote.call(...call).catch((error) => Promise.reject(new Hint(messageOf(error)))),
   };
 }
 
 /** The sandbox as lessons see it. They can do nothing that the console's other controls cannot. */
-export function lessonSandbox(control: Control, { clock, discovery, settings }: Platform): Sandbox {
-  const { instances, faults, processes } = control;
-  return {
-    clock,
-    get offset() {
-      const own = processes.latest.processes.find(({ app }) => app === CONSOLE.name);
-      return own ? own.port - CONSOLE.ports[0] : 0;
-    },
-    async instances(app) {
-      const service = app && serviceNameOf(app);
-      await control.lookAround();
-      await instances.refresh(service);
-      return instances
-        .of(service)
-        .filter(({ state }) => state === 'answering')
-        .map(instanceOf);
-    },
-    gatewayUrl: () =>
-      ownGateways(discovery.instances(GATEWAY.service), settings.bind(controlSettings).trustedNetwork)[0],
-    zipkinUrl: () => settings.bind(zipkinSettings).baseUrl.replace(/\/+$/, ''),
-    addFault: async (keys) => (await faults.add(keys)).summary,
-    async clearFaults() {
-      const before = (await faults.state()).faults;
-      if (before.length > 0) await faults.clear();
-      return before.map((fault) => writeFault({ ...fault, forMs: Math.max(1, fault.remainingMs) }));
-    },
-    order: async (order) => void (await processes.order(order)),
-    async heal() {
-      const { problems } = await control.heal({ load: true });
-      if (problems.length > 0) throw new Hint(`The sandbox could not be healed. ${problems.join('. ')}`);
-    },
-  };
+@Injectable()
+export class LessonSandbox implements Sandbox {
+  constructor(
+    readonly clock: Clock,
+    private readonly settings: Settings,
+    private readonly finder: InstanceFinder,
+    private readonly known: Instances,
+    private readonly faults: Faults,
+    private readonly processes: Processes,
+    private readonly gateways: Gateways,
+    private readonly healer: Healer,
+  ) {}
+
+  get offset(): number {
+    const own = this.processes.latest.processes.find(({ app }) => app === CONSOLE.name);
+    return own ? own.port - CONSOLE.ports[0] : 0;
+  }
+
+  async instances(app?: string): Promise<Instance[]> {
+    const service = app && serviceNameOf(app);
+    await this.finder.update();
+    await this.known.refresh(service);
+    return this.known.of(service).flatMap((remote) => (remote.state === 'answering' ? instanceOf(remote) : []));
+  }
+
+  gatewayUrl(): string | undefined {
+    return this.gateways.urls()[0];
+  }
+
+  zipkinUrl(): string {
+    return this.settings.bind(zipkinSettings).baseUrl.replace(/\/+$/, '');
+  }
+
+  async addFault(keys: object): Promise<string> {
+    return (await this.faults.add(keys)).summary;
+  }
+
+  async clearFaults(): Promise<object[]> {
+    const before = (await this.faults.state()).faults;
+    if (before.length > 0) await this.faults.clear();
+    return before.map((fault) => writeFault({ ...fault, forMs: Math.max(1, fault.remainingMs) }));
+  }
+
+  async command(command: AppCommand): Promise<void> {
+    await this.processes.command(command);
+  }
+
+  async heal(): Promise<void> {
+    const { problems } = await this.healer.heal({ load: true });
+    if (problems.length > 0) throw new Hint(`The sandbox could not be healed. ${problems.join('. ')}`);
+  }
 }

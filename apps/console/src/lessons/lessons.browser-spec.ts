@@ -101,7 +101,7 @@ it("passes a fix of the student's own, and then tells the answer", async () => {
   await shows(page.locator('.course'), '1 of 12 passed');
   await shows(page.locator('.lesson'), /Not as you predicted: The one that is written first/);
   await button(/route-table\.ts/).press('Enter');
-  await shows(page.locator('.source'), 'export class RouteTable');
+  await shows(page.getByRole('group', { name: /route-table\.ts/ }), 'export class RouteTable');
 });
 
 it('starts the mystery without giving it away, and takes a diagnosis', async () => {
@@ -109,7 +109,7 @@ it('starts the mystery without giving it away, and takes a diagnosis', async () 
   await page.getByRole('link', { name: 'Overview' }).click();
   await shows(page.getByRole('navigation'), 'Lessons 12 is on');
   await shows(page.locator('.timeline'), 'Healed');
-  expect(await page.locator('.timeline, .active-faults, .verdict').allTextContents()).not.toContainEqual(
+  expect(await page.locator('.timeline, .faults ul, [role=status]').allTextContents()).not.toContainEqual(
     expect.stringMatching(/\bfault/i),
   );
   await page.getByRole('link', { name: /^Lessons/ }).click();

@@ -1,6 +1,12 @@
 import { BlockList, isIP } from 'node:net';
-import { addressOf } from '#libs/core';
-import type { ServiceInstance } from '#libs/discovery';
+import { Injectable } from '@nestjs/common';
+import { Settings } from '#libs/config';
+import { addressOf, type Live } from '#libs/core';
+import { Discovery, type ServiceInstance } from '#libs/discovery';
+import { loadPage } from '#libs/load';
+import { controlSettings } from '#libs/nest';
+import { GATEWAY } from '#libs/sandbox';
+import { launcherSettings } from '../control/launcher-settings.js';
 
 function subnets(...ranges: (readonly [network: string, prefix: number])[]): BlockList {
   const list = new BlockList();
@@ -22,4 +28,26 @@ export function ownGateways(instances: readonly ServiceInstance[], trustedNetwor
     return LOOPBACK.check(host, family) || (trustedNetwork && PRIVATE.check(host, family));
   };
   return instances.filter(isOwn).map((instance) => `${instance.secure ? 'https' : 'http'}://${addressOf(instance)}`);
+}
+
+@Injectable()
+export class Gateways {
+  readonly loadPage = loadPage;
+  private readonly control: Live<{ readonly trustedNetwork: boolean }>;
+
+  constructor(
+    private readonly discovery: Discovery,
+    private readonly settings: Settings,
+  ) {
+    this.control = settings.watch(controlSettings);
+  }
+
+  publishedPort(): number {
+    const [own] = this.discovery.instances(GATEWAY.service);
+    return this.settings.bind(launcherSettings).gatewayPort ?? own?.port ?? GATEWAY.ports[0];
+  }
+
+  urls(): string[] {
+    return ownGateways(this.discovery.instances(GATEWAY.service), this.control.current.trustedNetwork);
+  }
 }

@@ -1,17 +1,18 @@
-import { Body, Controller, Get, Header, Inject, Put, Req } from '@nestjs/common';
-import { ModuleRef } from '@nestjs/core';
-import type { FastifyRequest } from 'fastify';
+import { Body, Controller, Get, Header, Put, UseGuards } from '@nestjs/common';
 import { z } from 'zod';
 import { duration } from '#libs/config';
+import type { SliderState } from '#libs/console-api';
 import type { Readings } from '#libs/load';
-import { HttpError, Platform } from '#libs/service';
-import { Control } from '../control/control.js';
+import { ControlGuard } from '#libs/nest';
+import { SchemaPipe } from '../api/schema.pipe.js';
+import { Faults } from '../control/faults.js';
 import { Turbine } from '../turbine/turbine.js';
+import { Gateways } from './gateways.js';
 import { busyBreakers } from './readings.js';
-import { MAX_RATE, Slider, type SliderState } from './slider.js';
+import { MAX_RATE, Slider } from './slider.js';
 
 const RATE = `must be a number of pages a second from 0 to ${MAX_RATE}`;
-const order = z.strictObject(
+const loadRequest = z.strictObject(
   {
     rate: z.number(RATE).min(0, RATE).max(MAX_RATE, RATE),
     for: duration()
@@ -24,10 +25,10 @@ const order = z.strictObject(
 @Controller('api/load')
 export class LoadController {
   constructor(
-    @Inject(Slider) private readonly slider: Slider,
-    @Inject(Control) private readonly control: Control,
-    @Inject(Platform) private readonly platform: Platform,
-    @Inject(ModuleRef) private readonly modules: ModuleRef,
+    private readonly slider: Slider,
+    private readonly gateways: Gateways,
+    private readonly faults: Faults,
+    private readonly turbine: Turbine,
   ) {}
 
   @Get()
@@ -37,25 +38,24 @@ export class LoadController {
   }
 
   @Put()
-  set(@Req() request: FastifyRequest, @Body() body: unknown): SliderState {
-    this.platform.guard(request);
-    const { data, error } = order.safeParse(body);
-    if (error) {
-      throw new HttpError(
-        400,
-        error.issues.map(({ path, message }) => `${path.join('.')} ${message}`.trim()).join('; '),
-      );
-    }
-    this.slider.set(data.rate, data.for);
+  @UseGuards(ControlGuard)
+  set(@Body(new SchemaPipe(loadRequest)) load: z.output<typeof loadRequest>): SliderState {
+    this.slider.set(load.rate, load.for);
     return this.slider.state();
+  }
+
+  /** Where `tarmac load --console` finds the gateway, on the host at which it found the console. */
+  @Get('gateway')
+  gateway(): { port: number } {
+    return { port: this.gateways.publishedPort() };
   }
 
   @Get('readings')
   @Header('cache-control', 'no-store')
   readings(): Readings {
     return {
-      breakers: busyBreakers(this.modules.get(Turbine, { strict: false })),
-      faults: this.control.faults.latest.faults.map(({ id, hits }) => ({ id, hits })),
+      breakers: busyBreakers(this.turbine),
+      faults: this.faults.latest.faults.map(({ id, hits }) => ({ id, hits })),
     };
   }
 }

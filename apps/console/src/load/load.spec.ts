@@ -1,6 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { ManualClock } from '#libs/core';
+import { Lifecycle } from '#libs/nest';
 import { type AppProcess, EurekaApi, eventually, serve, startApp, type TestServer } from '#libs/testing';
+import { ControlEvents } from '../control/events.js';
 import { ownGateways } from './gateways.js';
 import { Slider } from './slider.js';
 
@@ -10,8 +12,9 @@ describe('the slider', () => {
     const [asked, news]: [string[], string[]] = [[], []];
     const loadPage = async (url: string) =>
       (asked.push(url), { outcome: 'served', live: 2, stale: 1, missing: 0 }) as const;
-    const slider = new Slider({ clock, gateways: () => gateways, loadPage });
-    slider.onEvent(({ text }) => news.push(text));
+    const events = new ControlEvents();
+    events.subscribe(({ text }) => news.push(text));
+    const slider = new Slider(clock, { urls: () => gateways, loadPage } as any, events, new Lifecycle());
     return { clock, slider, asked, news };
   }
 

@@ -1,48 +1,31 @@
-import { type Cancellation, type Clock, counted } from '#libs/core';
-import { Arrivals, failedPage, type Page, Tally } from '#libs/load';
-import { HttpError } from '#libs/service';
-import { RollingWindow } from '#libs/stats';
+import { Injectable } from '@nestjs/common';
+import type { SliderState } from '#libs/console-api';
+import { type Cancellation, Clock, counted, RollingWindow } from '#libs/core';
+import { failedPage, type PageResult } from '#libs/flights/page';
+import { Arrivals, Tally } from '#libs/load';
+import { HttpError, Lifecycle } from '#libs/nest';
+import { ControlEvents } from '../control/events.js';
+import { Gateways } from './gateways.js';
 
 export const MAX_RATE = 200;
 const RECENT_SECONDS = 5;
 const NO_GATEWAY = 'The registry lists no gateway of this sandbox, so there is nothing to send pages to.';
 
-interface LoadEvent {
-  readonly type: 'load';
-  readonly text: string;
-}
-
-export interface SliderState {
-  /** Pages a second. */
-  readonly rate: number;
-  readonly maxRate: number;
-  readonly remainingMs: number;
-  readonly available: boolean;
-  readonly reason?: string;
-  /** The pages that ended in the last few whole seconds. All are counts but `rate` and the latencies. */
-  readonly recent: Readonly<
-    Record<'seconds' | 'rate' | 'failed' | 'limited' | 'dropped' | 'live' | 'stale' | 'missing', number> &
-      Record<'p50Ms' | 'p95Ms', number | null>
-  >;
-}
-
-interface SliderParts {
-  readonly clock: Clock;
-  /** Asked anew for each page, so that the load follows the gateways as they come and go. */
-  readonly gateways: () => readonly string[];
-  readonly loadPage: (gatewayUrl: string, cancellation: Cancellation) => Promise<Page>;
-}
-
 /** The load behind the console's slider: a steady rate that ends by itself, in case it is forgotten. */
+@Injectable()
 export class Slider {
   private readonly arrivals: Arrivals;
   private readonly window: RollingWindow<Tally>;
-  private readonly listeners = new Set<(event: LoadEvent) => void>();
   private running: { rate: number; sinceMs: number; untilMs: number; stopTimer: () => void } | undefined;
   private turn = 0;
 
-  constructor(private readonly parts: SliderParts) {
-    const { clock } = parts;
+  constructor(
+    private readonly clock: Clock,
+    private readonly gateways: Gateways,
+    private readonly events: ControlEvents,
+    { stopping }: Lifecycle,
+  ) {
+    stopping.onCancel(() => this.stop());
     this.window = new RollingWindow(() => new Tally(), clock.nowMs());
     this.window.resize(RECENT_SECONDS * 1000, 1000);
     this.arrivals = new Arrivals(
@@ -54,15 +37,16 @@ export class Slider {
 
   set(rate: number, forMs: number): void {
     if (rate === 0) return this.stop();
-    const { clock, gateways } = this.parts;
-    if (gateways().length === 0) throw new HttpError(503, NO_GATEWAY);
+    const { clock } = this;
+    if (this.gateways.urls().length === 0) throw new HttpError(503, NO_GATEWAY);
     const before = this.running;
     if (before) before.stopTimer();
     else this.window.restart(clock.nowMs());
     const stopTimer = clock.after(forMs, () => this.stop('The load stopped, as its time was up.'));
     this.running = { rate, sinceMs: before?.sinceMs ?? clock.nowMs(), untilMs: clock.nowMs() + forMs, stopTimer };
     this.arrivals.follow([{ forMs, fromRate: rate, toRate: rate }]);
-    if (rate !== before?.rate) this.announce(`The load is ${counted(rate, 'page')} a second.`);
+    const text = `The load is ${counted(rate, 'page')} a second.`;
+    if (rate !== before?.rate) this.events.next({ type: 'load', text });
   }
 
   stop(news: string = 'The load was stopped.'): void {
@@ -70,18 +54,18 @@ export class Slider {
     this.running.stopTimer();
     this.running = undefined;
     this.arrivals.abort();
-    this.announce(news);
+    this.events.next({ type: 'load', text: news });
   }
 
   state(): SliderState {
-    const nowMs = this.parts.clock.nowMs();
+    const nowMs = this.clock.nowMs();
     const { rate = 0, sinceMs = -Infinity, untilMs = nowMs } = this.running ?? {};
     const seconds = Math.max(1, Math.min(RECENT_SECONDS, Math.floor((nowMs - sinceMs) / 1000)));
     const tally = Tally.merged(this.window.finished(nowMs));
     const { served, failed, limited, timed, live, stale, missing } = tally.counts;
     const { pages, p50: p50Ms, p95: p95Ms } = tally.figures();
     const dropped = served + failed - timed;
-    const available = this.parts.gateways().length > 0;
+    const available = this.gateways.urls().length > 0;
     return {
       rate,
       maxRate: MAX_RATE,
@@ -92,19 +76,10 @@ export class Slider {
     };
   }
 
-  /** Returns the function that stops listening. */
-  onEvent(listener: (event: LoadEvent) => void): () => void {
-    this.listeners.add(listener);
-    return () => void this.listeners.delete(listener);
-  }
-
-  private visit(cancellation: Cancellation): Promise<Page> {
-    const gateways = this.parts.gateways();
+  /** Asks anew for each page, so that the load follows the gateways as they come and go. */
+  private visit(cancellation: Cancellation): Promise<PageResult> {
+    const gateways = this.gateways.urls();
     const gateway = gateways[this.turn++ % gateways.length];
-    return gateway ? this.parts.loadPage(gateway, cancellation) : Promise.resolve(failedPage('no gateway'));
-  }
-
-  private announce(text: string): void {
-    for (const listener of this.listeners) listener({ type: 'load', text });
+    return gateway ? this.gateways.loadPage(gateway, cancellation) : Promise.resolve(failedPage('no gateway'));
   }
 }

@@ -1,15 +1,16 @@
 import { readFile } from 'node:fs/promises';
-import { Controller, Get, Inject, Param, Query, Res } from '@nestjs/common';
+import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { maskUrl } from '#libs/core';
 import { mediaTypeOfFile } from '#libs/pages';
-import { HttpError } from '#libs/service';
+import { HttpError } from '#libs/nest';
 import { findStream, streamChoices } from '../screen/streams.js';
 import { Turbine } from '../turbine/turbine.js';
 
-const BROWSER_FOLDER = new URL('../browser/', import.meta.url);
-/** No dot but the extension's, so no path leads out of the folder. */
-const ASSET_PATH = /^([a-z-]+\/)*[a-z-]+\.(js|css|svg)$/;
+/** Where the build puts apps/console-page. */
+const PAGE_FOLDER = new URL('../../../../bundles/console-page/', import.meta.url);
+/** A plain file name, so no path leads out of the folder. */
+const ASSET_PATH = /^[a-z-]+\.(js|css|svg)(\.map)?$/;
 const HEADERS = {
   // The page has buttons that break things, so no other site may frame it.
   'content-security-policy': "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
@@ -18,7 +19,7 @@ const HEADERS = {
 };
 
 async function send(reply: FastifyReply, path: string): Promise<void> {
-  const content = await readFile(new URL(path, BROWSER_FOLDER)).catch(() => undefined);
+  const content = await readFile(new URL(path, PAGE_FOLDER)).catch(() => undefined);
   if (!content) throw new HttpError(404, 'There is no such file');
   await reply.headers({ ...HEADERS, 'content-type': mediaTypeOfFile(path) }).send(content);
 }
@@ -26,7 +27,7 @@ async function send(reply: FastifyReply, path: string): Promise<void> {
 /** The page with its files, and the Hystrix dashboard's addresses, which lead to it. */
 @Controller()
 export class PageController {
-  constructor(@Inject(Turbine) private readonly turbine: Turbine) {}
+  constructor(private readonly turbine: Turbine) {}
 
   @Get()
   page(@Res() reply: FastifyReply): Promise<void> {

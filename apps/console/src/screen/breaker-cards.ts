@@ -1,6 +1,6 @@
 import type { StreamEvent } from '#libs/breaker';
+import type { BreakerCard, BreakerState, ThreadPoolCard } from '#libs/console-api';
 import { mergeEvents } from '../turbine/merge.js';
-import type { BreakerCard, BreakerState, ThreadPoolCard } from './snapshot.js';
 
 /** The latest events of one instance's `hystrix.stream`. */
 export interface HostEvents {

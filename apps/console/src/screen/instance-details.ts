@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import type { InstanceDetails, Section, SettingRow } from '#libs/console-api';
 import { messageOf } from '#libs/core';
-import type { InstanceDetails, Part, SettingRow } from './details.js';
 import { healthSchema } from './instance-watch.js';
 import { readJson } from './read-json.js';
 
@@ -31,7 +31,11 @@ export function settingRows({ propertySources }: z.infer<typeof environment>): S
 }
 
 export async function instanceDetails(actuatorUrl: string): Promise<InstanceDetails> {
-  async function part<T, Shown>(path: string, schema: z.ZodType<T>, show: (reply: T) => Shown): Promise<Part<Shown>> {
+  async function part<T, Shown>(
+    path: string,
+    schema: z.ZodType<T>,
+    show: (reply: T) => Shown,
+  ): Promise<Section<Shown>> {
     try {
       const reply = await readJson(`${actuatorUrl}/${path}`, schema, { timeoutMs: 5000, alsoRead: 503 });
       return reply === undefined ? { problem: `This app has no ${path} endpoint.` } : { value: show(reply) };

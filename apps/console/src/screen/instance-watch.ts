@@ -1,12 +1,12 @@
 import { z } from 'zod';
+import type { InstanceState, Traffic } from '#libs/console-api';
 import { CodedError } from '#libs/core';
-import type { OwnInstance } from '../control/instances.js';
+import type { InstanceLocation } from '../control/instance-finder.js';
 import { readJson } from './read-json.js';
 import type { InstanceReading } from './service-map.js';
-import type { InstanceState, Traffic } from './snapshot.js';
 import { type Count, TrafficMeter } from './traffic-meter.js';
 
-export type { OwnInstance };
+export type OwnInstance = InstanceLocation & { readonly registered: boolean };
 
 const count = z.object({ total: z.number(), failed: z.number() });
 const breakerChange = z.object({

@@ -48,7 +48,7 @@ it('lets all open consoles share one visit to the flight page', async ({ onTestF
   );
   onTestFinished(() => gateway.close());
   const clock = new ManualClock();
-  const visitor = new Visitor({ instances: () => [{ host: '127.0.0.1', port: gateway.port } as any] }, clock);
+  const visitor = new Visitor({ instances: () => [{ host: '127.0.0.1', port: gateway.port }] } as any, clock);
   const pages = [...(await Promise.all([visitor.page(), visitor.page()])), await visitor.page()];
   clock.advanceMs(2000);
   expect([...pages, await visitor.page()].map(({ traceId }) => traceId)).toEqual(['t1', 't1', 't1', 't2']);

@@ -1,8 +1,9 @@
+import { type BreakerCard, instanceName, type InstanceState, type ServiceMap, type Tone } from '#libs/console-api';
 import { appNameOf, REGISTRY } from '#libs/sandbox';
+import type { ControlEvent } from '../control/events.js';
 import type { Activity, BreakerChange } from './instance-watch.js';
 import { calledBy } from './service-map.js';
-import type { BreakerCard, InstanceState, ServiceMap, Tone } from './snapshot.js';
-import type { Happening } from './timeline.js';
+import type { TimelineEvent } from './timeline.js';
 
 interface Place {
   readonly service: string;
@@ -45,12 +46,12 @@ export class Narrator {
   private states = new Map<string, string>();
 
   constructor(
-    private readonly tell: (happening: Happening) => void,
+    private readonly tell: (event: TimelineEvent) => void,
     private readonly services: () => ReadonlySet<string>,
   ) {}
 
   /** What was done to the sandbox. A forced breaker and a started app are told when their effect is seen. */
-  control({ type, text, service }: { type: string; text: string; service?: string }): void {
+  control({ type, text, service }: ControlEvent): void {
     const willRegister = type === 'process' && text.endsWith(' is up.') && service && service !== REGISTRY.service;
     if (type !== 'breaker-forced' && !willRegister) this.tell({ text, tone: CONTROL_TONES[type] ?? 'info' });
   }
@@ -120,7 +121,7 @@ export class Narrator {
 
   /** Under Compose replicas share a port, and on one machine they share a host. */
   private name({ service, address }: Place): string {
-    return `${appNameOf(service)} ${address.replace(/^(127\.0\.0\.1|localhost):/, ':')}`;
+    return instanceName(appNameOf(service), address);
   }
 
   private breakerName(service: string, name: string, group: string): string {

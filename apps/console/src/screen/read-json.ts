@@ -1,18 +1,7 @@
 import { z } from 'zod';
-import { CodedError, type HttpReply, httpRequest, maskUrl, parseJson } from '#libs/core';
+import { CodedError, type HttpReply, httpRequest, maskUrl, tryParseJson } from '#libs/core';
 
 const MAX_BYTES = 16 * 2 ** 20;
-
-/** The reply's body, if it is JSON of that shape. */
-export function jsonOf<T>({ body }: HttpReply, schema: z.ZodType<T>): T | undefined {
-  try {
-    const json = parseJson(body.toString());
-    // `validate` stops at the first fault, where `parse` would collect one for each of thousands of items.
-    return z.validate(schema, json) ? schema.parse(json) : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 export const askForJson = (url: string, timeoutMs: number): Promise<HttpReply> =>
   httpRequest(url, { timeoutMs, maxBytes: MAX_BYTES, headers: { accept: 'application/json' } });
@@ -30,7 +19,8 @@ export async function readJson<T>(
     const words = reply.body.toString('utf8', 0, 200).trim();
     throw new CodedError('BAD_REPLY', `${shownUrl} answered ${reply.status}${words && `: ${words}`}`);
   }
-  const value = jsonOf(reply, schema);
-  if (value === undefined) throw new CodedError('BAD_REPLY', `${shownUrl} did not answer with the expected JSON`);
-  return value;
+  const json = tryParseJson(reply.body.toString());
+  // `validate` stops at the first fault, where `parse` would collect one for each of thousands of items.
+  if (z.validate(schema, json)) return schema.parse(json);
+  throw new CodedError('BAD_REPLY', `${shownUrl} did not answer with the expected JSON`);
 }

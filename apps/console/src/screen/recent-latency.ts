@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { StreamEvent } from '#libs/breaker';
-import { Histogram } from '#libs/stats';
+import type { BreakerCard } from '#libs/console-api';
+import { Histogram } from '#libs/core';
 import type { HostEvents } from './breaker-cards.js';
-import type { BreakerCard } from './snapshot.js';
 
 type Bins = Readonly<Record<string, number>>;
 

@@ -1,8 +1,8 @@
-import { Controller, Get, Header, Inject, Param, Query, Res } from '@nestjs/common';
+import { Controller, Get, Header, Param, Query, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { EVENT_STREAM_HEADERS } from '#libs/breaker';
-import { HttpError, Platform } from '#libs/service';
-import type { InstanceDetails, VisitorPage } from './details.js';
+import type { InstanceDetails, VisitorPage } from '#libs/console-api';
+import { HttpError } from '#libs/nest';
 import { instanceDetails } from './instance-details.js';
 import { Screen } from './screen.js';
 import { Visitor } from './visitor.js';
@@ -10,14 +10,10 @@ import { Visitor } from './visitor.js';
 /** What the page reads. These routes serve the page alone, and change with it. */
 @Controller('screen')
 export class ScreenController {
-  private readonly visitor: Visitor;
-
   constructor(
-    @Inject(Screen) private readonly screen: Screen,
-    @Inject(Platform) { discovery, clock }: Platform,
-  ) {
-    this.visitor = new Visitor(discovery, clock);
-  }
+    private readonly screen: Screen,
+    private readonly visitor: Visitor,
+  ) {}
 
   @Get('live')
   live(@Query('stream') stream: unknown, @Res() reply: FastifyReply): void {

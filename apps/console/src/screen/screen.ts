@@ -1,10 +1,15 @@
 import type { Writable } from 'node:stream';
-import { Inject, Injectable } from '@nestjs/common';
-import { addressOf, type Live, messageOf } from '#libs/core';
-import { controlSettings, Platform, userSettings } from '#libs/service';
-import { Control } from '../control/control.js';
-import { registeredApps } from '../control/sightings.js';
-import { Slider } from '../load/slider.js';
+import { Injectable } from '@nestjs/common';
+import { isAddressOf, type Snapshot } from '#libs/console-api';
+import { Clock, messageOf, within } from '#libs/core';
+import { Discovery } from '#libs/discovery';
+import { AppIdentity, Lifecycle, Logs } from '#libs/nest';
+import { shownAddress } from '../control/address.js';
+import { ControlEvents } from '../control/events.js';
+import { Faults } from '../control/faults.js';
+import { InstanceFinder } from '../control/instance-finder.js';
+import { Instances } from '../control/instances.js';
+import { Processes } from '../control/processes.js';
 import { Turbine } from '../turbine/turbine.js';
 import { breakerCards, threadPoolCards } from './breaker-cards.js';
 import type { OwnInstance } from './instance-watch.js';
@@ -12,7 +17,6 @@ import { Narrator } from './narrator.js';
 import { RecentLatency } from './recent-latency.js';
 import { Roster } from './roster.js';
 import { calledBy, serviceMap } from './service-map.js';
-import type { Snapshot } from './snapshot.js';
 import { followedHosts, streamChoices } from './streams.js';
 import { Timeline } from './timeline.js';
 import { Viewers } from './viewers.js';
@@ -32,35 +36,35 @@ export class Screen {
   private readonly narrator: Narrator;
   private readonly latency = new RecentLatency();
   private readonly roster: Roster;
-  private readonly rules: Live<{ readonly token?: string }>;
-  private readonly login: Live<{ readonly name: string; readonly password?: string }>;
   private snapshotFor: ((streamId: string) => Snapshot) | undefined;
   private stopRounds: (() => void) | undefined;
 
   constructor(
-    @Inject(Platform) private readonly platform: Platform,
-    @Inject(Turbine) private readonly turbine: Turbine,
-    @Inject(Control) private readonly control: Control,
-    @Inject(Slider) slider: Slider,
+    private readonly app: AppIdentity,
+    private readonly clock: Clock,
+    private readonly logs: Logs,
+    private readonly turbine: Turbine,
+    private readonly finder: InstanceFinder,
+    private readonly instances: Instances,
+    private readonly faults: Faults,
+    private readonly processes: Processes,
+    discovery: Discovery,
+    events: ControlEvents,
+    { stopping }: Lifecycle,
   ) {
-    const { clock, discovery, stopping } = platform;
     this.timeline = new Timeline(clock);
     this.narrator = new Narrator(
-      (happening) => this.timeline.add(happening),
+      (event) => this.timeline.add(event),
       () => new Set(this.roster.watches.map(({ instance }) => instance.service)),
     );
     this.roster = new Roster(clock, (instance, activity) => this.narrator.activity(instance, activity));
-    this.rules = platform.settings.watch(controlSettings);
-    this.login = platform.settings.watch(userSettings);
     const tellRegistry = (): void => {
       const listed = discovery.services().flatMap((service) => discovery.instances(service));
-      this.narrator.registry(listed.map((each) => ({ service: each.serviceId, address: addressOf(each) })));
+      this.narrator.registry(listed.map((each) => ({ service: each.serviceId, address: shownAddress(each) })));
     };
     tellRegistry();
     discovery.onChange(tellRegistry);
-    control.onEvent((event) => this.narrator.control(event));
-
-    slider.onEvent((event) => this.narrator.control(event));
+    events.subscribe((event) => this.narrator.control(event));
     stopping.onCancel(() => this.viewers.close());
   }
 
@@ -78,30 +82,27 @@ export class Screen {
     this.viewers.add(output, streamId, () => this.viewers.isEmpty && this.rest());
     if (this.snapshotFor) this.viewers.send(this.snapshotFor, output);
     if (this.stopRounds) return;
-    this.control.instances.areWatched = true;
+    this.instances.areWatched = true;
     const run = (afresh: boolean): void =>
-      void this.round(afresh).catch((error) => this.platform.logger('screen').error(messageOf(error), error));
-    this.stopRounds = this.platform.clock.every(ROUND_MS, () => run(false));
+      void this.round(afresh).catch((error) => this.logs.logger('screen').error(messageOf(error), error));
+    this.stopRounds = this.clock.every(ROUND_MS, () => run(false));
     run(true);
   }
 
   private rest(): void {
     this.stopRounds?.();
-    this.control.instances.areWatched = false;
+    this.instances.areWatched = false;
     this.stopRounds = this.snapshotFor = undefined;
     this.latency.update([]);
   }
 
   private async round(afresh: boolean): Promise<void> {
-    const { processes } = this.control.processes.latest;
-    this.roster.update(this.presentInstances(), ({ app, address }) =>
-      processes.some((each) => each.app === app && address.endsWith(`:${each.port}`)),
+    const { processes } = this.processes.latest;
+    this.roster.update(this.presentInstances(), ({ service, address }) =>
+      processes.some((each) => each.service === service && isAddressOf(each, address)),
     );
     const looks = this.roster.watches.map((watch) => watch.look({ afresh }));
-    await new Promise<unknown>((resolve) => {
-      const stopTimer = this.platform.clock.after(PATIENCE_MS, () => resolve(undefined));
-      void Promise.allSettled(looks).then(stopTimer).then(resolve);
-    });
+    await within(this.clock, PATIENCE_MS, Promise.allSettled(looks), () => []);
     if (this.viewers.isEmpty) return;
     this.snapshotFor = this.gather();
     this.viewers.send(this.snapshotFor);
@@ -109,19 +110,14 @@ export class Screen {
 
   /** The apps of a sandbox share their password with the console. One that has merely registered is not told it. */
   private presentInstances(): OwnInstance[] {
-    const { name, password } = this.login.current;
-    const prefix = password ? `//${encodeURIComponent(name)}:${encodeURIComponent(password)}@` : '//';
-    const registered = registeredApps(this.platform.discovery, this.rules.current.token);
-    const sightings = [...registered, ...this.control.instances.of().map(({ sighting }) => sighting)];
-    const strangers = new Set(sightings.filter(({ isStranger }) => isStranger).map(({ actuatorUrl }) => actuatorUrl));
-    const consoles = registered
-      .filter(({ service }) => service === this.platform.name)
-      .map(({ service, address, actuatorUrl }) => ({ service, app: service, address, actuatorUrl, registered: true }));
-    return [...this.control.instances.all(), ...consoles].map((each) => ({
+    const registered = this.finder.registered();
+    const known = this.instances.of().map(({ location }) => location);
+    const untrusted = [...registered, ...known].filter(({ isUntrusted }) => isUntrusted).map((it) => it.actuatorUrl);
+    const consoles = registered.filter(({ service }) => service === this.app.name);
+    return [...known, ...consoles].map((each) => ({
       ...each,
-      actuatorUrl: strangers.has(each.actuatorUrl)
-        ? each.actuatorUrl
-        : each.actuatorUrl.replace(/\/\/(?![^/]*@)/, prefix),
+      registered: each.instanceId !== undefined,
+      actuatorUrl: untrusted.includes(each.actuatorUrl) ? each.actuatorUrl : this.finder.withLogin(each.actuatorUrl),
     }));
   }
 
@@ -134,12 +130,12 @@ export class Screen {
     this.narrator.picture(map, breakerCards(withoutHistory));
     const known = new Set(map.nodes.map(({ id }) => id));
     const shared = {
-      epochMs: this.platform.clock.epochMs(),
+      epochMs: this.clock.epochMs(),
       map,
       streams: streamChoices(this.turbine),
       timeline: this.timeline.newestFirst,
-      faults: this.control.faults.latest,
-      processes: this.control.processes.latest,
+      faults: this.faults.latest,
+      processes: this.processes.latest,
     };
     return (streamId) => {
       const chosen = hosts.filter(({ streamIds }) => streamId === '' || streamIds.includes(streamId));

@@ -1,11 +1,11 @@
-import { appNameOf } from '#libs/sandbox';
+import type { BreakerCard, InstanceState, MapEdge, MapNode, ServiceMap, Traffic } from '#libs/console-api';
+import { appNameOf, ZIPKIN } from '#libs/sandbox';
+import { byAddress } from '../control/address.js';
 import { worstState } from './breaker-cards.js';
-import type { BreakerCard, InstanceState, MapEdge, MapNode, ServiceMap, Traffic } from './snapshot.js';
 import { sumTraffic } from './traffic-meter.js';
 
 export interface InstanceReading {
   readonly service: string;
-
   readonly address: string;
   readonly state: InstanceState;
   readonly traffic?: Traffic;
@@ -15,7 +15,7 @@ export interface InstanceReading {
   readonly databases: readonly { readonly name: string; readonly isUp?: boolean; readonly traffic?: Traffic }[];
 }
 
-const PLATFORM = new Set(['config-server', 'service-discovery', 'log-tracing', 'console']);
+const PLATFORM = new Set(['config-server', 'service-discovery', 'log-tracing', ZIPKIN, 'console']);
 const DATABASE_LABELS = new Map([
   ['postgresql', 'PostgreSQL'],
   ['mongo', 'MongoDB'],
@@ -46,11 +46,10 @@ function serviceNode(id: string, readings: readonly InstanceReading[]): MapNode 
   const own = readings
     .filter(({ service }) => service === id)
     .map((each): InstanceReading => (PLATFORM.has(id) && each.state === 'unlisted' ? { ...each, state: 'up' } : each));
-  const instances = own
-    .map(({ address, state, traffic }) => ({ address, state, traffic }))
-    .sort((a, b) => a.address.localeCompare(b.address, 'en', { numeric: true }));
+  const instances = own.map(({ address, state, traffic }) => ({ address, state, traffic })).sort(byAddress);
   const state = overall(own.filter((each) => each.state !== 'gone').map((each) => each.state === 'up'));
-  return { id, label: appNameOf(id), kind: PLATFORM.has(id) ? 'platform' : 'service', state, instances };
+  const label = id === ZIPKIN ? 'Zipkin' : appNameOf(id);
+  return { id, label, kind: PLATFORM.has(id) ? 'platform' : 'service', state, instances };
 }
 
 function databaseNodes(readings: readonly InstanceReading[]): MapNode[] {

@@ -1,6 +1,6 @@
+import type { StreamChoice } from '#libs/console-api';
 import type { Turbine } from '../turbine/turbine.js';
 import type { HostEvents } from './breaker-cards.js';
-import type { StreamChoice } from './snapshot.js';
 
 const LOOPBACK = new Set(['localhost', '127.0.0.1', '[::1]']);
 

@@ -13,7 +13,7 @@ const costs = (port: number) => ({ service: COSTS, address: `127.0.0.1:${port}` 
 function story() {
   const timeline = new Timeline(new ManualClock());
   const narrator = new Narrator(
-    (happening) => timeline.add(happening),
+    (event) => timeline.add(event),
     () => new Set([COSTS]),
   );
   const told = () => timeline.newestFirst.map(({ text, times }) => (times > 1 ? `${text} x${times}` : text)).reverse();
@@ -104,7 +104,7 @@ it('puts late news in its place, and is bounded', () => {
 it('keeps a lost instance for a minute, or for as long as it can be started again', () => {
   const clock = new ManualClock();
   const roster = new Roster(clock, () => {});
-  const own = (port: number) => ({ ...costs(port), app: 'cost-service', actuatorUrl: '', registered: true });
+  const own = (port: number) => ({ ...costs(port), actuatorUrl: '', registered: true });
   const after = (ms: number, present: number[]) => {
     clock.advanceMs(ms);
     roster.update(present.map(own), ({ address }) => address.endsWith(':9000'));

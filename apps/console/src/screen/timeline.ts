@@ -1,7 +1,7 @@
+import type { TimelineEntry, Tone } from '#libs/console-api';
 import type { Clock } from '#libs/core';
-import type { TimelineEntry, Tone } from './snapshot.js';
 
-export interface Happening {
+export interface TimelineEvent {
   readonly text: string;
   readonly tone: Tone;
   /** When it happened, if that was earlier than now. */
@@ -18,22 +18,18 @@ const ECHO_MS = 5000;
 
 /** The latest things that happened, in the order in which they did, whenever the console heard of them. */
 export class Timeline {
-  private entries: (TimelineEntry & { readonly topic?: string })[] = [];
+  newestFirst: readonly (TimelineEntry & { readonly topic?: string })[] = [];
   private nextId = 1;
 
   constructor(private readonly clock: Clock) {}
 
-  get newestFirst(): readonly TimelineEntry[] {
-    return this.entries;
-  }
-
-  add({ text: fullText, tone, epochMs = this.clock.epochMs(), topic, isShared }: Happening): void {
+  add({ text: fullText, tone, epochMs = this.clock.epochMs(), topic, isShared }: TimelineEvent): void {
     const text = fullText.length > MAX_TEXT_LENGTH ? `${fullText.slice(0, MAX_TEXT_LENGTH)}…` : fullText;
-    const last = topic === undefined ? undefined : this.entries.find((entry) => entry.topic === topic);
+    const last = topic === undefined ? undefined : this.newestFirst.find((entry) => entry.topic === topic);
     const same = last?.text === text ? last : undefined;
     if (same && isShared && Math.abs(epochMs - same.epochMs) < ECHO_MS) return;
     const entry = { id: same?.id ?? this.nextId++, epochMs, tone, text, topic, times: (same?.times ?? 0) + 1 };
-    this.entries = [entry, ...this.entries.filter((other) => other !== same)]
+    this.newestFirst = [entry, ...this.newestFirst.filter((other) => other !== same)]
       .sort((a, b) => b.epochMs - a.epochMs)
       .slice(0, KEPT_ENTRIES);
   }

@@ -1,5 +1,5 @@
-import { sumOf } from '#libs/stats';
-import type { Traffic } from './snapshot.js';
+import type { Traffic } from '#libs/console-api';
+import { sumOf } from '#libs/core';
 
 export interface Count {
   readonly total: number;

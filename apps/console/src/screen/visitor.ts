@@ -1,32 +1,21 @@
-import { z } from 'zod';
-import { addressOf, type Clock, messageOf } from '#libs/core';
-import type { Discovery } from '#libs/discovery';
-import type { VisitorPage } from './details.js';
-import { askForJson, jsonOf } from './read-json.js';
-
-const board = z.object({
-  flights: z.array(
-    z.object({
-      airline: z.string(),
-      departureAirport: z.string(),
-      arrivalAirport: z.string(),
-      cost: z.string(),
-      fare: z.object({ state: z.string(), ageMs: z.number().optional() }),
-    }),
-  ),
-  notices: z.array(z.object({ message: z.string() })),
-});
+import { Injectable } from '@nestjs/common';
+import type { VisitorPage } from '#libs/console-api';
+import { addressOf, Clock, messageOf, tryParseJson } from '#libs/core';
+import { Discovery } from '#libs/discovery';
+import { readFlightPage } from '#libs/flights/page';
+import { askForJson } from './read-json.js';
 
 const FRESH_MS = 1500;
 const TIMEOUT_MS = 20_000;
 
 /** Loads the flight page through the gateway. A room full of consoles shares one visit, so watching adds little load. */
+@Injectable()
 export class Visitor {
   private latest: Promise<VisitorPage> | undefined;
   private freshUntilMs = 0;
 
   constructor(
-    private readonly discovery: Pick<Discovery, 'instances'>,
+    private readonly discovery: Discovery,
     private readonly clock: Clock,
   ) {}
 
@@ -48,8 +37,9 @@ export class Visitor {
     const reply = await askForJson(`${gateway.secure ? 'https' : 'http'}://${addressOf(gateway)}/`, TIMEOUT_MS);
     const { status, headers } = reply;
     const traceId = headers['x-trace-id']?.toString();
-    const page = jsonOf(reply, board);
-    if (page) return { status, traceId, flights: page.flights, notices: page.notices.map(({ message }) => message) };
+    const page = readFlightPage(tryParseJson(reply.body.toString()));
+    if (page?.notices)
+      return { status, traceId, flights: page.flights, notices: page.notices.map(({ message }) => message) };
     const cause = headers['x-fallback-cause']?.toString();
     const words = cause ? `with its fallback, as the frontend failed (${cause})` : 'without flights';
     return { status, traceId, flights: [], notices: [`The gateway answered ${status} ${words}.`] };

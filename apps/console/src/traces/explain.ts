@@ -1,6 +1,6 @@
+import type { Finding, WaterfallRow } from '#libs/console-api';
 import { counted, timeText } from '#libs/core';
 import { appNameOf } from '#libs/sandbox';
-import type { Finding, WaterfallRow } from '../screen/details.js';
 import { requestLine } from './waterfall.js';
 
 type Rows = readonly WaterfallRow[];

@@ -1,11 +1,12 @@
-import { Controller, Get, Header, Inject, Param, Query } from '@nestjs/common';
+import { Controller, Get, Header, Param, Query } from '@nestjs/common';
 import { z } from 'zod';
+import { Settings } from '#libs/config';
+import type { TraceDetails, TraceSearch } from '#libs/console-api';
 import { type Live, messageOf } from '#libs/core';
-import { HttpError, Platform } from '#libs/service';
+import { HttpError } from '#libs/nest';
 import { zipkinSettings } from '#libs/tracing';
-import type { TraceDetails, TraceSummary } from '../screen/details.js';
+import { SchemaPipe } from '../api/schema.pipe.js';
 import { readJson } from '../screen/read-json.js';
-
 import { explain } from './explain.js';
 import { spanSchema, summarise, waterfall } from './waterfall.js';
 
@@ -24,20 +25,17 @@ const searchSchema = z.object({
 export class TracesController {
   private readonly zipkin: Live<{ readonly baseUrl: string }>;
 
-  constructor(@Inject(Platform) platform: Platform) {
-    this.zipkin = platform.settings.watch(zipkinSettings);
+  constructor(settings: Settings) {
+    this.zipkin = settings.watch(zipkinSettings);
   }
 
   @Get()
   @Header('cache-control', 'no-store')
-  async search(@Query() query: unknown): Promise<{ services: string[]; traces: TraceSummary[] }> {
-    const { data, error } = searchSchema.safeParse(query);
-    if (!data)
-      throw new HttpError(400, error.issues.map(({ path, message }) => `${path.join()} ${message}`).join('; '));
+  async search(@Query(new SchemaPipe(searchSchema)) query: z.output<typeof searchSchema>): Promise<TraceSearch> {
     const parameters = new URLSearchParams({ limit: String(MOST_TRACES) });
-    if (data.service) parameters.set('serviceName', data.service);
-    if (data.tags) parameters.set('annotationQuery', data.tags);
-    if (Number(data.minMs) > 0) parameters.set('minDuration', String(Number(data.minMs) * 1000));
+    if (query.service) parameters.set('serviceName', query.service);
+    if (query.tags) parameters.set('annotationQuery', query.tags);
+    if (Number(query.minMs) > 0) parameters.set('minDuration', String(Number(query.minMs) * 1000));
     const [services = [], found = []] = await Promise.all([
       this.read('services', z.array(z.string())),
       this.read(`traces?${parameters.toString()}`, z.array(z.array(spanSchema))),

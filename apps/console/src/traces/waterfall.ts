@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import type { TraceSummary, WaterfallRow } from '#libs/console-api';
 import { appNameOf } from '#libs/sandbox';
 import { walkTrace } from '#libs/tracing';
-import type { TraceSummary, WaterfallRow } from '../screen/details.js';
 
 const endpoint = z.object({ serviceName: z.string().optional(), port: z.number().optional() });
 

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import type { StreamEvent } from '#libs/breaker';
 import { Aggregator, frameOf, type Topic } from './aggregator.js';
-import { FollowedHost, type HostStatus, type TurbineSurroundings } from './followed-host.js';
+import { FollowedHost, type HostStatus, type TurbineContext } from './followed-host.js';
 import { Listener, type ListenerOptions } from './listener.js';
 import type { Target } from './targets.js';
 
@@ -22,13 +22,13 @@ export class Cluster {
 
   constructor(
     readonly name: string,
-    private readonly surroundings: TurbineSurroundings,
+    private readonly context: TurbineContext,
   ) {
-    this.aggregator = new Aggregator(surroundings.clock);
+    this.aggregator = new Aggregator(context.clock);
   }
 
   get hasRoomForListener(): boolean {
-    return this.listeners.size < this.surroundings.settings.current.aggregator.maxListeners;
+    return this.listeners.size < this.context.settings.current.aggregator.maxListeners;
   }
 
   /** Connects to the targets that are new, and lets go of the hosts that are no longer among them. */
@@ -43,10 +43,10 @@ export class Cluster {
     for (const target of targets) {
       if (this.hosts.size >= MAX_HOSTS) break;
       if (!this.hosts.has(target.url))
-        this.hosts.set(target.url, new FollowedHost(target, this.aggregator, this.surroundings));
+        this.hosts.set(target.url, new FollowedHost(target, this.aggregator, this.context));
     }
     if (hadRoom && this.hosts.size >= MAX_HOSTS) {
-      this.surroundings.log.warn(
+      this.context.log.warn(
         `The cluster ${this.name} has reached the limit of ${MAX_HOSTS} hosts, and follows no more`,
       );
     }
@@ -55,7 +55,7 @@ export class Cluster {
   /** Sends the present state of every topic, and from then on what changes, until `output` closes. */
   listen(output: Writable, options: ListenerOptions = {}): void {
     if (output.destroyed) return;
-    const listener = new Listener(output, options, this.surroundings.clock);
+    const listener = new Listener(output, options, this.context.clock);
     this.listeners.add(listener);
     output.once('close', () => this.listeners.delete(listener));
     const topics = this.aggregator.topics();
@@ -64,7 +64,7 @@ export class Cluster {
   }
 
   flush(): void {
-    const { updated, removed } = this.aggregator.flush(this.surroundings.settings.current.aggregator);
+    const { updated, removed } = this.aggregator.flush(this.context.settings.current.aggregator);
     let all: Topic[] | undefined;
     for (const listener of this.listeners) {
       listener.forget(removed);
@@ -73,7 +73,7 @@ export class Cluster {
   }
 
   heartbeat(): void {
-    const timestamp = this.surroundings.clock.epochMs();
+    const timestamp = this.context.clock.epochMs();
     const meta = { type: 'meta', name: 'meta', reportingHostsLast10Seconds: this.aggregator.reportingHosts, timestamp };
     for (const listener of this.listeners) listener.writeIfFree(`: ping\n${frameOf(meta)}`);
   }

@@ -11,7 +11,7 @@ export interface HostStatus extends Target {
   readonly problem: string | undefined;
 }
 
-export interface TurbineSurroundings {
+export interface TurbineContext {
   readonly settings: Live<TurbineSettings>;
   readonly clock: Clock;
   readonly log: Logger;
@@ -31,17 +31,17 @@ export class FollowedHost implements ReaderEvents {
   constructor(
     private readonly target: Target,
     private readonly aggregator: Aggregator,
-    private readonly surroundings: TurbineSurroundings,
+    private readonly context: TurbineContext,
   ) {
     const retryMs = (): number => {
-      const { hostRertyMillis, hostRetryMillis } = surroundings.settings.current.instanceMonitor;
+      const { hostRertyMillis, hostRetryMillis } = context.settings.current.instanceMonitor;
       return hostRertyMillis ?? hostRetryMillis;
     };
-    this.reader = new HostReader(target.url, this, retryMs, surroundings.clock);
+    this.reader = new HostReader(target.url, this, retryMs, context.clock);
   }
 
   onConnected(): void {
-    if (this.link.state === 'lost') this.surroundings.log.info(`Following ${this.target.label} again`);
+    if (this.link.state === 'lost') this.context.log.info(`Following ${this.target.label} again`);
     this.link = { state: 'connected' };
   }
 
@@ -51,9 +51,9 @@ export class FollowedHost implements ReaderEvents {
     // Another Turbine's heartbeat.
     if (event.type === 'meta' && event.name === 'meta') return;
 
-    const { enabled, latencyThreshold } = this.surroundings.settings.current.instanceMonitor.eventStream.skipLineLogic;
+    const { enabled, latencyThreshold } = this.context.settings.current.instanceMonitor.eventStream.skipLineLogic;
     const { currentTime } = event;
-    const ageMs = enabled && typeof currentTime === 'number' ? this.surroundings.clock.epochMs() - currentTime : 0;
+    const ageMs = enabled && typeof currentTime === 'number' ? this.context.clock.epochMs() - currentTime : 0;
     if (ageMs > latencyThreshold) {
       this.complain(
         `an event is ${ageMs} ms old by its currentTime, limit ${latencyThreshold}. Is the host's clock behind?`,
@@ -66,8 +66,7 @@ export class FollowedHost implements ReaderEvents {
   }
 
   onLost(reason: string): void {
-    if (this.link.state !== 'lost')
-      this.surroundings.log.warn(`Lost ${this.target.label}, and will keep trying: ${reason}`);
+    if (this.link.state !== 'lost') this.context.log.warn(`Lost ${this.target.label}, and will keep trying: ${reason}`);
     this.link = { state: 'lost', reason };
     this.aggregator.drop(this);
   }
@@ -88,12 +87,12 @@ export class FollowedHost implements ReaderEvents {
   }
 
   private standingComplaint(): string | undefined {
-    return this.complaint && this.surroundings.clock.nowMs() < this.complaint.untilMs ? this.complaint.text : undefined;
+    return this.complaint && this.context.clock.nowMs() < this.complaint.untilMs ? this.complaint.text : undefined;
   }
 
   private complain(text: string): void {
     if (this.standingComplaint() !== undefined) return;
-    this.complaint = { text, untilMs: this.surroundings.clock.nowMs() + COMPLAINT_MS };
-    this.surroundings.log.warn(`Dropping events of ${this.target.label}: ${text}`);
+    this.complaint = { text, untilMs: this.context.clock.nowMs() + COMPLAINT_MS };
+    this.context.log.warn(`Dropping events of ${this.target.label}: ${text}`);
   }
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Histogram } from '#libs/stats';
+import { Histogram } from '#libs/core';
 import { mergeEvents } from './merge.js';
 import { readEvent } from './read-event.js';
 

@@ -1,5 +1,5 @@
 import type { StreamEvent } from '#libs/breaker';
-import { Histogram } from '#libs/stats';
+import { Histogram } from '#libs/core';
 
 type Fields = Readonly<Record<string, unknown>>;
 

@@ -1,5 +1,6 @@
 import { addressOf } from '#libs/core';
 import type { Discovery, ServiceInstance } from '#libs/discovery';
+import { shownAddress } from '../control/address.js';
 import { parseClusterExpression } from './cluster-expression.js';
 import type { ListedInstance } from './instance-file.js';
 import { parseAddress, streamUrl } from './stream-url.js';
@@ -54,7 +55,8 @@ export function findTargets(
   const services = settings.appConfig.includes('*') ? discovery.services() : settings.appConfig;
   for (const instance of services.flatMap((service) => discovery.instances(service.trim().toLowerCase()))) {
     const cluster = clusterOf?.(instance);
-    if (cluster) add(cluster, `${instance.serviceId} at ${addressOf(instance)}`, (its) => registeredUrl(instance, its));
+    if (cluster)
+      add(cluster, `${instance.serviceId} at ${shownAddress(instance)}`, (its) => registeredUrl(instance, its));
   }
 
   const fixed = Object.entries(settings.configPropertyBasedDiscovery).flatMap(([cluster, { instances }]) =>

@@ -1,26 +1,26 @@
-import { All, Controller, Get, Inject, Req, Res } from '@nestjs/common';
+import { All, Controller, Get, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { EVENT_STREAM_HEADERS } from '#libs/breaker';
 import { messageOf } from '#libs/core';
-import { HttpError } from '#libs/service';
+import { HttpError } from '#libs/nest';
+import { SchemaPipe } from '../api/schema.pipe.js';
 import { parseFilterCriteria } from './filter-criteria.js';
 import type { ListenerOptions } from './listener.js';
 import { Turbine } from './turbine.js';
 
 const once = z.string('must be given once');
-const streamParameters = z.object({
-  cluster: once.optional(),
-  delay: once.regex(/^\d{0,9}$/, 'must be a whole number of milliseconds').optional(),
-  filterCriteria: once.optional(),
-});
+const streamParameters = new SchemaPipe(
+  z.object({
+    cluster: once.optional(),
+    delay: once.regex(/^\d{0,9}$/, 'must be a whole number of milliseconds').optional(),
+    filterCriteria: once.optional(),
+  }),
+);
 
 function readParameters({ query, body }: FastifyRequest): ListenerOptions & { readonly clusterName: string } {
-  const parsed = streamParameters.safeParse({ ...(typeof body === 'object' && body), ...(query as object) });
-  if (!parsed.success) {
-    throw new HttpError(400, parsed.error.issues.map(({ path, message }) => `${path.join('.')} ${message}`).join('; '));
-  }
-  const { cluster, delay, filterCriteria } = parsed.data;
+  const given = { ...(typeof body === 'object' && body), ...(query as object) };
+  const { cluster, delay, filterCriteria } = streamParameters.transform(given);
   try {
     const filter = filterCriteria ? parseFilterCriteria(filterCriteria) : undefined;
     return { clusterName: cluster || 'default', delayMs: Number(delay ?? 0), filter };
@@ -31,7 +31,7 @@ function readParameters({ query, body }: FastifyRequest): ListenerOptions & { re
 
 @Controller()
 export class TurbineController {
-  constructor(@Inject(Turbine) private readonly turbine: Turbine) {}
+  constructor(private readonly turbine: Turbine) {}
 
   @All('turbine.stream')
   stream(@Req() request: FastifyRequest, @Res() reply: FastifyReply): void {

@@ -22,13 +22,9 @@ async function rig(values: Record<string, unknown>) {
     onChange: (listener: () => void) => ((registry.changed = listener), () => {}),
   };
   const warnings: string[] = [];
-  const turbine = new Turbine({
-    settings,
-    discovery,
-    clock: systemClock,
-    log: { ...silentLogger, warn: (line) => warnings.push(line) },
-  });
-  await turbine.start();
+  const log = { ...silentLogger, warn: (line: string) => warnings.push(line) };
+  const turbine = new Turbine(settings, discovery, systemClock, { logger: () => log } as any);
+  await turbine.onModuleInit();
   const server = await serve((_request, response) => turbine.cluster('default')!.listen(response));
   onTestFinished(() => (turbine.close(), server.close()));
   const { latest } = await listen(server.url);

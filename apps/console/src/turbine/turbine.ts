@@ -1,26 +1,21 @@
-import type { Settings } from '#libs/config';
-import { type Clock, type Live, type Logger, messageOf } from '#libs/core';
-import type { Discovery } from '#libs/discovery';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Settings } from '#libs/config';
+import { Clock, type Live, messageOf } from '#libs/core';
+import { Discovery } from '#libs/discovery';
+import { Logs } from '#libs/nest';
 import { Cluster, type ClusterStatus } from './cluster.js';
-import type { TurbineSurroundings } from './followed-host.js';
+import type { TurbineContext } from './followed-host.js';
 import { type ListedInstance, readInstanceFile } from './instance-file.js';
 import { findTargets, isSameCluster } from './targets.js';
 import { type TurbineSettings, turbineSettings } from './turbine-settings.js';
 
-interface TurbineParts {
-  readonly settings: Settings;
-  readonly discovery: Discovery;
-  readonly clock: Clock;
-  readonly log: Logger;
-}
-
 const HEARTBEAT_MS = 3000;
 
 /** Keeps the clusters in line with the settings, the registry and the instance file, and beats their time. */
-export class Turbine {
+@Injectable()
+export class Turbine implements OnModuleInit {
   readonly settings: Live<TurbineSettings>;
-  private readonly surroundings: TurbineSurroundings;
-  private readonly discovery: Discovery;
+  private readonly context: TurbineContext;
   private readonly clusters = new Map<string, Cluster>();
   private inFile: readonly ListedInstance[] = [];
   private fileProblem: string | undefined;
@@ -28,14 +23,18 @@ export class Turbine {
   private timers: (() => void)[] = [];
   private subscriptions: (() => void)[] = [];
 
-  constructor({ settings, discovery, clock, log }: TurbineParts) {
+  constructor(
+    settings: Settings,
+    private readonly discovery: Discovery,
+    clock: Clock,
+    logs: Logs,
+  ) {
     this.settings = settings.derive(turbineSettings);
-    this.surroundings = { settings: this.settings, clock, log };
-    this.discovery = discovery;
+    this.context = { settings: this.settings, clock, log: logs.logger('turbine') };
   }
 
   /** Fails if the instance file cannot be read. Later on, a broken file is logged and its last good content stays. */
-  async start(): Promise<void> {
+  async onModuleInit(): Promise<void> {
     await this.readFile();
     this.subscriptions = [
       this.discovery.onChange(() => this.reconcile()),
@@ -63,7 +62,7 @@ export class Turbine {
   }
 
   private schedule(): void {
-    const { clock } = this.surroundings;
+    const { clock } = this.context;
     const { aggregator, discovery } = this.settings.current;
     for (const stop of this.timers) stop();
     this.timers = [
@@ -84,7 +83,7 @@ export class Turbine {
       this.fileProblem = undefined;
     } catch (error) {
       const problem = messageOf(error);
-      if (problem !== this.fileProblem) this.surroundings.log.warn(`${problem}. Its last good content stays in use`);
+      if (problem !== this.fileProblem) this.context.log.warn(`${problem}. Its last good content stays in use`);
       this.fileProblem = problem;
     }
     const isClosed = this.timers.length === 0;
@@ -99,15 +98,13 @@ export class Turbine {
       this.clusters.delete(name);
     }
     for (const [name, targets] of byCluster) {
-      const cluster = this.clusters.get(name) ?? new Cluster(name, this.surroundings);
+      const cluster = this.clusters.get(name) ?? new Cluster(name, this.context);
       this.clusters.set(name, cluster);
       cluster.follow(targets);
     }
     for (const name of unserved) {
       if (this.unserved.has(name)) continue;
-      this.surroundings.log.warn(
-        `The cluster ${name} has instances, but turbine.aggregator.clusterConfig does not list it`,
-      );
+      this.context.log.warn(`The cluster ${name} has instances, but turbine.aggregator.clusterConfig does not list it`);
     }
     this.unserved = unserved;
   }

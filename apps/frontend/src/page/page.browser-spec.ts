@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { type AppProcess, eventually, launchBrowser, ROOT, startApp, tempFolder } from '#libs/testing';
-import { call } from '../../../../libs/hal/test/index.js';
+import { call } from '../../../../libs/nest/hal/test/index.js';
 import { CONNECTIONS, COSTS, flight, PATIENT } from '../../test/stand-ins.js';
 
 // The tests tell one story in order: all is well, flights are added, and then one service after the other dies.

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { prefersJson } from './negotiation.js';
+import { prefersJson } from '../flights/negotiation.js';
 import { ageText, pageView } from './view.js';
 
 it.each([

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import type { Board, PricedFlight } from '../board/flight-board.js';
-import { ConnectionClient, CostClient, type Paging } from '../clients.js';
+import { ConnectionClient, CostClient, type Paging } from '#libs/flights';
+import type { Board, PricedFlight } from '../flights/board.js';
 
 export interface PageData extends Board {
   readonly traceId?: string;

@@ -129,8 +129,15 @@ it('answers ahead of a catch-all route, unless it is switched off', async () => 
   for (const path of ['../../package.json', 'package.json', 'constructor']) {
     expect((await gateway.send(`/swagger-ui/${path}`)).status).toBe(404);
   }
-  expect((await gateway.send('/swagger-ui/', { method: 'POST' })).status).toBe(405);
+  for (const path of ['', 'services']) {
+    expect((await gateway.send(`/swagger-ui/${path}`, { method: 'POST' })).status).toBe(405);
+  }
   expect((await gateway.send('/swagger-uix')).text).toContain('Home page');
   await configure({ 'zuul.routes.all': '/**=shop', 'zuul.api-docs.enabled': false });
   expect((await gateway.send('/swagger-ui/')).text).toContain('Home page');
+});
+
+it('cannot be reached through a forward when it is switched off', async () => {
+  await configure({ 'zuul.routes.local.url': 'forward:/', 'zuul.api-docs.enabled': false });
+  expect((await gateway.send('/local/swagger-ui/services')).status).toBe(404);
 });

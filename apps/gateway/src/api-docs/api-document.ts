@@ -24,15 +24,9 @@ export interface Found {
   readonly at: string;
 }
 
-/** What a client writes in front of a path, and the route then cuts off. */
-export function prefixOf(route: Route, table: RouteTable): string {
-  return joinSegments(segmentsOf(route.pattern.text), 0, table.prefixSegments + route.strippedSegments);
-}
-
 /** The path at the gateway that this route turns into `servicePath`, if there is one. */
 function publicPathOf(servicePath: string, route: Route, table: RouteTable): string | undefined {
-  const kept = table.settings.stripPrefix ? '' : joinSegments(segmentsOf(table.settings.prefix));
-  const path = prefixOf(route, table) + servicePath.slice(kept.length);
+  const path = route.prefix + servicePath.slice(table.keptPrefix.length);
   try {
     const { match } = table.resolve(path);
     return match?.route === route && match.path === servicePath ? path : undefined;
@@ -52,10 +46,9 @@ function basePathOf({ document, at }: Found, { target }: Route): string {
 /** The document's paths that can be reached by this route: as the service knows each, and after the route's prefix. */
 export function reachablePaths(found: Found, route: Route, table: RouteTable): Map<string, string> {
   const base = basePathOf(found, route);
-  const { length } = prefixOf(route, table);
   const pairs = Object.keys(found.document.paths).flatMap((path) => {
     const outside = path.startsWith('/') ? publicPathOf(base + path, route, table) : undefined;
-    return outside === undefined ? [] : [[path, outside.slice(length)] as const];
+    return outside === undefined ? [] : [[path, outside.slice(route.prefix.length)] as const];
   });
   return new Map(pairs);
 }

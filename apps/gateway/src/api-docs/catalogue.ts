@@ -1,13 +1,15 @@
-import { AntPattern, type Live, messageOf, parseJson } from '#libs/core';
+import { Injectable } from '@nestjs/common';
+import { Settings } from '#libs/config';
+import { Clock, type Live, messageOf, tryParseJson } from '#libs/core';
 import type { HttpResponse } from '#libs/pool';
-import type { Platform } from '#libs/service';
+import { Logs } from '#libs/nest';
 import { ServiceCredentials } from '../filters/optional/service-credentials.filter.js';
 import { SideCalls } from '../proxy/side-calls.js';
-import { guards, joinSegments, parsePath } from '../routing/request-path.js';
+import { joinSegments, parsePath } from '../routing/request-path.js';
 import type { RouteTable } from '../routing/route-table.js';
 import { type Route, segmentsOf } from '../routing/route.js';
-import { apiDocument, type Found, prefixOf, reachablePaths } from './api-document.js';
-import type { ApiDocsSettings } from './api-docs-settings.js';
+import { apiDocument, type Found, reachablePaths } from './api-document.js';
+import { type ApiDocsSettings, apiDocsSettings } from './api-docs-settings.js';
 
 const LARGEST_DOCUMENT_BYTES = 8 * 2 ** 20;
 const SERVICES_AT_ONCE = 16;
@@ -22,41 +24,37 @@ interface Listed {
 async function readDocument({ status, body }: HttpResponse): Promise<Found['document'] | undefined> {
   const bytes = await body.bytes(LARGEST_DOCUMENT_BYTES);
   if (status !== 200) return undefined;
-  try {
-    return apiDocument.parse(parseJson(bytes.toString().replace(/^\uFEFF/, '')));
-  } catch {
-    // Many servers answer any path with their home page.
-    return undefined;
-  }
+  // Many servers answer any path with their home page.
+  return apiDocument.safeParse(tryParseJson(bytes.toString().replace(/^\uFEFF/, ''))).data;
 }
 
 /** Where a route's service may be mounted: below the part of the route's path that it is sent, or at the root. */
 function mountsOf(route: Route, table: RouteTable): string[] {
-  const segments = segmentsOf(route.pattern.text);
-  const kept = table.settings.stripPrefix ? [] : segments.slice(0, table.prefixSegments);
-  const rest = segments.slice(table.prefixSegments + route.strippedSegments);
+  const rest = segmentsOf(route.pattern.text).slice(route.prefixSegments);
   const wildcard = rest.findIndex((segment) => /[*?{]/.test(segment));
-  return [...new Set([joinSegments([...kept, ...rest.slice(0, Math.max(0, wildcard))]), ''])];
+  return [...new Set([table.keptPrefix + joinSegments(rest, 0, wildcard), ''])];
 }
 
 /** Finds out which routes lead to a service with an API document, by asking the services. */
+@Injectable()
 export class Catalogue {
-  private readonly calls: SideCalls;
+  private readonly rules: Live<ApiDocsSettings>;
   private readonly credentials: Live<ServiceCredentials>;
   private last: { table: RouteTable; rules: ApiDocsSettings; listed: Promise<Listed[]>; staleAtMs: number } | undefined;
 
   constructor(
-    private readonly platform: Platform,
-    private readonly rules: Live<ApiDocsSettings>,
+    private readonly calls: SideCalls,
+    private readonly clock: Clock,
+    private readonly logs: Logs,
+    settings: Settings,
   ) {
-    this.calls = new SideCalls(platform);
-    this.credentials = platform.settings.derive((view) => new ServiceCredentials(view));
+    this.rules = settings.watch(apiDocsSettings);
+    this.credentials = settings.derive((view) => new ServiceCredentials(view));
   }
 
   list(table: RouteTable): Promise<Listed[]> {
-    const { clock } = this.platform;
     const rules = this.rules.current;
-    const { last } = this;
+    const { last, clock } = this;
     if (last?.table === table && last.rules === rules && clock.nowMs() < last.staleAtMs) return last.listed;
     const next = { table, rules, listed: this.survey(table), staleAtMs: Infinity };
     const expire = (): void => void (next.staleAtMs = clock.nowMs() + FRESH_MS);
@@ -71,16 +69,11 @@ export class Catalogue {
     if (target.kind === 'forward' || ignoredRoutes.includes(route.id)) return undefined;
     const headers = { accept: 'application/json, */*', ...this.credentials.current.for(route, target).headers };
     for (const at of mountsOf(route, table).flatMap((mount) => locations.map((location) => mount + location))) {
-      if (this.isIgnored(prefixOf(route, table) + at, table)) continue;
+      if (table.isIgnored(parsePath((route.prefix + at).split('?', 1)[0] ?? '', table.settings))) continue;
       const document = await this.calls.send(target, { method: 'GET', path: at, headers }, timeout, readDocument);
       if (document) return { document, at };
     }
     return undefined;
-  }
-
-  private isIgnored(publicPath: string, { settings }: RouteTable): boolean {
-    const path = parsePath(publicPath.split('?', 1)[0] ?? '', settings);
-    return settings.ignoredPatterns.some((pattern) => guards(new AntPattern(pattern), path));
   }
 
   private async pathsOf(route: Route, table: RouteTable): Promise<string[]> {
@@ -88,7 +81,7 @@ export class Catalogue {
       const found = await this.fetch(route, table);
       return found ? [...reachablePaths(found, route, table).keys()] : [];
     } catch (error) {
-      this.platform.logger('gateway').debug(`No API document from the route ${route.id}: ${messageOf(error)}`);
+      this.logs.logger('gateway').debug(`No API document from the route ${route.id}: ${messageOf(error)}`);
       return [];
     }
   }

@@ -1,10 +1,12 @@
-import type { Live } from '#libs/core';
+import { Injectable } from '@nestjs/common';
+import { Settings } from '#libs/config';
+import { Clock, type Live } from '#libs/core';
 import type { ResponseBody } from '#libs/pool';
-import type { Platform } from '#libs/service';
 import type { Context } from '../filters/context.js';
-import type { Failure, Fallback } from '../filters/filter.js';
+import type { Failure } from '../filters/filter.js';
 import { type Reply, replyOf } from '../filters/reply.js';
 import { failureOf } from '../proxy/failure.js';
+import { UserFilters } from '../user-filters/user-filters.js';
 import { type FallbackRule, fallbackSettings } from './fallback-settings.js';
 import { LastGoodReplies } from './last-good-replies.js';
 
@@ -23,13 +25,15 @@ function fixedReply({ status, contentType, headers, body }: FallbackRule, { caus
 }
 
 /** Answers for services that cannot. A service's own fallbacks come before those for `*`, and code before settings. */
+@Injectable()
 export class Fallbacks {
   private readonly rules: Live<ReadonlyMap<string, FallbackRule>>;
   private readonly lastGood: LastGoodReplies;
 
   constructor(
-    { settings, clock }: Pick<Platform, 'settings' | 'clock'>,
-    private readonly inCode: { readonly fallbacks: readonly Fallback[] },
+    private readonly inCode: UserFilters,
+    settings: Settings,
+    clock: Clock,
   ) {
     this.rules = settings.derive((view) => new Map(Object.entries(view.bind(fallbackSettings).fallbacks)));
     this.lastGood = new LastGoodReplies(clock);

@@ -2,23 +2,17 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { AntPattern, Cancellation, type HttpHeaders, type Logger, messageOf, readUpTo } from '#libs/core';
 import type { ServiceInstance } from '#libs/discovery';
-import { hasBody, type Platform, type ServedRequest } from '#libs/service';
-import { GatewayError } from '../gateway-error.js';
+import { hasBody, HttpError, type Logs, type ServedRequest } from '#libs/nest';
 import { openBody } from '../proxy/request-body.js';
 import { checkedPath, guards, type RequestPath } from '../routing/request-path.js';
-import type { Resolution, RouteMatch, RouteTable } from '../routing/route-table.js';
+import type { Resolution, RouteMatch } from '../routing/route-table.js';
 import { type Route, type Target, targetOf } from '../routing/route.js';
+import type { RoutingSettings } from '../routing/routing-settings.js';
 import type { Answer, Filter, RequestContext, User } from './filter.js';
 import { discard, type Reply, replyOf } from './reply.js';
 
 /** A filter that ships with the gateway. It sees more of the context than users' filters are promised. */
 export type GatewayFilter = Filter<Context>;
-
-interface Surroundings {
-  readonly platform: Pick<Platform, 'logger' | 'stopping'>;
-  readonly table: RouteTable;
-  readonly maxBufferedBytes: number;
-}
 
 /** One request on its way through the filters. `RequestContext` explains the members that users see. */
 export class Context implements RequestContext {
@@ -41,7 +35,8 @@ export class Context implements RequestContext {
   accepts: ((instance: ServiceInstance) => boolean) | undefined;
   droppedRequestHeaders: string[] | undefined;
   response: Reply | undefined;
-  error: GatewayError | undefined;
+  /** What a filter threw, until another answers in its place. */
+  thrown: HttpError | undefined;
   /** True once the reply is on its way, and can no longer change. */
   sent = false;
   private content: Buffer | Readable | undefined;
@@ -51,7 +46,8 @@ export class Context implements RequestContext {
   constructor(
     readonly served: ServedRequest,
     { path, text, match }: Resolution,
-    readonly surroundings: Surroundings,
+    readonly settings: RoutingSettings,
+    private readonly logs: Logs,
   ) {
     const { method = 'GET', headers, url = '' } = served.request;
     this.method = method;
@@ -65,6 +61,10 @@ export class Context implements RequestContext {
 
   get route(): Route | undefined {
     return this.match?.route;
+  }
+
+  get error(): RequestContext['error'] {
+    return this.thrown && { status: this.thrown.getStatus(), message: this.thrown.message };
   }
 
   get peerAddress(): string {
@@ -81,7 +81,7 @@ export class Context implements RequestContext {
   }
 
   get log(): Logger {
-    return this.surroundings.platform.logger('gateway.filters', this.served.span);
+    return this.logs.logger('gateway.filters', this.served.span);
   }
 
   /** The body to send on: bytes if something has read or replaced it, else the client's stream. */
@@ -106,7 +106,7 @@ export class Context implements RequestContext {
   /** Holds the body in memory if it is small enough, so that it can be sent twice. A larger one goes on streaming. */
   async bufferBody(): Promise<Buffer | Readable | undefined> {
     const { body } = this;
-    const { maxBufferedBytes } = this.surroundings;
+    const { maxBufferedBytes } = this.settings;
     if (!(body instanceof Readable) || Number(this.headers['content-length']) > maxBufferedBytes) return body;
     return (this.content = (await readUpTo(body, maxBufferedBytes)) ?? body);
   }
@@ -114,7 +114,7 @@ export class Context implements RequestContext {
   async readBody(): Promise<Buffer> {
     const body = await this.bufferBody();
     if (!(body instanceof Readable)) return body ?? Buffer.alloc(0);
-    throw new GatewayError(413, `The body is larger than the limit of ${this.surroundings.maxBufferedBytes} bytes`);
+    throw new HttpError(413, `The body is larger than the limit of ${this.settings.maxBufferedBytes} bytes`);
   }
 
   setBody(body: string | Uint8Array): void {
@@ -125,14 +125,14 @@ export class Context implements RequestContext {
   async readResponseBody(): Promise<Buffer> {
     const { response } = this;
     if (!response || Buffer.isBuffer(response.body)) return (response?.body as Buffer | undefined) ?? Buffer.alloc(0);
-    const { maxBufferedBytes } = this.surroundings;
+    const { maxBufferedBytes } = this.settings;
     try {
       const { body } = response;
       const whole = await (body instanceof Readable ? readUpTo(body, maxBufferedBytes) : body.bytes(maxBufferedBytes));
       if (!whole) throw new Error(`it is larger than the limit of ${maxBufferedBytes} bytes`);
       return (response.body = whole);
     } catch (cause) {
-      throw new GatewayError(502, `A filter could not read the reply: ${messageOf(cause)}`);
+      throw new HttpError(502, `A filter could not read the reply: ${messageOf(cause)}`);
     }
   }
 
@@ -141,12 +141,12 @@ export class Context implements RequestContext {
     const reply = replyOf(answer);
     if (this.response) discard(this.response);
     this.response = reply;
-    this.error = undefined;
+    this.thrown = undefined;
   }
 
   fail(status: number, message: string): never {
     const isErrorStatus = Number.isInteger(status) && status >= 400 && status <= 599;
-    throw isErrorStatus ? new GatewayError(status, message) : new RangeError(`${status} is not an error status`);
+    throw isErrorStatus ? new HttpError(status, message) : new RangeError(`${status} is not an error status`);
   }
 
   /** Calls `listener` when the reply has ended or the client has left, however the filters fared. */
@@ -156,7 +156,7 @@ export class Context implements RequestContext {
   }
 
   close(): void {
-    if (!this.served.response.writableFinished) this.cancellation.cancel(new GatewayError(499, 'The client left'));
+    if (!this.served.response.writableFinished) this.cancellation.cancel(new HttpError(499, 'The client left'));
     if (this.content instanceof Readable) this.content.destroy();
     if (this.closeListeners) for (const listener of this.closeListeners) listener();
   }

@@ -1,71 +1,70 @@
+import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { defineSettings, type Settings } from '#libs/config';
+import { defineSettings, relaxed, Settings } from '#libs/config';
 import type { Live } from '#libs/core';
-import type { Endpoint } from '#libs/service';
+import { Actuator } from '#libs/nest';
 import type { GatewayFilter } from './context.js';
-import { FilterChain } from './filter-chain.js';
 import type { FilterType } from './filter.js';
 
-const TYPES: readonly FilterType[] = ['error', 'post', 'pre', 'route'];
+export const FILTER_TYPES: readonly FilterType[] = ['error', 'post', 'pre', 'route'];
 
 export const switchSettings = defineSettings(
   'zuul.<Name>.<type>',
   z.object({ disable: z.boolean().default(false).describe('Switches off the filter of this name and type') }),
-  { alsoUnder: TYPES.map((type) => `zuul.*.${type}`) },
+  { alsoUnder: FILTER_TYPES.map((type) => `zuul.*.${type}`) },
 );
 
-/** Filters that come and go together: one shipped feature, or the users' folder. */
-export type FilterSource = Live<readonly GatewayFilter[]>;
+type Filters = readonly GatewayFilter[];
+/** Filters that come and go together. Of two with the same order, that of the earlier group runs first. */
+type Group = 'builtIn' | 'optional' | 'redisLimiter' | 'user';
 
-const switchOf = (name: string, type: string): string => `${name}.${type}`.toLowerCase().replace(/[-_]/g, '');
+const switchOf = (name: string, type: string): string => relaxed(`${name}.${type}`);
 
-/** All filters there are, and the chain of those that are not disabled. */
+/** All filters there are. */
+@Injectable()
 export class FilterSet {
+  /** Those that are not disabled, in the order they run. A change makes new lists, and requests finish on theirs. */
+  phases: Readonly<Record<'preAndRoute' | 'post' | 'error', Filters>> = { preAndRoute: [], post: [], error: [] };
+  private readonly groups: Record<Group, Filters> = { builtIn: [], optional: [], redisLimiter: [], user: [] };
   private readonly disabled: Live<string[]>;
-  private current: FilterChain;
 
-  constructor(
-    private readonly sources: readonly FilterSource[],
-    settings: Settings,
-  ) {
+  constructor(settings: Settings, actuator: Actuator) {
     this.disabled = settings.derive((view) =>
       view.entries('zuul').flatMap(([key]) => {
         const [, name, type] = /^([^.]+)\.(pre|route|post|error)\.disable$/i.exec(key) ?? [];
         return name && type && view.bind(switchSettings, `zuul.${name}.${type}`).disable ? switchOf(name, type) : [];
       }),
     );
-    this.current = this.build();
-    for (const source of [...sources, this.disabled]) source.onChange(() => (this.current = this.build()));
+    this.disabled.onChange(() => this.arrange());
+    const handle = (): object => Object.fromEntries(FILTER_TYPES.map((type) => [type, this.describe(type)]));
+    actuator.add({ id: 'filters', method: 'GET', handle });
   }
 
-  get chain(): FilterChain {
-    return this.current;
+  replace(group: Group, filters: Filters): void {
+    this.groups[group] = filters;
+    this.arrange();
   }
 
-  get endpoint(): Endpoint {
-    return {
-      id: 'filters',
-      method: 'GET',
-      handle: () => Object.fromEntries(TYPES.map((type) => [type, this.describe(type)])),
-    };
+  private arrange(): void {
+    const on = (type: FilterType): Filters => this.ofType(type).filter((filter) => !this.isDisabled(filter));
+    this.phases = { preAndRoute: [...on('pre'), ...on('route')], post: on('post'), error: on('error') };
   }
 
-  private get all(): GatewayFilter[] {
-    return this.sources.flatMap((source) => source.current);
+  private ofType(type: FilterType): Filters {
+    const all = Object.values(this.groups).flat();
+    return all.filter((filter) => filter.type === type).sort((a, b) => a.order - b.order);
   }
 
   private isDisabled({ name, type }: GatewayFilter): boolean {
     return this.disabled.current.includes(switchOf(name, type));
   }
 
-  private build(): FilterChain {
-    return new FilterChain(this.all.filter((filter) => !this.isDisabled(filter)));
-  }
-
   private describe(type: FilterType): object[] {
-    return this.all
-      .filter((filter) => filter.type === type)
-      .sort((a, b) => a.order - b.order)
-      .map((filter) => ({ class: filter.name, order: filter.order, disabled: this.isDisabled(filter), static: true }));
+    return this.ofType(type).map((one) => ({
+      class: one.name,
+      order: one.order,
+      disabled: this.isDisabled(one),
+      static: true,
+    }));
   }
 }

@@ -1,6 +1,6 @@
-import { Readable } from 'node:stream';
-import type { Duplex } from 'node:stream';
+import { type Duplex, Readable } from 'node:stream';
 import type { HttpHeaders } from '#libs/core';
+import type { HttpError, ServedRequest } from '#libs/nest';
 import type { ResponseBody } from '#libs/pool';
 import type { Answer } from './filter.js';
 
@@ -31,6 +31,22 @@ export function replyOf({ status = 200, headers = {}, body }: Answer): Reply {
   const [content, type] = encode(body);
   const named = Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value] as const);
   return { status, headers: { ...(type && { 'content-type': type }), ...Object.fromEntries(named) }, body: content };
+}
+
+/** The error as JSON, with the request's path and trace id. */
+export function replyToError(thrown: HttpError, { contextPath, path, span }: ServedRequest): Reply {
+  const { timestamp, status, error, message, ...details } = thrown.getResponse() as Record<string, unknown>;
+  if (thrown.getStatus() >= 500) span.tag('error.cause', thrown.message);
+  const body = {
+    timestamp,
+    status,
+    error,
+    message,
+    path: contextPath + path,
+    ...details,
+    traceId: span.traceId || undefined,
+  };
+  return replyOf({ status: thrown.getStatus(), headers: { 'x-content-type-options': 'nosniff' }, body });
 }
 
 /** Frees the connection behind a reply that will not be sent. */

@@ -1,6 +1,6 @@
 import { CodedError } from '#libs/core';
+import { HttpError } from '#libs/nest';
 import type { Failure } from '../filters/filter.js';
-import { GatewayError } from '../gateway-error.js';
 
 /** The status for each cause, and its words. They name no address, since the client may be anyone. */
 const CAUSES: Readonly<Record<string, readonly [status: number, words: string]>> = {
@@ -20,7 +20,7 @@ const CAUSES: Readonly<Record<string, readonly [status: number, words: string]>>
 
 /** Looks through the breaker's wrapping for what really happened. Undefined if it is nothing that a call can suffer. */
 export function failureOf(error: unknown, service: string): Failure | undefined {
-  if (!(error instanceof CodedError) || error instanceof GatewayError) return undefined;
+  if (!(error instanceof CodedError)) return undefined;
   const cause = String(error.code);
   const known = CAUSES[cause];
   return known
@@ -31,7 +31,5 @@ export function failureOf(error: unknown, service: string): Failure | undefined 
 /** The error to end the request with. */
 export function explain(error: unknown, service: string): unknown {
   const failure = failureOf(error, service);
-  return failure
-    ? new GatewayError(failure.status, failure.message, { service, cause: failure.cause }, { cause: error })
-    : error;
+  return failure ? new HttpError(failure.status, failure.message, { service, cause: failure.cause }) : error;
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
 import { z } from 'zod';
-import { defineSettings, SettingsError } from '#libs/config';
+import { defineSettings, SettingsError, type SettingsView } from '#libs/config';
 import { messageOf } from '#libs/core';
 import { ANY_HOST_NAME } from '#libs/pool';
 
@@ -10,11 +10,6 @@ const permits = z.int().min(1);
 export const proxySettings = defineSettings(
   'zuul',
   z.object({
-    maxBufferedBytes: z
-      .int()
-      .min(0)
-      .default(10 * 2 ** 20)
-      .describe('The largest body held in memory, for a retry or a filter'),
     failureStatuses: z
       .array(z.int().min(400).max(599))
       .describe('Statuses that are relayed, and count against the circuit too'),
@@ -64,8 +59,6 @@ export const proxySettings = defineSettings(
   }),
 );
 
-export type ProxySettings = z.infer<typeof proxySettings.schema>;
-
 function readCertificates(file: string): string {
   try {
     const pem = readFileSync(file, 'utf8');
@@ -76,7 +69,8 @@ function readCertificates(file: string): string {
   }
 }
 
-export function tlsOptions({ sslHostnameValidationEnabled, sslTrustedCertificates }: ProxySettings): ConnectionOptions {
+export function tlsOptions(view: SettingsView): ConnectionOptions {
+  const { sslHostnameValidationEnabled, sslTrustedCertificates } = view.bind(proxySettings);
   return {
     ...(sslTrustedCertificates && { ca: readCertificates(sslTrustedCertificates) }),
     ...(!sslHostnameValidationEnabled && ANY_HOST_NAME),

@@ -1,8 +1,10 @@
-import type { Command } from '#libs/breaker';
-import { ribbonSettings } from '#libs/client';
-import type { SettingsView } from '#libs/config';
-import type { Platform } from '#libs/service';
-import { proxySettings } from './proxy-settings.js';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Breakers, type Command } from '#libs/breaker';
+import { Outbound, ribbonSettings } from '#libs/client';
+import { Settings, type SettingsView } from '#libs/config';
+import { Logs } from '#libs/nest';
+import { LiveRoutes } from '../routing/live-routes.js';
+import { proxySettings, tlsOptions } from './proxy-settings.js';
 
 const GROUP = 'RibbonCommand';
 
@@ -23,18 +25,37 @@ function bulkhead(view: SettingsView, serviceId: string): Partial<Command['prope
 }
 
 /** One breaker for each service, set up as Zuul does it. */
-export class ServiceCommands {
+@Injectable()
+export class ServiceCommands implements OnModuleInit {
   private readonly commands = new Map<string, Command>();
 
-  constructor(private readonly platform: Platform) {}
+  constructor(
+    private readonly breakers: Breakers,
+    private readonly outbound: Outbound,
+    private readonly routes: LiveRoutes,
+    private readonly settings: Settings,
+    private readonly logs: Logs,
+  ) {}
+
+  /** Reads the settings of each configured service now, so that a wrong one stops the start and not a request. */
+  onModuleInit(): void {
+    this.outbound.useTls(this.settings.derive(tlsOptions));
+    const { enabled: isEager } = this.settings.bind(proxySettings).ribbon.eagerLoad;
+    for (const { target } of this.routes.table.routes) {
+      if (target.kind !== 'service') continue;
+      ribbonSettings(this.settings, target.serviceId);
+      if (!isEager) continue;
+      this.of(target.serviceId);
+      this.outbound.service(target.serviceId).refresh();
+    }
+  }
 
   of(serviceId: string): Command {
     return this.commands.get(serviceId) ?? this.create(serviceId);
   }
 
   private create(serviceId: string): Command {
-    const { breakers, settings } = this.platform;
-    const command = breakers.command(serviceId, {
+    const command = this.breakers.command(serviceId, {
       group: GROUP,
       derived: (view) => bulkhead(view, serviceId),
       defaults: (view) => ({
@@ -44,10 +65,10 @@ export class ServiceCommands {
         requestLogEnabled: false,
       }),
     });
-    const neededMs = timeoutForAllAttempts(settings, serviceId);
+    const neededMs = timeoutForAllAttempts(this.settings, serviceId);
     if (command.properties.timeoutMs < neededMs) {
       const timeouts = `${command.properties.timeoutMs} ms, is shorter than the ${neededMs} ms that Ribbon's attempts may take`;
-      this.platform.logger('gateway').warn(`The breaker's timeout for ${serviceId}, ${timeouts}`);
+      this.logs.logger('gateway').warn(`The breaker's timeout for ${serviceId}, ${timeouts}`);
     }
     this.commands.set(serviceId, command);
     return command;

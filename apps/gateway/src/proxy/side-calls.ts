@@ -1,9 +1,13 @@
-import { type DirectHosts, Outbound } from '#libs/client';
-import { Cancellation, CodedError } from '#libs/core';
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { Breakers } from '#libs/breaker';
+import { callService, type DirectHosts, Outbound } from '#libs/client';
+import { Settings } from '#libs/config';
+import { Cancellation, Clock, CodedError } from '#libs/core';
+import { Discovery } from '#libs/discovery';
+import { Lifecycle } from '#libs/nest';
 import type { HttpRequest, HttpResponse } from '#libs/pool';
-import type { Platform } from '#libs/service';
 import type { Target } from '../routing/route.js';
-import { proxySettings, tlsOptions } from './proxy-settings.js';
+import { tlsOptions } from './proxy-settings.js';
 
 export type RemoteTarget = Exclude<Target, { kind: 'forward' }>;
 
@@ -15,10 +19,26 @@ const DIRECT = { connectTimeoutMs: 2000, readTimeoutMs: PATIENT_MS, waitMs: 0, m
  * Calls that the gateway makes on its own account: mirrored copies, and API documents. They have their own connections
  * and their own view of each instance's health, and pass no breaker, so real traffic never feels them.
  */
-export class SideCalls {
-  private ways: { outbound: Outbound; hosts: DirectHosts } | undefined;
+@Injectable()
+export class SideCalls implements OnApplicationShutdown {
+  private readonly outbound: Outbound;
+  private readonly hosts: DirectHosts;
 
-  constructor(private readonly platform: Platform) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly lifecycle: Lifecycle,
+    settings: Settings,
+    discovery: Discovery,
+    breakers: Breakers,
+  ) {
+    this.outbound = new Outbound({ settings, discovery, breakers, clock });
+    this.outbound.useTls(settings.derive(tlsOptions));
+    this.hosts = this.outbound.direct(settings.derive((view) => ({ ...DIRECT, tls: tlsOptions(view) })));
+  }
+
+  onApplicationShutdown(): Promise<void> {
+    return this.outbound.close();
+  }
 
   /** `limitMs` covers `read` too. The request's path follows the target's base path. */
   async send<T>(
@@ -29,7 +49,7 @@ export class SideCalls {
   ): Promise<T> {
     const cancellation = new Cancellation();
     const giveUp = (): void => cancellation.cancel(new CodedError('TIMEOUT', `no answer within ${limitMs} ms`));
-    const cleanUps = [this.platform.clock.after(limitMs, giveUp), this.platform.stopping.onCancel(giveUp)];
+    const cleanUps = [this.clock.after(limitMs, giveUp), this.lifecycle.stopping.onCancel(giveUp)];
     try {
       const response = await this.call(target, request, cancellation);
       cancellation.onCancel(() => response.body.discard());
@@ -40,22 +60,10 @@ export class SideCalls {
   }
 
   private call(target: RemoteTarget, request: HttpRequest, cancellation: Cancellation): Promise<HttpResponse> {
-    const { outbound, hosts } = (this.ways ??= this.open());
     const path = ((target.kind === 'url' ? target.basePath : '') + request.path).replace(/^(?!\/)/, '/');
-    if (target.kind === 'url') return hosts.send(target.origin, { ...request, path }, { cancellation });
-    const service = outbound.service(target.serviceId);
+    if (target.kind === 'url') return this.hosts.send(target.origin, { ...request, path }, { cancellation });
+    const service = this.outbound.service(target.serviceId);
     const retry = { ...service.ribbon.current, readTimeout: PATIENT_MS };
-    return service.call({ ...request, path }, { resend: 'unsent', retry, cancellation });
-  }
-
-  private open(): { outbound: Outbound; hosts: DirectHosts } {
-    const { settings, discovery, breakers, clock } = this.platform;
-    const outbound = new Outbound({ settings, discovery, breakers, clock });
-    outbound.useTls(settings.derive((view) => tlsOptions(view.bind(proxySettings))));
-    const hosts = outbound.direct(
-      settings.derive((view) => ({ ...DIRECT, tls: tlsOptions(view.bind(proxySettings)) })),
-    );
-    this.platform.onShutdown(() => outbound.close());
-    return { outbound, hosts };
+    return callService(service, { ...request, path }, { resend: 'unsent', retry, cancellation });
   }
 }

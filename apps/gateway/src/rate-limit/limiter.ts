@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { type Clock, CodedError, type Logger, maskUrl, messageOf } from '#libs/core';
+import { type Clock, CodedError, type Logger, maskUrl, messageOf, within } from '#libs/core';
 import type { RateLimitExceeded, RequestContext } from '../filters/filter.js';
 import type { Hooks } from './hooks.js';
 import type { Count, CounterStore } from './stores/counter-store.js';
@@ -19,7 +19,7 @@ export interface Charge<Store> {
   apply(store: Store, storeKey: string): Promise<Count>;
 }
 
-interface LimiterParts<Store extends CounterStore> {
+interface LimiterOptions<Store extends CounterStore> {
   readonly name: string;
   readonly store: Pick<LiveStore<Store>, 'current' | 'kind'>;
   readonly hooks: Hooks;
@@ -48,20 +48,20 @@ export class Limiter<Store extends CounterStore> {
     sizeCalculation: () => 1,
   });
 
-  constructor(private readonly parts: LimiterParts<Store>) {}
+  constructor(private readonly options: LimiterOptions<Store>) {}
 
   /** Why the store last failed, until it answers again or is replaced. */
   get problem(): string | undefined {
-    return this.failure?.store === this.parts.store.current ? this.failure?.message : undefined;
+    return this.failure?.store === this.options.store.current ? this.failure?.message : undefined;
   }
 
   keyFor(context: RequestContext, defaultKey: string): string {
-    return this.parts.hooks.key(context, defaultKey);
+    return this.options.hooks.key(context, defaultKey);
   }
 
   /** Undefined if the store gave no answer. */
   async charge(charge: Charge<Store>): Promise<Count | undefined> {
-    const { current, kind } = this.parts.store;
+    const { current, kind } = this.options.store;
     if (!current) return undefined;
     const storeKey = storeKeyOf(charge);
     try {
@@ -79,21 +79,19 @@ export class Limiter<Store extends CounterStore> {
 
   recordExceeded(event: RateLimitExceeded, context: RequestContext): void {
     this.totals.refused++;
-    this.parts.hooks.exceeded(event, context);
+    this.options.hooks.exceeded(event, context);
   }
 
   private async askRemote(store: Store, storeKey: string, charge: Charge<Store>): Promise<Count> {
-    const { clock } = this.parts;
+    const { clock } = this.options;
     const startMs = clock.nowMs();
     const refusal = this.refusals.get(storeKey);
     if (refusal && refusal.used > charge.limit && startMs < refusal.untilMs) {
       return { used: refusal.used, resetMs: Math.ceil(refusal.endMs - startMs) };
     }
-    const count = await new Promise<Count>((resolve, reject) => {
-      const giveUp = (): void => reject(new CodedError('STORE_TIMEOUT', `no answer within ${charge.timeoutMs} ms`));
-      const stopTimer = clock.after(charge.timeoutMs, giveUp);
-      void charge.apply(store, storeKey).then(resolve, reject).finally(stopTimer);
-    });
+    const count = await within(clock, charge.timeoutMs, charge.apply(store, storeKey), () =>
+      Promise.reject(new CodedError('STORE_TIMEOUT', `no answer within ${charge.timeoutMs} ms`)),
+    );
     if (count.used > charge.limit) {
       const untilMs = startMs + Math.min(count.resetMs, REFUSALS.forMs);
       this.refusals.set(storeKey, { used: count.used, endMs: startMs + count.resetMs, untilMs });
@@ -103,7 +101,7 @@ export class Limiter<Store extends CounterStore> {
   }
 
   private recordFailure(error: unknown, key: string): void {
-    const { clock, log, hooks, name, store } = this.parts;
+    const { clock, log, hooks, name, store } = this.options;
     this.totals.storeErrors++;
     const message = maskUrl(messageOf(error));
     this.failure = { store: store.current, message };

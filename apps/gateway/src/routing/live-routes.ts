@@ -1,34 +1,35 @@
+import { Injectable } from '@nestjs/common';
+import { Settings } from '#libs/config';
 import type { Live } from '#libs/core';
-import type { Platform } from '#libs/service';
+import { Discovery } from '#libs/discovery';
+import { Actuator, AppIdentity } from '#libs/nest';
 import { RouteTable } from './route-table.js';
+import { routesEndpoints } from './routes-endpoints.js';
 import { type RoutingSettings, routingSettings } from './routing-settings.js';
 
 /** Keeps a route table that follows the settings and the registry. */
+@Injectable()
 export class LiveRoutes {
+  table: RouteTable;
   private readonly settings: Live<RoutingSettings>;
-  private services: readonly string[] = [];
-  private current: RouteTable;
 
-  constructor(private readonly platform: Pick<Platform, 'name' | 'settings' | 'discovery'>) {
-    this.settings = platform.settings.watch(routingSettings);
-    this.current = this.build();
+  constructor(
+    private readonly app: AppIdentity,
+    private readonly discovery: Discovery,
+    settings: Settings,
+    actuator: Actuator,
+  ) {
+    this.settings = settings.watch(routingSettings);
+    this.table = this.rebuild();
     this.settings.onChange(() => this.rebuild());
-    platform.discovery.onChange(() => {
+    discovery.onChange(() => {
       // Most changes are instances of known services coming and going, which leave the routes as they are.
-      if (platform.discovery.services().toSorted().join() !== this.services.join()) this.rebuild();
+      if (discovery.services().toSorted().join() !== this.table.services.join()) this.rebuild();
     });
+    for (const endpoint of routesEndpoints(this)) actuator.add(endpoint);
   }
 
-  get table(): RouteTable {
-    return this.current;
-  }
-
-  rebuild(): void {
-    this.current = this.build();
-  }
-
-  private build(): RouteTable {
-    this.services = this.platform.discovery.services().toSorted();
-    return new RouteTable(this.settings.current, this.services, this.platform.name);
+  rebuild(): RouteTable {
+    return (this.table = new RouteTable(this.settings.current, this.discovery.services().toSorted(), this.app.name));
   }
 }

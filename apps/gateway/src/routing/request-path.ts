@@ -1,6 +1,6 @@
 import { unescape } from 'node:querystring';
 import type { AntPattern } from '#libs/core';
-import { GatewayError } from '../gateway-error.js';
+import { HttpError } from '#libs/nest';
 
 /** A request's path, normalised: no empty or `.` segments, and no `;` parameters. */
 export interface RequestPath {
@@ -27,13 +27,13 @@ const withoutParameters = (segment: string): string => segment.split(';', 1)[0] 
 
 function readLeniently(segment: string): string[] {
   const pieces = unescape(unescape(segment)).split(/[/\\]/).map(withoutParameters);
-  if (pieces.includes('..')) throw new GatewayError(400, 'The path has a ".." segment');
+  if (pieces.includes('..')) throw new HttpError(400, 'The path has a ".." segment');
   return pieces.filter((piece) => piece !== '' && piece !== '.');
 }
 
 function parseCarefully(path: string, rules: PathRules): RequestPath {
-  if (/%(?![0-9a-f]{2})/i.test(path)) throw new GatewayError(400, 'The path has a malformed percent escape');
-  if (/#|%00/.test(path)) throw new GatewayError(400, 'The path has a "#" or a NUL character');
+  if (/%(?![0-9a-f]{2})/i.test(path)) throw new HttpError(400, 'The path has a malformed percent escape');
+  if (/#|%00/.test(path)) throw new HttpError(400, 'The path has a "#" or a NUL character');
   const [segments, raw, lenient]: [string[], string[], string[]] = [[], [], []];
   let endsWithSlash = false;
   for (const written of path.split('/')) {

@@ -23,21 +23,31 @@ export interface Resolution {
   readonly match: RouteMatch | undefined;
 }
 
+/** Stands for a path that cannot be read. */
+export const UNREADABLE: Resolution = {
+  path: { segments: [], raw: [], lenient: [], endsWithSlash: true },
+  text: '/',
+  match: undefined,
+};
+
 /** The routes of one moment. A table never changes; a refresh makes a new one, and requests finish on theirs. */
 export class RouteTable {
   readonly routes: readonly Route[];
-  readonly prefixSegments: number;
+  /** `zuul.prefix`, unless it is cut off. */
+  readonly keptPrefix: string;
+  private readonly prefixSegments: number;
   private readonly index: RouteIndex;
   private readonly entrance: readonly string[];
   private readonly ignored: readonly AntPattern[];
 
   constructor(
     readonly settings: RoutingSettings,
-    services: readonly string[],
+    readonly services: readonly string[],
     ownName: string,
   ) {
     this.routes = listRoutes(settings, services, ownName);
     this.prefixSegments = segmentsOf(settings.prefix).length;
+    this.keptPrefix = settings.stripPrefix ? '' : joinSegments(segmentsOf(settings.prefix));
     this.index = new RouteIndex(this.routes);
     this.entrance = segmentsOf(settings.servletPath);
     this.ignored = settings.ignoredPatterns.map((pattern) => new AntPattern(pattern));
@@ -52,13 +62,13 @@ export class RouteTable {
     return { path, text, match: route && this.strip(route, path) };
   }
 
-  private isIgnored(path: RequestPath): boolean {
+  isIgnored(path: RequestPath): boolean {
     return this.ignored.some((pattern) => guards(pattern, path));
   }
 
   private strip(route: Route, { raw, endsWithSlash }: RequestPath): RouteMatch {
     const { prefixSegments } = this;
-    const cut = prefixSegments + route.strippedSegments;
+    const cut = route.prefixSegments;
     const stripsPrefix = this.settings.stripPrefix && (raw.length > prefixSegments || endsWithSlash);
     const keptPrefix = stripsPrefix ? '' : joinSegments(raw, 0, prefixSegments);
     const stripped = keptPrefix + joinSegments(raw, cut) + (endsWithSlash ? '/' : '');

@@ -1,5 +1,6 @@
 import { AntPattern } from '#libs/core';
 import { droppedHeaders } from '../proxy/dropped-headers.js';
+import { joinSegments } from './request-path.js';
 import type { RewriteRule } from './rewrite.js';
 import type { LongRoute, RoutingSettings } from './routing-settings.js';
 
@@ -17,8 +18,9 @@ export interface Route {
   readonly location: string;
   readonly target: Target;
   readonly stripPrefix: boolean;
-  /** How many segments the route cuts off, after those of `zuul.prefix`. */
-  readonly strippedSegments: number;
+  /** What a client writes in front of a service's own path: `zuul.prefix`, and what the route cuts off. */
+  readonly prefix: string;
+  readonly prefixSegments: number;
   readonly retryable: boolean;
   /** The route's own list, if it has one. */
   readonly sensitiveHeaders: readonly string[] | undefined;
@@ -53,6 +55,8 @@ export function createRoute(name: string, written: string | Partial<LongRoute>, 
   const path = withLeadingSlash(route.path || `/${name}/**`);
   const location = route.url || route.serviceId || name;
   const firstWildcard = segmentsOf(path).findIndex((segment) => segment.includes('*'));
+  const cutOff = route.stripPrefix === false ? [] : segmentsOf(path).slice(0, Math.max(0, firstWildcard));
+  const prefix = [...segmentsOf(zuul.prefix), ...cutOff];
   const sensitiveHeaders = route.sensitiveHeaders ?? (route.customSensitiveHeaders ? [] : undefined);
   return {
     id: route.id || name,
@@ -60,7 +64,8 @@ export function createRoute(name: string, written: string | Partial<LongRoute>, 
     location,
     target: targetOf(location),
     stripPrefix: route.stripPrefix ?? true,
-    strippedSegments: route.stripPrefix === false ? 0 : Math.max(0, firstWildcard),
+    prefix: joinSegments(prefix),
+    prefixSegments: prefix.length,
     retryable: route.retryable ?? zuul.retryable,
     sensitiveHeaders,
     droppedHeaders: droppedHeaders([...(sensitiveHeaders ?? zuul.sensitiveHeaders), ...zuul.ignoredHeaders]),

@@ -1,20 +1,16 @@
 import { maskUrl } from '#libs/core';
-import type { Endpoint } from '#libs/service';
-import type { LiveRoutes } from './live-routes.js';
+import type { Endpoint } from '#libs/nest';
 import { joinSegments } from './request-path.js';
 import type { RouteTable } from './route-table.js';
 import { type Route, segmentsOf } from './route.js';
 
-function detailsOf(route: Route, { prefixSegments, settings }: RouteTable): object {
-  const segments = segmentsOf(route.pattern.text);
-  const cut = prefixSegments + route.strippedSegments;
-  const kept = settings.stripPrefix ? '' : joinSegments(segments, 0, prefixSegments);
+function detailsOf(route: Route, { keptPrefix }: RouteTable): object {
   return {
     id: route.id,
     fullPath: route.pattern.text,
     location: maskUrl(route.location),
-    path: kept + joinSegments(segments, cut) || undefined,
-    prefix: joinSegments(segments, 0, cut) || undefined,
+    path: keptPrefix + joinSegments(segmentsOf(route.pattern.text), route.prefixSegments) || undefined,
+    prefix: route.prefix || undefined,
     retryable: route.retryable,
     sensitiveHeaders: route.sensitiveHeaders?.length ? route.sensitiveHeaders : undefined,
     customSensitiveHeaders: route.sensitiveHeaders !== undefined,
@@ -22,7 +18,7 @@ function detailsOf(route: Route, { prefixSegments, settings }: RouteTable): obje
   };
 }
 
-export function routesEndpoints(routes: LiveRoutes): Endpoint[] {
+export function routesEndpoints(routes: { readonly table: RouteTable; rebuild(): void }): Endpoint[] {
   const byPattern = (describe: (route: Route) => unknown): object =>
     Object.fromEntries(routes.table.routes.map((route) => [route.pattern.text, describe(route)]));
   const locations = (): object => byPattern((route) => maskUrl(route.location));

@@ -55,6 +55,11 @@ export const routingSettings = defineSettings(
     ignoredHeaders: headerNames.describe('More headers to drop, which no route can allow'),
     addProxyHeaders: z.boolean().default(true).describe('Whether `X-Forwarded-*` headers are added'),
     addHostHeader: z.boolean().default(false).describe("Whether services see the client's `Host` header"),
+    maxBufferedBytes: z
+      .int()
+      .min(0)
+      .default(10 * 2 ** 20)
+      .describe('The largest body held in memory, for a retry or a filter'),
     forceOriginalQueryStringEncoding: z.boolean().optional().describe('No effect: the query is always sent as it came'),
     setContentLength: z.boolean().optional().describe('No effect: `Content-Length` is always passed on'),
   }),

@@ -4,17 +4,14 @@ import { compileFunction } from 'node:vm';
 import type { BuildFailure } from 'esbuild';
 import { z } from 'zod';
 import { messageOf } from '#libs/core';
+import { FILTER_TYPES } from '../filters/filter-set.js';
 import type { Fallback, Filter, FilterType, RateLimitHooks } from '../filters/filter.js';
 
 const method = z.custom((value) => typeof value === 'function', 'must be a function');
-const filterType = z.enum(
-  ['pre', 'route', 'post', 'error'],
-  'must be pre, route, post or error, unless the folder is named so',
-);
 
 const filterShape = z.object({
   name: z.string('must be text').regex(/^[\w-]+$/, 'may hold only letters, digits, "-" and "_"'),
-  type: filterType,
+  type: z.enum(FILTER_TYPES, 'must be pre, route, post or error, unless the folder is named so'),
   order: z.number('must be a number'),
   shouldFilter: method.optional(),
   run: method,
@@ -29,19 +26,16 @@ export type Exported = Filter | Fallback | RateLimitHooks;
 export async function bundle(file: string): Promise<string> {
   const { build } = await import('esbuild');
   try {
-    const options = {
-      bundle: true,
-      write: false,
-      platform: 'node',
-      format: 'cjs',
-      packages: 'external',
-      logLevel: 'silent',
-    } as const;
     const { outputFiles } = await build({
       entryPoints: [file],
       absWorkingDir: dirname(file),
+      bundle: true,
+      write: false,
+      platform: 'node',
       target: 'node20',
-      ...options,
+      format: 'cjs',
+      packages: 'external',
+      logLevel: 'silent',
     });
     return outputFiles[0]?.text ?? '';
   } catch (error) {

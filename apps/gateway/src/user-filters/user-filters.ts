@@ -1,10 +1,11 @@
 import { join, resolve } from 'node:path';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
-import { defineSettings, SettingsError } from '#libs/config';
-import { type Health, type Live, type Logger, messageOf } from '#libs/core';
-import type { Platform } from '#libs/service';
-import type { FilterSource } from '../filters/filter-set.js';
-import type { Fallback, Filter, RateLimitHooks } from '../filters/filter.js';
+import { defineSettings, Settings, SettingsError } from '#libs/config';
+import { Clock, type Health, type Live, type Logger, messageOf } from '#libs/core';
+import { HealthChecks, Lifecycle, Logs } from '#libs/nest';
+import { FilterSet } from '../filters/filter-set.js';
+import type { Fallback, RateLimitHooks } from '../filters/filter.js';
 import { bundle, evaluate, type Exported } from './load-filter-file.js';
 import { scanFolder } from './scan-folder.js';
 
@@ -24,34 +25,35 @@ interface Loaded {
 }
 
 /** The filters and fallbacks under `zuul.filter.root`. A broken file is reported, and its last good version stays. */
-export class UserFilters implements FilterSource {
-  current: readonly Filter[] = [];
+@Injectable()
+export class UserFilters implements OnModuleInit {
   fallbacks: readonly Fallback[] = [];
   rateLimitHooks: readonly RateLimitHooks[] = [];
   private readonly folder: Live<{ root?: string }>;
   private readonly log: Logger;
-  private readonly listeners = new Set<(filters: readonly Filter[]) => void>();
   private loaded = new Map<string, Loaded>();
   private problems = new Map<string, string>();
   private stamp = '';
   private isReloading = false;
 
-  constructor(private readonly platform: Platform) {
-    this.folder = platform.settings.watch(folderSettings);
-    this.log = platform.logger('gateway.filters');
+  constructor(
+    private readonly filters: FilterSet,
+    private readonly clock: Clock,
+    private readonly lifecycle: Lifecycle,
+    settings: Settings,
+    logs: Logs,
+    health: HealthChecks,
+  ) {
+    this.folder = settings.watch(folderSettings);
+    this.log = logs.logger('gateway.filters');
+    health.add('filters', () => this.health());
   }
 
   /** At the start a broken file has no good version to stand in. It may be the one that guards the routes, so the start fails. */
-  async start(): Promise<void> {
+  async onModuleInit(): Promise<void> {
     await this.reload();
     if (this.problems.size > 0) throw new SettingsError('INVALID_SETTING', [...this.problems.values()].join('\n'));
-    this.platform.onShutdown(this.platform.clock.every(POLL_MS, () => void this.reload()));
-    this.platform.addHealthCheck('filters', () => this.health());
-  }
-
-  onChange(listener: (filters: readonly Filter[]) => void): () => void {
-    this.listeners.add(listener);
-    return () => void this.listeners.delete(listener);
+    this.lifecycle.stopping.onCancel(this.clock.every(POLL_MS, () => void this.reload()));
   }
 
   private health(): Health {
@@ -99,10 +101,10 @@ export class UserFilters implements FilterSource {
     this.loaded = loaded;
     this.report(problems);
     const all = [...loaded.values()].map(({ exported }) => exported);
-    this.current = all.filter((exported) => exported.type !== 'fallback' && exported.type !== 'ratelimit');
+    const filters = all.filter((exported) => exported.type !== 'fallback' && exported.type !== 'ratelimit');
     this.rateLimitHooks = all.filter((exported) => exported.type === 'ratelimit');
     this.fallbacks = all.filter((exported) => exported.type === 'fallback');
-    for (const listener of this.listeners) listener(this.current);
+    this.filters.replace('user', filters);
   }
 
   private report(problems: Map<string, string>): void {

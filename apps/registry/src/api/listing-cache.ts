@@ -1,8 +1,9 @@
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import type { Clock } from '#libs/core';
-import type { ChangeLog } from '../leases/change-log.js';
-import { type Format, type Listing, renderApplications } from './rendering.js';
+import { Injectable } from '@nestjs/common';
+import { Clock } from '#libs/core';
+import { Registry } from '../leases/registry.js';
+import { type Format, renderApplications } from './rendering.js';
 
 interface Entry {
   readonly body: Promise<Buffer>;
@@ -15,25 +16,28 @@ const MAX_ENTRIES = 16;
  * Shares one rendering among the clients that ask for the same list. Every change empties it, so it never lags.
  * Heartbeats do not, so the time of the last one may be behind: by a millisecond for each instance listed.
  */
+@Injectable()
 export class ListingCache {
   private readonly entries = new Map<string, Entry>();
 
   constructor(
-    changes: ChangeLog,
+    private readonly registry: Registry,
     private readonly clock: Clock,
   ) {
-    changes.onChange(() => this.entries.clear());
+    registry.changes.onChange(() => this.entries.clear());
   }
 
-  get(name: string, format: Format, zipped: boolean, list: () => Listing): Promise<Buffer> {
-    const key = `${name} ${format.syntax} ${format.compact} ${zipped}`;
+  /** All instances, or those that have changed since a version. */
+  get(since: number | 'all', format: Format, zipped: boolean): Promise<Buffer> {
+    const key = `${since} ${format.syntax} ${format.compact} ${zipped}`;
     const kept = this.entries.get(key);
     if (kept && this.clock.nowMs() < kept.freshUntilMs) return kept.body;
-    const listing = list();
-    const plain = renderApplications(listing, format);
+    const { changes, hashcode } = this.registry;
+    const [version, leases] = since === 'all' ? [1, this.registry.leases()] : [changes.version, changes.since(since)];
+    const plain = renderApplications({ version, hashcode, leases }, format);
     const body = zipped ? promisify(gzip)(plain) : Promise.resolve(plain);
     if (this.entries.size >= MAX_ENTRIES) this.entries.clear();
-    this.entries.set(key, { body, freshUntilMs: this.clock.nowMs() + listing.leases.length });
+    this.entries.set(key, { body, freshUntilMs: this.clock.nowMs() + leases.length });
     return body;
   }
 }

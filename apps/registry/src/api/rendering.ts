@@ -1,6 +1,7 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { FastifyReply } from 'fastify';
 import { writeInstance } from '#libs/discovery';
 import type { Lease } from '../leases/lease.js';
-import type { Call, Reply } from './exchange.js';
 import { writeXml } from './xml.js';
 
 export interface Format {
@@ -8,7 +9,7 @@ export interface Format {
   readonly compact: boolean;
 }
 
-export interface Listing {
+interface Listing {
   readonly version: number;
   readonly hashcode: string;
   readonly leases: readonly Lease[];
@@ -21,13 +22,14 @@ const COMPACT_FIELDS =
   );
 
 /** Eureka's default is XML, even for a caller that accepts anything. */
-export function formatFor({ headers }: Call): Format {
+export function formatFor(headers: IncomingHttpHeaders): Format {
   const compact = String(headers['x-eureka-accept']).toLowerCase() === 'compact';
   return { syntax: headers.accept?.includes('json') ? 'json' : 'xml', compact };
 }
 
-export function documentReply(format: Format, body: string | Buffer, headers?: Reply['headers']): Reply {
-  return { status: 200, headers: { 'content-type': `application/${format.syntax}`, ...headers }, body };
+export function sendDocument(reply: FastifyReply, render: (format: Format) => Buffer): void {
+  const format = formatFor(reply.request.headers);
+  reply.type(`application/${format.syntax}`).send(render(format));
 }
 
 function instanceOf(lease: Lease, { compact }: Format): object {
@@ -37,15 +39,15 @@ function instanceOf(lease: Lease, { compact }: Format): object {
   return { ...Object.fromEntries(COMPACT_FIELDS.map((field) => [field, instance[field]])), lastUpdatedTimestamp };
 }
 
-export function renderDocument(root: string, value: object, { syntax }: Format): string {
-  return syntax === 'json' ? JSON.stringify({ [root]: value }) : writeXml(root, value);
+export function renderDocument(root: string, value: object, { syntax }: Format): Buffer {
+  return Buffer.from(syntax === 'json' ? JSON.stringify({ [root]: value }) : writeXml(root, value));
 }
 
-export function renderInstance(lease: Lease, format: Format): string {
+export function renderInstance(lease: Lease, format: Format): Buffer {
   return renderDocument('instance', instanceOf(lease, format), format);
 }
 
-export function renderApplication(name: string, leases: readonly Lease[], format: Format): string {
+export function renderApplication(name: string, leases: readonly Lease[], format: Format): Buffer {
   return renderDocument('application', { name, instance: leases.map((lease) => instanceOf(lease, format)) }, format);
 }
 
@@ -65,5 +67,5 @@ export function renderApplications({ version, hashcode, leases }: Listing, forma
     instance: group.map((lease) => instanceOf(lease, format)),
   }));
   const applications = { versions__delta: String(version), apps__hashcode: hashcode, application };
-  return Buffer.from(renderDocument('applications', applications, format));
+  return renderDocument('applications', applications, format);
 }

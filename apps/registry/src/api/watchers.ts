@@ -1,23 +1,29 @@
-import type { Clock } from '#libs/core';
-import type { ChangeLog } from '../leases/change-log.js';
+import type { ServerResponse } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { Clock } from '#libs/core';
+import { HttpError, Lifecycle } from '#libs/nest';
+import { Registry } from '../leases/registry.js';
 
 type WatchEnd = 'changed' | 'quiet' | 'closed';
 
-export const MAX_WATCHERS = 20_000;
+const MAX_WATCHERS = 20_000;
 /** A burst of changes goes out as one answer. */
 const GATHER_MS = 5;
 
 /** The clients that are waiting for the next change. */
+@Injectable()
 export class Watchers {
   private readonly waiting = new Set<(end: WatchEnd) => void>();
   private gathering = false;
-  private closed = false;
 
   constructor(
-    changes: ChangeLog,
+    registry: Registry,
+    private readonly lifecycle: Lifecycle,
     private readonly clock: Clock,
   ) {
-    changes.onChange(() => {
+    // A shutdown must not wait for them.
+    lifecycle.stopping.onCancel(() => this.endAll('closed'));
+    registry.changes.onChange(() => {
       if (this.gathering || this.waiting.size === 0) return;
       this.gathering = true;
       clock.after(GATHER_MS, () => this.endAll('changed'));
@@ -28,8 +34,9 @@ export class Watchers {
     return this.waiting.size;
   }
 
-  wait(limitMs: number, onHangUp: (listener: () => void) => void): Promise<WatchEnd> {
-    if (this.closed) return Promise.resolve('closed');
+  wait(limitMs: number, response: ServerResponse): Promise<WatchEnd> {
+    if (this.count >= MAX_WATCHERS) throw new HttpError(429, `${MAX_WATCHERS} clients are watching; poll instead`);
+    if (this.lifecycle.stopping.reason) return Promise.resolve('closed');
     return new Promise((resolve) => {
       const callOff = this.clock.after(limitMs, () => finish('quiet'));
       const finish = (end: WatchEnd): void => {
@@ -38,14 +45,8 @@ export class Watchers {
         resolve(end);
       };
       this.waiting.add(finish);
-      onHangUp(() => finish('closed'));
+      response.once('close', () => finish('closed'));
     });
-  }
-
-  /** Lets everyone go, so that a shutdown does not wait for them. */
-  close(): void {
-    this.closed = true;
-    this.endAll('closed');
   }
 
   private endAll(end: WatchEnd): void {

@@ -2,6 +2,7 @@ import { readInstance, writeInstance } from '#libs/discovery';
 import { eurekaInstance } from '#libs/testing';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { HttpError } from '#libs/nest';
 import { readXml, writeXml } from './xml.js';
 
 it('carries any metadata through XML and back', async () => {
@@ -57,7 +58,8 @@ it('refuses a damaged document with a reason, or else reads an instance that it 
       try {
         info = readInstance(((await readXml(text)) as any).instance);
       } catch (error) {
-        return void expect(error).toMatchObject({ code: expect.stringMatching(/^INVALID_(BODY|INSTANCE)$/) });
+        const expected = error instanceof HttpError ? { status: 400 } : { code: 'INVALID_INSTANCE' };
+        return void expect(error).toMatchObject(expected);
       }
       const { instance } = (await readXml(writeXml('instance', writeInstance(info)))) as any;
       expect(readInstance(instance)).toMatchObject({ port: info.port, status: info.status, leaseInfo: info.leaseInfo });

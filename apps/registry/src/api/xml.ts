@@ -1,4 +1,5 @@
-import { CodedError, messageOf } from '#libs/core';
+import { messageOf } from '#libs/core';
+import { HttpError } from '#libs/nest';
 
 const ENTITIES: Readonly<Record<string, string>> = {
   '&': '&amp;',
@@ -62,7 +63,7 @@ function withPlainNames(value: unknown): unknown {
 /** Reads XML into the shapes that JSON would give. */
 export async function readXml(text: string): Promise<unknown> {
   // A document type can define entities that expand without bound, and no Eureka client sends one.
-  if (/<!DOCTYPE/i.test(text)) throw new CodedError('INVALID_BODY', 'The XML body must not have a DOCTYPE');
+  if (/<!DOCTYPE/i.test(text)) throw new HttpError(400, 'The XML body must not have a DOCTYPE');
   const { XMLParser } = await import('fast-xml-parser');
   const parser = new XMLParser({
     ignoreAttributes: false,
@@ -76,6 +77,6 @@ export async function readXml(text: string): Promise<unknown> {
   try {
     return withPlainNames(parser.parse(text, true));
   } catch (error) {
-    throw new CodedError('INVALID_BODY', `The body is not valid XML: ${messageOf(error)}`);
+    throw new HttpError(400, `The body is not valid XML: ${messageOf(error)}`);
   }
 }

@@ -65,8 +65,9 @@ export class ChangeLog {
     return [...new Map(later.map(({ lease }) => [lease.key, lease])).values()];
   }
 
-  latest(count: number): Change[] {
-    return this.changes.slice(-count).reverse();
+  latest(count: number): (Change & { readonly ageMs: number })[] {
+    const latest = this.changes.slice(-count).reverse();
+    return latest.map((change) => ({ ...change, ageMs: this.clock.nowMs() - change.atMs }));
   }
 
   private drop(count: number): void {

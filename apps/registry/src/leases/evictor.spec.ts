@@ -1,11 +1,9 @@
-import { silentLogger } from '#libs/core';
 import { describe, expect, it } from 'vitest';
 import { manualNode } from '../../test/manual-node.js';
-import { Evictor } from './evictor.js';
 
-async function running(count: number, settings: object = {}) {
+function running(count: number, settings: object = {}) {
   const world = manualNode(settings);
-  await world.node.start();
+  world.evictor.start();
   const leases = Array.from({ length: count }, (_, index) => world.register(`i${index}`));
   /** Lets time pass while the first `alive` instances send a heartbeat every 30 seconds. */
   const live = (alive: number, minutes: number) => {
@@ -19,8 +17,8 @@ async function running(count: number, settings: object = {}) {
 }
 
 describe('without self-preservation', () => {
-  it('ends a lease on time, even one of only two', async () => {
-    const { registry, leases, clock, ids } = await running(2);
+  it('ends a lease on time, even one of only two', () => {
+    const { registry, leases, clock, ids } = running(2);
     clock.advanceMs(89_999);
     registry.renew(leases[1]!, { origin: 'client' });
     expect(ids()).toEqual(['i0', 'i1']);
@@ -29,17 +27,17 @@ describe('without self-preservation', () => {
     expect(leases[0]?.info).toMatchObject({ actionType: 'DELETED', leaseInfo: { evictionTimestamp: clock.epochMs() } });
   });
 
-  it('evicts any number at once', async () => {
-    const { clock, ids } = await running(50);
+  it('evicts any number at once', () => {
+    const { clock, ids } = running(50);
     clock.advanceMs(90_000);
     expect(ids()).toEqual([]);
   });
 
   it('does not count the time that the registry itself stood still', () => {
-    const { node, registry, register, clock, ids } = manualNode();
+    const { evictor, register, clock, ids } = manualNode();
     const lease = register('a');
     clock.advanceMs(10_000 + 600_000);
-    new Evictor(registry, node.settings, clock, silentLogger).run(600_000);
+    evictor.run(600_000);
     expect([ids(), lease.remainingMs()]).toEqual([['a'], 80_000]);
   });
 });
@@ -47,22 +45,22 @@ describe('without self-preservation', () => {
 describe('with self-preservation', () => {
   const on = { 'eureka.server.enable-self-preservation': true };
 
-  it("has Eureka's threshold, which expects one client more until the first recount", async () => {
-    const { registry, live } = await running(20, on);
+  it("has Eureka's threshold, which expects one client more until the first recount", () => {
+    const { registry, live } = running(20, on);
     expect(registry.preservation.threshold).toBe(35);
     live(20, 15.5);
     expect(registry.preservation.threshold).toBe(34);
   });
 
-  it('evicts one crash among many', async () => {
-    const { registry, live } = await running(20, on);
+  it('evicts one crash among many', () => {
+    const { registry, live } = running(20, on);
     live(20, 2);
     live(19, 2);
     expect(registry.size).toBe(19);
   });
 
-  it('evicts nobody while half are silent, and evicts the dead once the rest are back', async () => {
-    const { registry, live } = await running(20, on);
+  it('evicts nobody while half are silent, and evicts the dead once the rest are back', () => {
+    const { registry, live } = running(20, on);
     live(20, 2);
     live(10, 30);
     expect([registry.size, registry.preservation.active]).toEqual([20, true]);
@@ -70,8 +68,8 @@ describe('with self-preservation', () => {
     expect(registry.size).toBe(19);
   });
 
-  it('lets only 15% go before it notices that short leases have all fallen silent', async () => {
-    const { registry, register, live, clock } = await running(20, on);
+  it('lets only 15% go before it notices that short leases have all fallen silent', () => {
+    const { registry, register, live, clock } = running(20, on);
     live(20, 2);
     live(20, 0.5);
     for (let index = 0; index < 20; index++) {

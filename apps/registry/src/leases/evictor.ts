@@ -52,7 +52,7 @@ export class Evictor {
     ended.sort((left, right) => left.remainingMs(nowMs) - right.remainingMs(nowMs));
     for (const lease of ended.slice(0, allowance)) {
       registry.remove(lease, 'evicted');
-      preservation.countEviction();
+      preservation.evictions.add();
     }
   }
 

@@ -8,7 +8,7 @@ import { MinuteCounter } from './minute-counter.js';
  */
 export class SelfPreservation {
   readonly heartbeats: MinuteCounter;
-  private readonly evictions: MinuteCounter;
+  readonly evictions: MinuteCounter;
   /** Eureka expects one client more than it has, unless it began with a copy from a peer. */
   private phantomClients = 1;
 
@@ -54,9 +54,5 @@ export class SelfPreservation {
     const evicted = this.evictions.total();
     const size = this.countLeases() + evicted;
     return Math.max(size - Math.floor(size * this.settings.current.renewalPercentThreshold) - evicted, 0);
-  }
-
-  countEviction(): void {
-    this.evictions.add();
   }
 }

@@ -1,6 +1,8 @@
 import { Controller, Get, Header, Query } from '@nestjs/common';
 import { pageFile, pageStyles } from '#libs/pages';
-import { RegistryNode } from '../registry-node.js';
+import { Watchers } from '../api/watchers.js';
+import { Registry } from '../leases/registry.js';
+import { Cluster } from '../peers/cluster.js';
 import { statusView } from './status-view.js';
 
 async function compileTemplate(): Promise<(view: object) => string> {
@@ -12,7 +14,11 @@ async function compileTemplate(): Promise<(view: object) => string> {
 export class StatusPageController {
   private template: ReturnType<typeof compileTemplate> | undefined;
 
-  constructor(private readonly node: RegistryNode) {}
+  constructor(
+    private readonly registry: Registry,
+    private readonly cluster: Cluster,
+    private readonly watchers: Watchers,
+  ) {}
 
   @Get()
   @Header('content-type', 'text/html; charset=utf-8')
@@ -20,7 +26,9 @@ export class StatusPageController {
   @Header('cache-control', 'no-store')
   async page(@Query('q') filter: unknown): Promise<string> {
     const template = await (this.template ??= compileTemplate());
-    return template(statusView(this.node, typeof filter === 'string' ? filter : ''));
+    return template(
+      statusView(this.registry, this.cluster, this.watchers.count, typeof filter === 'string' ? filter : ''),
+    );
   }
 
   @Get('status.css')

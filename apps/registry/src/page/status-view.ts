@@ -3,8 +3,9 @@ import { leasePath } from '#libs/discovery';
 import { groupByApp } from '../api/rendering.js';
 import type { ChangeKind } from '../leases/change-log.js';
 import type { Lease } from '../leases/lease.js';
+import type { Registry } from '../leases/registry.js';
+import type { Cluster } from '../peers/cluster.js';
 import type { Peer } from '../peers/peer.js';
-import type { RegistryNode } from '../registry-node.js';
 
 const MAX_ROWS = 200;
 const SHOWN_CHANGES = 10;
@@ -53,8 +54,7 @@ function peerOf({ url, state, backlog }: Peer): object {
 }
 
 /** What the status page shows. `filter` keeps the instances whose service or id contains it. */
-export function statusView(node: RegistryNode, filter: string): object {
-  const { registry, cluster, clock } = node;
+export function statusView(registry: Registry, cluster: Cluster, watchers: number, filter: string): object {
   const { preservation, changes } = registry;
   const all = registry.leases();
   const wanted = filter.trim().toLowerCase();
@@ -72,20 +72,20 @@ export function statusView(node: RegistryNode, filter: string): object {
     filter,
     apps,
     hidden: matching.length > MAX_ROWS && grouped(matching.length - MAX_ROWS),
-    uptime: spanOf(node.uptimeMs),
+    uptime: spanOf(cluster.uptimeMs),
     services: grouped(totals.size),
     instances: grouped(all.length),
-    watchers: grouped(node.watchers.count),
+    watchers: grouped(watchers),
     heartbeats: grouped(preservation.heartbeats.total()),
     threshold: grouped(preservation.threshold),
     preservation: preservation.active ? 'Active' : preservation.enabled ? 'Ready' : 'Off',
     preserving: preservation.active && all.length > 0,
     peers: cluster.peers.map(peerOf),
-    changes: changes.latest(SHOWN_CHANGES).map(({ kind, lease, atMs }) => ({
+    changes: changes.latest(SHOWN_CHANGES).map(({ kind, lease, ageMs }) => ({
       kind,
       words: CHANGE_WORDS[kind],
       id: lease.id,
-      ago: spanOf(clock.nowMs() - atMs),
+      ago: spanOf(ageMs),
     })),
   };
 }

@@ -1,45 +1,82 @@
-import { Readable } from 'node:stream';
-import { CodedError, type httpRequest, ManualClock } from '#libs/core';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import { Test } from '@nestjs/testing';
+import { Settings } from '#libs/config';
+import { Clock, CodedError, type httpRequest, ManualClock } from '#libs/core';
+import { testSettings } from '#libs/nest';
 import { eurekaInstance } from '#libs/testing';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { manualNode } from '../../test/manual-node.js';
-import type { Reply } from '../api/exchange.js';
-import { readRoutes } from '../api/read-routes.js';
-import { type Match, RouteTable } from '../api/route-table.js';
-import { writeRoutes } from '../api/write-routes.js';
+import { leaveBodiesUnread } from '../api/read-body.js';
+import { AppModule } from '../app.module.js';
+import { Evictor } from '../leases/evictor.js';
+import { Registry } from '../leases/registry.js';
+import { Cluster } from './cluster.js';
+
+/** The registry's Nest app around the rules that the test holds. It listens on no port. */
+async function appAround({ registry, evictor, cluster, clock }: ReturnType<typeof manualNode>) {
+  const builder = Test.createTestingModule({ imports: [AppModule] });
+  builder.overrideProvider(Settings).useValue(testSettings());
+  builder.overrideProvider(Clock).useValue(clock);
+  builder.overrideProvider(Registry).useValue(registry);
+  builder.overrideProvider(Evictor).useValue(evictor);
+  builder.overrideProvider(Cluster).useValue(cluster);
+  const app = (await builder.compile()).createNestApplication<NestFastifyApplication>(new FastifyAdapter());
+  leaveBodiesUnread(app);
+  await app.init();
+  await app.getHttpAdapter().getInstance().ready();
+  onTestFinished(() => app.close());
+  return app;
+}
 
 /** Registries named a, b and c on one manual clock, joined by function calls that a test can cut. */
 function network(settings: object = {}) {
-  const clock = new ManualClock();
-  const tables = new Map<string, RouteTable>();
+  const apps = new Map<string, NestFastifyApplication>();
   const cut = new Set<string>();
   const hung = new Set<string>();
   const carried: string[] = [];
+  let peersWaiting = 0;
 
-  const send: typeof httpRequest = async (address, { method = 'GET', headers, body = '', timeoutMs }) => {
-    const { host, pathname, searchParams } = new URL(address);
+  /** Time stands still while a peer waits for an answer, which takes several turns of the event loop. */
+  const clock = new (class extends ManualClock {
+    override async advanceAsyncMs(durationMs: number) {
+      for (let passedMs = 0; passedMs < durationMs; passedMs += 100) {
+        await super.advanceAsyncMs(100);
+        do await nextTurn();
+        while (peersWaiting > 0);
+      }
+    }
+  })();
+
+  const send: typeof httpRequest = async (address, { method = 'GET', headers, body = '', timeoutMs, cancellation }) => {
+    const { host, pathname, search } = new URL(address);
     if (hung.has(host)) {
-      await new Promise<void>((resolve) => clock.after(timeoutMs, resolve));
+      await new Promise<void>((resolve) => {
+        clock.after(timeoutMs, resolve);
+        cancellation?.onCancel(() => resolve());
+      });
       throw new CodedError('HTTP_TIMEOUT', 'too slow');
     }
-    const match = tables.get(host)?.find(method, pathname) as Match | undefined;
-    if (!match || cut.has(host)) throw new Error('connection refused');
+    const app = apps.get(host);
+    if (!app || cut.has(host)) throw new Error('connection refused');
     carried.push(String(body));
-    const reply: Reply = await match.route.handle({
-      ...match,
-      query: Object.fromEntries(searchParams),
+    // Peers end their paths with a slash, and the test's own calls do not.
+    const fromPeer = Number(pathname.endsWith('/'));
+    peersWaiting += fromPeer;
+    const reply = await app.inject({
+      method: method as 'GET',
+      url: pathname.replace(/\/$/, '') + search,
       headers: { ...headers, 'accept-encoding': 'identity' },
-      body: Readable.from([Buffer.from(body)]),
-      onHangUp() {},
+      body: Buffer.from(body),
     });
-    return { status: reply.status, headers: { ...reply.headers }, body: Buffer.from(reply.body ?? '') };
+    peersWaiting -= fromPeer;
+    return { status: reply.statusCode, headers: reply.headers as Record<string, string>, body: reply.rawPayload };
   };
 
   async function start(name: string) {
     const urls = 'http://a/eureka,http://b/eureka,http://c/eureka';
     const world = manualNode({ 'eureka.client.service-url.defaultZone': urls, ...settings }, clock, send);
-    await world.node.start();
-    tables.set(name, new RouteTable([...writeRoutes(world.node), ...readRoutes(world.node)]));
+    apps.set(name, await appAround(world));
     await clock.advanceAsyncMs(200);
     const call = async (method: string, path: string, body?: object) => {
       const headers = { 'content-type': 'application/json' };
@@ -60,7 +97,7 @@ async function three() {
 
 it('finds out which service URL is its own', async () => {
   const { b } = await three();
-  expect(b.node.cluster.peers.map(({ url }) => url)).toEqual(['http://a/eureka/', 'http://c/eureka/']);
+  expect(b.cluster.peers.map(({ url }) => url)).toEqual(['http://a/eureka/', 'http://c/eureka/']);
 });
 
 it('has each change at every peer by the time the client is answered, and never forwards one', async () => {
@@ -95,7 +132,7 @@ it('copies its peers at start, overrides and age too', async () => {
   await clock.advanceAsyncMs(40_000);
   const b = await start('b');
   expect(b.infoOf('x')?.overriddenStatus).toBe('OUT_OF_SERVICE');
-  expect(b.node.cluster.ageMs).toBe(a.node.cluster.ageMs);
+  expect(b.cluster.ageMs).toBe(a.cluster.ageMs);
 });
 
 it('refuses reads, if told to, until a peer could be copied', async () => {
@@ -147,6 +184,7 @@ it('makes a client wait a second at most for a peer that hangs, and not at all o
   const { a, hung, clock } = await three();
   hung.add('c');
   const first = a.post('x');
+  while (a.ids().length === 0) await nextTurn();
   await clock.advanceAsyncMs(1000);
   expect(await first).toBe(204);
   await clock.advanceAsyncMs(3000);
@@ -156,5 +194,5 @@ it('makes a client wait a second at most for a peer that hangs, and not at all o
 it('bounds what waits for an absent peer', async () => {
   const a = await network({ 'eureka.server.max-elements-in-peer-replication-pool': 3 }).start('a');
   for (const id of 'pqrstuv') await a.post(id);
-  expect(a.node.cluster.peers.map(({ backlog }) => backlog)).toEqual([3, 3]);
+  expect(a.cluster.peers.map(({ backlog }) => backlog)).toEqual([3, 3]);
 });

@@ -1,4 +1,4 @@
-import { type Live, maskUrl, messageOf } from '#libs/core';
+import { type Live, maskUrl, messageOf, within } from '#libs/core';
 import { idOf } from '#libs/discovery';
 import type { Lease } from '../leases/lease.js';
 import type { Action } from './batch.js';
@@ -31,6 +31,10 @@ export class Cluster {
     return this.members.filter(({ state }) => state.kind !== 'self');
   }
 
+  get uptimeMs(): number {
+    return this.context.clock.nowMs() - this.startedAtMs;
+  }
+
   /** For how long leases have been collected, here or by the peer that was copied. */
   get ageMs(): number {
     return this.context.clock.nowMs() - this.bornAtMs;
@@ -38,17 +42,13 @@ export class Cluster {
 
   /** False while an empty answer could mislead, if the settings ask for such a wait. */
   get readable(): boolean {
-    const { settings, clock } = this.context;
-    const waited = clock.nowMs() - this.startedAtMs >= settings.current.waitTimeInMsWhenSyncEmpty;
+    const waited = this.uptimeMs >= this.context.settings.current.waitTimeInMsWhenSyncEmpty;
     return waited || this.copy === 'done' || this.peers.length === 0;
   }
 
-  /** Copies the peers. Call it before listening, so that no client sees this registry empty while they are not. */
-  async sync(): Promise<void> {
+  /** Copies the peers first. Call it before listening, so that no client sees this registry empty while they are not. */
+  async start(): Promise<void> {
     await this.copyFrom(this.members);
-  }
-
-  start(): void {
     for (const peer of this.members) peer.start();
   }
 
@@ -64,13 +64,8 @@ export class Cluster {
   async share(action: Action, lease: Lease): Promise<void> {
     const { peers } = this;
     if (peers.length === 0) return;
-    await new Promise<void>((resolve) => {
-      const callOff = this.context.clock.after(CONFIRMATION_LIMIT_MS, resolve);
-      void Promise.all(peers.map((peer) => peer.tell(action, lease))).then(() => {
-        callOff();
-        resolve();
-      });
-    });
+    const confirmed = Promise.all(peers.map((peer) => peer.tell(action, lease)));
+    await within(this.context.clock, CONFIRMATION_LIMIT_MS, confirmed, () => []);
   }
 
   private peerAt(url: string): Peer {
@@ -82,7 +77,7 @@ export class Cluster {
     const before = this.members;
     this.members = this.urls.current.map((url) => before.find((peer) => peer.url === url) ?? this.peerAt(url));
     for (const peer of before) if (!this.members.includes(peer)) void peer.stop();
-    this.start();
+    for (const peer of this.members) peer.start();
   }
 
   private async copyFrom(peers: readonly Peer[]): Promise<void> {

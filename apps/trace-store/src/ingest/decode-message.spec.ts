@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { Refusal } from '../span.js';
+import { HttpError } from '#libs/nest';
 import { decodeMessage, MAX_MESSAGE_BYTES } from './decode-message.js';
 
 const PROTOBUF = { 'content-type': 'application/x-protobuf' };
@@ -118,7 +118,7 @@ it('answers any bytes with spans or a refusal', async () => {
   await fc.assert(
     fc.asyncProperty(bodies, headers, async (body, given) => {
       const outcome = await decodeMessage(body as Buffer, given).catch((error) => error);
-      expect(Array.isArray(outcome) || outcome instanceof Refusal).toBe(true);
+      expect(Array.isArray(outcome) || outcome instanceof HttpError).toBe(true);
     }),
     { numRuns: 300 },
   );

@@ -2,25 +2,26 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { JsonTooLarge, messageOf, parseJson } from '#libs/core';
-import { quote, Refusal, type Span } from '../span.js';
+import { HttpError } from '#libs/nest';
+import { quote, type Span } from '../span.js';
 import { readSpans, tooMuch } from './read-spans.js';
 
 /** Both as sent and once unzipped. Reporters send at most 5 MB at a time. */
 export const MAX_MESSAGE_BYTES = 10 * 1024 * 1024;
 
-export const tooLarge = (): Refusal =>
-  new Refusal(`A message may hold ${MAX_MESSAGE_BYTES} bytes at most. Send smaller batches.`, 413);
+export const tooLarge = (): HttpError =>
+  new HttpError(413, `A message may hold ${MAX_MESSAGE_BYTES} bytes at most. Send smaller batches.`);
 
 async function unzip(body: Buffer, encoding: string = 'identity'): Promise<Buffer> {
   if (encoding.toLowerCase() === 'identity') return body;
   if (encoding.toLowerCase() !== 'gzip') {
-    throw new Refusal(`Content-Encoding is ${quote(encoding)}, but must be gzip or absent.`, 415);
+    throw new HttpError(415, `Content-Encoding is ${quote(encoding)}, but must be gzip or absent.`);
   }
   try {
     return await promisify(gunzip)(body, { maxOutputLength: MAX_MESSAGE_BYTES });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge();
-    throw new Refusal(`The body is not gzip: ${messageOf(error)}.`);
+    throw new HttpError(400, `The body is not gzip: ${messageOf(error)}.`);
   }
 }
 
@@ -36,9 +37,9 @@ export async function decodeMessage(sent: Buffer, headers: IncomingHttpHeaders):
   try {
     message = decode(body);
   } catch (error) {
-    if (error instanceof Refusal) throw error;
+    if (error instanceof HttpError) throw error;
     if (error instanceof JsonTooLarge) throw tooMuch(error.message);
-    throw new Refusal(`The body is not ${isProtobuf ? 'a protobuf ListOfSpans' : 'JSON'}: ${messageOf(error)}.`);
+    throw new HttpError(400, `The body is not ${isProtobuf ? 'a protobuf ListOfSpans' : 'JSON'}: ${messageOf(error)}.`);
   }
   return readSpans(message);
 }

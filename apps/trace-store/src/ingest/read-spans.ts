@@ -1,6 +1,7 @@
 import { isIPv4, isIPv6 } from 'node:net';
 import { z } from 'zod';
-import { type Endpoint, KINDS, padTraceId, quote, Refusal, type Span, TRACE_ID, TRACE_ID_RULE } from '../span.js';
+import { HttpError } from '#libs/nest';
+import { type Endpoint, KINDS, padTraceId, quote, type Span, TRACE_ID, TRACE_ID_RULE } from '../span.js';
 
 const MAX_SPANS = 50_000;
 /** Of tags and of annotations in one span. The schema would keep an explanation for each one that is wrong. */
@@ -82,7 +83,7 @@ function normalSpan(given: z.infer<typeof spanSchema>): Span {
   };
 }
 
-export const tooMuch = (problem: string): Refusal => new Refusal(`The message is too large: ${problem}.`, 413);
+export const tooMuch = (problem: string): HttpError => new HttpError(413, `The message is too large: ${problem}.`);
 
 export function checkSpanCount(count: number): void {
   if (count > MAX_SPANS) throw tooMuch(`it holds more than the limit of ${MAX_SPANS} spans`);
@@ -99,7 +100,7 @@ function checkEntries(given: unknown, index: number): void {
 
 /** Checks a decoded message and brings its spans into normal form. One bad span refuses the whole message. */
 export function readSpans(message: unknown): Span[] {
-  if (!Array.isArray(message)) throw new Refusal(`The body must be a list of spans, but is ${quote(message)}.`);
+  if (!Array.isArray(message)) throw new HttpError(400, `The body must be a list of spans, but is ${quote(message)}.`);
   checkSpanCount(message.length);
   return message.map((given, index) => {
     checkEntries(given, index);
@@ -107,6 +108,6 @@ export function readSpans(message: unknown): Span[] {
     if (data) return normalSpan(data);
     const [issue] = error.issues;
     const place = [`spans[${index}]`, ...(issue?.path ?? [])].join('.');
-    throw new Refusal(`${place} is ${quote(issue?.input)}, but ${issue?.message}.`);
+    throw new HttpError(400, `${place} is ${quote(issue?.input)}, but ${issue?.message}.`);
   });
 }

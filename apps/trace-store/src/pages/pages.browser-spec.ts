@@ -44,10 +44,10 @@ it('lists recent traces, filters them, and leads to one', async () => {
 
 it('draws each span to scale under its parent', async () => {
   await page.goto(`${app.url}/zipkin/traces/a`);
-  const [whole, part] = await Promise.all((await page.locator('.track i').all()).map((bar) => bar.boundingBox()));
+  const [whole, part] = await Promise.all((await page.locator('.bar').all()).map((bar) => bar.boundingBox()));
   expect((part!.x - whole!.x) / whole!.width).toBeCloseTo(0.5, 2);
   expect(part!.width / whole!.width).toBeCloseTo(0.25, 2);
-  expect(await page.locator('summary .duration').allTextContents()).toEqual(['10 ms', '2.5 ms']);
+  expect(await page.locator('summary .took').allTextContents()).toEqual(['10 ms', '2.5 ms']);
 });
 
 it('opens a span by keyboard, says that it failed, and shows its text as text', async () => {

@@ -1,9 +1,10 @@
 import { Controller, Get, Param, Query, Redirect, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { Platform } from '#libs/service';
+import { Clock } from '#libs/core';
+import { HttpError } from '#libs/nest';
 import { optional, parseTraceId, parseTraceQuery, type RawQuery } from '../query/parameters.js';
 import { search } from '../query/search.js';
-import { Refusal, serviceOf } from '../span.js';
+import { serviceOf } from '../span.js';
 import { SpanStore } from '../span-store.js';
 import type { PageName } from './render.js';
 import { Views } from './views.js';
@@ -26,7 +27,7 @@ const HEADERS = {
 export class PagesController {
   constructor(
     private readonly store: SpanStore,
-    private readonly platform: Platform,
+    private readonly clock: Clock,
   ) {}
 
   @Get()
@@ -36,7 +37,7 @@ export class PagesController {
   @Get('zipkin')
   list(@Query() query: RawQuery, @Res() reply: FastifyReply): Promise<void> {
     return this.send(reply, () => {
-      const wanted = parseTraceQuery(query, this.platform.clock.epochMs());
+      const wanted = parseTraceQuery(query, this.clock.epochMs());
       const services = this.store.distinct(serviceOf);
       const view = {
         traces: new Views(services).list(search(this.store.traces(), { ...wanted, limit: LISTED_TRACES })),
@@ -59,7 +60,7 @@ export class PagesController {
         const text = `Trace ${traceId} is not here. Spans take a moment to arrive, and the oldest traces are dropped.`;
         return [404, 'notice', { title: reload ? 'Waiting for this trace' : 'No such trace', text, reload }];
       }
-      const settledUs = (this.platform.clock.epochMs() - SETTLING_MS) * 1000;
+      const settledUs = (this.clock.epochMs() - SETTLING_MS) * 1000;
       const isYoung = spans.some(({ timestamp = 0, duration = 0 }) => timestamp + duration > settledUs);
       const view = new Views(this.store.distinct(serviceOf)).waterfall(spans);
       return [200, 'trace', { ...view, reload: isYoung ? reload : undefined }];
@@ -72,8 +73,8 @@ export class PagesController {
     try {
       page = choose();
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      page = [error.status, 'notice', { title: 'That address is not right', text: error.message }];
+      if (!(error instanceof HttpError)) throw error;
+      page = [error.getStatus(), 'notice', { title: 'That address is not right', text: error.message }];
     }
     const [status, name, view] = page;
     await reply.code(status).headers(HEADERS).send(render(name, view));

@@ -1,4 +1,5 @@
 import Handlebars from 'handlebars';
+import { stylesheetOf } from '#libs/diagrams';
 import { pageFile, pageStyles } from '#libs/pages';
 
 const read = (name: string): string => pageFile(name, import.meta.url);
@@ -8,7 +9,7 @@ handlebars.registerPartial({ layout: read('layout.hbs'), services: read('service
 
 const compile = (name: string): Handlebars.TemplateDelegate => handlebars.compile(read(name), { preventIndent: true });
 const templates = { list: compile('list.hbs'), trace: compile('trace.hbs'), notice: compile('notice.hbs') };
-const style = pageStyles('style.css', import.meta.url);
+const style = pageStyles('style.css', import.meta.url, stylesheetOf('waterfall'));
 
 export type PageName = keyof typeof templates;
 

@@ -1,9 +1,9 @@
+import { drawWaterfall, html } from '#libs/diagrams';
 import { walkTrace } from '#libs/tracing';
 import { startOf } from '../query/search.js';
 import { type Endpoint, hasFailed, remoteServiceOf, serviceOf, type Span } from '../span.js';
 
 const MOST_ROWS = 2000;
-const DEEPEST_INDENT = 12;
 const COLOURS = 8;
 const UNKNOWN = 'unknown';
 
@@ -29,44 +29,34 @@ function extentOf(spans: readonly Span[]): { fromUs: number; lengthUs: number } 
   return untilUs === 0 ? { fromUs: 0, lengthUs: 0 } : { fromUs, lengthUs: untilUs - fromUs };
 }
 
-const percent = (part: number, whole: number): string => ((100 * part) / Math.max(1, whole)).toFixed(2);
-
 /** Gives each service a colour by its place among those in the store, so it has the same one on every page. */
 export class Views {
   constructor(private readonly services: readonly string[]) {}
 
   list(traces: readonly (readonly Span[])[]): object[] {
-    const longestUs = Math.max(0, ...traces.map((trace) => extentOf(trace).lengthUs));
+    const longestUs = Math.max(1, ...traces.map((trace) => extentOf(trace).lengthUs));
     return traces.map((trace) => ({
       ...this.summary(walkTrace(trace).map(({ span }) => span)),
-      width: percent(extentOf(trace).lengthUs, longestUs),
+      width: ((100 * extentOf(trace).lengthUs) / longestUs).toFixed(2),
     }));
   }
 
   waterfall(trace: readonly Span[]): object {
     const nodes = walkTrace(trace);
-    const { fromUs, lengthUs } = extentOf(trace);
-    const rows = nodes.slice(0, MOST_ROWS).map(({ span, depth }) => {
-      const startUs = (span.timestamp ?? fromUs) - fromUs;
-      return {
-        service: serviceOf(span) ?? UNKNOWN,
-        port: span.localEndpoint?.port,
-        name: span.name ?? UNKNOWN,
-        kind: span.kind?.toLowerCase(),
-        peer: span.kind === 'CLIENT' || span.kind === 'PRODUCER' ? remoteServiceOf(span) : undefined,
-        colour: this.colourOf(serviceOf(span)),
-        indent: Math.min(depth, DEEPEST_INDENT),
-        left: percent(startUs, lengthUs),
-        width: percent(span.duration ?? 0, lengthUs),
-        duration: span.duration === undefined ? 'open' : formatMicros(span.duration),
-        failed: hasFailed(span),
-        facts: factsOf(span, fromUs),
-      };
-    });
+    const { fromUs } = extentOf(trace);
+    const rows = nodes.slice(0, MOST_ROWS).map(({ span, depth }) => ({
+      label: labelOf(span),
+      depth,
+      startMs: ((span.timestamp ?? fromUs) - fromUs) / 1000,
+      durationMs: span.duration && span.duration / 1000,
+      series: this.colourOf(serviceOf(span)),
+      hasFailed: hasFailed(span),
+      facts: factsOf(span, fromUs),
+    }));
+    const timeText = (ms: number): string => formatMicros(ms * 1000);
     return {
       ...this.summary(nodes.map(({ span }) => span)),
-      ticks: [0, 1, 2, 3].map((quarter) => formatMicros((lengthUs * quarter) / 4)),
-      rows,
+      waterfall: drawWaterfall(html, { rows, timeText, headings: ['Service and span', 'Took'] }),
       leftOut: nodes.length - rows.length,
     };
   }
@@ -91,17 +81,27 @@ export class Views {
   }
 }
 
-function factsOf(span: Span, fromUs: number): { key: string; value: string }[] {
+function labelOf(span: Span): ReturnType<typeof html>[] {
+  const { name = UNKNOWN, kind, localEndpoint: { port } = {} } = span;
+  const peer = kind === 'CLIENT' || kind === 'PRODUCER' ? remoteServiceOf(span) : undefined;
+  const failure = hasFailed(span) && [html('span', { class: 'failure' }, '✕ failed'), ' '];
+  return [
+    html('span', {}, failure, name, peer && ` → ${peer}`),
+    html('small', {}, serviceOf(span) ?? UNKNOWN, !!port && `:${port}`, kind && ` · ${kind.toLowerCase()}`),
+  ];
+}
+
+function factsOf(span: Span, fromUs: number): (readonly [string, string])[] {
   const at = (micros: number): string => `${micros < fromUs ? '-' : '+'}${formatMicros(Math.abs(micros - fromUs))}`;
-  const own: [string, string | undefined][] = [
+  const own: [string, string][] = [
     ['Span id', span.id],
-    ['Start', span.timestamp === undefined ? undefined : at(span.timestamp)],
+    ['Start', span.timestamp === undefined ? '' : at(span.timestamp)],
     ['Instance', addressOf(span.localEndpoint)],
     ['Peer', `${remoteServiceOf(span) ?? ''} ${addressOf(span.remoteEndpoint)}`.trim()],
   ];
   return [
-    ...own.flatMap(([key, value]) => (value ? [{ key, value }] : [])),
-    ...Object.entries(span.tags ?? {}).map(([key, value]) => ({ key, value })),
-    ...(span.annotations ?? []).map(({ timestamp, value }) => ({ key: at(timestamp), value })),
+    ...own.filter(([, value]) => value !== ''),
+    ...Object.entries(span.tags ?? {}),
+    ...(span.annotations ?? []).map(({ timestamp, value }) => [at(timestamp), value] as const),
   ];
 }

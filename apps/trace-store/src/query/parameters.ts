@@ -1,4 +1,5 @@
-import { padTraceId, quote, Refusal, TRACE_ID, TRACE_ID_RULE } from '../span.js';
+import { HttpError } from '#libs/nest';
+import { padTraceId, quote, TRACE_ID, TRACE_ID_RULE } from '../span.js';
 import type { Term, TimeRange, TraceQuery } from './search.js';
 
 export type RawQuery = Readonly<Record<string, string | string[] | undefined>>;
@@ -14,7 +15,7 @@ export function optional(query: RawQuery, name: string): string | undefined {
 
 export function required(query: RawQuery, name: string): string {
   const value = optional(query, name);
-  if (value === undefined) throw new Refusal(`The parameter ${name} is required.`);
+  if (value === undefined) throw new HttpError(400, `The parameter ${name} is required.`);
   return value;
 }
 
@@ -22,19 +23,19 @@ function positive(query: RawQuery, name: string): number | undefined {
   const text = optional(query, name);
   if (text === undefined) return undefined;
   if (/^\d{1,19}$/.test(text) && Number(text) > 0) return Number(text);
-  throw new Refusal(`${name} is ${quote(text)}, but must be a whole number above 0.`);
+  throw new HttpError(400, `${name} is ${quote(text)}, but must be a whole number above 0.`);
 }
 
 export function parseTraceId(text: string): string {
   const id = text.trim();
-  if (!TRACE_ID.test(id)) throw new Refusal(`The trace id is ${quote(text)}, but ${TRACE_ID_RULE}.`);
+  if (!TRACE_ID.test(id)) throw new HttpError(400, `The trace id is ${quote(text)}, but ${TRACE_ID_RULE}.`);
   return padTraceId(id);
 }
 
 export function parseTraceIds(query: RawQuery): string[] {
   const ids = required(query, 'traceIds').split(',').map(parseTraceId);
-  if (ids.length < 2) throw new Refusal('traceIds needs two or more ids. For one, use /api/v2/trace/{traceId}.');
-  if (new Set(ids).size < ids.length) throw new Refusal('traceIds names a trace twice.');
+  if (ids.length < 2) throw new HttpError(400, 'traceIds needs two or more ids. For one, use /api/v2/trace/{traceId}.');
+  if (new Set(ids).size < ids.length) throw new HttpError(400, 'traceIds names a trace twice.');
   return ids;
 }
 
@@ -59,9 +60,9 @@ const nameIn = (query: RawQuery, parameter: string): string | undefined => optio
 export function parseTraceQuery(query: RawQuery, nowMs: number): TraceQuery {
   const [minDurationUs, maxDurationUs] = [positive(query, 'minDuration'), positive(query, 'maxDuration')];
   if (maxDurationUs !== undefined) {
-    if (minDurationUs === undefined) throw new Refusal('maxDuration needs minDuration.');
+    if (minDurationUs === undefined) throw new HttpError(400, 'maxDuration needs minDuration.');
     if (maxDurationUs < minDurationUs) {
-      throw new Refusal(`maxDuration is ${maxDurationUs}, but must be at least minDuration, ${minDurationUs}.`);
+      throw new HttpError(400, `maxDuration is ${maxDurationUs}, but must be at least minDuration, ${minDurationUs}.`);
     }
   }
   const spanName = nameIn(query, 'spanName');

@@ -1,7 +1,8 @@
-import { Controller, Get, Param, Query, UseFilters } from '@nestjs/common';
-import { Platform } from '#libs/service';
-import { RefusalFilter } from '../refusal.filter.js';
-import { Refusal, remoteServiceOf, serviceOf, type Span } from '../span.js';
+import { Controller, Get, Param, Query } from '@nestjs/common';
+import { Settings } from '#libs/config';
+import { Clock } from '#libs/core';
+import { HttpError } from '#libs/nest';
+import { remoteServiceOf, serviceOf, type Span } from '../span.js';
 import { SpanStore, withoutRepeats } from '../span-store.js';
 import { storeSettings } from '../store-settings.js';
 import { type DependencyLink, linkDependencies } from './dependencies.js';
@@ -9,15 +10,15 @@ import { parseTimeRange, parseTraceId, parseTraceIds, parseTraceQuery, type RawQ
 import { isWithin, search, tagOf } from './search.js';
 
 @Controller('api/v2')
-@UseFilters(RefusalFilter)
 export class QueryController {
   private readonly keys: readonly string[];
 
   constructor(
     private readonly store: SpanStore,
-    private readonly platform: Platform,
+    private readonly clock: Clock,
+    settings: Settings,
   ) {
-    this.keys = platform.settings.bind(storeSettings).autocompleteKeys;
+    this.keys = settings.bind(storeSettings).autocompleteKeys;
   }
 
   @Get('services')
@@ -37,14 +38,14 @@ export class QueryController {
 
   @Get('traces')
   traces(@Query() query: RawQuery): Span[][] {
-    return search(this.store.traces(), parseTraceQuery(query, this.platform.clock.epochMs())).map(withoutRepeats);
+    return search(this.store.traces(), parseTraceQuery(query, this.clock.epochMs())).map(withoutRepeats);
   }
 
   @Get('trace/:traceId')
   trace(@Param('traceId') given: string): Span[] {
     const traceId = parseTraceId(given);
     const spans = this.store.trace(traceId);
-    if (!spans) throw new Refusal(`Trace ${traceId} was not found.`, 404);
+    if (!spans) throw new HttpError(404, `Trace ${traceId} was not found.`);
     return withoutRepeats(spans);
   }
 

@@ -10,7 +10,7 @@ export const preDecorationFilter: GatewayFilter = {
     const target = (context.target ??= match?.route.target);
     if (target === undefined || target.kind === 'forward') return;
 
-    const { addProxyHeaders, addHostHeader } = context.surroundings.table.settings;
+    const { addProxyHeaders, addHostHeader } = context.settings;
     if (addHostHeader) requestHeaders['host'] ??= clientHost(headers);
     if (!addProxyHeaders) return;
     const prefix = publicPrefix(headers, served.contextPath, match?.prefix ?? '');

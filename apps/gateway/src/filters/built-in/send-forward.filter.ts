@@ -1,5 +1,5 @@
-import type { RequestHandler } from '#libs/service';
-import { withAddedHeaders } from '../../proxy/send-reply.js';
+import type { RequestHandler } from '#libs/nest';
+import { withAddedHeaders } from '../../proxy/reply-headers.js';
 import type { GatewayFilter } from '../context.js';
 import { placed } from '../order.js';
 

@@ -1,10 +1,8 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { defineSettings } from '#libs/config';
-import type { ServiceInstance } from '#libs/discovery';
-import type { Platform } from '#libs/service';
+import { defineSettings, type SettingsView } from '#libs/config';
+import type { Discovery, ServiceInstance } from '#libs/discovery';
 import type { Context, GatewayFilter } from '../context.js';
-import type { FilterSource } from '../filter-set.js';
 import { headerName } from '../header-settings.js';
 import { placed } from '../order.js';
 import { percentWheel } from './percent-wheel.js';
@@ -50,15 +48,13 @@ function chooserOf({ metadata: entry, weights, header, stickyHeader }: z.infer<t
 }
 
 /** Splits a service's requests between its instances by their metadata in the registry. */
-export function canaryFilters({ settings, discovery }: Pick<Platform, 'settings' | 'discovery'>): FilterSource {
-  return settings.derive((view): GatewayFilter[] => {
-    const rules = Object.entries(view.bind(canarySettings).canary);
-    const choosers = new Map(rules.map(([service, rule]) => [service.toLowerCase(), chooserOf(rule)]));
-    const run = (context: Context): void => {
-      if (context.target?.kind !== 'service' || context.response) return;
-      const service = context.target.serviceId.toLowerCase();
-      context.accepts ??= choosers.get(service)?.(context.headers, discovery.instances(service));
-    };
-    return rules.length > 0 ? [{ ...placed('pre', 'CanaryFilter'), run }] : [];
-  });
+export function canaryFilters(view: SettingsView, discovery: Discovery): GatewayFilter[] {
+  const rules = Object.entries(view.bind(canarySettings).canary);
+  const choosers = new Map(rules.map(([service, rule]) => [service.toLowerCase(), chooserOf(rule)]));
+  const run = (context: Context): void => {
+    if (context.target?.kind !== 'service' || context.response) return;
+    const service = context.target.serviceId.toLowerCase();
+    context.accepts ??= choosers.get(service)?.(context.headers, discovery.instances(service));
+  };
+  return rules.length > 0 ? [{ ...placed('pre', 'CanaryFilter'), run }] : [];
 }

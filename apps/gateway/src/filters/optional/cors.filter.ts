@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import { defineSettings, duration } from '#libs/config';
+import { defineSettings, duration, type SettingsView } from '#libs/config';
 import { AntPattern } from '#libs/core';
-import type { Platform } from '#libs/service';
 import type { Context, GatewayFilter } from '../context.js';
-import type { FilterSource } from '../filter-set.js';
 import { headerName } from '../header-settings.js';
 import { placed } from '../order.js';
 
@@ -49,36 +47,26 @@ function answerPreflight(context: Context, method: string, rules: CorsRules): vo
   context.respond({ status: 204, headers });
 }
 
-function corsFilter(rules: CorsRules): GatewayFilter {
+/** Answers browsers' preflights at the gateway, and marks replies, errors included, as readable by the allowed sites. */
+export function corsFilters(view: SettingsView): GatewayFilter[] {
+  const rules = view.bind(corsSettings);
   const patterns = rules.allowedOrigins.map((origin) => new AntPattern(origin.replace(/\/$/, '')));
   const isAllowed = (origin: string): boolean =>
     rules.allowedOrigins.includes('*') || patterns.some((pattern) => pattern.matches(origin));
-  return {
-    ...placed('pre', 'CorsFilter'),
-    run(context) {
-      const { headers, responseHeaders } = context;
-      const { origin, host, 'access-control-request-method': askedMethod } = headers;
-      responseHeaders['vary'] = 'Origin';
-      if (origin === undefined || URL.parse(origin)?.host === host || headers['sec-fetch-site'] === 'same-origin')
-        return;
-      if (!isAllowed(origin)) context.fail(403, `Pages from ${origin} may not call this gateway`);
+  function run(context: Context): void {
+    const { headers, responseHeaders } = context;
+    const { origin, host, 'access-control-request-method': askedMethod } = headers;
+    responseHeaders['vary'] = 'Origin';
+    if (origin === undefined || URL.parse(origin)?.host === host || headers['sec-fetch-site'] === 'same-origin') return;
+    if (!isAllowed(origin)) context.fail(403, `Pages from ${origin} may not call this gateway`);
 
-      responseHeaders['access-control-allow-origin'] = origin;
-      responseHeaders['access-control-allow-credentials'] = String(rules.allowCredentials);
-      if (context.method === 'OPTIONS' && askedMethod !== undefined)
-        return answerPreflight(context, askedMethod, rules);
-      if (!allows(rules.allowedMethods, context.method))
-        context.fail(403, `Cross-origin requests may not use ${context.method}`);
-      if (rules.exposedHeaders.length > 0)
-        responseHeaders['access-control-expose-headers'] = rules.exposedHeaders.join(', ');
-    },
-  };
-}
-
-/** Answers browsers' preflights at the gateway, and marks replies, errors included, as readable by the allowed sites. */
-export function corsFilters({ settings }: Pick<Platform, 'settings'>): FilterSource {
-  return settings.derive((view) => {
-    const rules = view.bind(corsSettings);
-    return rules.allowedOrigins.length > 0 ? [corsFilter(rules)] : [];
-  });
+    responseHeaders['access-control-allow-origin'] = origin;
+    responseHeaders['access-control-allow-credentials'] = String(rules.allowCredentials);
+    if (context.method === 'OPTIONS' && askedMethod !== undefined) return answerPreflight(context, askedMethod, rules);
+    if (!allows(rules.allowedMethods, context.method))
+      context.fail(403, `Cross-origin requests may not use ${context.method}`);
+    if (rules.exposedHeaders.length > 0)
+      responseHeaders['access-control-expose-headers'] = rules.exposedHeaders.join(', ');
+  }
+  return patterns.length > 0 ? [{ ...placed('pre', 'CorsFilter'), run }] : [];
 }

@@ -1,9 +1,8 @@
+import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { defineSettings, duration } from '#libs/config';
-import type { Platform } from '#libs/service';
-import { GatewayError } from '../../gateway-error.js';
-import type { GatewayFilter } from '../context.js';
-import type { FilterSource } from '../filter-set.js';
+import { defineSettings, duration, type SettingsView } from '#libs/config';
+import { HttpError, Meters } from '#libs/nest';
+import type { Context, GatewayFilter } from '../context.js';
 import { placed } from '../order.js';
 import { scopeKeys, scopeOf } from './scope.js';
 
@@ -17,62 +16,53 @@ const sheddingSettings = defineSettings(
   }),
 );
 
-/** The requests under way. It outlives a refresh, as they do. */
-class Load {
-  total = 0;
-  shed = 0;
+/** Refuses at once what would only wait, so that the requests already under way still finish in time. */
+@Injectable()
+export class LoadShedding {
+  // The counts outlive a refresh, as the requests do.
+  private underWay = 0;
+  private shed = 0;
   private readonly byRoute = new Map<string, number>();
 
-  of(routeId: string): number {
-    return this.byRoute.get(routeId) ?? 0;
+  constructor(meters: Meters) {
+    meters.add({
+      name: 'zuul.load.shedding.active',
+      description: 'Requests under way that count towards load shedding',
+      kind: 'gauge',
+      read: () => [{ value: this.underWay }],
+    });
+    meters.add({
+      name: 'zuul.load.shedding.refused',
+      description: 'Requests that were shed',
+      kind: 'counter',
+      read: () => [{ value: this.shed }],
+    });
   }
 
-  add(routeId: string, change: 1 | -1): void {
-    this.total += change;
-    const count = this.of(routeId) + change;
+  filters(view: SettingsView): GatewayFilter[] {
+    const rules = view.bind(sheddingSettings);
+    const { maxConcurrentRequests = Infinity } = rules;
+    const perRoute = new Map(Object.entries(rules.perRoute));
+    if (maxConcurrentRequests === Infinity && perRoute.size === 0) return [];
+    const covers = scopeOf(rules);
+    const run = (context: Context): void => {
+      const routeId = context.route?.id ?? '';
+      const isRouteFull = (this.byRoute.get(routeId) ?? 0) >= (perRoute.get(routeId) ?? Infinity);
+      if (this.underWay >= maxConcurrentRequests || isRouteFull) {
+        this.shed++;
+        context.responseHeaders['Retry-After'] = String(Math.max(0, Math.ceil(rules.retryAfter / 1000)));
+        throw new HttpError(503, 'The gateway has too many requests under way', { cause: 'LOAD_SHED' });
+      }
+      this.count(routeId, 1);
+      context.onClose(() => this.count(routeId, -1));
+    };
+    return [{ ...placed('pre', 'LoadSheddingFilter'), shouldFilter: (each) => !each.response && covers(each), run }];
+  }
+
+  private count(routeId: string, change: 1 | -1): void {
+    this.underWay += change;
+    const count = (this.byRoute.get(routeId) ?? 0) + change;
     if (count > 0) this.byRoute.set(routeId, count);
     else this.byRoute.delete(routeId);
   }
-}
-
-function loadSheddingFilter(rules: z.infer<typeof sheddingSettings.schema>, load: Load): GatewayFilter {
-  const { maxConcurrentRequests = Infinity } = rules;
-  const perRoute = new Map(Object.entries(rules.perRoute));
-  const covers = scopeOf(rules);
-  return {
-    ...placed('pre', 'LoadSheddingFilter'),
-    shouldFilter: (context) => !context.response && covers(context),
-    run(context) {
-      const routeId = context.route?.id ?? '';
-      if (load.total >= maxConcurrentRequests || load.of(routeId) >= (perRoute.get(routeId) ?? Infinity)) {
-        load.shed++;
-        context.responseHeaders['Retry-After'] = String(Math.max(0, Math.ceil(rules.retryAfter / 1000)));
-        throw new GatewayError(503, 'The gateway has too many requests under way', { cause: 'LOAD_SHED' });
-      }
-      load.add(routeId, 1);
-      context.onClose(() => load.add(routeId, -1));
-    },
-  };
-}
-
-/** Refuses at once what would only wait, so that the requests already under way still finish in time. */
-export function loadSheddingFilters(platform: Pick<Platform, 'settings' | 'addMeter'>): FilterSource {
-  const load = new Load();
-  platform.addMeter({
-    name: 'zuul.load.shedding.active',
-    description: 'Requests under way that count towards load shedding',
-    kind: 'gauge',
-    read: () => [{ value: load.total }],
-  });
-  platform.addMeter({
-    name: 'zuul.load.shedding.refused',
-    description: 'Requests that were shed',
-    kind: 'counter',
-    read: () => [{ value: load.shed }],
-  });
-  return platform.settings.derive((view) => {
-    const rules = view.bind(sheddingSettings);
-    const isOn = rules.maxConcurrentRequests !== undefined || Object.keys(rules.perRoute).length > 0;
-    return isOn ? [loadSheddingFilter(rules, load)] : [];
-  });
 }

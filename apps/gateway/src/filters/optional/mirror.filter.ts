@@ -1,15 +1,15 @@
 import { Readable, Writable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { defineSettings, duration } from '#libs/config';
+import { defineSettings, duration, type SettingsView } from '#libs/config';
 import { messageOf } from '#libs/core';
 import type { HttpRequest, HttpResponse } from '#libs/pool';
-import type { Platform } from '#libs/service';
+import { Meters } from '#libs/nest';
 import { type RemoteTarget, SideCalls } from '../../proxy/side-calls.js';
-import { upstreamRequest } from '../../proxy/upstream-request.js';
+import { upstreamRequest } from '../../proxy/upstream.js';
 import { targetOf } from '../../routing/route.js';
 import type { Context, GatewayFilter } from '../context.js';
-import type { FilterSource } from '../filter-set.js';
 import { headerMap, headerName } from '../header-settings.js';
 import { placed } from '../order.js';
 import { percentWheel } from './percent-wheel.js';
@@ -50,7 +50,7 @@ class Tally {
 
 /** Listens in on the upload at the pace of the real call. Null if the body cannot be had whole within the limit. */
 function overhearBody(context: Context): Promise<Buffer | undefined | null> {
-  const { body, served, surroundings } = context;
+  const { body, served, settings } = context;
   if (!(body instanceof Readable)) return Promise.resolve(body);
   const { request } = served;
   if (request.readableDidRead) return Promise.resolve(null);
@@ -64,7 +64,7 @@ function overhearBody(context: Context): Promise<Buffer | undefined | null> {
     };
     function keep(chunk: Buffer): void {
       size += chunk.length;
-      if (size > surroundings.maxBufferedBytes) giveUp();
+      if (size > settings.maxBufferedBytes) giveUp();
       else chunks.push(chunk);
     }
     request.on('data', keep).once('end', () => resolve(Buffer.concat(chunks)));
@@ -125,25 +125,32 @@ function isProxied({ target, response, headers }: Context): boolean {
 }
 
 /** Sends copies of requests to a second place, and throws its replies away. */
-export function mirrorFilters(platform: Platform): FilterSource {
-  const calls = new SideCalls(platform);
-  const tallies = new Map<string, Tally>();
-  platform.addMeter({
-    name: 'zuul.mirror.requests',
-    description: 'Copies of requests, by what became of them',
-    kind: 'counter',
-    read: () =>
-      [...tallies].flatMap(([mirror, { outcomes }]) =>
-        Object.entries(outcomes).map(([outcome, value]) => ({ tags: { mirror, outcome }, value })),
-      ),
-  });
-  return platform.settings.derive((view): GatewayFilter[] => {
+@Injectable()
+export class Mirrors {
+  private readonly tallies = new Map<string, Tally>();
+
+  constructor(
+    private readonly calls: SideCalls,
+    meters: Meters,
+  ) {
+    meters.add({
+      name: 'zuul.mirror.requests',
+      description: 'Copies of requests, by what became of them',
+      kind: 'counter',
+      read: () =>
+        [...this.tallies].flatMap(([mirror, { outcomes }]) =>
+          Object.entries(outcomes).map(([outcome, value]) => ({ tags: { mirror, outcome }, value })),
+        ),
+    });
+  }
+
+  filters(view: SettingsView): GatewayFilter[] {
     const mirrors = Object.entries(view.bind(mirrorSettings).mirrors).map(([name, rules]) => {
-      const tally = tallies.get(name) ?? new Tally();
-      tallies.set(name, tally);
-      return mirrorOf(rules, tally, calls);
+      const tally = this.tallies.get(name) ?? new Tally();
+      this.tallies.set(name, tally);
+      return mirrorOf(rules, tally, this.calls);
     });
     const run = (context: Context): void => mirrors.forEach((copy) => copy(context));
     return mirrors.length > 0 ? [{ ...placed('route', 'MirrorFilter'), shouldFilter: isProxied, run }] : [];
-  });
+  }
 }

@@ -1,9 +1,8 @@
 import { z } from 'zod';
-import { defineSettings } from '#libs/config';
-import { isSecretKey, MASK } from '#libs/core';
-import type { Platform } from '#libs/service';
+import { defineSettings, type SettingsView } from '#libs/config';
+import { type Clock, isSecretKey, MASK } from '#libs/core';
+import type { Logs } from '#libs/nest';
 import type { Context, GatewayFilter } from '../context.js';
-import type { FilterSource } from '../filter-set.js';
 import { headerName } from '../header-settings.js';
 import { placed } from '../order.js';
 import { maskParameters } from './query-parameters.js';
@@ -52,7 +51,11 @@ function describeOutcome(
   return [response.headersSent ? response.statusCode : CLIENT_LEFT, `${Math.round(tookMs)}ms`, ...known].join(' ');
 }
 
-function logFilters(rules: LogRules, platform: Pick<Platform, 'clock' | 'logger'>): GatewayFilter[] {
+export function requestLogFilters(view: SettingsView, clock: Clock, logs: Logs): GatewayFilter[] {
+  const rules = view.bind(requestLogSettings);
+  if (!rules.enabled) return [];
+  const { parameter, header } = view.bind(accessTokenSettings);
+  const isSecret = (name: string): boolean => isSecretKey(name) || name === parameter || name === header;
   const covers = scopeOf(rules);
   const seen = new WeakSet<Context>();
   const filter: GatewayFilter = {
@@ -60,25 +63,15 @@ function logFilters(rules: LogRules, platform: Pick<Platform, 'clock' | 'logger'
     run(context) {
       seen.add(context);
       if (!covers(context)) return;
-      const [head, tail] = describeRequest(context, rules);
+      const [head, tail] = describeRequest(context, { ...rules, isSecret });
       const from = `from=${context.peerAddress}`;
-      const startMs = platform.clock.nowMs();
+      const startMs = clock.nowMs();
       context.onClose(() => {
-        const outcome = describeOutcome(context, platform.clock.nowMs() - startMs);
-        platform.logger('gateway.requests', context.served.span).info([head, outcome, from, ...tail].join(' '));
+        const outcome = describeOutcome(context, clock.nowMs() - startMs);
+        logs.logger('gateway.requests', context.served.span).info([head, outcome, from, ...tail].join(' '));
       });
     },
   };
   // A request with a malformed path goes straight to the error filters.
   return [filter, { ...filter, type: 'error', shouldFilter: (each) => each.error?.status === 400 && !seen.has(each) }];
-}
-
-export function requestLogFilters(platform: Pick<Platform, 'settings' | 'clock' | 'logger'>): FilterSource {
-  return platform.settings.derive((view) => {
-    const rules = view.bind(requestLogSettings);
-    if (!rules.enabled) return [];
-    const { parameter, header } = view.bind(accessTokenSettings);
-    const isSecret = (name: string): boolean => isSecretKey(name) || name === parameter || name === header;
-    return logFilters({ ...rules, isSecret }, platform);
-  });
 }

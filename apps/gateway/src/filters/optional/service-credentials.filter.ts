@@ -1,10 +1,8 @@
 import { z } from 'zod';
 import { defineSettings, type SettingsView } from '#libs/config';
 import { basicAuth, type HttpHeaders } from '#libs/core';
-import type { Platform } from '#libs/service';
 import type { Route, Target } from '../../routing/route.js';
-import type { GatewayFilter } from '../context.js';
-import type { FilterSource } from '../filter-set.js';
+import type { Context, GatewayFilter } from '../context.js';
 import { headerMap, headerName, headerValue } from '../header-settings.js';
 import { placed } from '../order.js';
 
@@ -70,24 +68,16 @@ export class ServiceCredentials {
 const asHeaderValue = (name: string): string =>
   name.replace(/[^!-$&-~]+/g, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'));
 
-function serviceCredentialsFilter(credentials: ServiceCredentials): GatewayFilter {
-  return {
-    ...placed('pre', 'ServiceCredentialsFilter'),
-    run(context) {
-      const { route, target, user } = context;
-      if (!target) return;
-      const { headers, userHeader } = credentials.for(route, target);
-      Object.assign(context.credentials, headers);
-      if (!userHeader) return;
-      context.dropRequestHeader(userHeader);
-      if (user) context.credentials[userHeader] = asHeaderValue(user.name);
-    },
-  };
-}
-
-export function serviceCredentialsFilters({ settings }: Pick<Platform, 'settings'>): FilterSource {
-  return settings.derive((view) => {
-    const credentials = new ServiceCredentials(view);
-    return credentials.isEmpty ? [] : [serviceCredentialsFilter(credentials)];
-  });
+export function serviceCredentialsFilters(view: SettingsView): GatewayFilter[] {
+  const credentials = new ServiceCredentials(view);
+  function run(context: Context): void {
+    const { route, target, user } = context;
+    if (!target) return;
+    const { headers, userHeader } = credentials.for(route, target);
+    Object.assign(context.credentials, headers);
+    if (!userHeader) return;
+    context.dropRequestHeader(userHeader);
+    if (user) context.credentials[userHeader] = asHeaderValue(user.name);
+  }
+  return credentials.isEmpty ? [] : [{ ...placed('pre', 'ServiceCredentialsFilter'), run }];
 }

@@ -1,12 +1,13 @@
-import type { Platform } from '#libs/service';
+import type { SettingsView } from '#libs/config';
+import type { Clock } from '#libs/core';
 import type { GatewayFilter } from '../context.js';
-import type { FilterSource } from '../filter-set.js';
 import { placed } from '../order.js';
-import type { SignInMethod } from './sign-in/method.js';
 import { SignIn } from './sign-in/sign-in.js';
 
-function signInFilter(signIn: SignIn, own: SignInMethod): GatewayFilter {
-  return {
+/** AccessTokenFilter and BasicAuthFilter. */
+export function signInFilters(view: SettingsView, clock: Clock): GatewayFilter[] {
+  const signIn = new SignIn(view, clock);
+  return signIn.configured.map((own) => ({
     ...placed('pre', own.filterName),
     // Browsers send no credentials with a preflight. One that has its answer already goes no further anyway.
     shouldFilter: ({ method, response }) => !(method === 'OPTIONS' && response),
@@ -15,13 +16,5 @@ function signInFilter(signIn: SignIn, own: SignInMethod): GatewayFilter {
       // The first filter that covers a request checks it for both.
       return methods[0] === own ? signIn.check(context, methods) : undefined;
     },
-  };
-}
-
-/** AccessTokenFilter and BasicAuthFilter. */
-export function signInFilters({ settings, clock }: Pick<Platform, 'settings' | 'clock'>): FilterSource {
-  return settings.derive((view) => {
-    const signIn = new SignIn(view, clock);
-    return signIn.configured.map((method) => signInFilter(signIn, method));
-  });
+  }));
 }

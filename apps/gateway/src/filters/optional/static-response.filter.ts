@@ -1,12 +1,10 @@
 import { readFileSync, statSync } from 'node:fs';
 import { z } from 'zod';
-import { defineSettings } from '#libs/config';
+import { defineSettings, parsedText, type SettingsView } from '#libs/config';
 import { AntPattern, messageOf } from '#libs/core';
 import { mediaTypeOfFile } from '#libs/pages';
-import type { Platform } from '#libs/service';
 import { guards, parsePath, type RequestPath } from '../../routing/request-path.js';
 import type { Context, GatewayFilter } from '../context.js';
-import type { FilterSource } from '../filter-set.js';
 import { headerMap, headerName, headerValue } from '../header-settings.js';
 import { placed } from '../order.js';
 import { pathPattern } from './scope.js';
@@ -14,15 +12,14 @@ import { pathPattern } from './scope.js';
 const LARGEST_FILE_BYTES = 2 ** 20;
 const TEXT = 'text/plain;charset=UTF-8';
 
-const file = z.string().transform((path, context) => {
+const file = parsedText((path) => {
   try {
     const stats = statSync(path);
     if (!stats.isFile()) throw new Error('it is not a file');
     if (stats.size > LARGEST_FILE_BYTES) throw new Error(`it is larger than the limit of ${LARGEST_FILE_BYTES} bytes`);
     return { bytes: readFileSync(path), type: mediaTypeOfFile(path) };
-  } catch (error) {
-    context.addIssue({ code: 'custom', message: `it cannot be served: ${messageOf(error)}` });
-    return z.NEVER;
+  } catch (cause) {
+    throw new Error(`it cannot be served: ${messageOf(cause)}`, { cause });
   }
 });
 
@@ -53,7 +50,8 @@ function fits(pattern: AntPattern, status: number, path: RequestPath): boolean {
   return status >= 400 ? guards(pattern, path) : pattern.matchesSegments(path.segments, path.endsWithSlash);
 }
 
-function staticResponseFilter(responses: readonly z.infer<typeof staticResponse>[]): GatewayFilter {
+export function staticResponseFilters(view: SettingsView): GatewayFilter[] {
+  const responses = Object.values(view.bind(staticSettings).staticResponses);
   const prepared = responses.map(({ path, methods, status, contentType, headers, body, file }) => ({
     pattern: new AntPattern(path),
     methods: methods.includes('GET') ? [...methods, 'HEAD'] : methods,
@@ -63,28 +61,18 @@ function staticResponseFilter(responses: readonly z.infer<typeof staticResponse>
       body: file?.bytes ?? Buffer.from(body ?? ''),
     },
   }));
-  return {
-    ...placed('pre', 'StaticResponseFilter'),
-    shouldFilter: ({ response }) => !response,
-    run(context: Context) {
-      const { method, target, targetPath, requestPath, surroundings } = context;
-      const forwarded =
-        target?.kind === 'forward' && parsePath(target.basePath + targetPath, surroundings.table.settings);
-      const found = prepared.find(
-        ({ pattern, methods, answer }) =>
-          (methods.length === 0 || methods.includes(method)) &&
-          (fits(pattern, answer.status, requestPath) || (forwarded && guards(pattern, forwarded))),
-      );
-      if (!found) return;
-      context.served.route ??= found.pattern.text;
-      context.respond(found.answer);
-    },
-  };
-}
-
-export function staticResponseFilters({ settings }: Pick<Platform, 'settings'>): FilterSource {
-  return settings.derive((view) => {
-    const responses = Object.values(view.bind(staticSettings).staticResponses);
-    return responses.length > 0 ? [staticResponseFilter(responses)] : [];
-  });
+  function run(context: Context): void {
+    if (context.response) return;
+    const { method, target, targetPath, requestPath, settings } = context;
+    const forwarded = target?.kind === 'forward' && parsePath(target.basePath + targetPath, settings);
+    const found = prepared.find(
+      ({ pattern, methods, answer }) =>
+        (methods.length === 0 || methods.includes(method)) &&
+        (fits(pattern, answer.status, requestPath) || (forwarded && guards(pattern, forwarded))),
+    );
+    if (!found) return;
+    context.served.route ??= found.pattern.text;
+    context.respond(found.answer);
+  }
+  return responses.length > 0 ? [{ ...placed('pre', 'StaticResponseFilter'), run }] : [];
 }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import { parsedText, relaxed } from '#libs/config';
 import type { Context } from '../../filters/context.js';
 import { headerName } from '../../filters/header-settings.js';
 import { anySpellingOf } from '../../filters/optional/scope.js';
@@ -70,8 +70,6 @@ interface MatchType {
   readonly matcher: string;
 }
 
-const squeezed = (name: string): string => name.trim().toLowerCase().replace(/[-_]/g, '');
-
 function faultOf({ name, matcher }: MatchType): string | undefined {
   if (matcher === '') return NEED_A_MATCHER.includes(name) ? `needs a matcher, as in ${name}=...` : undefined;
   if (name === 'origin' && !isRange(matcher) && !isHostName(matcher)) return `after "=" it ${RANGE_RULE}`;
@@ -80,14 +78,13 @@ function faultOf({ name, matcher }: MatchType): string | undefined {
 }
 
 /** `name` or `name=matcher`. */
-export const matchType = z.string().transform((text, context): MatchType => {
+export const matchType = parsedText((text): MatchType => {
   const [written = '', ...rest] = text.split('=');
-  const name = NAMES.find((known) => squeezed(known) === squeezed(written));
+  const name = NAMES.find((known) => relaxed(known) === relaxed(written.trim()));
   const type = name && { name, matcher: rest.join('=').trim() };
   const fault = type ? faultOf(type) : `must begin with one of ${NAMES.join(', ')}`;
   if (type && !fault) return type;
-  context.addIssue({ code: 'custom', message: fault });
-  return z.NEVER;
+  throw new Error(fault);
 });
 
 export const readerOf = ({ name, matcher }: MatchType): Reader => READERS[name](matcher);

@@ -1,7 +1,7 @@
 import type { Clock } from '#libs/core';
+import { HttpError } from '#libs/nest';
 import type { Context, GatewayFilter } from '../../filters/context.js';
 import { placed } from '../../filters/order.js';
-import { GatewayError } from '../../gateway-error.js';
 import { addressMatcher } from '../addresses.js';
 import { type Limiter, retryAfter } from '../limiter.js';
 import type { OriginOf } from '../origin.js';
@@ -10,14 +10,6 @@ import { addLimitHeaders, type Usage } from './limit-headers.js';
 import type { Policies, Policy } from './policies.js';
 import type { RatelimitSettings } from './ratelimit-settings.js';
 
-interface RateLimitParts {
-  readonly rules: RatelimitSettings;
-  readonly policies: Policies;
-  readonly originOf: OriginOf;
-  readonly limiter: Limiter<CounterStore>;
-  readonly clock: Clock;
-}
-
 /** How long the caller must wait, or undefined if the policy admits the request. */
 function waitOf({ limit = Infinity, quotaMs = Infinity }: Policy, { requests, time }: Usage): number | undefined {
   const forRequests = requests && requests.used > limit ? requests.resetMs : undefined;
@@ -25,7 +17,13 @@ function waitOf({ limit = Infinity, quotaMs = Infinity }: Policy, { requests, ti
 }
 
 /** RateLimitPreFilter counts and refuses. RateLimitPostFilter charges the time that a request took to its quotas. */
-export function rateLimitFilterPair({ rules, policies, originOf, limiter, clock }: RateLimitParts): GatewayFilter[] {
+export function rateLimitFilters(
+  rules: RatelimitSettings,
+  policies: Policies,
+  originOf: OriginOf,
+  limiter: Limiter<CounterStore>,
+  clock: Clock,
+): GatewayFilter[] {
   const mode = rules.responseHeaders ?? (rules.addResponseHeaders === false ? 'NONE' : 'VERBOSE');
   const isDenied = addressMatcher(rules.denyRequest.origins);
   const unsettled = new WeakMap<Context, () => Promise<unknown>>();
@@ -80,7 +78,7 @@ export function rateLimitFilterPair({ rules, policies, originOf, limiter, clock 
       context.responseHeaders['Retry-After'] = retryAfter(retryAfterMs);
       limiter.recordExceeded({ key, origin, limit, quotaMs, windowMs, retryAfterMs }, context);
       const message = `The rate limit is used up. Try again in ${retryAfter(retryAfterMs)} s`;
-      throw new GatewayError(429, message, { cause: 'RATE_LIMITED' });
+      throw new HttpError(429, message, { cause: 'RATE_LIMITED' });
     }
     limiter.recordAdmitted();
     const timed = applying.filter(({ policy }) => policy.quotaMs !== undefined);

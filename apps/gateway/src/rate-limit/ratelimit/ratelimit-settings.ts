@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineSettings, duration } from '#libs/config';
+import { defineSettings, duration, relaxed } from '#libs/config';
 import { ORDER } from '../../filters/order.js';
 import { isHostName, isRange, RANGE_RULE } from '../addresses.js';
 import { matchType } from './match-types.js';
@@ -58,7 +58,7 @@ export const ratelimitSettings = defineSettings(
       }),
     })
     .transform(({ repository, ...rules }, context) => {
-      const name = repository.trim().toLowerCase().replace(/[-_]/g, '') || 'inmemory';
+      const name = relaxed(repository.trim()) || 'inmemory';
       const store = Object.entries(REPOSITORIES).find(([known]) => known === name)?.[1];
       // A file that names a store it does not use is no reason to refuse the start.
       if (!store && rules.enabled)

@@ -1,12 +1,16 @@
-import type { Platform } from '#libs/service';
+import { Injectable } from '@nestjs/common';
+import { Settings, type SettingsView } from '#libs/config';
+import { Clock } from '#libs/core';
+import { AppIdentity } from '#libs/nest';
+import type { GatewayFilter } from '../../filters/context.js';
 import { isHostName } from '../addresses.js';
-import type { LimitFeature } from '../feature.js';
-import type { Hooks } from '../hooks.js';
-import { Limiter } from '../limiter.js';
+import type { Limiter } from '../limiter.js';
+import { Limiters } from '../limiters.js';
 import { originReader } from '../origin.js';
+import type { CounterStore } from '../stores/counter-store.js';
 import { LiveStore } from '../stores/live-store.js';
 import { Policies } from './policies.js';
-import { rateLimitFilterPair } from './rate-limit.filter.js';
+import { rateLimitFilters } from './rate-limit.filter.js';
 import { type RatelimitSettings, ratelimitSettings } from './ratelimit-settings.js';
 import { chooseStore, openStore } from './store-choice.js';
 
@@ -17,35 +21,38 @@ function hostNamesIn(rules: RatelimitSettings): string[] {
   return rules.enabled ? [...rules.denyRequest.origins, ...matchers].filter(isHostName) : [];
 }
 
-/** `zuul.ratelimit`. */
-export function ratelimit(platform: Platform, hooks: Hooks): LimitFeature {
-  const { settings, clock } = platform;
-  const log = platform.logger('gateway.ratelimit');
-  const store = new LiveStore(settings.derive(chooseStore), (choice) => openStore(choice, platform));
-  const limiter = new Limiter({ name: 'zuul.ratelimit', store, hooks, clock, log });
-  platform.onShutdown(() => store.close());
+function describe(rules: RatelimitSettings, store: string | undefined): object {
+  const { defaults, byRoute } = new Policies(rules, '');
+  const policies = { defaultPolicyList: defaults, policyList: Object.fromEntries(byRoute) };
+  return { enabled: rules.enabled, store, ...policies, deniedOrigins: rules.denyRequest.origins };
+}
 
-  const watched = settings.watch(ratelimitSettings);
-  const warnOfNames = (rules: RatelimitSettings): void => {
-    for (const name of hostNamesIn(rules)) log.warn(`The origin "${name}" matches no caller: names are not resolved`);
-  };
-  warnOfNames(watched.current);
-  watched.onChange(warnOfNames);
+/** `zuul.ratelimit`. Its counters outlive a refresh. */
+@Injectable()
+export class RateLimit {
+  private readonly limiter: Limiter<CounterStore>;
 
-  return {
-    name: 'ratelimit',
-    limiter,
-    filters: settings.derive((view) => {
-      const rules = view.bind(ratelimitSettings);
-      if (!rules.enabled) return [];
-      const policies = new Policies(rules, rules.keyPrefix || platform.name);
-      return rateLimitFilterPair({ rules, policies, originOf: originReader(view), limiter, clock });
-    }),
-    describe() {
-      const { enabled, denyRequest } = watched.current;
-      const { defaults, byRoute } = new Policies(watched.current, '');
-      const policies = { defaultPolicyList: defaults, policyList: Object.fromEntries(byRoute) };
-      return { enabled, store: store.kind, ...policies, deniedOrigins: denyRequest.origins };
-    },
-  };
+  constructor(
+    private readonly app: AppIdentity,
+    private readonly clock: Clock,
+    settings: Settings,
+    limiters: Limiters,
+  ) {
+    const rules = settings.watch(ratelimitSettings);
+    const store = new LiveStore(settings.derive(chooseStore), (choice) => openStore(choice, limiters, clock));
+    this.limiter = limiters.create('ratelimit', store, () => describe(rules.current, store.kind));
+    const warnOfNames = (): void => {
+      for (const name of hostNamesIn(rules.current))
+        limiters.log.warn(`The origin "${name}" matches no caller: names are not resolved`);
+    };
+    warnOfNames();
+    rules.onChange(warnOfNames);
+  }
+
+  filters(view: SettingsView): GatewayFilter[] {
+    const rules = view.bind(ratelimitSettings);
+    if (!rules.enabled) return [];
+    const policies = new Policies(rules, rules.keyPrefix || this.app.name);
+    return rateLimitFilters(rules, policies, originReader(view), this.limiter, this.clock);
+  }
 }

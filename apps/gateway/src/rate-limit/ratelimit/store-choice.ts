@@ -1,22 +1,17 @@
-import { SettingsError, type SettingsView } from '#libs/config';
+import { connectionUrl, datasourceSettings, SettingsError, type SettingsView } from '#libs/config';
+import type { Clock } from '#libs/core';
 import { redisSettings } from '#libs/pool';
-import { connectionUrl, datasourceSettings } from '#libs/datasource';
-import type { Platform } from '#libs/service';
+import type { Limiters } from '../limiters.js';
 import type { CounterStore } from '../stores/counter-store.js';
-import { openRedisStore } from '../stores/live-store.js';
+import type { StoreChoice } from '../stores/live-store.js';
 import { MemoryStore } from '../stores/memory-store.js';
 import { ratelimitSettings } from './ratelimit-settings.js';
-
-type RatelimitStore =
-  | { readonly kind: 'memory' }
-  | { readonly kind: 'redis' }
-  | { readonly kind: 'postgresql'; readonly url: string; readonly poolSize: number };
 
 /** The pool's name in `dyno.<name>.*`, and Spring's default server. */
 const REDIS = { name: 'ratelimit', otherwise: { host: '127.0.0.1', port: 6379 } };
 
 /** Reads the chosen store's own keys too, so that a wrong one stops the start or the refresh. */
-export function chooseStore(view: SettingsView): RatelimitStore | undefined {
+export function chooseStore(view: SettingsView): StoreChoice | undefined {
   const { enabled, store: kind } = view.bind(ratelimitSettings);
   if (!enabled) return undefined;
   if (kind === 'redis') redisSettings(view, REDIS.name, REDIS);
@@ -29,9 +24,8 @@ export function chooseStore(view: SettingsView): RatelimitStore | undefined {
   return { kind, url: connectionUrl({ url, ...login }).href, poolSize: hikari.maximumPoolSize };
 }
 
-export async function openStore(choice: RatelimitStore, platform: Platform): Promise<CounterStore> {
-  if (choice.kind === 'memory') return new MemoryStore(platform.clock);
-  if (choice.kind === 'redis') return openRedisStore(platform, REDIS);
+export async function openStore(choice: StoreChoice, limiters: Limiters, clock: Clock): Promise<CounterStore> {
+  if (choice.kind !== 'postgresql') return choice.kind === 'redis' ? limiters.openRedis(REDIS) : new MemoryStore(clock);
   const { PostgresStore } = await import('../stores/postgres-store.js');
-  return new PostgresStore(choice.url, choice.poolSize, platform.clock);
+  return new PostgresStore(choice.url, choice.poolSize, clock);
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { tryParseJson } from '#libs/core';
 import { type LimitingPolicy, limitingPolicy, toJson } from './limiting-policy.js';
 
 /** The changes made through the API: for each policy's id, the text that `PolicyBook.change` gave. */
@@ -11,14 +12,6 @@ const change = z.object({
   replaces: z.unknown(),
 });
 
-function readChange(text: string): z.infer<typeof change> | undefined {
-  try {
-    return change.safeParse(JSON.parse(text)).data;
-  } catch {
-    return undefined;
-  }
-}
-
 /** The policies in force: those of the settings, with the API's changes on top. The later edit wins, wherever made. */
 export class PolicyBook {
   /** Lowest order first. */
@@ -30,7 +23,7 @@ export class PolicyBook {
     const byId = new Map(this.configured);
     // Sorted, so that every gateway breaks a tie between orders the same way.
     for (const id of Object.keys(changes).sort()) {
-      const made = readChange(changes[id] ?? '');
+      const made = change.safeParse(tryParseJson(changes[id] ?? '')).data;
       if (!made || JSON.stringify(made.replaces) !== JSON.stringify(this.asConfigured(id))) continue;
       if (made.policy) byId.set(id, made.policy);
       else byId.delete(id);

@@ -1,5 +1,5 @@
 import { messageOf } from '#libs/core';
-import { type Endpoint, type EndpointCall, HttpError, type Platform } from '#libs/service';
+import { type ControlGuard, type Endpoint, type EndpointCall, HttpError } from '#libs/nest';
 import { type LimitingPolicy, limitingPolicy, toJson } from './limiting-policy.js';
 import type { PolicyBook } from './policy-book.js';
 import type { SharedChanges } from './shared-changes.js';
@@ -30,7 +30,7 @@ async function shared(work: Promise<void>): Promise<void> {
 }
 
 /** `/zuullimiterpolicy`. The actuator guards every method but GET, which is guarded here. */
-export function policyEndpoints(platform: Platform, book: () => PolicyBook, changes: SharedChanges): Endpoint[] {
+export function policyEndpoints(guard: ControlGuard, book: () => PolicyBook, changes: SharedChanges): Endpoint[] {
   /** Checks against what the other gateways have changed too. */
   async function save(body: unknown, check: (policy: LimitingPolicy, twin?: LimitingPolicy) => void): Promise<object> {
     const policy = policyIn(body);
@@ -56,7 +56,7 @@ export function policyEndpoints(platform: Platform, book: () => PolicyBook, chan
   }
 
   function read(call: EndpointCall): unknown {
-    platform.guard(call.request);
+    guard.check(call.request);
     const { id } = call.params;
     if (id === undefined) return book().policies.map(shown);
     const policy = book().find(id);

@@ -46,7 +46,7 @@ function ownServer(view: SettingsView): RedisServer | undefined {
 
 export const REDIS = { name: 'redis-limiter', server: ownServer };
 
-/** Redis, if any key names a server. Keys that are there for another part count only once there is a policy. */
+/** Redis, if any key names a server. Keys that are there for another pool count only once there is a policy. */
 export function chooseStore(view: SettingsView): StoreChoice {
   const server = ownServer(view);
   const isInUse = server !== undefined || Object.keys(view.bind(redisLimiterSettings).policyMap).length > 0;

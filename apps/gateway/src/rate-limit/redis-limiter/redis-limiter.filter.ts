@@ -9,14 +9,6 @@ import type { RedisLimiterSettings } from './redis-limiter-settings.js';
 
 const REFUSAL = 'Access denied because of exceeding access rate!';
 
-interface RedisLimiterParts {
-  readonly rules: Pick<RedisLimiterSettings, 'redisKeyPrefix' | 'checkActionTimeout'>;
-  readonly policies: readonly LimitingPolicy[];
-  readonly originOf: OriginOf;
-  readonly limiter: Limiter<SlidingStore>;
-  readonly clock: Clock;
-}
-
 /** SECONDS counts in each second of the clock, and the longer units in a window that slides. */
 export function windowOf(
   { timeUnit, permits }: Pick<LimitingPolicy, 'timeUnit' | 'permits'>,
@@ -32,7 +24,13 @@ export function windowOf(
   };
 }
 
-export function redisLimiterFilter({ rules, policies, originOf, limiter, clock }: RedisLimiterParts): GatewayFilter {
+export function redisLimiterFilter(
+  rules: RedisLimiterSettings,
+  policies: readonly LimitingPolicy[],
+  originOf: OriginOf,
+  limiter: Limiter<SlidingStore>,
+  clock: Clock,
+): GatewayFilter {
   async function check(context: Context, policy: LimitingPolicy): Promise<void> {
     const { permits: limit, pathRegExp, timeUnit } = policy;
     const value = callerValue(policy, context.headers);

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
-import { defineSettings } from '#libs/config';
-import type { Live } from '#libs/core';
+import { Bus } from '#libs/bus';
+import { defineSettings, Settings } from '#libs/config';
+import { Clock, type Live } from '#libs/core';
+import { AppIdentity, Lifecycle } from '#libs/nest';
 import type { RedisPool } from '#libs/pool';
-import type { Platform } from '#libs/service';
 import type { Changes } from './policy-book.js';
 
 /** Asking, unlike subscribing, also catches up a gateway that starts late or loses its connection for a while. */
@@ -20,25 +22,38 @@ const busSettings = defineSettings(
 const encode = (text: string): string => Buffer.from(text).toString('hex');
 const decode = (hex: string): string => Buffer.from(hex, 'hex').toString();
 
+interface Follower {
+  /** Undefined while there is no Redis. */
+  redis(): { pool: Promise<RedisPool>; key: string } | undefined;
+  onChange(): void;
+}
+
 /** Takes the API's changes to every gateway: through a hash in Redis if there is one, and else over the bus. */
+@Injectable()
 export class SharedChanges {
   private readonly fromBus: Live<Changes>;
   private fromRedis: Changes = {};
   private lastRead: Promise<void> = Promise.resolve();
   private isPolling = false;
+  private follower: Follower | undefined;
 
-  /** `redis` gives undefined while there is none. */
   constructor(
-    private readonly platform: Platform,
-    private readonly redis: () => { pool: Promise<RedisPool>; key: string } | undefined,
-    private readonly onChange: () => void,
+    private readonly settings: Settings,
+    private readonly bus: Bus,
+    private readonly app: AppIdentity,
+    clock: Clock,
+    lifecycle: Lifecycle,
   ) {
-    this.fromBus = platform.settings.derive((view) => {
+    this.fromBus = settings.derive((view) => {
       const entries = Object.entries(view.bind(busSettings).limiterChanges);
       return Object.fromEntries(entries.map(([key, value]) => [decode(key.slice(1)), decode(value)]));
     });
-    this.fromBus.onChange(onChange);
-    platform.onShutdown(platform.clock.every(POLL_MS, () => void this.poll()));
+    this.fromBus.onChange(() => this.follower?.onChange());
+    lifecycle.stopping.onCancel(clock.every(POLL_MS, () => void this.poll()));
+  }
+
+  follow(follower: Follower): void {
+    this.follower = follower;
   }
 
   get current(): Changes {
@@ -48,11 +63,11 @@ export class SharedChanges {
   /** Reads run one after another, so that an older answer never replaces a newer one. */
   read(): Promise<void> {
     const read = this.lastRead.then(async () => {
-      const { pool, key = '' } = this.redis() ?? {};
+      const { pool, key = '' } = this.follower?.redis() ?? {};
       const changes = (await (await pool)?.execute(key, (redis) => redis.hgetall(key), { idempotent: true })) ?? {};
       if (isDeepStrictEqual({ ...changes }, this.fromRedis)) return;
       this.fromRedis = { ...changes };
-      this.onChange();
+      this.follower?.onChange();
     });
     this.lastRead = read.catch(() => {});
     return read;
@@ -60,7 +75,7 @@ export class SharedChanges {
 
   /** Empty text forgets the change. This gateway has it in force when the promise resolves. */
   async write(id: string, text: string): Promise<void> {
-    const shared = this.redis();
+    const shared = this.follower?.redis();
     if (!shared || Object.hasOwn(this.fromBus.current, id)) await this.announce(id, shared ? '' : text);
     if (!shared) return;
     const { pool, key } = shared;
@@ -69,11 +84,10 @@ export class SharedChanges {
   }
 
   private async announce(id: string, text: string): Promise<void> {
-    const { settings, bus, name } = this.platform;
     const [key, value] = [`tarmac.limiter-changes.p${encode(id)}`, encode(text)];
     // The bus may be off, or know this gateway under another name.
-    await settings.set(key, value);
-    await bus.setValue(key, value, name);
+    await this.settings.set(key, value);
+    await this.bus.setValue(key, value, this.app.name);
   }
 
   private async poll(): Promise<void> {

@@ -1,9 +1,9 @@
-import { createPublicKey, createSecretKey, type KeyObject } from 'node:crypto';
+import { createPublicKey, createSecretKey } from 'node:crypto';
 import type * as Jose from 'jose';
 import { z } from 'zod';
-import { duration } from '#libs/config';
-import { httpRequest, type Logger, maskUrl, messageOf } from '#libs/core';
-import { GatewayError } from '../../../gateway-error.js';
+import { duration, parsedText } from '#libs/config';
+import { CodedError, httpRequest, type Logger, maskUrl, messageOf } from '#libs/core';
+import { HttpError } from '#libs/nest';
 import type { Verdict } from './method.js';
 
 const KEY_SET_LIMITS = { timeoutMs: 5000, maxBytes: 2 ** 20 };
@@ -14,14 +14,7 @@ const PUBLIC_ALGORITHMS = ['RS', 'PS', 'ES']
   .flatMap((family) => [256, 384, 512].map((bits) => `${family}${bits}`))
   .concat('EdDSA', 'Ed25519');
 
-const publicKey = z.string().transform((text, context) => {
-  try {
-    return createPublicKey(text);
-  } catch {
-    context.addIssue({ code: 'custom', message: 'must be a public key or a certificate in PEM form' });
-    return z.NEVER;
-  }
-});
+const publicKey = parsedText(createPublicKey, 'must be a public key or a certificate in PEM form');
 
 export const jwtKeys = z
   .object({
@@ -76,8 +69,7 @@ function remoteKeys(jose: typeof Jose, uri: string): Jose.JWTVerifyGetKey {
         const keySet = z.object({ keys: z.array(z.looseObject({})) }).parse(JSON.parse(body.toString()));
         return Response.json(keySet);
       } catch (cause) {
-        const message = 'The keys that verify access tokens could not be fetched';
-        throw new GatewayError(503, message, { cause: 'NO_KEYS' }, { cause: maskUrl(`${uri}: ${messageOf(cause)}`) });
+        throw new CodedError('NO_KEYS', maskUrl(`${uri}: ${messageOf(cause)}`));
       }
     },
   });
@@ -94,19 +86,19 @@ export function jwtVerifier(rules: JwtRules, epochMs: () => number): (token: str
   let jose: typeof Jose | undefined;
   let key: Jose.JWTVerifyGetKey | undefined;
   let lastProblem: unknown;
-  const always = (value: KeyObject) => (): KeyObject => value;
 
   return async (token, log) => {
     jose ??= await import('jose');
-    key ??= fixedKey ? always(fixedKey) : remoteKeys(jose, rules.jwkSetUri ?? '');
+    key ??= fixedKey ? () => fixedKey : remoteKeys(jose, rules.jwkSetUri ?? '');
     try {
       const { payload } = await jose.jwtVerify(token, key, { ...options, currentDate: new Date(epochMs()) });
       return verdictOf(payload, rules);
     } catch (error) {
-      if (error instanceof GatewayError) {
-        if (error.cause !== lastProblem) log.warn(`${error.message}: ${String(error.cause)}`);
-        lastProblem = error.cause;
-        throw error;
+      if (error instanceof CodedError) {
+        const message = 'The keys that verify access tokens could not be fetched';
+        if (error.message !== lastProblem) log.warn(`${message}: ${error.message}`);
+        lastProblem = error.message;
+        throw new HttpError(503, message, { cause: 'NO_KEYS' });
       }
       if (error instanceof jose.errors.JWTExpired) return { refusal: 'The access token has expired' };
       const isAboutClaim = error instanceof jose.errors.JWTClaimValidationFailed;

@@ -1,0 +1,31 @@
+# Stand-ins for the published images, for .ci/docker-lab. Each behaves as its image does, as far as Tarmac relies on it.
+FROM lab/node AS node
+ENV PATH=/usr/local/bin:/usr/sbin:/usr/bin npm_config_cache=/var/cache/npm npm_config_offline=true
+
+FROM lab/servers AS servers
+ENV PATH=/usr/local/bin:/opt/mongodb/bin:/opt/java/bin:/usr/sbin:/usr/bin
+COPY *.sh /
+RUN chmod 755 /*.sh && install -d -o postgres /var/lib/postgresql && mkdir -p /data/db
+
+FROM servers AS postgres
+ENV PGDATA=/var/lib/postgresql/18/docker
+USER postgres
+STOPSIGNAL SIGINT
+CMD ["/postgres.sh"]
+
+FROM servers AS mongo
+ENTRYPOINT ["/append.sh", "--bind_ip_all"]
+CMD ["mongod"]
+
+FROM servers AS zipkin
+CMD exec java $JAVA_OPTS -jar /opt/zipkin-server-exec.jar
+
+FROM servers AS redis
+ENTRYPOINT ["/append.sh", "--protected-mode no"]
+CMD ["redis-server"]
+
+FROM servers AS rabbitmq
+RUN echo 'loopback_users = none' >/etc/rabbitmq/rabbitmq.conf
+ENV HOME=/var/lib/rabbitmq RABBITMQ_LOGS=-
+USER rabbitmq
+CMD ["/usr/lib/rabbitmq/bin/rabbitmq-server"]

@@ -1,0 +1,36 @@
+import { CONSOLE, GATEWAY, type NestApp } from '#libs/sandbox';
+import type { DataFolder } from '../state/data-folder.js';
+import { folderWiring, type Wiring } from '../wiring.js';
+import { CONFIG_MOUNT, publishedPort } from './environment.js';
+
+/** What each of Compose's profiles switches on, once its server runs. */
+export const OPTIONAL_SERVERS: Readonly<Record<string, (app: NestApp) => Wiring>> = {
+  redis: (app) => ({
+    'spring.data.redis.host': 'redis',
+    ...(app.name === GATEWAY.name && { 'zuul.ratelimit.repository': 'REDIS' }),
+  }),
+  rabbitmq: () => ({ 'spring.rabbitmq.host': 'rabbitmq' }),
+};
+
+interface Container {
+  readonly name: string;
+  readonly servers: readonly string[];
+}
+
+/** What only the launcher in a container can know. The addresses of an app's peers are in docker-compose.yml. */
+export function containerWiring(app: NestApp, port: number, { name, servers }: Container, data: DataFolder): Wiring {
+  return Object.assign(
+    {
+      'server.port': port,
+      'tarmac.data-dir': data.store(app.name),
+      'eureka.instance.instance-id': `${name}:${port}`,
+      'eureka.instance.metadata-map.container': name,
+      ...folderWiring(app, CONFIG_MOUNT, data),
+      ...(app.name === CONSOLE.name && {
+        'tarmac.launcher.containers': data.run,
+        'tarmac.launcher.gateway-port': publishedPort(GATEWAY),
+      }),
+    },
+    ...servers.map((server) => OPTIONAL_SERVERS[server]?.(app)),
+  ) as Wiring;
+}

@@ -1,0 +1,89 @@
+import { systemClock } from '#libs/core';
+import { identify, type ProcessIdentity } from '#libs/processes';
+import { type App, CONFIG_SERVER, CONSOLE, isNestApp, REGISTRY, urlOf } from '#libs/sandbox';
+import { serveControl } from '../control/server.js';
+import { checkPorts } from '../ports.js';
+import { Claim } from '../state/claim.js';
+import type { DataFolder } from '../state/data-folder.js';
+import { asArguments, type Layout, peerWiring } from '../wiring.js';
+import { workspace } from '../workspace/workspace.js';
+import type { Run } from './instance.js';
+import { Launcher } from './launcher.js';
+import { Readiness } from './readiness.js';
+import { runApp, runPostgres } from './runs.js';
+
+const CLAIM_CHECK_MS = 2000;
+
+/** `tarmac up`: one sandbox, from its first process to its last. */
+export class LocalLauncher extends Launcher {
+  protected readonly readiness = new Readiness((app) => urlOf(app, this.layout.offset), this.closing);
+  private children: readonly ProcessIdentity[] = [];
+  private claim: Claim | undefined;
+
+  constructor(
+    data: DataFolder,
+    private readonly layout: Layout,
+    report: (line: string) => void,
+  ) {
+    super(data, workspace.apps(), layout.offset, report);
+  }
+
+  /** Takes the data folder and checks the ports. Nothing has been started when this fails. */
+  async open(): Promise<void> {
+    this.data.adopt();
+    this.claim = await Claim.take(this.data);
+    await checkPorts(this.supervisor.apps, this.layout.offset);
+    this.control = await serveControl((command) => this.carryOut(command));
+    const { port, token } = this.control;
+    this.claim.update({ sandbox: { ...this.layout, control: { port, token } } });
+    this.closing.onCancel(systemClock.every(CLAIM_CHECK_MS, () => this.stopIfUnreachable()));
+  }
+
+  /** Everything starts at once: an app takes longer to load than its peers take to be there for it. */
+  async startAll(): Promise<void> {
+    const running = this.layout.watch ? await workspace.stamps() : undefined;
+    const { apps } = this.supervisor;
+    const starts = new Map(apps.map((app) => [app, this.supervisor.start(app)]));
+    const configChecked = starts
+      .get(CONFIG_SERVER)
+      ?.then(() => this.readiness.checkConfigFiles(apps.filter(isNestApp), 'Mend it and start again.'));
+    await Promise.all([configChecked, ...starts.values()]);
+    await Promise.all(apps.map((app) => this.untilRegistered(app)));
+    await this.readiness.untilPageIsLive();
+    if (running) await this.watchSource(running);
+  }
+
+  override async close(): Promise<void> {
+    await super.close();
+    this.claim?.release();
+  }
+
+  protected launch(app: App, port: number, log: (line: string) => void): Run {
+    const store = this.data.store(app.name);
+    if (!isNestApp(app)) return runPostgres(store, port, log);
+    const wiring = { 'server.port': port, 'tarmac.data-dir': store, ...peerWiring(app, this.layout, this.data) };
+    // Not as arguments, which every user of the machine can read.
+    const launcher = { TARMAC_LAUNCHER_PORT: String(this.control?.port), TARMAC_LAUNCHER_TOKEN: this.control?.token };
+    return runApp(app, asArguments(wiring), log, app === CONSOLE ? launcher : undefined);
+  }
+
+  /** So that `down` and the next `up` can end them, should they ever outlive this process. On Windows they cannot. */
+  protected record(): void {
+    if (process.platform === 'win32') return;
+    const identityOf = (pid: number): ProcessIdentity | undefined =>
+      this.children.find((child) => child.pid === pid) ?? identify(pid);
+    this.children = this.supervisor.status().flatMap(({ pid }) => (pid === null ? [] : (identityOf(pid) ?? [])));
+    this.claim?.update({ children: this.children });
+  }
+
+  protected isRegistryRunning(): boolean {
+    return this.supervisor.status().some(({ app, state }) => app === REGISTRY.name && state === 'running');
+  }
+
+  /** Without its record no command can find this sandbox, and it would hold its ports for ever. */
+  private stopIfUnreachable(): void {
+    if (!this.claim?.isLost) return;
+    this.report(`${this.data.run} was deleted`);
+    this.askToStop();
+  }
+}

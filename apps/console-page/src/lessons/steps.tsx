@@ -1,0 +1,66 @@
+import type { VNode } from 'preact';
+import type { Edit, StepView } from '#libs/console-api';
+import { ActionButton } from '../kit/index.js';
+import { linkTo } from '../route.js';
+import { usePage } from '../state.js';
+import type { Desk } from './desk.js';
+import { prose } from './prose.js';
+import * as box from './code-box.module.css';
+import * as css from './steps.module.css';
+
+interface Props {
+  desk: Desk;
+  /** Why steps cannot be carried out now. */
+  reason?: string;
+}
+
+function diff({ from, to }: Edit): VNode[] {
+  const lines = (Tag: 'span' | 'del' | 'ins', text: string): VNode[] =>
+    text === '' ? [] : text.split('\n').map((each) => <Tag>{each}</Tag>);
+  return to.startsWith(`${from}\n`)
+    ? [...lines('span', from), ...lines('ins', to.slice(from.length + 1))]
+    : [...lines('del', from), ...lines('ins', to)];
+}
+
+function Step({ id, text, command, canRun, edit, desk, reason }: StepView & Props): VNode {
+  const button = { action: `${desk.path} ${id}`, class: 'small', reason };
+  const prefix = usePage().isUnderCompose.value ? 'docker compose exec console ' : '';
+  const output = desk.outputs.value[id];
+  return (
+    <li>
+      <p>{prose(text)}</p>
+      {command !== undefined && (
+        <div class={`${box.box} ${css.terminal}`}>
+          <div class={box.line}>
+            <code>{`${prefix}tarmac ${command}`}</code>
+            {canRun && (
+              <ActionButton {...button} aria-label={`Run tarmac ${command}`} run={() => desk.runStep(id)}>
+                Run
+              </ActionButton>
+            )}
+          </div>
+          <div class={css.output} aria-live="polite">
+            {output && <pre>{output.lines.join('\n')}</pre>}
+            {output?.traceId && <a href={linkTo('traces', output.traceId)}>Open the slowest trace</a>}
+          </div>
+        </div>
+      )}
+      {edit && (
+        <div class={`${box.box} ${css.change}`}>
+          <div class={box.line}>
+            <code>{edit.file}</code>
+            <ActionButton {...button} aria-label={`Apply to ${edit.file}`} run={() => desk.applyEdit(edit)}>
+              Apply
+            </ActionButton>
+          </div>
+          <pre>{diff(edit)}</pre>
+        </div>
+      )}
+    </li>
+  );
+}
+
+export function Steps({ of, ...props }: Props & { of: readonly StepView[] }): VNode {
+  const steps = of.map((step) => <Step key={step.id} {...step} {...props} />);
+  return <ol class={css.steps}>{steps}</ol>;
+}

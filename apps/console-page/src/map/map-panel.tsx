@@ -1,0 +1,43 @@
+import type { VNode } from 'preact';
+import type { MapEdge, Snapshot } from '#libs/console-api';
+import { Empty, Panel, Scroller } from '../kit/index.js';
+import { EdgeLabel, EdgeLine } from './edges.js';
+import { layOut } from './layout.js';
+import { NodeBox, PlatformChip } from './nodes.js';
+import * as css from './map-panel.module.css';
+
+const keyOf = ({ from, to }: MapEdge): string => JSON.stringify([from, to]);
+
+export function MapPanel({ snapshot }: { snapshot: Snapshot }): VNode {
+  const drawn = snapshot.map.nodes.filter(({ kind }) => kind !== 'platform');
+  const { width, height, nodes, edges } = layOut(drawn, snapshot.map.edges);
+  const lines = edges.map((route) => <EdgeLine key={keyOf(route.edge)} {...route} />);
+  const labels = edges.map((route) => <EdgeLabel key={keyOf(route.edge)} {...route} snapshot={snapshot} />);
+  const boxes = nodes
+    .toSorted((a, b) => a.x - b.x || a.y - b.y)
+    .map((box) => <NodeBox key={box.node.id} {...box} snapshot={snapshot} />);
+  const platform = (
+    <div class={css.platform} role="group" aria-label="Platform">
+      {snapshot.map.nodes.map(
+        (node) => node.kind === 'platform' && <PlatformChip key={node.id} node={node} snapshot={snapshot} />,
+      )}
+    </div>
+  );
+  return (
+    <Panel name="map" class={css.map} title="Live map" extra={platform}>
+      {drawn.length === 0 ? (
+        <Empty>No service is in the registry yet. Each one appears here when it registers.</Empty>
+      ) : (
+        <Scroller label="Map">
+          <div class={css.stage} style={{ '--width': width, '--height': height }}>
+            <svg viewBox={`0 0 ${width} ${height}`} aria-hidden>
+              {lines}
+            </svg>
+            {boxes}
+            {labels}
+          </div>
+        </Scroller>
+      )}
+    </Panel>
+  );
+}

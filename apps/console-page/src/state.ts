@@ -1,0 +1,51 @@
+import { computed, signal } from '@preact/signals';
+import { createContext } from 'preact';
+import { useContext } from 'preact/hooks';
+import type { InstanceDetails, SliderState, TraceDetails, TraceSearch, VisitorPage } from '#libs/console-api';
+import { BreakerHistory } from './breakers/history.js';
+import { FaultForm } from './controls/fault-form.js';
+import { Actions } from './kit/actions.js';
+import { Resource } from './kit/resource.js';
+import { Course } from './lessons/course.js';
+import { LiveFeed } from './live.js';
+import { currentRoute } from './route.js';
+
+/** All that outlasts a change of view. A component is drawn again when a signal that it has read changes. */
+export class PageState {
+  readonly route = signal(currentRoute());
+  readonly feed = new LiveFeed();
+  readonly isUnderCompose = computed(() => this.feed.snapshot.value?.processes.processes.some((row) => row.container));
+  readonly actions = new Actions();
+  readonly history = new BreakerHistory();
+  readonly course = new Course();
+
+  readonly load = new Resource<SliderState>();
+  readonly flights = new Resource<VisitorPage>();
+  readonly traces = new Resource<TraceSearch>();
+  readonly trace = new Resource<TraceDetails>();
+  readonly instance = new Resource<InstanceDetails>();
+
+  readonly faultForm = new FaultForm();
+  readonly isReloadingFlights = signal(true);
+  readonly breakerOrder = signal('Name');
+  readonly traceForm = { service: signal(''), kind: signal(''), minMs: signal(''), words: signal('') };
+  readonly traceSearchPath = signal('/screen/traces');
+  readonly settingsFilter = signal('');
+
+  constructor() {
+    addEventListener('hashchange', () => (this.route.value = currentRoute()));
+    this.route.subscribe(({ tab, subject }) => this.feed.follow(tab === 'breakers' ? subject : ''));
+    this.feed.snapshot.subscribe((snapshot) => {
+      if (snapshot) this.history.record(snapshot);
+      this.actions.settle();
+    });
+  }
+}
+
+export const PageContext = createContext<PageState | undefined>(undefined);
+
+export function usePage(): PageState {
+  const state = useContext(PageContext);
+  if (!state) throw new Error('usePage() is for components inside a PageContext.');
+  return state;
+}

@@ -1,0 +1,28 @@
+import { Module } from '@nestjs/common';
+import { TarmacModule } from '#libs/nest';
+import { ControlModule } from './control/control.module.js';
+import { HealModule } from './heal/heal.module.js';
+import { LessonsModule } from './lessons/lessons.module.js';
+import { LoadModule } from './load/load.module.js';
+import { LogsController } from './logs/logs.controller.js';
+import { PageController } from './pages/page.controller.js';
+import { ScreenController } from './screen/screen.controller.js';
+import { Screen } from './screen/screen.js';
+import { Visitor } from './screen/visitor.js';
+import { SeedController } from './seed/seed.controller.js';
+import { TracesController } from './traces/traces.controller.js';
+import { TurbineModule } from './turbine/turbine.module.js';
+
+@Module({
+  imports: [
+    TarmacModule.forRoot({ name: 'console', port: 7979, defaults: { 'tarmac.tracing.requests': false } }),
+    TurbineModule,
+    ControlModule,
+    LoadModule,
+    HealModule,
+    LessonsModule,
+  ],
+  controllers: [PageController, ScreenController, TracesController, LogsController, SeedController],
+  providers: [Screen, Visitor],
+})
+export class AppModule {}

@@ -1,0 +1,45 @@
+import { Injectable } from '@nestjs/common';
+import { counted } from '#libs/core';
+import { ControlEvents } from '../control/events.js';
+import { Faults } from '../control/faults.js';
+import { Overrides } from '../control/overrides.js';
+import { Processes } from '../control/processes.js';
+import { Slider } from '../load/slider.js';
+
+export interface Healed {
+  readonly faults: number;
+  readonly overrides: number;
+  readonly started: readonly string[];
+  readonly problems: readonly string[];
+}
+
+/** Undoes all that can be done to the sandbox. */
+@Injectable()
+export class Healer {
+  constructor(
+    private readonly faults: Faults,
+    private readonly overrides: Overrides,
+    private readonly processes: Processes,
+    private readonly slider: Slider,
+    private readonly events: ControlEvents,
+  ) {}
+
+  /** Faults go first: an app cannot start while its registry or its config server is made to fail. */
+  async heal({ load = false, processes = true }: { load?: boolean; processes?: boolean }): Promise<Healed> {
+    if (load) this.slider.stop();
+    const [faults, overrides] = await Promise.all([this.faults.clear(), this.overrides.clear()]);
+    const { started, problems } = processes ? await this.processes.startAll() : { started: [], problems: [] };
+    const allProblems = [...new Set([...faults.problems, ...overrides.problems, ...problems])];
+    const done = [
+      faults.removed > 0 && `removed ${counted(faults.removed, 'fault')}`,
+      overrides.removed > 0 && `took back ${counted(overrides.removed, 'temporary setting')}`,
+      started.length > 0 && `started ${started.join(', ')}`,
+    ].filter(Boolean);
+    const what = done.join(', ') || 'there was nothing to undo';
+    this.events.next({
+      type: 'healed',
+      text: allProblems.length === 0 ? `Healed: ${what}.` : `Not all is healed. ${allProblems.join('. ')}`,
+    });
+    return { faults: faults.removed, overrides: overrides.removed, started, problems: allProblems };
+  }
+}

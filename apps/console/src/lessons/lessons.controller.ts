@@ -1,0 +1,99 @@
+import { readFile } from 'node:fs/promises';
+import { Body, Get, Param, Put, UseGuards } from '@nestjs/common';
+import { z } from 'zod';
+import type { LessonFile, LessonView, Output, Progress, Verdict } from '#libs/console-api';
+import {
+  type Diagnosis,
+  findLesson,
+  type Lesson,
+  sourceFile,
+  viewOf,
+  type Visit,
+  visitSchema,
+  Workshop,
+} from '#libs/lessons';
+import { ControlGuard, HttpError } from '#libs/nest';
+import { CommandController, PostCommand } from '../api/command-controller.js';
+import { SchemaPipe } from '../api/schema.pipe.js';
+import { LessonSandbox } from './lesson-sandbox.js';
+
+const seed = z.uint32('must be a whole number from 0 to 4294967295').optional();
+const word = z.string().max(100).optional();
+const starting = new SchemaPipe(z.strictObject({ seed }));
+const diagnosis = new SchemaPipe(z.strictObject({ where: word, what: word }));
+const file = new SchemaPipe(z.strictObject({ name: z.string(), text: z.string() }));
+
+const ByNumber = (): ParameterDecorator => Param('number', { transform: findLesson });
+
+function checkDiagnosis({ symptoms = {} }: Lesson, { where, what }: Diagnosis): void {
+  const words = Object.keys(symptoms);
+  if (words.length === 0 && (where ?? what) !== undefined)
+    throw new HttpError(400, 'This lesson asks for no diagnosis.');
+  if (what && !words.includes(what)) {
+    throw new HttpError(400, `what is ${JSON.stringify(what)}, but must be one of ${words.join(', ')}`);
+  }
+}
+
+/** The routes behind `tarmac lesson` and the Lessons view. */
+@CommandController('api/lessons')
+export class LessonsController {
+  constructor(
+    private readonly workshop: Workshop,
+    private readonly sandbox: LessonSandbox,
+  ) {}
+
+  @Get()
+  progress(): Progress {
+    return this.workshop.progress;
+  }
+
+  @PostCommand('stop')
+  stop(): Promise<Progress> {
+    return this.workshop.stop();
+  }
+
+  @PostCommand('visit')
+  visit(@Body(new SchemaPipe(visitSchema)) visit: Visit): Promise<Output> {
+    return this.workshop.visit(visit);
+  }
+
+  @Get(':number')
+  show(@ByNumber() lesson: Lesson): LessonView {
+    return viewOf(lesson, this.sandbox.offset);
+  }
+
+  @PostCommand(':number/start')
+  start(@Body(starting) { seed }: { seed?: number }, @ByNumber() lesson: Lesson): Promise<Progress> {
+    return this.workshop.start(lesson, seed);
+  }
+
+  @PostCommand(':number/check')
+  check(@Body(diagnosis) given: Diagnosis, @ByNumber() lesson: Lesson): Promise<Verdict> {
+    checkDiagnosis(lesson, given);
+    return this.workshop.check(lesson, given);
+  }
+
+  @PostCommand(':number/steps/:step')
+  run(@Param('step') step: string, @ByNumber() lesson: Lesson): Promise<Output> {
+    return this.workshop.run(lesson, step);
+  }
+
+  @Get(':number/files')
+  files(@ByNumber() lesson: Lesson): LessonFile[] {
+    return this.workshop.files(lesson);
+  }
+
+  @Put(':number/files')
+  @UseGuards(ControlGuard)
+  save(@Body(file) edited: LessonFile, @ByNumber() lesson: Lesson): Promise<{ problems: string[] }> {
+    return this.workshop.save(lesson, edited);
+  }
+
+  /** By its place in the lesson's list, so no request names a path. */
+  @Get(':number/sources/:index')
+  async source(@Param('index') index: string, @ByNumber() lesson: Lesson): Promise<{ text: string }> {
+    const source = lesson.sources[Number(index)];
+    if (!source) throw new HttpError(404, 'The lesson has no such source file.');
+    return { text: await readFile(sourceFile(source.path), 'utf8') };
+  }
+}

@@ -1,0 +1,29 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { CrudService, DatabaseMonitor, HalModule, ImportEndpoint } from '#libs/hal';
+import { TarmacModule } from '#libs/nest';
+import { PostgresConfig } from './database/postgres-config.js';
+import { FareEntity } from './fares/fare.entity.js';
+import { FARES } from './fares/fare.js';
+import { FaresController } from './fares/fares.controller.js';
+import { FaresRepository } from './fares/fares.repository.js';
+import { FaresService } from './fares/fares.service.js';
+import { RootController } from './root.controller.js';
+
+@Module({
+  imports: [
+    TarmacModule.forRoot({ name: 'direct-flight-cost-service', shortName: 'cost-service', port: 8085 }),
+    TypeOrmModule.forRootAsync({ useClass: PostgresConfig }),
+    TypeOrmModule.forFeature([FareEntity]),
+    HalModule.forResource(FARES),
+  ],
+  controllers: [RootController, FaresController],
+  providers: [
+    FaresService,
+    FaresRepository,
+    DatabaseMonitor,
+    ImportEndpoint,
+    { provide: CrudService, useExisting: FaresService },
+  ],
+})
+export class AppModule {}

@@ -1,0 +1,109 @@
+// What a user adds to a sandbox under Compose: a service, the optional servers, and settings from git.
+import { cpSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { eventually, gitRepository } from '#libs/testing';
+import { faresOn, getJson, LIVE_FARES } from '../support/flight-page.js';
+import { ComposeProject, OWNER } from './project.js';
+
+const CONTROLLER = 'apps/seats/src/app.controller.ts';
+
+let project: ComposeProject;
+const edit = (file: string, from: string, to: string) => {
+  expect(project.read(file)).toContain(from);
+  writeFileSync(project.path(file), project.read(file).replace(from, to));
+};
+const seatsSays = (wanted: object) =>
+  eventually(async () => expect(await getJson(`${project.url('gateway')}/seats/`)).toMatchObject(wanted), 90_000);
+
+beforeAll(async () => {
+  project = await ComposeProject.create();
+  writeFileSync(project.path('config/faults.yml'), 'faults: [{ service: frontend, latency: 7ms }]');
+  project.env['FAULTS_FILE'] = 'config/faults.yml';
+  await project.up();
+});
+afterAll(() => project?.remove());
+
+it('starts with the faults of FAULTS_FILE', async () => {
+  await eventually(async () => expect(await project.tarmac('fault', 'list')).toMatch(/frontend.*7 ?ms/));
+  await project.tarmac('fault', 'clear');
+});
+
+it('runs a service as soon as `tarmac new` has made it, with the Compose file as it was', async () => {
+  const file = project.read('docker-compose.yml');
+  expect(await project.tarmac('new', 'seats')).toContain(`${project.url('gateway')}/seats/`);
+  for (const made of [CONTROLLER, 'config/seats.yml']) expect(statSync(project.path(made)).uid).toBe(OWNER ?? 0);
+  await seatsSays({ greeting: 'Hello from the config server', flights: 4 });
+  expect(project.read('docker-compose.yml')).toBe(file);
+});
+
+it('kills, scales and faults that service as any other', async () => {
+  await project.tarmac('kill', 'seats');
+  await project.tarmac('scale', 'seats', '2');
+  expect(await project.instances('seats')).toEqual(['own-services:8100 running', 'own-services:8101 running']);
+  await project.tarmac('fault', 'add', 'seats', '--status', '418');
+  await eventually(async () => expect((await fetch(`${project.url('gateway')}/seats/`)).status).toBe(418));
+  await project.tarmac('fault', 'clear');
+  await project.tarmac('scale', 'seats', '1');
+  expect(await project.tarmac('logs', 'seats')).toContain('Started seats');
+});
+
+it('names the line of a mistake in it, and keeps the last build running', async () => {
+  edit(CONTROLLER, 'service: NAME', 'service: NAME NAME');
+  await eventually(() => expect(project.attached.output()).toMatch(/apps\/seats\/src\/app\.controller\.ts:\d+:\d+: /));
+  await seatsSays({ service: 'seats' });
+  edit(CONTROLLER, 'service: NAME NAME', 'service: NAME');
+});
+
+it('takes up the profiles redis and rabbitmq while it runs, with no edit of a setting', async () => {
+  await project.compose('--profile', 'redis', '--profile', 'rabbitmq', 'up', '--detach', '--no-recreate');
+  for (const app of ['config', 'gateway', 'console']) {
+    await eventually(async () => {
+      const health = await getJson(`${project.url(app)}/actuator/health/bus`);
+      expect(health).toMatchObject({ status: 'UP', details: { where: expect.stringMatching(/rabbit/i) } });
+    }, 120_000);
+  }
+  await eventually(async () => {
+    await fetch(`${project.url('gateway')}/limited`);
+    await faresOn(project.url('gateway'));
+    const keys = await project.compose('exec', '-T', 'redis', 'redis-cli', 'keys', '*');
+    expect(keys).toMatch(/tarmac:fares:/);
+    expect(keys).toMatch(/limited/);
+  });
+  edit('config/seats.yml', 'Hello from the config server', 'Hello over RabbitMQ');
+  await seatsSays({ greeting: 'Hello over RabbitMQ' });
+});
+
+it('rebuilds under `docker compose watch`: the service by itself, and the image for an app of the showcase', async () => {
+  await project.attached.stop('SIGINT');
+  await project.compose('--profile', '*', 'down');
+  await project.attach('watch', /Watch enabled/);
+  await seatsSays({ service: 'seats' });
+
+  edit(CONTROLLER, 'service: NAME', "service: 'saved again'");
+  await seatsSays({ service: 'saved again' });
+  edit('apps/frontend/src/page/flights.hbs', '<h1>', '<h1>Rebuilt ');
+  await eventually(
+    async () => expect(await (await fetch(project.url('gateway'))).text()).toContain('Rebuilt '),
+    400_000,
+  );
+  await seatsSays({ service: 'saved again' });
+}, 800_000);
+
+it('dismisses the service once its folder is deleted', async () => {
+  rmSync(project.path('apps/seats'), { recursive: true });
+  await project.untilInstances('seats', []);
+});
+
+it('serves settings from a git repository', async () => {
+  const repository = gitRepository();
+  onTestFinished(() => repository.remove());
+  cpSync(project.path('config'), repository.path, { recursive: true });
+  const version = repository.commit({ 'frontend.yml': 'from: git' });
+  cpSync(repository.path, project.path('config/repository'), { recursive: true });
+  writeFileSync(project.path('config/config-server.yml'), 'spring.cloud.config.server.git.uri: /app/config/repository');
+  project.makePrivate();
+  await project.tarmac('stop', 'config-server');
+  await project.tarmac('start', 'config-server');
+  expect(await getJson(`${project.url('config')}/frontend/default`)).toMatchObject({ version });
+  await eventually(async () => expect(await faresOn(project.url('gateway'))).toEqual(LIVE_FARES));
+});

@@ -1,0 +1,54 @@
+// A student who has only Docker takes the whole course: commands in the console's container, and edits in the console.
+import { readdirSync } from 'node:fs';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { LESSONS } from '#libs/lessons';
+import { eventually } from '#libs/testing';
+import { diagnose } from '../lessons/diagnose.js';
+import { Student } from '../lessons/student.js';
+import { getJson } from '../support/flight-page.js';
+import { ComposeProject } from './project.js';
+
+let project: ComposeProject;
+let ownSettings: string[];
+const settings = () => readdirSync(project.path('config')).map((name) => name + project.read(`config/${name}`));
+
+const student = new Student({
+  offset: 0,
+  spawn: (...args) => project.spawnTarmac(...args),
+  async edit(lesson, name, change) {
+    const files: { name: string; text: string }[] = await project.api('GET', `lessons/${lesson}/files`);
+    const text = change(files.find((file) => file.name === name)!.text);
+    await project.api('PUT', `lessons/${lesson}/files`, { name, text });
+  },
+});
+
+beforeAll(async () => {
+  project = await ComposeProject.create();
+  ownSettings = settings();
+  await project.up();
+});
+afterAll(() => project?.remove());
+
+for (const [index, lesson] of LESSONS.slice(0, -1).entries()) {
+  it(`lesson ${index + 1}, ${lesson.id}: fails before the fix, and passes after it`, () =>
+    student.take(lesson, (command) => `$ docker compose exec console tarmac ${command}\n`));
+}
+
+it("lesson 12, mystery: is found in Zipkin's traces, and ends with a new process", async () => {
+  const mystery = LESSONS.at(-1)!;
+  await eventually(() => student.type('lesson start 12 --seed 0'));
+  const sinceMs = Date.now();
+  const { app, port, what } = await eventually(async () => {
+    await student.follow(mystery, 'observe');
+    return diagnose(await getJson(`${project.url('zipkin')}/api/v2/traces?limit=200&lookback=${Date.now() - sinceMs}`));
+  });
+  expect([port, what]).toEqual(['9000', 'database']);
+  await student.checkFails(`12 --where ${port} --what ${what}`, /diagnosis is right, but that process still runs/);
+  await student.follow(mystery, 'solution', { app, port });
+  await student.checkPasses(`12 --where cost-service-2:9000 --what ${what}`);
+});
+
+it("has passed them all, and has never touched the user's settings", async () => {
+  expect((await student.type('lesson')).match(/min {2}passed/g)).toHaveLength(12);
+  expect(settings()).toEqual(ownSettings);
+});

@@ -1,2 +1,0 @@
-export { connectionUrl, type Datasource } from './connection-url.js';
-export { datasourceSettings } from './datasource-settings.js';

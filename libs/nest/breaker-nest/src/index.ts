@@ -1,0 +1,3 @@
+export { currentCancellation } from '#libs/breaker';
+export { BreakersModule } from './breakers.module.js';
+export { HystrixCommand } from './hystrix-command.decorator.js';

@@ -1,0 +1,13 @@
+export { describeApi } from './describe/open-api.js';
+export { instantField, textField } from './field-types.js';
+export { HalModule } from './hal.module.js';
+export { Hal, HalReply } from './http/hal-reply.js';
+export { IfMatchGuard } from './http/if-match.guard.js';
+export { ImportEndpoint } from './http/import.endpoint.js';
+export { parsePaging } from './http/paging.js';
+export * from './http/pipes.js';
+export type { Resource } from './resource.js';
+export * from './store/crud.repository.js';
+export * from './store/crud.service.js';
+export * from './store/database-monitor.js';
+export { waitForStore } from './store/wait-for-store.js';

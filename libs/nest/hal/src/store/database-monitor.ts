@@ -1,0 +1,83 @@
+import { Injectable } from '@nestjs/common';
+import { CodedError, messageOf } from '#libs/core';
+import { AppFaults, HealthChecks, Logs, Meters } from '#libs/nest';
+import { Tracing } from '#libs/tracing';
+import { StoreUnavailableError } from './crud.repository.js';
+
+export interface Database {
+  /** The name of its health check. */
+  readonly health: string;
+  /** What it holds, for the names of spans. */
+  readonly subject: string;
+  readonly remote: { readonly serviceName: string; readonly host?: string; readonly port?: number };
+  /** Turns an error that waiting may cure into `StoreUnavailableError`, and leaves any other as it is. */
+  readonly classify: (error: unknown) => unknown;
+  /** Rejects if the database does not answer. */
+  readonly ping: () => Promise<unknown>;
+}
+
+/** Runs one operation of a repository in a CLIENT span. No stored value goes into the span. */
+export type DatabaseCall = <T>(operation: string, work: () => Promise<T>) => Promise<T>;
+
+/** Makes a database part of the app's traces, health, log, metrics and faults. */
+@Injectable()
+export class DatabaseMonitor {
+  constructor(
+    private readonly tracing: Tracing,
+    private readonly healthChecks: HealthChecks,
+    private readonly logs: Logs,
+    private readonly meters: Meters,
+    private readonly faults: AppFaults,
+  ) {}
+
+  watch({ health, subject, remote, classify, ping }: Database): DatabaseCall {
+    const system = remote.serviceName;
+    const log = this.logs.logger('store');
+    const faults = this.faults.forDatabase();
+    const counts = { SUCCESS: 0, ERROR: 0 };
+    let isDown = false;
+
+    /** Logs the start and the end of an outage, not each call that fails in it. */
+    async function attempt<T>(work: () => Promise<T>, isCutOff: boolean): Promise<T> {
+      try {
+        if (isCutOff) throw new StoreUnavailableError(system, 'the connection to it was cut off');
+        const result = await work();
+        if (isDown) log.info('The database answers again');
+        isDown = false;
+        return result;
+      } catch (cause) {
+        // The store's own errors have their meaning already. Those of its driver need one.
+        const error = cause instanceof CodedError ? cause : classify(cause);
+        if (error instanceof StoreUnavailableError && !isDown) {
+          log.warn(`Requests get 503 until the database is back. ${error.message}`);
+          isDown = true;
+        }
+        throw error;
+      }
+    }
+
+    this.healthChecks.add(health, () =>
+      attempt(ping, faults.isDown()).then(
+        () => ({ status: 'UP', details: { database: system } }),
+        (error) => ({ status: 'DOWN', details: { database: system, error: messageOf(error) } }),
+      ),
+    );
+    this.meters.add({
+      name: 'db.calls',
+      description: 'Calls to the database',
+      kind: 'counter',
+      read: () => Object.entries(counts).map(([outcome, value]) => ({ tags: { system, outcome }, value })),
+    });
+    return (operation, work) => {
+      const tags = { 'db.system': system, 'db.operation': operation };
+      const call = this.tracing.trace(`${operation} ${subject}`, { kind: 'CLIENT', remote, tags }, (span) =>
+        attempt(work, faults.failsCall(span)),
+      );
+      call.then(
+        () => counts.SUCCESS++,
+        (error) => counts[error instanceof StoreUnavailableError ? 'ERROR' : 'SUCCESS']++,
+      );
+      return call;
+    };
+  }
+}

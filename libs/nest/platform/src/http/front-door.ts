@@ -1,0 +1,130 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { withRequestContext } from '#libs/breaker';
+import { Settings } from '#libs/config';
+import { Clock, type Live, parseBasicAuth, sameSecret } from '#libs/core';
+import { noTracing, type Span, Tracer } from '#libs/tracing';
+import { Actuator } from '../actuator/actuator.js';
+import { AppIdentity } from '../app-identity.js';
+import { AppFaults } from '../faults/app-faults.js';
+import { Lifecycle } from '../lifecycle/lifecycle.js';
+import { Meters } from '../metrics/meters.js';
+import { requestTracingSettings, userSettings } from '../service-settings.js';
+import { HttpError, sendError } from './replies.js';
+import type { RequestHandler, ServedRequest } from './served-request.js';
+
+/** nginx's status for a client that left before the answer. */
+const CLIENT_LEFT = 499;
+/** And its status for a connection that the server closed without one. */
+const NO_ANSWER = 444;
+
+function withoutPrefix(url: string, prefix: string): string | undefined {
+  if (!url.startsWith(prefix)) return undefined;
+  const rest = url.slice(prefix.length);
+  if (rest.startsWith('/')) return rest;
+  return rest === '' || rest.startsWith('?') ? `/${rest}` : undefined;
+}
+
+/** Every request of every app comes through here: context path, Basic auth, actuator, span, metrics, faults. */
+@Injectable()
+export class FrontDoor {
+  private readonly user: Live<{ name: string; password?: string }>;
+  private readonly tracing: Live<{ requests: boolean }>;
+  private readonly inNest = new WeakMap<IncomingMessage, ServedRequest>();
+
+  constructor(
+    private readonly identity: AppIdentity,
+    private readonly actuator: Actuator,
+    private readonly tracer: Tracer,
+    private readonly meters: Meters,
+    private readonly faults: AppFaults,
+    private readonly lifecycle: Lifecycle,
+    private readonly clock: Clock,
+    settings: Settings,
+  ) {
+    this.user = settings.watch(userSettings);
+    this.tracing = settings.watch(requestTracingSettings);
+  }
+
+  admit(request: IncomingMessage, response: ServerResponse, app: RequestHandler): void {
+    // Node never tells a pipelined request that its client has left, so each waits for its turn on the connection.
+    if (!response.socket) return void response.once('socket', () => this.admit(request, response, app));
+    const { actuator, faults, clock } = this;
+    const { contextPath } = this.identity;
+    const url = withoutPrefix(request.url ?? '/', contextPath);
+    if (url === undefined)
+      return sendError(response, new HttpError(404, `This app serves paths below ${contextPath}/`));
+    request.url = url;
+    const queryAt = url.indexOf('?');
+    const path = queryAt < 0 ? url : url.slice(0, queryAt);
+    if (this.lifecycle.stopping.reason) response.shouldKeepAlive = false;
+
+    const endpoint = actuator.find(path);
+    const signedIn = this.isSignedIn(request);
+    if (!signedIn && !endpoint?.isPublic) {
+      const challenge = { 'www-authenticate': 'Basic realm="Tarmac", charset="UTF-8"' };
+      return sendError(response, new HttpError(401, 'This app asks for a name and a password'), challenge);
+    }
+    if (endpoint) return void actuator.serve(endpoint, request, response, signedIn);
+
+    const span = this.startSpan(request);
+    const served: ServedRequest = { request, response, path, contextPath, span, route: undefined, onClose: undefined };
+    const startMs = clock.nowMs();
+    response.on('close', () => this.record(served, clock.nowMs() - startMs));
+    if (faults.mayHit(request)) faults.admit(served, app);
+    else app(served);
+  }
+
+  /** The way on to Nest's router. In context, controllers and all that they call know the request's span and headers. */
+  leadingTo(router: RequestListener, inContext: boolean = true): RequestHandler {
+    return (served) => {
+      const { request, response, span, contextPath } = served;
+      this.inNest.set(request, served);
+      if (span.traceId) response.setHeader('x-trace-id', span.traceId);
+      // To the app a context path is one more prefix that was cut off, and that its links must put back.
+      if (contextPath)
+        request.headers['x-forwarded-prefix'] = String(request.headers['x-forwarded-prefix'] ?? '') + contextPath;
+      if (!inContext) return router(request, response);
+      withRequestContext(() => this.tracer.within(span, () => router(request, response)), request.headers);
+    };
+  }
+
+  /** What is known of a request that has gone on to Nest. */
+  admitted(request: IncomingMessage): ServedRequest | undefined {
+    return this.inNest.get(request);
+  }
+
+  /** Serves a request that the app has pointed at one of its own paths, if that path is the actuator's. */
+  forwardToActuator({ request, response }: ServedRequest): boolean {
+    const endpoint = this.actuator.find(request.url?.split('?', 1)[0] ?? '/');
+    if (endpoint) void this.actuator.serve(endpoint, request, response, true);
+    return endpoint !== undefined;
+  }
+
+  private isSignedIn(request: IncomingMessage): boolean {
+    const { name, password } = this.user.current;
+    if (!password) return true;
+    const given = parseBasicAuth(request.headers.authorization);
+    return given !== undefined && sameSecret(`${given.name}:${given.password}`, `${name}:${password}`);
+  }
+
+  private startSpan({ method = 'GET', headers }: IncomingMessage): Span {
+    return this.tracing.current.requests ? this.tracer.startServer(method, headers) : noTracing.start(method);
+  }
+
+  private record(served: ServedRequest, durationMs: number): void {
+    served.onClose?.();
+    const { request, response, span, route } = served;
+    const method = request.method ?? 'GET';
+    const status = response.headersSent ? response.statusCode : served.wasCutOff ? NO_ANSWER : CLIENT_LEFT;
+    this.meters.timers.record(route ?? (status === 404 ? 'NOT_FOUND' : 'UNKNOWN'), method, status, durationMs);
+    this.meters.recent.record(served, status, durationMs);
+    if (!span.sampled) return;
+    if (route !== undefined) span.rename(`${method} ${route}`);
+    span.tag('http.method', method);
+    span.tag('http.path', served.contextPath + served.path);
+    span.tag('http.status_code', status);
+    if (status >= CLIENT_LEFT) span.fail(status === CLIENT_LEFT ? 'the client left' : status);
+    span.end();
+  }
+}

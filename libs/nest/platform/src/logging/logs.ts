@@ -1,0 +1,70 @@
+import type { Settings } from '#libs/config';
+import { type Clock, CodedError, type Logger, maskUrl, messageOf } from '#libs/core';
+import type { Span, Tracing } from '#libs/tracing';
+import { type Level, loggingSettings, LogLevels } from './log-levels.js';
+
+const LONGEST_MESSAGE = 4000;
+/** A context of Nest's `Logger` can be any text, and the actuator lists the names. */
+const MOST_NAMES = 1000;
+
+/** Text from outside must not forge a log line or steer the terminal. */
+function asOneLine(text: string): string {
+  const shown = text.length > LONGEST_MESSAGE ? `${text.slice(0, LONGEST_MESSAGE)}...` : text;
+  return maskUrl(shown).replace(/[\p{Cc}\u2028\u2029]/gu, (character) =>
+    character === '\n' ? '\\n' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** A foreseen error is explained by its message. Any other is a bug, and brings its stack, indented. */
+function describe(error: unknown): string {
+  if (error === undefined) return '';
+  const stack = error instanceof Error && !(error instanceof CodedError) ? (error.stack ?? '') : '';
+  const frames = stack.split('\n').filter((line) => line.startsWith('    at '));
+  return [`: ${messageOf(error)}`, ...frames].map(asOneLine).join('\n');
+}
+
+/** The app's loggers. They write Spring's line format, with Sleuth's `[service,traceId,spanId]` block. */
+export class Logs {
+  readonly levels = new LogLevels();
+  readonly names = new Set<string>();
+  private tracing: Tracing | undefined;
+
+  constructor(
+    private serviceName: string,
+    private readonly clock: Clock,
+    private readonly output: (line: string) => void,
+  ) {}
+
+  /** Lines carry the ids of `span`, or else of whichever span is current when they are written. */
+  logger(name: string, span?: Span): Logger {
+    this.names.add(name);
+    const at =
+      (level: Level) =>
+      (message: string, error?: unknown): void => {
+        if (this.levels.allows(name, level)) this.write(level, name, message, error, span);
+      };
+    return { debug: at('DEBUG'), info: at('INFO'), warn: at('WARN'), error: at('ERROR') };
+  }
+
+  /** Logging begins before there are settings or spans, and takes them up here. */
+  follow(name: string, settings: Settings, tracing: Tracing): void {
+    const logging = settings.watch(loggingSettings);
+    this.serviceName = settings.get('spring.zipkin.service.name') ?? name;
+    this.tracing = tracing;
+    this.levels.configure(logging.current.level);
+    logging.onChange(({ level }) => this.levels.configure(level));
+  }
+
+  write(
+    level: Level,
+    name: string,
+    message: string,
+    error: unknown,
+    span: Span | undefined = this.tracing?.current(),
+  ): void {
+    if (this.names.size < MOST_NAMES) this.names.add(name);
+    const time = new Date(this.clock.epochMs()).toISOString();
+    const ids = `[${this.serviceName},${span?.traceId ?? ''},${span?.spanId ?? ''}]`;
+    this.output(`${time} ${level.padStart(5)} ${ids} ${asOneLine(`${name}: ${message}`)}${describe(error)}\n`);
+  }
+}

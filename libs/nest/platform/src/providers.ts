@@ -1,0 +1,94 @@
+import { Logger, type Provider } from '@nestjs/common';
+import { Breakers } from '#libs/breaker';
+import { Bus } from '#libs/bus';
+import { Outbound } from '#libs/client';
+import { loadSettings, Settings } from '#libs/config';
+import { Clock, systemClock } from '#libs/core';
+import { Discovery, EurekaClient } from '#libs/discovery';
+import { Tracer, Tracing } from '#libs/tracing';
+import { Actuator } from './actuator/actuator.js';
+import { HealthChecks } from './actuator/health.js';
+import { AppIdentity } from './app-identity.js';
+import type { ClientEntry } from './clients.js';
+import { AppFaults } from './faults/app-faults.js';
+import { ControlGuard } from './http/control-guard.js';
+import { Lifecycle } from './lifecycle/lifecycle.js';
+import { Logs } from './logging/logs.js';
+import { NestLogger } from './logging/nest-logger.js';
+import { standardOutput } from './logging/standard-output.js';
+import { Meters } from './metrics/meters.js';
+import { InjectedPlatform, Platform } from './released/platform.js';
+
+export interface TarmacOptions {
+  /** The default of `spring.application.name`. */
+  readonly name: string;
+  /** @internal What people call a shipped app, which faults may name too. */
+  readonly shortName?: string;
+  /** The default of `server.port`. */
+  readonly port?: number;
+  /** Settings that hold unless any other source says otherwise. */
+  readonly defaults?: Readonly<Record<string, unknown>>;
+  /** The declared clients that `@InjectClient` gives. */
+  readonly clients?: readonly ClientEntry[];
+  /** Settings of the form `--key=value`: this process's arguments, unless it has a command line of its own. */
+  readonly argv?: readonly string[];
+}
+
+/** How each injectable is made, and from which others. Overriding one in a test changes all that are made from it. */
+export function platformProviders(options: TarmacOptions): Provider[] {
+  const { name, port, defaults, argv } = options;
+  const logs = new Logs(name, systemClock, standardOutput);
+  // This comes before NestFactory reads its options, so a logger that the app names there wins.
+  Logger.overrideLogger(new NestLogger(logs));
+  const lowest = port === undefined ? defaults : { 'server.port': port, ...defaults };
+
+  return [
+    { provide: Logs, useValue: logs },
+    { provide: Clock, useValue: systemClock },
+    { provide: Settings, useFactory: () => loadSettings({ name, defaults: lowest, argv, log: logs.logger('config') }) },
+    {
+      provide: AppIdentity,
+      inject: [Settings],
+      useFactory: (settings: Settings) => new AppIdentity(settings, options),
+    },
+    {
+      provide: Tracer,
+      inject: [AppIdentity, Settings],
+      useFactory({ name }: AppIdentity, settings: Settings) {
+        const tracer = new Tracer({ name, settings, log: logs.logger('tracing') });
+        logs.follow(name, settings, tracer);
+        return tracer;
+      },
+    },
+    { provide: Tracing, useExisting: Tracer },
+    {
+      provide: EurekaClient,
+      inject: [AppIdentity, Settings, Clock],
+      useFactory({ name }: AppIdentity, settings: Settings, clock: Clock) {
+        const client = new EurekaClient({ name, settings, clock, log: logs.logger('discovery') });
+        client.start();
+        return client;
+      },
+    },
+    { provide: Discovery, useExisting: EurekaClient },
+    {
+      provide: Breakers,
+      inject: [Settings, Clock],
+      useFactory: (settings: Settings, clock: Clock) => new Breakers({ settings, clock, log: logs.logger('breaker') }),
+    },
+    {
+      provide: Outbound,
+      inject: [Settings, Discovery, Breakers, Tracing, Clock],
+      useFactory: (settings: Settings, discovery: Discovery, breakers: Breakers, tracing: Tracing, clock: Clock) =>
+        new Outbound({ settings, discovery, breakers, tracing, clock, log: logs.logger('client') }),
+    },
+    {
+      provide: Bus,
+      inject: [AppIdentity, Settings, Clock],
+      useFactory: ({ name }: AppIdentity, settings: Settings, clock: Clock) =>
+        new Bus(name, { settings, clock, log: logs.logger('bus') }),
+    },
+    ...[Actuator, HealthChecks, Meters, AppFaults, ControlGuard, Lifecycle],
+    { provide: Platform, useClass: InjectedPlatform },
+  ];
+}

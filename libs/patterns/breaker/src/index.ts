@@ -1,0 +1,11 @@
+export { Breakers, type CommandOptions, type StateChange } from './breakers.js';
+export type { RunOptions } from './call.js';
+export type { CircuitState } from './circuit.js';
+export type { Collapser } from './collapser.js';
+export type { Command } from './command.js';
+export { asWorkOf, currentCancellation, isInside } from './current-command.js';
+export { BadRequestError, CommandError } from './errors.js';
+export { LastGoodCache } from './last-good-cache.js';
+export { callerHeaders, requestLog, withRequestContext } from './request-context.js';
+export type { StreamEvent } from './stream/events.js';
+export { EVENT_STREAM_HEADERS } from './stream/metrics-stream.js';

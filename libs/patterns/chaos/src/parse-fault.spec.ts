@@ -1,0 +1,140 @@
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { tempFolder } from '#libs/testing';
+import { describeFault } from './describe.js';
+import { readFaultFile } from './fault-file.js';
+import { parseFaultHeader } from './fault-header.js';
+import { FAULT_KINDS } from './fault.js';
+import { FaultError, parseFault, writeFault } from './parse-fault.js';
+
+describe('a fault', () => {
+  it.each([
+    [{ latency: '2s' }, '2 s latency'],
+    [{ kind: 'latency' }, '1 s latency'],
+    [{ latency: '1.5s', jitter: 250, rate: '25%' }, '1.5 s ± 250 ms latency on 25% of requests'],
+    [{ latency: '2s', status: '503', path: '/a/**' }, '2 s latency, then status 503 on requests to /a/**'],
+    [{ kind: 'error', rate: '.001' }, 'status 500 on 0.1% of requests'],
+    [{ 'bytes-per-second': 10 }, 'body slowed to 10 bytes/s'],
+    [{ burn: '50ms', path: null }, '50 ms of CPU burnt'],
+    [{ kind: 'heartbeats', rate: 0.5 }, '50% of heartbeats lost'],
+  ])('%j is "%s"', (input, words) => expect(describeFault(parseFault(input))).toBe(words));
+
+  it('takes a name in any case, and always expires', () => {
+    expect(parseFault({ service: 'Cost-Service', instance: 9000, kind: 'hang' })).toMatchObject({
+      service: 'cost-service',
+      instance: '9000',
+      forMs: 300_000,
+    });
+  });
+
+  it.each([
+    [{}, 'Say what the fault does'],
+    [[], 'A fault is a set of keys'],
+    [{ latnecy: '2s' }, 'no key "latnecy"'],
+    [{ latency: 'soon' }, 'latency is "soon", but must be a duration'],
+    [{ latency: '-1s' }, 'must be from 0 ms to 5 min'],
+    [{ status: 200 }, 'status is 200, but must be a whole number from 400 to 599'],
+    [{ status: 500, rate: 50 }, 'rate is 50, but must be from 0 to 1'],
+    [{ status: 500, rate: '' }, 'rate is ""'],
+    [{ status: 500, for: '2h' }, 'for is "2h", but must be from 1 ms to 60 min'],
+    [{ status: 500, path: 'fares' }, 'path is "fares"'],
+    [{ status: 500, path: '/fares?page=1' }, 'without a query'],
+    [{ status: 500, service: 'a\nb' }, 'service is "a\\nb"'],
+    [{ kind: 'flood' }, 'must be one of latency, error'],
+    [{ kind: 'reset', status: 500 }, 'status belongs to a fault of the kind error'],
+    [{ kind: 'heartbeats', path: '/a' }, 'Lost heartbeats have no path'],
+  ])('%j is refused: %s', (input, message) => expect(() => parseFault(input)).toThrow(message));
+
+  const written = fc
+    .record(
+      {
+        kind: fc.constantFrom(...FAULT_KINDS),
+        service: fc.constantFrom('registry', 'seats'),
+        rate: fc.integer({ min: 0, max: 100 }).map((percent) => percent / 100),
+        for: fc.integer({ min: 1, max: 3_600_000 }),
+        seed: fc.nat(),
+        latency: fc.nat(300_000),
+        jitter: fc.nat(1000),
+        path: fc.constantFrom('/**', '/ä/*'),
+      },
+      { requiredKeys: ['kind'] },
+    )
+    .filter(({ kind }) => kind !== 'heartbeats');
+
+  it('is the same after being sent on, and the same from a header', () => {
+    fc.assert(
+      fc.property(written, (input) => {
+        const fault = parseFault(input);
+        expect(parseFault(JSON.parse(JSON.stringify(writeFault(fault))))).toEqual(fault);
+        expect(
+          parseFaultHeader(
+            Object.entries(input)
+              .map((pair) => pair.join('='))
+              .join('; '),
+          ),
+        ).toEqual(fault);
+      }),
+    );
+  });
+
+  it('is either bounded or refused in words, whatever comes in', () => {
+    const keys = fc.constantFrom('kind', 'rate', 'for', 'latency', 'status', 'burn', 'seed', 'path', '__proto__');
+    const values = fc.oneof(fc.jsonValue(), fc.double(), fc.constantFrom('hang', '1s', '500', 0.5));
+    fc.assert(
+      fc.property(fc.dictionary(keys, values, { maxKeys: 3 }), (input) => {
+        let fault;
+        try {
+          fault = parseFault(input);
+        } catch (error) {
+          return error instanceof FaultError;
+        }
+        return fault.forMs <= 3_600_000 && fault.latencyMs <= 300_000 && fault.rate >= 0 && fault.rate <= 1;
+      }),
+      { numRuns: 500 },
+    );
+  });
+});
+
+describe('the header', () => {
+  it('takes a word on its own as the kind', () =>
+    expect(parseFaultHeader(' reset ;')).toMatchObject({ kind: 'reset' }));
+
+  it.each([
+    ['status=500, status=503', '"status" twice'],
+    ['heartbeats', 'no part of a request'],
+    ['hang; instance=a:1', 'here it must be a port'],
+    ['x'.repeat(1025), 'limit of 1024'],
+  ])('refuses case %#', (text, message) => expect(() => parseFaultHeader(text)).toThrow(message));
+});
+
+describe('a file', () => {
+  function read(name: string, content: string) {
+    const folder = tempFolder({ [name]: content });
+    onTestFinished(() => folder.remove());
+    return readFaultFile(join(folder.path, name));
+  }
+
+  it.each([
+    ['a.yml', '\uFEFFfaults:\r\n  - service: gateway\r\n    rate: 0.5\r\n    status: 503\r\n  - { kind: hang }\r\n'],
+    ['a.json', '{"faults": [{"service": "gateway", "rate": 0.5, "status": 503}, {"kind": "hang"}]}'],
+    ['a.properties', 'faults[0].service=gateway\nfaults[0].rate=50%\nfaults[0].status=503\nfaults[1].kind=hang'],
+  ])('reads %s', async (name, content) => {
+    expect(await read(name, content)).toEqual([
+      parseFault({ service: 'gateway', rate: 0.5, status: 503 }),
+      parseFault({ kind: 'hang' }),
+    ]);
+  });
+
+  it('may be empty', async () =>
+    expect([await read('a.yml', 'faults: []'), await read('a.yml', '# none')]).toEqual([[], []]));
+
+  it('names the line of a mistake', async () => {
+    await expect(read('a.yml', 'faults:\n  - kind: hang\n  - status: 500\n    rate: often')).rejects.toThrow(
+      /a\.yml, line 4: rate is "often"/,
+    );
+    await expect(read('a.yml', 'fault:\n  - kind: hang')).rejects.toThrow(/line 2: found fault\[0\]\.kind/);
+    await expect(read('a.yml', `# ${'x'.repeat(70_000)}`)).rejects.toThrow(/limit|larger/);
+    await expect(readFaultFile('absent.yml')).rejects.toThrow('There is no file of faults at');
+  });
+});

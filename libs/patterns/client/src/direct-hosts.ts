@@ -1,0 +1,79 @@
+import type { ConnectionOptions } from 'node:tls';
+import { LRUCache } from 'lru-cache';
+import { type Cancellation, CodedError, fixed, type Live, maskUrl } from '#libs/core';
+import type { ServiceInstance } from '#libs/discovery';
+import { DEFAULT_HEALTH, DEFAULT_LIMITS, Pool, type PoolCounters, roundRobin, TotalLimit } from '#libs/pool';
+import type { Span } from '#libs/tracing';
+import { type HttpConnection, httpConnector, type HttpRequest } from '#libs/transport';
+import type { ServiceResponse, Upstream } from './call-options.js';
+import type { OutboundContext } from './http-service.js';
+import { callService } from './outgoing-path.js';
+import { toInstance } from './server-list.js';
+
+export interface DirectOptions {
+  readonly connectTimeoutMs: number;
+  readonly readTimeoutMs: number;
+  readonly maxPerHost: number;
+  readonly maxTotal: number;
+  /** How long to wait for a free connection. Zero or less means no limit. */
+  readonly waitMs: number;
+  readonly tls?: ConnectionOptions;
+}
+
+const MOST_ORIGINS = 2000;
+const NO_RETRIES = { maxAutoRetries: 0, maxAutoRetriesNextServer: 0, retryableStatusCodes: [] };
+
+/** With one host there is nowhere else to go, so it is never marked down. */
+const ALWAYS_UP = { ...DEFAULT_HEALTH, faultsInARow: Infinity, minimumCalls: Infinity };
+
+/** Calls to fixed origins: pooled and traced like all others, but with no breaker, retry or balancing. */
+export class DirectHosts {
+  private readonly origins = new LRUCache<string, Upstream>({ max: MOST_ORIGINS, dispose: ({ pool }) => pool.close() });
+  private readonly total = new TotalLimit(() => this.options.current.maxTotal);
+
+  constructor(
+    private readonly options: Live<DirectOptions>,
+    private readonly context: OutboundContext,
+  ) {
+    options.onChange(() => this.close());
+  }
+
+  /** `origin` is `http[s]://host[:port]`. Rejects with a `TransportError`, or with the code POOL_EXHAUSTED. */
+  async send(
+    origin: string,
+    request: HttpRequest,
+    { cancellation, parent }: { readonly cancellation?: Cancellation; readonly parent?: Span } = {},
+  ): Promise<ServiceResponse> {
+    const upstream = this.origins.get(origin) ?? this.open(origin);
+    return callService(upstream, request, { resend: 'never', cancellation, parent });
+  }
+
+  counters(): [origin: string, counters: PoolCounters][] {
+    return [...this.origins].map(([origin, { pool }]) => [origin, pool.counters()]);
+  }
+
+  close(): void {
+    this.origins.clear();
+  }
+
+  private open(origin: string): Upstream {
+    const instance = toInstance(origin, '');
+    if (!instance)
+      throw new CodedError('INVALID_REQUEST', `${maskUrl(origin)} is not of the form http[s]://host[:port]`);
+    const hosts = [{ ...instance, serviceId: instance.host }];
+    const { maxPerHost, waitMs, connectTimeoutMs, readTimeoutMs, tls } = this.options.current;
+    const limits = { ...DEFAULT_LIMITS, maxPerHost, maxWaitMs: waitMs > 0 ? waitMs : Infinity };
+    const pool = new Pool<ServiceInstance, HttpConnection>({
+      name: origin,
+      hosts: () => hosts,
+      connector: httpConnector(() => ({ connectTimeoutMs, tls })),
+      options: fixed({ rule: roundRobin(), limits, health: ALWAYS_UP }),
+      total: this.total,
+      clock: this.context.clock,
+    });
+    const ribbon = fixed({ ...NO_RETRIES, readTimeout: readTimeoutMs, okToRetryOnAllOperations: false });
+    const upstream = { pool, ribbon, tracing: this.context.tracing };
+    this.origins.set(origin, upstream);
+    return upstream;
+  }
+}

@@ -1,0 +1,10 @@
+export type { ServiceResponse } from './call-options.js';
+export { type Client, type ClientDeclaration, declareClient, endpoint } from './declared/declaration.js';
+export { StatusError } from './declared/decode-reply.js';
+export { type Interceptor, relayCaller, serviceToken } from './declared/interceptors.js';
+export type { DirectHosts } from './direct-hosts.js';
+export { Outbound } from './outbound.js';
+export { callService } from './outgoing-path.js';
+export { ribbonSettings } from './ribbon-settings.js';
+export { zuulResendOf } from './idempotence.js';
+export type { ClientOptions } from './declared/create-client.js';

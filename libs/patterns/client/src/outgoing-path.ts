@@ -1,0 +1,76 @@
+// Every call to another service takes this path: 1. breaker, 2. retry, 3. balancer, 4. connection.
+import { Readable } from 'node:stream';
+import type { Cancellation } from '#libs/core';
+import { Execution, RibbonRetry, withRetries } from '#libs/pool';
+import { type HttpRequest, roundTrip } from '#libs/transport';
+import { blameTimeoutOnHost, endWithBody, startClientSpan, tagStatus } from './attempt-outcome.js';
+import type { AttemptOptions, CallOptions, ServiceResponse, Upstream } from './call-options.js';
+
+/**
+ * Resolves when the headers arrive. The command's timeout runs from the end of the upload to that moment, so it never
+ * cuts a stream. The caller must read or discard the body. Trace headers are written into `request.headers`.
+ */
+export function callService<Result = ServiceResponse, Fallback = never>(
+  upstream: Upstream,
+  request: HttpRequest,
+  options: CallOptions<Result, Fallback>,
+): Promise<NoInfer<Result | Fallback>> {
+  const { command, around, cancellation, cacheKey, isFailure, fallback } = options;
+  const work = (cancellation?: Cancellation): Promise<Result> =>
+    around
+      ? around(() => makeAttempts(upstream, request, options, cancellation))
+      : (makeAttempts(upstream, request, options, cancellation) as Promise<Result>);
+  if (!command) return work(cancellation);
+
+  // 1. Breaker: the circuit and the bulkhead admit the call, a timeout cancels it, and a fallback answers for it.
+  const { body } = request;
+  return command.run(work, {
+    cancellation,
+    cacheKey,
+    isFailure,
+    fallback,
+    deferTimeout: body instanceof Readable && !body.readableEnded ? (start) => body.once('end', start) : undefined,
+    discard: around ? undefined : (discardBody as (result: unknown) => void),
+  });
+}
+
+function makeAttempts(
+  { pool, ribbon, budget, tracing }: Upstream,
+  request: HttpRequest,
+  { resend, retry = ribbon.current, accepts, parent, maxBufferedBytes }: AttemptOptions,
+  cancellation: Cancellation | undefined,
+): Promise<ServiceResponse> {
+  // 2. Retry: the policy decides whether a failed attempt earns another. A streamed body can be sent only once.
+  const policy = new RibbonRetry(retry, request.body instanceof Readable ? 'never' : resend, budget);
+  const execution = new Execution(pool, cancellation, accepts);
+  return withRetries(execution, policy, async () => {
+    // 3. Balancer: the service's rule chooses among its instances.
+    const host = execution.chooseHost() ?? (await execution.waitForHost());
+
+    // 4. Connection: one is borrowed from that instance's pool, and goes back when the reply's body has ended.
+    const connection = host.connections.borrowIdle() ?? (await host.connections.borrow(cancellation));
+    const attempt = execution.startAttempt(host, connection);
+    const span = startClientSpan(tracing, parent, request, attempt);
+    try {
+      const { status, headers, body, socket } = await roundTrip(connection, request, retry.readTimeout, cancellation);
+      tagStatus(span, status);
+      const retried = policy.errorFor(status);
+      if (retried) {
+        body.discard();
+        throw retried;
+      }
+      const bytes = maxBufferedBytes === undefined ? undefined : await body.bytes(maxBufferedBytes);
+      endWithBody(body, attempt, span);
+      return { status, headers, body, socket, bytes, instance: attempt.host, attempts: attempt.number };
+    } catch (error) {
+      span.fail(error);
+      span.end();
+      throw blameTimeoutOnHost(error, pool.context.clock.nowMs() - attempt.startedMs);
+    }
+  });
+}
+
+function discardBody({ body, socket }: ServiceResponse): void {
+  body.discard();
+  socket?.destroy();
+}

@@ -1,0 +1,1 @@
+export { ConnectionClient, CostClient, type Flight, type Route } from '#libs/flights';

@@ -1,0 +1,18 @@
+export {
+  Actuator,
+  AppFaults,
+  bootstrap,
+  Breakers,
+  Bus,
+  Clock,
+  Discovery,
+  getClientToken,
+  HealthChecks,
+  InjectClient,
+  Lifecycle,
+  Outbound,
+  Settings,
+  TarmacModule,
+  testSettings,
+  Tracing,
+} from '#libs/nest';

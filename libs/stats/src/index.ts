@@ -1,2 +1,0 @@
-export { Histogram } from './histogram.js';
-export { maxOf, RollingWindow, sumOf } from './rolling-window.js';

@@ -1,0 +1,6 @@
+// The browser imports this too, so nothing here may need Node.
+export type * from './details.js';
+export type * from './lessons.js';
+export type * from './load.js';
+export * from './names.js';
+export type * from './snapshot.js';

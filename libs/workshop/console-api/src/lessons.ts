@@ -1,0 +1,82 @@
+// What the terminal and the page are given of the lessons.
+// In every text, `backticks` mark code and **stars** mark a name on the screen.
+
+export interface Edit {
+  /** Its path in the lesson's folder. */
+  readonly file: string;
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface StepView {
+  /** Names it to `Workshop.run`. */
+  readonly id: string;
+  readonly text: string;
+  /** What follows `tarmac`. No word needs quotes in any shell. */
+  readonly command?: string;
+  /** False while the command has blanks for the student to fill in. */
+  readonly canRun: boolean;
+  readonly edit?: Edit;
+}
+
+export interface Prediction {
+  readonly question: string;
+  readonly options: readonly string[];
+  /** The index of the right option. */
+  readonly answer: number;
+  readonly because: string;
+}
+
+export interface Source {
+  readonly path: string;
+  readonly why: string;
+}
+
+export interface LessonView {
+  readonly number: number;
+  readonly title: string;
+  readonly minutes: number;
+  readonly idea: readonly string[];
+  readonly files: readonly string[];
+  readonly predict: Prediction;
+  readonly break: readonly StepView[];
+  readonly observe: readonly StepView[];
+  readonly task: readonly string[];
+  readonly solution: readonly StepView[];
+  /** If the check wants a diagnosis: the words for what may be wrong, each with its meaning. */
+  readonly symptoms?: Readonly<Record<string, string>>;
+  readonly takeaway: string;
+  readonly further: string;
+  readonly sources: readonly Source[];
+}
+
+export interface LessonRow {
+  readonly number: number;
+  readonly title: string;
+  readonly minutes: number;
+  readonly isPassed: boolean;
+}
+
+export interface Progress {
+  readonly lessons: readonly LessonRow[];
+  /** The number of the lesson that is on. */
+  readonly current?: number;
+  /** Where its files are. A sandbox that `tarmac up` did not start has no such folder. */
+  readonly folder?: string;
+}
+
+export interface Verdict {
+  readonly passed: boolean;
+  /** What was seen if it passed, and otherwise a hint. */
+  readonly message: string;
+}
+
+export interface Output {
+  readonly lines: readonly string[];
+  readonly traceId?: string;
+}
+
+export interface LessonFile {
+  readonly name: string;
+  readonly text: string;
+}

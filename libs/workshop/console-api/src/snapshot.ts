@@ -1,0 +1,145 @@
+// What the server sends to the page every second.
+
+export type Tone = 'good' | 'warn' | 'bad' | 'info';
+
+export type BreakerState = 'CLOSED' | 'OPEN' | 'HALF_OPEN' | 'FORCED_OPEN' | 'FORCED_CLOSED' | 'DISABLED';
+
+export interface Traffic {
+  readonly perSecond: number;
+  readonly errorPercent: number;
+}
+
+/** `down` answers that it is unhealthy, `unlisted` is well but not in the registry, and `silent` is only listed. */
+export type InstanceState = 'up' | 'down' | 'unlisted' | 'silent' | 'gone';
+
+export interface MapInstance {
+  readonly address: string;
+  readonly state: InstanceState;
+  readonly traffic?: Traffic;
+}
+
+export interface MapNode {
+  /** The service's name, or `db:` and the name of a database. */
+  readonly id: string;
+  readonly label: string;
+  readonly kind: 'service' | 'platform' | 'database' | 'external';
+  readonly state: 'up' | 'degraded' | 'down' | 'unknown';
+  readonly instances: readonly MapInstance[];
+}
+
+export interface MapEdge {
+  readonly from: string;
+  readonly to: string;
+  readonly traffic?: Traffic;
+  /** The worst state among the breakers on this way, if it has any. */
+  readonly breaker?: BreakerState;
+}
+
+export interface ServiceMap {
+  readonly nodes: readonly MapNode[];
+  readonly edges: readonly MapEdge[];
+}
+
+export type Outcome = 'success' | 'shortCircuited' | 'badRequest' | 'timeout' | 'rejected' | 'failure' | 'fallback';
+
+/** One breaker of one service, over all the instances that hold it. */
+export interface BreakerCard {
+  readonly service: string;
+  readonly name: string;
+  readonly group: string;
+  /** The service that it guards the calls to, if that can be told. */
+  readonly called?: string;
+  readonly state: BreakerState;
+  readonly hosts: number;
+  /** How many of the hosts are in `state`. */
+  readonly hostsInState: number;
+  readonly nextProbeInMs?: number;
+  readonly windowMs: number;
+  /** Refused calls count too, unlike in `errorPercent`, which is the figure that trips the breaker. */
+  readonly perSecond: number;
+  readonly errorPercent: number;
+  readonly counts: Readonly<Record<Outcome, number>>;
+  readonly active: number;
+  readonly latency: Readonly<Record<'mean' | 'median' | 'p90' | 'p99' | 'p995', number>>;
+  /** Of the calls since the last snapshot. Absent if there were none. */
+  readonly recent?: { readonly median: number; readonly p99: number };
+  readonly rules: Readonly<Record<'timeoutMs' | 'volume' | 'errorPercent' | 'sleepMs', number>>;
+}
+
+export interface ThreadPoolCard {
+  readonly service: string;
+  readonly name: string;
+  readonly hosts: number;
+  readonly perSecond: number;
+  readonly figures: Readonly<Record<'active' | 'maxActive' | 'queued' | 'executions' | 'size' | 'queueSize', number>>;
+}
+
+export interface StreamChoice {
+  /** `cluster:` and a name, or `instance:` and an address. */
+  readonly id: string;
+  readonly label: string;
+  readonly url: string;
+  readonly state?: string;
+  readonly problem?: string;
+}
+
+export interface TimelineEntry {
+  readonly id: number;
+  readonly epochMs: number;
+  readonly tone: Tone;
+  readonly text: string;
+  /** How many times in a row it happened. `epochMs` is the last of them. */
+  readonly times: number;
+}
+
+export interface FaultView {
+  readonly id: string;
+  readonly service: string;
+  readonly instance?: string | number;
+  readonly path?: string;
+  readonly kind: string;
+  readonly summary: string;
+  readonly remainingMs: number;
+  readonly hits: number;
+  readonly instances: readonly { readonly address: string; readonly state: string }[];
+}
+
+export interface FaultTarget {
+  readonly service: string;
+  readonly app: string;
+  readonly address: string;
+  readonly reachable: boolean;
+  readonly enabled: boolean;
+  readonly kinds: readonly string[];
+  readonly reason?: string;
+}
+
+export interface ProcessView {
+  readonly app: string;
+  readonly service?: string;
+  readonly port: number;
+  readonly pid: number | null;
+  readonly state: string;
+  readonly scalable: boolean;
+  /** Under Compose: the container that it runs in, and that container's address. */
+  readonly container?: string;
+  readonly host?: string;
+}
+
+export interface ProcessesState {
+  readonly available: boolean;
+  readonly reason?: string;
+  readonly processes: readonly ProcessView[];
+}
+
+export interface Snapshot {
+  readonly faults: { readonly faults: readonly FaultView[]; readonly targets: readonly FaultTarget[] };
+  readonly processes: ProcessesState;
+  readonly epochMs: number;
+  readonly map: ServiceMap;
+  readonly breakers: readonly BreakerCard[];
+  readonly threadPools: readonly ThreadPoolCard[];
+  readonly streams: readonly StreamChoice[];
+  /** Newest first. */
+  readonly timeline: readonly TimelineEntry[];
+}

@@ -1,0 +1,77 @@
+import type { Output } from '#libs/console-api';
+import { counted } from '#libs/core';
+import { NEST_APPS, findAmong } from '#libs/sandbox';
+import { Hint } from './hint.js';
+import { type Lab, traceIdOf } from './lab/lab.js';
+import type { FaultKeys } from './lab/sandbox.js';
+import { headersOf, send, type Visit } from './lab/visit.js';
+import { callLines, describeReply, leaseLines, replyLines } from './lab/words.js';
+import type { Action } from './lesson.js';
+
+/** Long enough for a slow reader. The next lesson ends it. */
+const FAULT_LASTS = '30m';
+
+function flags(values: Readonly<Record<string, string | number | undefined>>): string[] {
+  return Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, String(value)]));
+}
+
+const portAt = ({ instance }: FaultKeys, offset: number): number | undefined =>
+  instance === undefined ? undefined : Number(instance) + offset;
+
+/** The words after `tarmac` that do what `perform` does. */
+export function commandOf(action: Action, offset: number): string[] {
+  if ('clear' in action) return ['fault', 'clear'];
+  if ('command' in action) return [action.command, action.app, ...flags({ port: action.port + offset })];
+  if ('visit' in action) {
+    const { path, app, times, atOnce, perSecond, header } = action.visit;
+    const options = flags({ app, times, 'at-once': atOnce, 'per-second': perSecond, header });
+    return ['lesson', 'visit', ...(path ? [path] : []), ...options];
+  }
+  const { service, kind, latency, status, rate } = action.fault;
+  const options = flags({ latency, status, rate, port: portAt(action.fault, offset), for: FAULT_LASTS });
+  return ['fault', 'add', service, ...(kind ? [`--${kind}`] : []), ...options];
+}
+
+async function askEachInstance(lab: Lab, app: string, visit: Visit): Promise<Output> {
+  const instances = await lab.instances(findAmong(NEST_APPS, app).name);
+  const answers = instances.map(async ({ app: name, address, url }) => {
+    const reply = await send(lab.clock, url, visit.path ?? '', { headers: headersOf(visit) });
+    const lines = leaseLines(reply, lab.clock.epochMs()) ?? [describeReply(reply)];
+    return [`${name} at ${address}`, ...lines.map((line) => `  ${line}`)];
+  });
+  return { lines: (await Promise.all(answers)).flat() };
+}
+
+async function visitGateway(lab: Lab, visit: Visit): Promise<Output> {
+  const replies = await lab.visit(visit);
+  const traced = replies.filter(traceIdOf);
+  const calls = await (traced.length === 0 ? Promise.resolve([]) : lab.callsBehind(traced)).then(callLines, (error) => {
+    if (!(error instanceof Hint)) throw error;
+    return [`  ${error.message}`];
+  });
+  const [slowest] = traced.sort((a, b) => b.ms - a.ms);
+  const lines = [
+    `${counted(replies.length, 'request')} to the gateway (how many × median time):`,
+    ...replyLines(replies),
+    ...(calls.length > 0 ? ['Calls between services, from the traces:', ...calls] : []),
+  ];
+  return { lines, traceId: slowest && traceIdOf(slowest) };
+}
+
+export async function perform(lab: Lab, action: Action): Promise<Output> {
+  const { sandbox } = lab;
+  if ('visit' in action) {
+    const { visit } = action;
+    return visit.app === undefined ? visitGateway(lab, visit) : askEachInstance(lab, visit.app, visit);
+  }
+  if ('clear' in action) return { lines: [`Removed ${counted((await sandbox.clearFaults()).length, 'fault')}.`] };
+  if ('fault' in action) {
+    const { fault } = action;
+    const summary = await sandbox.addFault({ ...fault, instance: portAt(fault, sandbox.offset), for: FAULT_LASTS });
+    return { lines: [`Added a fault to ${fault.service}: ${summary}.`] };
+  }
+  const { command, app } = action;
+  const port = action.port + sandbox.offset;
+  await sandbox.command({ action: command, app, port });
+  return { lines: [`${app} on port ${port} ${command === 'kill' ? 'was killed' : 'is running'}.`] };
+}

@@ -1,0 +1,112 @@
+import { type Clock, messageOf, sleep } from '#libs/core';
+import { NEST_APPS, COST_SERVICE } from '#libs/sandbox';
+import { Hint, need } from '../hint.js';
+import { type Call, callsIn, isWhole, tracesSchema } from './calls.js';
+import type { FaultKeys, Instance, Sandbox } from './sandbox.js';
+import { headersOf, isLive, repeat, type Reply, send, type Visit } from './visit.js';
+import { describeReply } from './words.js';
+
+const PAUSE_MS = 200;
+const TRACE_PATIENCE_MS = 6000;
+/** Longer than an open breaker waits before its probe. */
+const RECOVERY_PATIENCE_MS = 12_000;
+
+export const traceIdOf = ({ headers }: Reply): string | undefined =>
+  /^[\da-f]{16,32}$/.exec(String(headers['x-trace-id']))?.[0];
+
+/** The experiments that steps and checks are made of. What keeps one from being made is thrown as a `Hint`. */
+export class Lab {
+  readonly clock: Clock;
+
+  constructor(readonly sandbox: Sandbox) {
+    this.clock = sandbox.clock;
+  }
+
+  async instances(app: string, least: number = 1): Promise<[Instance, ...Instance[]]> {
+    const [first, ...others] = await this.sandbox.instances(app);
+    need(first, `No instance of ${app} is running. \`tarmac start ${app}\` starts it.`);
+    const tooFew = `This needs ${least} running instances of ${app}. \`tarmac scale ${app} ${least}\` starts them.`;
+    need(others.length + 1 >= least, tooFew);
+    return [first, ...others];
+  }
+
+  get(path: string = '', header?: string): Promise<Reply> {
+    const gateway = this.sandbox.gatewayUrl();
+    need(gateway, 'The registry lists no gateway. `tarmac start gateway` starts it.');
+    return send(this.clock, gateway, path, { headers: headersOf({ header }) });
+  }
+
+  /** Past the gateway. */
+  ask({ url }: Instance, path: string, method?: string, body?: object): Promise<Reply> {
+    return send(this.clock, url, path, { method, body });
+  }
+
+  visit(visit: Visit): Promise<Reply[]> {
+    return repeat(this.clock, visit, () => this.get(visit.path, visit.header));
+  }
+
+  /** Tries again for as long as `attempt` throws a hint, up to a limit. */
+  async until<T>(limitMs: number, attempt: () => Promise<T>): Promise<T> {
+    const endMs = this.clock.nowMs() + limitMs;
+    for (;;) {
+      try {
+        return await attempt();
+      } catch (error) {
+        if (!(error instanceof Hint) || this.clock.nowMs() >= endMs) throw error;
+      }
+      await sleep(this.clock, PAUSE_MS);
+    }
+  }
+
+  /** Waits for a page that needs no fallback. `hint` is given what the last one was like. */
+  livePage(hint: (seen: string) => string): Promise<Reply> {
+    return this.until(RECOVERY_PATIENCE_MS, async () => {
+      const reply = await this.get();
+      need(isLive(reply), hint(describeReply(reply)));
+      return reply;
+    });
+  }
+
+  /** The calls between services that these replies took, from their traces. Other people's traffic is not among them. */
+  callsBehind(replies: readonly Reply[]): Promise<Call[]> {
+    const ids = replies.flatMap((reply) => traceIdOf(reply) ?? []);
+    const path = ids.length === 1 ? `trace/${ids.join()}` : `traceMany?traceIds=${ids.join()}`;
+    return this.until(ids.length === 0 ? 0 : TRACE_PATIENCE_MS, async () => {
+      const { json } = await send(this.clock, this.sandbox.zipkinUrl(), `api/v2/${path}`);
+      const traces = tracesSchema.safeParse(ids.length === 1 ? [json] : json).data;
+      need(
+        traces?.length === ids.length && traces.every(isWhole),
+        'The traces of these requests have not arrived. Does the trace store or Zipkin run, and is every request sampled?',
+      );
+      return traces.flatMap(callsIn);
+    });
+  }
+
+  async fareCallsBehind(replies: readonly Reply[]): Promise<Call[]> {
+    return (await this.callsBehind(replies)).filter(({ to }) => to === COST_SERVICE.name);
+  }
+
+  async withFault<T>(fault: FaultKeys, experiment: () => Promise<T>): Promise<T> {
+    await this.instances(fault.service);
+    await this.sandbox.addFault({ ...fault, for: '1m' });
+    try {
+      return await experiment();
+    } finally {
+      await this.sandbox.clearFaults();
+    }
+  }
+
+  /** The bus would bring a saved file within a second. Asking now also tells whether the apps accept it. */
+  async refreshSettings(): Promise<void> {
+    const served = NEST_APPS.filter(({ discovered }) => discovered).map(({ name }) => name);
+    const instances = (await this.sandbox.instances()).filter(({ app }) => served.includes(app));
+    const refresh = (instance: Instance): Promise<string | undefined> =>
+      instance.actuator('POST', 'refresh').then(
+        () => undefined,
+        (error) =>
+          `${instance.app} keeps its last good settings, as it could not take the new ones: ${messageOf(error)}`,
+      );
+    const problem = (await Promise.all(instances.map(refresh))).find(Boolean);
+    if (problem) throw new Hint(problem);
+  }
+}

@@ -1,0 +1,10 @@
+export { Arrivals, type Visit } from './engine/arrivals.js';
+export { loadPage } from './engine/load-page.js';
+export { Tally } from './engine/tally.js';
+export { readScenario, shippedScenarios } from './files/scenario-file.js';
+export { renderReport } from './report/report.js';
+export { actualText, measureText, outcomeText, ruleText } from './report/words.js';
+export type { RunResult } from './run/result.js';
+export { type Progress, runScenario } from './run/run.js';
+export type { Readings } from './shared/readings.js';
+export type { Scenario } from './shared/scenario.js';

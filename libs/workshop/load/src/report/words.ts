@@ -1,0 +1,34 @@
+import { timeText } from '#libs/core';
+import type { RunResult, Verdict } from '../run/result.js';
+import { type Measure, MEASURES } from '../shared/scenario.js';
+
+/** One failure among thousands must not read as 0%. */
+function shareText(share: number): string {
+  if (share > 0 && share < 0.001) return '<0.1%';
+  return share < 1 && share > 0.999 ? '>99.9%' : `${Number((share * 100).toFixed(1))}%`;
+}
+
+export function measureText(measure: Measure, value: number | null): string {
+  if (value === null) return '–';
+  if (MEASURES[measure].unit === 'count') return String(value);
+  return MEASURES[measure].unit === 'time' ? timeText(value, 2) : shareText(value);
+}
+
+/** Such as `stale fares during “open”, at least 80%`. */
+export function ruleText({ measure, during, atLeast, atMost }: Verdict): string {
+  const bounds = [
+    atLeast !== undefined && `at least ${measureText(measure, atLeast)}`,
+    atMost !== undefined && `at most ${measureText(measure, atMost)}`,
+  ];
+  return `${MEASURES[measure].label}${during ? ` during “${during}”` : ''}, ${bounds.filter(Boolean).join(' and ')}`;
+}
+
+export const actualText = ({ measure, actual }: Verdict): string =>
+  actual === null ? 'nothing to measure' : measureText(measure, actual);
+
+export function outcomeText({ interrupted, problems, expectations }: RunResult): string {
+  if (interrupted) return 'Interrupted';
+  if (problems.length > 0) return 'Did not run as declared';
+  const broken = expectations.filter(({ held }) => !held).length;
+  return broken === 0 ? 'Every expectation held' : `${broken} of ${expectations.length} expectations failed`;
+}

@@ -1,0 +1,94 @@
+import type { Visit } from '../engine/arrivals.js';
+import { type Figures, Tally } from '../engine/tally.js';
+import type { EventOutcome } from '../shared/director.js';
+import { HitCounter, openBreakers, type Readings } from '../shared/readings.js';
+import { type Scenario, type ScenarioEvent, type Stage, stageAt } from '../shared/scenario.js';
+import { judge, type Moment, type RunResult } from './result.js';
+
+const MOST_STEPS = 120;
+
+type Recorded = Pick<
+  RunResult,
+  'expectations' | 'totals' | 'failures' | 'openedBreakers' | 'stages' | 'events' | 'timeline'
+>;
+
+/** Sorts what happens in a run by stage and by step of time. A page belongs where it was due, however late it ends. */
+export class Recording {
+  /** A second, or more in a long run. */
+  readonly stepMs: number;
+  private readonly byStage: ReadonlyMap<Stage, Tally>;
+  private readonly byStep: readonly Tally[];
+  private recent = new Tally();
+  private readonly failures = new Map<string, number>();
+  private readonly opened = new Set<string>();
+  private readonly hits = new HitCounter();
+  private readonly moments: { atMs: number; untilMs?: number; text: string; downedApp?: string }[] = [];
+
+  constructor(private readonly scenario: Scenario) {
+    this.stepMs = 1000 * Math.ceil(scenario.forMs / 1000 / MOST_STEPS);
+    this.byStage = new Map(scenario.stages.map((stage) => [stage, new Tally()]));
+    this.byStep = Array.from({ length: Math.ceil(scenario.forMs / this.stepMs) }, () => new Tally());
+  }
+
+  addVisit(visit: Visit): void {
+    for (const tally of this.talliesAt(visit.dueMs)) tally.addVisit(visit);
+    const { cause } = visit.page;
+    if (cause) this.failures.set(cause, (this.failures.get(cause) ?? 0) + 1);
+  }
+
+  addReadings(atMs: number, readings: Readings): void {
+    const [open, faultHits] = [openBreakers(readings), this.hits.newHits(readings)];
+    for (const tally of this.talliesAt(atMs)) tally.addReading(open.length > 0, faultHits);
+    for (const name of open) this.opened.add(name);
+  }
+
+  /** `doneMs` is when the console had carried the event out. An app that is started is down until then. */
+  addEvent(event: ScenarioEvent, { text, forMs }: EventOutcome, doneMs: number): void {
+    const { atMs } = event;
+    const within = (untilMs: number): number => Math.round(Math.min(untilMs, this.scenario.forMs));
+    if (event.action === 'fault') {
+      this.moments.push({ atMs, text, untilMs: within(doneMs + (forMs ?? Infinity)) });
+    } else if (event.action === 'start') {
+      for (const moment of this.moments.filter(({ downedApp }) => downedApp === event.app)) {
+        moment.untilMs = within(doneMs);
+        moment.downedApp = undefined;
+      }
+      this.moments.push({ atMs, text });
+    } else {
+      this.moments.push({ atMs, text, untilMs: within(Infinity), downedApp: event.app });
+    }
+  }
+
+  /** What has come in since the last call. */
+  takeRecent(): Figures {
+    const figures = this.recent.figures();
+    this.recent = new Tally();
+    return figures;
+  }
+
+  summarise(): Recorded {
+    const { scenario, stepMs } = this;
+    const totals = Tally.merged(this.byStep).figures();
+    const stages = [...this.byStage].map(([stage, tally]) => ({ ...stage, ...tally.figures() }));
+    const figuresDuring = (stage?: string): Figures => stages.find(({ name }) => name === stage) ?? totals;
+    const events = this.moments.map(({ atMs, untilMs, text }): Moment => ({ atMs, untilMs, text }));
+    return {
+      expectations: scenario.expect.map((expectation) => judge(expectation, figuresDuring(expectation.during))),
+      totals,
+      failures: Object.fromEntries(this.failures),
+      openedBreakers: [...this.opened],
+      stages,
+      events: events.sort((a, b) => a.atMs - b.atMs),
+      timeline: this.byStep.map((tally, index) => {
+        const atMs = index * stepMs;
+        return { atMs, forMs: Math.min(stepMs, scenario.forMs - atMs), ...tally.figures() };
+      }),
+    };
+  }
+
+  private talliesAt(atMs: number): Tally[] {
+    const stage = stageAt(this.scenario, atMs);
+    const tallies = stage ? [this.byStage.get(stage), this.byStep[Math.floor(atMs / this.stepMs)]] : [];
+    return [this.recent, ...tallies.filter((tally) => tally !== undefined)];
+  }
+}

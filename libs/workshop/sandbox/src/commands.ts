@@ -1,0 +1,50 @@
+import { CodedError } from '#libs/core';
+import type { App } from './apps.js';
+
+export type InstanceState = 'starting' | 'running' | 'stopping' | 'stopped' | 'killed' | 'crashed';
+
+export interface ControlAddress {
+  /** 127.0.0.1 unless set. */
+  readonly host?: string;
+  readonly port: number;
+  readonly token: string;
+}
+
+/** One row of `tarmac status`. */
+export interface ProcessStatus {
+  readonly app: string;
+  readonly port: number;
+  readonly pid: number | null;
+  readonly state: InstanceState;
+  /** Under Compose: the container that it runs in, and that container's address. */
+  readonly container?: string;
+  readonly host?: string;
+}
+
+export type AppCommand =
+  | {
+      readonly action: 'start' | 'stop' | 'kill';
+      readonly app: string;
+      readonly port?: number;
+      readonly container?: string;
+    }
+  | { readonly action: 'scale'; readonly app: string; readonly count: number };
+
+/**
+ * What the launcher can be asked. It answers with the status rows, once the command has been carried out. `dismiss`
+ * stops an app and lists it no more, for a container whose share of that app's instances is none.
+ */
+export type LauncherCommand =
+  AppCommand | { readonly action: 'dismiss'; readonly app: string } | { readonly action: 'status' | 'down' };
+
+export const MOST_INSTANCES = 10;
+
+export function checkCount(app: App, count: number): void {
+  if (count > 1 && !app.discovered) {
+    throw new CodedError('NOT_SCALABLE', `${app.name} runs once at most, as its peers know it by one address.`);
+  }
+  if (count > MOST_INSTANCES) {
+    const message = `A sandbox runs at most ${MOST_INSTANCES} instances of an app, not ${count}.`;
+    throw new CodedError('NOT_SCALABLE', message);
+  }
+}
