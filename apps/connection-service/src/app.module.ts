@@ -1,10 +1,9 @@
 import { Module } from '@nestjs/common';
-import { CrudService, DatabaseMonitor, HalModule, ImportEndpoint } from '#libs/hal';
+import { CrudService, DatabaseMonitor, HalModule, ImportEndpoint, rootControllerOf } from '#libs/hal';
 import { TarmacModule } from '#libs/nest';
 import { CONNECTIONS } from './connections/connection.js';
 import { ConnectionsController } from './connections/connections.controller.js';
 import { ConnectionsService } from './connections/connections.service.js';
-import { RootController } from './root.controller.js';
 import { repositoryProvider } from './store/repository.provider.js';
 
 @Module({
@@ -12,7 +11,7 @@ import { repositoryProvider } from './store/repository.provider.js';
     TarmacModule.forRoot({ name: 'direct-flight-connection-service', shortName: 'connection-service', port: 9080 }),
     HalModule.forResource(CONNECTIONS),
   ],
-  controllers: [RootController, ConnectionsController],
+  controllers: [rootControllerOf(CONNECTIONS), ConnectionsController],
   providers: [
     ConnectionsService,
     repositoryProvider,

@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import { CrudService, DatabaseMonitor, HalModule, ImportEndpoint } from '#libs/hal';
+import { CrudService, DatabaseMonitor, HalModule, ImportEndpoint, rootControllerOf } from '#libs/hal';
 import { TarmacModule } from '#libs/nest';
 import { PostgresConfig } from './database/postgres-config.js';
 import { FareEntity } from './fares/fare.entity.js';
@@ -8,7 +8,6 @@ import { FARES } from './fares/fare.js';
 import { FaresController } from './fares/fares.controller.js';
 import { FaresRepository } from './fares/fares.repository.js';
 import { FaresService } from './fares/fares.service.js';
-import { RootController } from './root.controller.js';
 
 @Module({
   imports: [
@@ -17,7 +16,7 @@ import { RootController } from './root.controller.js';
     TypeOrmModule.forFeature([FareEntity]),
     HalModule.forResource(FARES),
   ],
-  controllers: [RootController, FaresController],
+  controllers: [rootControllerOf(FARES), FaresController],
   providers: [
     FaresService,
     FaresRepository,

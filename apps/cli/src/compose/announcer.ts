@@ -62,7 +62,7 @@ export class Announcer {
     for (let told = ''; !this.closing.reason; await sleep(systemClock, LOOK_MS)) {
       try {
         await readiness.checkConfigFiles(NEST_APPS, 'Mend it, and the start goes on.');
-        if (this.startingContainers().length > 0 && process.uptime() * 1000 < START_LIMIT_MS) continue;
+        if (this.isAnyStarting() && process.uptime() * 1000 < START_LIMIT_MS) continue;
         await readiness.untilPageIsLive();
         return await readiness.untilAnswering(TRACE_STORE, '/health');
       } catch (error) {
@@ -75,7 +75,7 @@ export class Announcer {
     }
   }
 
-  private startingContainers(): string[] {
-    return this.records.read().flatMap(({ name, isRunning, hasStarted }) => (isRunning && !hasStarted ? name : []));
+  private isAnyStarting(): boolean {
+    return this.records.read().some(({ isRunning, hasStarted }) => isRunning && !hasStarted);
   }
 }

@@ -1,6 +1,7 @@
 import { Cancellation, CodedError } from '#libs/core';
 import { describeExit } from '#libs/processes';
 import type { NestApp } from '#libs/sandbox';
+import { onInterrupt } from '../interruption.js';
 import type { Run } from '../supervisor/instance.js';
 import { runApp } from '../supervisor/runs.js';
 import { workspace } from '../workspace/workspace.js';
@@ -19,8 +20,7 @@ export async function watchApp(app: NestApp, args: readonly string[], env: NodeJ
   const stop = (): Promise<unknown> => (current.stop(), current.exited);
 
   const closing = new Cancellation();
-  for (const signal of ['SIGINT', 'SIGTERM'])
-    process.on(signal, () => closing.cancel(new CodedError('STOPPED', signal)));
+  onInterrupt(['SIGINT', 'SIGTERM'], (_isRepeated, signal) => closing.cancel(new CodedError('STOPPED', signal)));
   const running = await workspace.stamps();
   let current = start();
   await watchSource({ report, running }, closing, async (files) => {

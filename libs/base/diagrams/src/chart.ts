@@ -35,7 +35,8 @@ export interface Chart<Step> {
   readonly tipOf?: (step: Step) => string;
 }
 
-const percent = (share: number): number => Number((share * 100).toFixed(3));
+/** A position on a plot. Whatever is drawn beside one rounds in the same way. */
+export const percent = (share: number): number => Number((share * 100).toFixed(3));
 
 /** Every position is a percentage of the plot, so it takes any size while its text keeps its own. */
 export function drawChart<E, Step extends Period>(h: CreateElement<E>, chart: Chart<Step>): E {

@@ -1,5 +1,5 @@
 // The browser imports this lib too, so nothing here may need Node.
-export { type Chart, drawChart, drawKey, type Series } from './chart.js';
+export { type Chart, drawChart, drawKey, percent, type Series } from './chart.js';
 export { html } from './html.js';
 export { drawWaterfall } from './waterfall.js';
 

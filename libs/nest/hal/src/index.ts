@@ -6,6 +6,7 @@ export { IfMatchGuard } from './http/if-match.guard.js';
 export { ImportEndpoint } from './http/import.endpoint.js';
 export { parsePaging } from './http/paging.js';
 export * from './http/pipes.js';
+export { rootControllerOf } from './http/root.controller.js';
 export type { Resource } from './resource.js';
 export * from './store/crud.repository.js';
 export * from './store/crud.service.js';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { ServerRMQ } from '@nestjs/microservices';
 import type { AmqpConnectionManager, Channel, ChannelWrapper } from 'amqp-connection-manager';
 import { ReplaySubject } from 'rxjs';
-import { addressOf, messageOf, sleep } from '#libs/core';
+import { addressOf, messageOf, within } from '#libs/core';
 import type { BusOptions } from '../bus-node.js';
 import type { RabbitSettings } from '../bus-settings.js';
 import { type BusEvent, MAX_EVENT_BYTES } from '../events.js';
@@ -74,7 +74,7 @@ export class RabbitServer extends ServerRMQ implements Transport {
       await super.close();
     };
     const leaving = leave().catch((error) => void this.logger.error(error));
-    await Promise.race([leaving, sleep(this.bus.clock, CLOSE_TIMEOUT_MS)]);
+    await within(this.bus.clock, CLOSE_TIMEOUT_MS, leaving, () => undefined);
   }
 
   private lose(error: unknown): void {

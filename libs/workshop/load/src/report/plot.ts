@@ -1,21 +1,19 @@
 import { timeText } from '#libs/core';
-import { drawChart, drawKey, html } from '#libs/diagrams';
+import { drawChart, drawKey, html, percent } from '#libs/diagrams';
 import type { RunResult, Step } from '../run/result.js';
 import type { Scenario } from '../shared/scenario.js';
 import { type Chart, roundUp } from './charts.js';
 
-const at = (share: number): number => Number((share * 100).toFixed(3));
-
 export const spanOf = ({ forMs }: Scenario, fromMs: number, untilMs: number): { x: number; width: number } => ({
-  x: at(fromMs / forMs),
-  width: at(Math.max(0, untilMs - fromMs) / forMs),
+  x: percent(fromMs / forMs),
+  width: percent(Math.max(0, untilMs - fromMs) / forMs),
 });
 
 export function timeTicks({ forMs }: Scenario): { x: number; text: string }[] {
   const [unitMs, unit] = forMs > 180_000 ? [60_000, 'min'] : [1000, 's'];
   const every = Math.ceil(roundUp(forMs / unitMs / 8));
   return Array.from({ length: Math.floor(forMs / unitMs / every) + 1 }, (_, index) => ({
-    x: at((index * every * unitMs) / forMs),
+    x: percent((index * every * unitMs) / forMs),
     text: `${index * every} ${unit}`,
   }));
 }

@@ -1,4 +1,4 @@
-import { CodedError } from '#libs/core';
+import { CodedError, sumOf } from '#libs/core';
 import { appNameOf, NEST_APPS, ownApp, unknownApp } from '../apps.js';
 import {
   type AppCommand,
@@ -26,7 +26,7 @@ const isAlive = ({ state }: ProcessStatus): boolean => state === 'running' || st
 /** Shares `count` instances among containers that run `running` now. It evens them out, and moves none. */
 export function shares(running: readonly number[], count: number): number[] {
   const counts = [...running];
-  let total = counts.reduce((sum, each) => sum + each, 0);
+  let total = sumOf(counts, (each) => each);
   for (; total < count; total++) counts.splice(counts.indexOf(Math.min(...counts)), 1, Math.min(...counts) + 1);
   for (; total > count; total--) counts.splice(counts.lastIndexOf(Math.max(...counts)), 1, Math.max(...counts) - 1);
   return counts;
