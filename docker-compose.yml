@@ -167,10 +167,12 @@ services:
   postgres:
     image: postgres:18.0-alpine
     attach: false
+    # Ten instances of the cost service take 100 connections, which is the default.
+    command: [postgres, -c, max_connections=250]
     environment: { POSTGRES_USER: tarmac, POSTGRES_PASSWORD: tarmac, POSTGRES_DB: tarmac }
     volumes: ['postgres:/var/lib/postgresql']
     ports: ['127.0.0.1:${POSTGRES_PORT:-9432}:5432']
-    mem_limit: 256m
+    mem_limit: 1g
     healthcheck:
       <<: *health-timing
       # Over TCP, because the server that sets up a new database listens on a socket only.

@@ -1,4 +1,4 @@
-// Kills, freezes and restarts every process under traffic, in an order that SEED decides. See docs/robustness.md.
+// Kills, freezes and restarts every process and fills the disk under traffic, in an order that SEED decides. See docs/robustness.md.
 import { Drill, type StepReport, TIMEOUTS_MS } from './stress/drill.js';
 import { numberFromEnv } from './stress/numbers.js';
 import { describeStep, longPlan } from './stress/plan.js';
@@ -7,7 +7,7 @@ import { Traffic } from './stress/traffic.js';
 import { printStep, printVerdict } from './stress/verdict.js';
 
 /** A freeze outlasts the lease of 10 s, so the registry evicts whoever is frozen. */
-const OPTIONS = { freezeMs: 12_000, staggerMs: 1500, timeoutsMs: TIMEOUTS_MS, healLimitMs: 120_000 };
+const OPTIONS = { freezeMs: 12_000, sleepMs: 60_000, staggerMs: 1500, timeoutsMs: TIMEOUTS_MS, healLimitMs: 120_000 };
 
 export async function run(): Promise<void> {
   const seed = numberFromEnv('SEED', 1);
@@ -17,7 +17,7 @@ export async function run(): Promise<void> {
   const traffic = new Traffic(rig.sandbox.url('gateway'), {
     pagesPerSecond: 4,
     writesPerSecond: 3,
-    patienceMs: 45_000,
+    patienceMs: 105_000,
   });
   try {
     const drill = new Drill(rig, traffic, OPTIONS);

@@ -11,7 +11,7 @@ import { printStep, printVerdict } from './stress/verdict.js';
 import { type Vitals, VitalsReader } from './stress/vitals.js';
 
 const READINGS = 20;
-const OPTIONS = { freezeMs: 5000, staggerMs: 0, timeoutsMs: TIMEOUTS_MS, healLimitMs: 120_000 };
+const OPTIONS = { freezeMs: 5000, sleepMs: 0, staggerMs: 0, timeoutsMs: TIMEOUTS_MS, healLimitMs: 120_000 };
 /** The trace store grows by design until it is full. This one is full within the first quarter. */
 const SETTINGS = { 'zipkin.storage.mem.max-megabytes': 4 };
 const MEASURES = {

@@ -146,6 +146,20 @@ describe('answers alike', () => {
     ['a lone span', '{"traceId":"1","id":"1"}'],
     ['a span without an id', '[{"traceId":"1"}]'],
     ['an id that is not hex', '[{"traceId":"xyz","id":"1"}]'],
+    ...[
+      '"duration":"900"',
+      '"duration":"soon"',
+      '"duration":1.5',
+      '"timestamp":"1"',
+      '"name":7',
+      '"name":true',
+      '"name":[]',
+      '"debug":"true"',
+      '"localEndpoint":{"port":"80"}',
+      '"tags":{"a":null}',
+      '"annotations":[{"timestamp":"1","value":2}]',
+    ].map((field) => [field, `[{"traceId":"f1","id":"1",${field}}]`]),
+    ['ids as numbers', '[{"traceId":91,"id":1,"parentId":2}]'],
     ['an unknown kind', '[{"traceId":"1","id":"1","kind":"OTHER"}]'],
   ])('POST of %s', async (_, body) => {
     const [tarmac, zipkin] = await postToBoth(body);

@@ -1,6 +1,7 @@
-// Brings all of dist/ up to date. It runs before every command, so it only looks, and leaves any work to rebuild.mjs.
+// Brings all of dist/ up to date. It runs before every start, so it only looks, and leaves any work to rebuild.mjs.
 import { execFile } from 'node:child_process';
-import { existsSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -9,17 +10,17 @@ import { needsBundling, projectsUsedBy, sourcesByProject, staleProjects } from '
 const REBUILD = fileURLToPath(new URL('rebuild.mjs', import.meta.url));
 
 /** Removes the output of projects that were deleted or moved. */
-function removeStrays(dist, kept, folder = '') {
+async function removeStrays(dist, kept, folder = '') {
   for (const path of readdirSync(join(dist, folder)).map((name) => posix.join(folder, name))) {
-    if (kept.some((project) => project.startsWith(`${path}/`))) removeStrays(dist, kept, path);
-    else if (!kept.includes(path)) rmSync(join(dist, path), { recursive: true, force: true });
+    if (kept.some((project) => project.startsWith(`${path}/`))) await removeStrays(dist, kept, path);
+    else if (!kept.includes(path)) await rm(join(dist, path), { recursive: true, force: true, maxRetries: 5 });
   }
 }
 
 export async function build(root, report) {
   const projects = sourcesByProject(root);
   const stale = staleProjects(root, projects);
-  if (existsSync(join(root, 'dist'))) removeStrays(join(root, 'dist'), [...projects.keys(), 'bundles']);
+  if (existsSync(join(root, 'dist'))) await removeStrays(join(root, 'dist'), [...projects.keys(), 'bundles']);
   if (stale.length === 0 && ![...projects.keys()].some((project) => needsBundling(root, project))) return;
 
   const count = stale.flatMap(({ changed }) => changed).length;

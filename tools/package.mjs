@@ -1,5 +1,5 @@
 // npm's `prepare` script: makes dist/ fit to ship, for `npm pack` and for an install from a git URL.
-import { readdirSync, realpathSync, rmSync } from 'node:fs';
+import { readdirSync, realpathSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { prepare, root } from './prepare.mjs';
 
@@ -15,7 +15,7 @@ function isCheckoutInstall({ npm_command = '', npm_config_local_prefix: project,
 async function writeTypes() {
   console.error('Writing types...');
   const dist = join(root, 'dist');
-  for (const file of readdirSync(dist, { recursive: true })) if (file.endsWith('.d.ts')) rmSync(join(dist, file));
+  for (const file of readdirSync(dist, { recursive: true })) if (file.endsWith('.d.ts')) unlinkSync(join(dist, file));
   const { emitTypes } = await import('./types.mjs');
   emitTypes(root);
 }

@@ -1,7 +1,9 @@
 // `node tools/rebuild.mjs [project folder]`: the build itself. `nx build` runs it for one project, `npm start` for all.
 // It mirrors the source into dist/, and then bundles the apps. Types are not checked, which keeps a first start short.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import {
   bundleRecordFile,
   builtStamp,
@@ -18,10 +20,17 @@ const [only] = process.argv.slice(2);
 const projects = new Map([...allProjects].filter(([project]) => project === (only ?? project)));
 
 /** An app that starts just now, or a second build, must find a whole file. */
-function write(file, content) {
+async function write(file, content) {
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(`${file}.${process.pid}`, content);
-  renameSync(`${file}.${process.pid}`, file);
+  // On Windows, a virus scanner holds a new file for a moment.
+  for (let tries = process.platform === 'win32' ? 50 : 1; ; await delay(100)) {
+    try {
+      return await rename(`${file}.${process.pid}`, file);
+    } catch (error) {
+      if (--tries === 0) throw error;
+    }
+  }
 }
 
 async function mirror(stale) {
@@ -33,10 +42,10 @@ async function mirror(stale) {
   for (const { project, gone } of stale) {
     const isKnown = existsSync(stampFile(root, project));
     const unwanted = isKnown ? gone.flatMap((file) => outputsOf(root, file)) : [join(root, 'dist', project)];
-    for (const path of unwanted) rmSync(path, { recursive: true, force: true });
+    for (const path of unwanted) await rm(path, { recursive: true, force: true, maxRetries: 5 });
   }
-  for (const [file, content] of outputs) write(file, content);
-  for (const { project, stamps } of stale) write(stampFile(root, project), JSON.stringify(stamps));
+  for (const [file, content] of outputs) await write(file, content);
+  for (const { project, stamps } of stale) await write(stampFile(root, project), JSON.stringify(stamps));
 }
 
 /** A bundle is a copy of other people's code, so their licences go with it. */
@@ -62,11 +71,11 @@ async function bundle(project) {
   );
   const uses = [...allProjects.keys()].filter((it) => inputs.some((file) => file.startsWith(`${it}/`)));
   const record = bundleRecordFile(root, project);
-  if (outputs.length > 0) write(record.replace(/json$/, 'licences.txt'), licencesOf(inputs));
-  for (const [file, content] of outputs) write(file, content);
+  if (outputs.length > 0) await write(record.replace(/json$/, 'licences.txt'), licencesOf(inputs));
+  for (const [file, content] of outputs) await write(file, content);
   // If a second build has changed the input meanwhile, there is no stamp, and the next build bundles again.
   const isCurrent = uses.every((it) => stampsBefore.get(it) === builtStamp(root, [it]));
-  write(record, JSON.stringify({ uses, stamp: isCurrent && builtStamp(root, uses) }));
+  await write(record, JSON.stringify({ uses, stamp: isCurrent && builtStamp(root, uses) }));
 }
 
 try {

@@ -11,7 +11,8 @@ FROM servers AS postgres
 ENV PGDATA=/var/lib/postgresql/18/docker
 USER postgres
 STOPSIGNAL SIGINT
-CMD ["/postgres.sh"]
+ENTRYPOINT ["/postgres.sh"]
+CMD ["postgres"]
 
 FROM servers AS mongo
 ENTRYPOINT ["/append.sh", "--bind_ip_all"]

@@ -6,4 +6,4 @@ if [ ! -d "$PGDATA" ]; then
   echo "listen_addresses = '*'" >>"$PGDATA/postgresql.conf"
   echo 'host all all all scram-sha-256' >>"$PGDATA/pg_hba.conf"
 fi
-exec postgres
+exec "$@"

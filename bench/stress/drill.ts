@@ -20,6 +20,7 @@ const WELL_IN_A_ROW = 3;
 export interface DrillOptions {
   /** How long a freeze lasts at least. */
   readonly freezeMs: number;
+  readonly sleepMs: number;
   /** The pause between two starts of a cold start. */
   readonly staggerMs: number;
   /** A request that takes longer has hung. */
@@ -50,7 +51,7 @@ export class Drill {
   ) {}
 
   run(step: Step): Promise<StepReport> {
-    const ended = step.fault === 'freeze' ? [] : targetsOf(step);
+    const ended = step.fault === 'freeze' || step.fault === 'sleep' ? [] : targetsOf(step);
     return this.watch(describeStep(step), () => this.inject(step), {
       ended,
       mayFail: step.fault !== 'rolling restart',
@@ -109,9 +110,7 @@ export class Drill {
 
   /** The lines that the apps logged about errors that nothing handled. */
   strayErrors(): string[] {
-    const logs = join(this.rig.sandbox.data, 'logs');
-    const lines = readdirSync(logs).flatMap((name) => readFileSync(join(logs, name), 'utf8').split('\n'));
-    return lines.filter((line) => /A background task failed|MaxListenersExceeded/.test(line));
+    return this.logLines(/A background task failed|MaxListenersExceeded/);
   }
 
   private async inject(step: Step): Promise<void> {
@@ -123,11 +122,23 @@ export class Drill {
         return step.target.app === REDIS ? rig.start(step.target) : undefined;
       case 'freeze':
         // The thaw waits for a request of each errand, so that only a timeout can have ended them.
-        return rig.whileFrozen(step.target, () =>
+        return rig.whileFrozen([step.target], () =>
           step.target.app === 'gateway'
             ? traffic.excusing(() => delay(options.freezeMs))
             : Promise.all([delay(options.freezeMs), traffic.sendOneOfEach()]),
         );
+      case 'sleep':
+        return this.sleep(step.targets);
+      case 'full disk':
+        await rig.whileDiskIsFull(step.target, async () => {
+          const sinceMs = clock.nowMs();
+          await traffic.sendOneOfEach();
+          await traffic.sendOneOfEach();
+          if (traffic.since(sinceMs).every(({ isWell }) => isWell)) throw new Error('no write was refused');
+        });
+        await this.untilHealed();
+        await rig.stop(step.target);
+        return rig.start(step.target);
       case 'restart':
       case 'rolling restart':
         for (const target of targetsOf(step)) {
@@ -141,6 +152,23 @@ export class Drill {
         // Nobody waits for the one before, which may itself be waiting for one that comes later.
         await Promise.all(step.targets.map((each, at) => delay(at * options.staggerMs).then(() => rig.start(each))));
     }
+  }
+
+  /** The visitors sleep too, some in the middle of a request. Nobody is to blame for that time. */
+  private async sleep(targets: readonly Target[]): Promise<void> {
+    const { rig, traffic, options } = this;
+    const blamed = (): string[] => this.logLines(/ evicted$|is marked down|The circuit of .* is OPEN/);
+    const before = new Set(blamed());
+    await traffic.sleeping(() => rig.whileFrozen(targets, () => delay(options.sleepMs)));
+    await this.untilHealed();
+    const blame = blamed().find((line) => !before.has(line));
+    if (blame) throw new Error(`the sleep was taken for a fault: ${blame}`);
+  }
+
+  private logLines(pattern: RegExp): string[] {
+    const logs = join(this.rig.sandbox.data, 'logs');
+    const lines = readdirSync(logs).flatMap((name) => readFileSync(join(logs, name), 'utf8').split('\n'));
+    return lines.filter((line) => pattern.test(line));
   }
 
   private wrongAnswers(outcomes: readonly Outcome[]): string[] {

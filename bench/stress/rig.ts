@@ -1,14 +1,20 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { httpRequest } from '#libs/core';
 import { identify, isRunning, type ProcessIdentity } from '#libs/processes';
 import { type ControlAddress, type LauncherCommand, type ProcessStatus, sendCommand } from '#libs/sandbox';
 import { eventually, startRedis, type TestRedis, TestSandbox, withDescendants } from '#libs/testing';
+import { limitFileSize } from './full-disk.js';
 
 type Settings = Readonly<Record<string, string | number | boolean>>;
 export type Target = Pick<ProcessStatus, 'app' | 'port'>;
 
 export const REDIS = 'redis';
+/** The processes that keep data, each with the file that it appends to. */
+export const STORE_FILES: Readonly<Record<string, string | undefined>> = {
+  'connection-service': 'connections.nedb',
+  postgres: undefined,
+};
 export const labelOf = ({ app, port }: Target): string => `${app}:${port}`;
 
 export async function getJson<T>(url: string): Promise<T> {
@@ -115,15 +121,31 @@ export class Rig {
     else await this.command({ action: 'start', app, port });
   }
 
-  /** PostgreSQL has a process for each connection, and all of those stop with it. */
-  async whileFrozen(target: Target, wait: () => Promise<unknown>): Promise<void> {
-    this.frozen = await this.identitiesOf(target, (pid) => (target.app === 'postgres' ? withDescendants(pid) : [pid]));
+  async whileFrozen(targets: readonly Target[], wait: () => Promise<unknown>): Promise<void> {
+    this.frozen = (await Promise.all(targets.map((target) => this.familyOf(target)))).flat();
     try {
       for (const identity of this.frozen) signal(identity, 'SIGSTOP');
       await wait();
     } finally {
       this.thaw();
     }
+  }
+
+  async whileDiskIsFull(target: Target, wait: () => Promise<unknown>): Promise<void> {
+    const file = STORE_FILES[target.app];
+    // The next record fits only in part. PostgreSQL writes into files that have their length already, so it gets none.
+    const bytes = file ? statSync(join(this.sandbox.data, 'stores', target.app, file)).size + 100 : 0;
+    const limitAll = async (limit: number | 'unlimited'): Promise<void> => {
+      for (const identity of await this.familyOf(target).catch(() => [])) {
+        try {
+          limitFileSize(identity.pid, limit);
+        } catch (error) {
+          if (isRunning(identity)) throw error;
+        }
+      }
+    };
+    await limitAll(bytes);
+    await wait().finally(() => limitAll('unlimited'));
   }
 
   async remove(): Promise<void> {
@@ -140,6 +162,11 @@ export class Rig {
     for (const identity of this.frozen) signal(identity, 'SIGCONT');
     this.frozen = [];
   };
+
+  /** PostgreSQL has a process for each connection, and what is done to it is done to all of those. */
+  private familyOf(target: Target): Promise<ProcessIdentity[]> {
+    return this.identitiesOf(target, (pid) => (target.app === 'postgres' ? withDescendants(pid) : [pid]));
+  }
 
   private async identitiesOf(target: Target, widen: (pid: number) => number[]): Promise<ProcessIdentity[]> {
     const pid = (await this.processes()).find((row) => labelOf(row) === labelOf(target))?.pid;

@@ -37,6 +37,7 @@ export class Traffic {
   readonly outcomes: Outcome[] = [];
   private readonly underWay = new Set<Promise<void>>();
   private readonly timers: (() => void)[];
+  private isAsleep = false;
   private excused = { totalMs: 0, sinceMs: Infinity };
 
   constructor(
@@ -44,7 +45,9 @@ export class Traffic {
     private readonly options: TrafficOptions,
   ) {
     const rateOf = (errand: Errand): number => (errand === 'page' ? options.pagesPerSecond : options.writesPerSecond);
-    this.timers = ERRANDS.map((errand) => clock.every(1000 / rateOf(errand), () => void this.send(errand)));
+    this.timers = ERRANDS.map((errand) =>
+      clock.every(1000 / rateOf(errand), () => this.isAsleep || void this.send(errand)),
+    );
   }
 
   since(sinceMs: number): Outcome[] {
@@ -65,6 +68,12 @@ export class Traffic {
   async excusing(wait: () => Promise<unknown>): Promise<void> {
     this.excused.sinceMs = clock.nowMs();
     await wait().finally(() => (this.excused = { totalMs: this.excusedMs(), sinceMs: Infinity }));
+  }
+
+  /** Sends nothing for as long as `wait` lasts. */
+  async sleeping(wait: () => Promise<unknown>): Promise<void> {
+    this.isAsleep = true;
+    await this.excusing(wait).finally(() => (this.isAsleep = false));
   }
 
   async stop(): Promise<void> {

@@ -90,7 +90,7 @@ describe('the data folder', () => {
 
 describe('the settings folder', () => {
   it('has no key that has become unknown', async () => {
-    expect(await sandbox.tarmac('logs', '--tail', '2000')).not.toContain('is not a known setting');
+    expect(await sandbox.tarmac('logs', '--tail', '2000')).not.toContain('no effect');
   });
 
   it('gives a value that the release encrypted, and one from a file with Windows line ends', async () => {

@@ -10,6 +10,8 @@ import { Traffic } from '../../bench/stress/traffic.js';
 const HUNG_MS = 60_000;
 const OPTIONS: DrillOptions = {
   freezeMs: 0,
+  // Longer than a lease.
+  sleepMs: 13_000,
   staggerMs: 300,
   timeoutsMs: { page: HUNG_MS, flight: HUNG_MS, fare: HUNG_MS },
   healLimitMs: 150_000,
@@ -52,6 +54,8 @@ it.each([
   ['kill', 'redis'],
   ['freeze', 'cost-service'],
   ['kill', 'connection-service'],
+  ['full disk', 'connection-service'],
+  ['full disk', 'postgres'],
 ] as const)('heals from a %s of %s', STEP, async (fault, app) => {
   expect((await drill.run({ fault, target: one(app) })).problems).toEqual([]);
 });
@@ -78,6 +82,14 @@ describe('with timeouts that no slow machine reaches', () => {
     await drill.untilHealed();
     await traffic.drained();
   }, STEP.timeout);
+
+  it('blames nobody for the time that the laptop slept', STEP, async () => {
+    rig.configure({ 'eureka.instance.lease-expiration-duration-in-seconds': 10 });
+    await drill.untilHealed();
+    expect((await drill.run({ fault: 'sleep', targets })).problems).toEqual([]);
+    rig.configure({ 'eureka.instance.lease-expiration-duration-in-seconds': 90 });
+    await drill.untilHealed();
+  });
 
   it('fails no request in a rolling restart of the cost instances', STEP, async () => {
     const { problems, requests } = await drill.run(rollingRestart(targets));

@@ -274,3 +274,59 @@ describe('on a git repository', () => {
     }
   });
 });
+
+describe('several repositories', () => {
+  const [main, team, prod] = ['main', 'team', 'prod'].map((name) => {
+    const repository = gitRepository();
+    repository.commit({ 'application.yml': `from: ${name}`, 'inner/application.yml': `inner: ${name}` });
+    afterAll(repository.remove);
+    return repository;
+  });
+  const byName = tempFolder();
+  afterAll(byName.remove);
+  team.git('clone', '--quiet', '.', join(byName.path, 'own-seats'));
+  const uriOf = ({ path }) => pathToFileURL(path).href;
+
+  describe('chosen by pattern', () => {
+    const servers = bothServers(() => ({
+      [`${SERVER}.git.uri`]: uriOf(main),
+      [`${SERVER}.git.repos.short`]: uriOf(team),
+      [`${SERVER}.git.repos.prod.pattern`]: '*/prod',
+      [`${SERVER}.git.repos.prod.uri`]: uriOf(prod),
+      [`${SERVER}.git.repos.team.pattern`]: 'team-*,bags/dev*',
+      [`${SERVER}.git.repos.team.uri`]: uriOf(team),
+      [`${SERVER}.git.repos.team.search-paths`]: 'inner',
+      [`${SERVER}.git.repos.own.pattern`]: 'own-*',
+      [`${SERVER}.git.repos.own.uri`]: `${uriOf(byName)}/{application}`,
+    }));
+    itAnswersAlike(servers, [
+      '/fares/default',
+      '/short/default',
+      '/shorter/default',
+      '/team-a/default',
+      '/fares/prod',
+      '/fares/dev,prod',
+      '/fares/prod,dev',
+      '/bags/development',
+      '/bags/default',
+      '/own-seats/default',
+    ]);
+  });
+
+  describe('in a composite', () => {
+    const folder = tempFolder({
+      'fares.yml': 'from: folder',
+      'application-dev.yml': 'dev: folder',
+      'whole.yml': 'a: 1',
+    });
+    afterAll(folder.remove);
+    const servers = bothServers(() => ({
+      'spring.profiles.active': 'composite',
+      [`${SERVER}.composite[0].type`]: 'git',
+      [`${SERVER}.composite[0].uri`]: uriOf(main),
+      [`${SERVER}.composite[1].type`]: 'native',
+      [`${SERVER}.composite[1].search-locations`]: `${uriOf(folder)}/`,
+    }));
+    itAnswersAlike(servers, ['/fares/default', '/fares/dev', '/fares-dev.yml', '/fares/default/main/whole.yml']);
+  });
+});

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command, Option } from 'commander';
+import { withTypedCommands, WORDS } from '#libs/console-api';
 import { CodedError } from '#libs/core';
 import { ALL_APPS, HIGHEST_OFFSET, MOST_FLIGHTS, MOST_INSTANCES } from '#libs/sandbox';
 import { folder, loopbackUrl, wholeNumber } from './arguments.js';
@@ -12,6 +13,7 @@ import { up, type UpOptions } from './commands/up.js';
 import { addComposeCommands } from './compose/commands.js';
 import { placeOf, withPlace } from './control/place.js';
 import type { DoctorOptions } from './doctor/doctor.js';
+import { PROGRAM } from './invocation.js';
 import { addLessonCommands } from './lesson/lesson-commands.js';
 import { describeLoad } from './load/load-command.js';
 import type { NewOptions } from './new/new.js';
@@ -83,7 +85,7 @@ command('new <name>', 'make a service of your own, which runs with the sandbox')
   .option('--config <dir>', 'where its settings go (default: the folder that the sandbox serves)', folder)
   .action(async (name: string, options: NewOptions) => (await import('./new/new.js')).newService(name, options));
 
-command('doctor', 'check Node, ports, memory, Docker and k6, and say how to fix each problem')
+command('doctor', 'check Node, the system, ports, PostgreSQL, Docker and k6, and say how to fix each problem')
   .option(
     '--port-offset <n>',
     "check the ports moved by this (default: the running sandbox's, or 0)",
@@ -123,10 +125,15 @@ program
 // The reader of the output may leave, or the terminal close, while there is still a sandbox to shut down.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
+let commandLine = `${PROGRAM} ${WORDS}`;
+program.hook('preAction', (_, action) => {
+  ({ commandLine } = placeOf(action));
+});
+
 try {
   await program.parseAsync();
 } catch (error) {
   const isForeseen = error instanceof CodedError || (error instanceof Error && 'syscall' in error);
-  console.error(isForeseen ? error.message : error);
+  console.error(isForeseen ? withTypedCommands(error.message, commandLine) : error);
   process.exit(1);
 }

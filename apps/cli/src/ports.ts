@@ -39,8 +39,7 @@ async function anotherOffset(apps: readonly App[], tried: number): Promise<strin
 
 /** What to do about taken ports, with an offset at which none is. */
 export async function portFix(apps: readonly App[], offset: number): Promise<string> {
-  const option = `--port-offset ${await anotherOffset(apps, offset)}`;
-  return `Stop that program, or move every port with \`tarmac up ${option}\` (\`npm start -- ${option}\`).`;
+  return `Stop that program, or move every port with \`tarmac up --port-offset ${await anotherOffset(apps, offset)}\`.`;
 }
 
 /** Names every port of the sandbox that is taken. */

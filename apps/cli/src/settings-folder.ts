@@ -1,8 +1,9 @@
 import * as fs from 'node:fs';
 import { join, resolve } from 'node:path';
-import { CodedError } from '#libs/core';
+import { CodedError, move, remove } from '#libs/core';
+import { TARMAC_ROOT } from './invocation.js';
 import type { DataFolder } from './state/data-folder.js';
-import { TARMAC_ROOT, workspace } from './workspace/workspace.js';
+import { workspace } from './workspace/workspace.js';
 
 const SHIPPED_SETTINGS = join(TARMAC_ROOT, 'config');
 
@@ -27,9 +28,9 @@ function defaultSettingsFolder(data: DataFolder): string {
   data.adopt();
   // By way of a draft, so that an interrupted copy is not taken for the user's settings.
   const draft = join(data.run, 'config-draft');
-  fs.rmSync(draft, { recursive: true, force: true });
+  remove(draft);
   copyEditable(SHIPPED_SETTINGS, draft);
-  fs.renameSync(draft, folder);
+  move(draft, folder);
   return folder;
 }
 

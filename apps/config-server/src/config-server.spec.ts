@@ -187,6 +187,12 @@ describe('encryption', () => {
     ['application/x-www-form-urlencoded', 'a+b%26', 'a+b%26'],
     ['application/x-www-form-urlencoded', 'a+b%26=', 'a b&'],
     ['application/x-www-form-urlencoded', 'YQ+/==', 'YQ+/=='],
+    [
+      'application/x-www-form-urlencoded',
+      'q7Lm+Tz0c3Vx9RkPaW5kb3dzYW5kZG9vcnNhbmRrZXk=',
+      'q7Lm+Tz0c3Vx9RkPaW5kb3dzYW5kZG9vcnNhbmRrZXk=',
+    ],
+    ['application/x-www-form-urlencoded', 'YWI=', 'YWI='],
   ])('encrypts a body of type %s: %s', async (type, body, meant) => {
     const encrypted = await (await post('/encrypt/fares/default', body, { 'content-type': type })).text();
     expect(await (await post('/decrypt', encrypted)).text()).toBe(meant);

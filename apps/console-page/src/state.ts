@@ -1,7 +1,14 @@
 import { computed, signal } from '@preact/signals';
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { InstanceDetails, SliderState, TraceDetails, TraceSearch, VisitorPage } from '#libs/console-api';
+import {
+  type InstanceDetails,
+  PLAIN_COMMAND_LINE,
+  type SliderState,
+  type TraceDetails,
+  type TraceSearch,
+  type VisitorPage,
+} from '#libs/console-api';
 import { BreakerHistory } from './breakers/history.js';
 import { FaultForm } from './controls/fault-form.js';
 import { Actions } from './kit/actions.js';
@@ -15,6 +22,7 @@ export class PageState {
   readonly route = signal(currentRoute());
   readonly feed = new LiveFeed();
   readonly isUnderCompose = computed(() => this.feed.snapshot.value?.processes.processes.some((row) => row.container));
+  readonly commandLine = computed(() => this.feed.snapshot.value?.processes.commandLine ?? PLAIN_COMMAND_LINE);
   readonly actions = new Actions();
   readonly history = new BreakerHistory();
   readonly course = new Course();

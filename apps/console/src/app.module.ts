@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { PLATFORM_SERVER } from '#libs/discovery';
 import { TarmacModule } from '#libs/nest';
 import { ControlModule } from './control/control.module.js';
 import { HealModule } from './heal/heal.module.js';
@@ -15,7 +16,11 @@ import { TurbineModule } from './turbine/turbine.module.js';
 
 @Module({
   imports: [
-    TarmacModule.forRoot({ name: 'console', port: 7979, defaults: { 'tarmac.tracing.requests': false } }),
+    TarmacModule.forRoot({
+      name: 'console',
+      port: 7979,
+      defaults: { ...PLATFORM_SERVER, 'tarmac.tracing.requests': false },
+    }),
     TurbineModule,
     ControlModule,
     LoadModule,

@@ -55,7 +55,7 @@ it('shows no password', async () => {
   const page = await (await fetch(`${app.url}/hystrix/monitor?stream=elsewhere`)).text();
   expect(page).toContain('/hystrix.stream');
   expect(page + (await (await fetch(`${app.url}/actuator/turbine`)).text()) + app.output()).not.toContain('hunter2');
-  expect(app.output()).not.toContain('not a known setting');
+  expect(app.output()).not.toContain('no effect');
 });
 
 it.each([

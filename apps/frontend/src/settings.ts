@@ -41,8 +41,8 @@ const linkSettings = defineSettings(
 /** The address to which a trace id is appended. It never holds a password. */
 export function traceUrlBase(settings: SettingsView): string {
   const { traceUrl } = settings.bind(linkSettings);
-  const { baseUrl } = settings.bind(zipkinSettings);
-  const url = new URL(traceUrl ?? `${baseUrl.replace(/\/+$/, '')}/zipkin/traces/`);
+  const { baseUrl } = zipkinSettings(settings);
+  const url = new URL(traceUrl ?? `${baseUrl}/zipkin/traces/`);
   url.username = url.password = '';
   return /[/=]$/.test(url.href) ? url.href : `${url.href}/`;
 }

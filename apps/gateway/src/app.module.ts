@@ -5,8 +5,18 @@ import { FiltersModule } from './filters/filters.module.js';
 import { Gateway } from './gateway.js';
 import { RoutingModule } from './routing/routing.module.js';
 
+/** In a sandbox, a gateway.yml that is empty or gone must not open the services' actuators. */
+const defaults = process.env['TARMAC_LAUNCHER']
+  ? { 'zuul.ignored-patterns': '/**/actuator/**,/**/hystrix.stream' }
+  : {};
+
 @Module({
-  imports: [TarmacModule.forRoot({ name: 'gateway', port: 8769 }), RoutingModule, FiltersModule, ApiDocsModule],
+  imports: [
+    TarmacModule.forRoot({ name: 'gateway', port: 8769, defaults }),
+    RoutingModule,
+    FiltersModule,
+    ApiDocsModule,
+  ],
   providers: [Gateway],
 })
 export class AppModule {}

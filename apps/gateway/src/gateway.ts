@@ -13,7 +13,7 @@ import { Context, type GatewayFilter } from './filters/context.js';
 import { FilterSet } from './filters/filter-set.js';
 import { placed } from './filters/order.js';
 import { discard, replyOf, replyToError } from './filters/reply.js';
-import { headersToSend } from './proxy/reply-headers.js';
+import { headersToSend, sendHeadersNow } from './proxy/reply-headers.js';
 import { openTunnel } from './proxy/tunnel.js';
 import { LiveRoutes } from './routing/live-routes.js';
 import { UNREADABLE } from './routing/route-table.js';
@@ -111,9 +111,9 @@ export class Gateway {
     else if (Buffer.isBuffer(body)) response.writeHead(status, headers).end(body);
     else {
       response.writeHead(status, headers);
+      if (body instanceof Readable || body.isAwaited) sendHeadersNow(response);
+      // The last event may never come, and must not hold up a shutdown.
       if (headers['content-type']?.toString().startsWith('text/event-stream')) {
-        // The first event may be long in coming, and the last one never.
-        response.flushHeaders();
         context.onClose(this.lifecycle.stopping.onCancel(() => response.destroy()));
       }
       if (body instanceof Readable) pipeline(body, response, () => {});

@@ -3,6 +3,7 @@ import { Module, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/c
 import { APP_FILTER } from '@nestjs/core';
 import { Settings } from '#libs/config';
 import { Clock, httpRequest } from '#libs/core';
+import { PLATFORM_SERVER } from '#libs/discovery';
 import { Logs, TarmacModule } from '#libs/nest';
 import { EurekaErrorFilter } from './api/eureka-error.filter.js';
 import { InstancesController } from './api/instances.controller.js';
@@ -20,6 +21,7 @@ import { peerUrls } from './peers/peer-urls.js';
 import { serverSettings } from './settings.js';
 
 const defaults = {
+  ...PLATFORM_SERVER,
   'eureka.client.register-with-eureka': false,
   'eureka.client.fetch-registry': false,
   'tarmac.tracing.requests': false,

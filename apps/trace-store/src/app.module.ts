@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { APP_FILTER } from '@nestjs/core';
 import { Settings } from '#libs/config';
+import { PLATFORM_SERVER } from '#libs/discovery';
 import { HealthChecks, TarmacModule } from '#libs/nest';
 import { IngestController } from './ingest/ingest.controller.js';
 import { PagesController } from './pages/pages.controller.js';
@@ -23,7 +24,7 @@ function createStore(settings: Settings, health: HealthChecks): SpanStore {
       name: 'log-tracing',
       shortName: 'trace-store',
       port: 9411,
-      defaults: { 'tarmac.tracing.requests': false },
+      defaults: { ...PLATFORM_SERVER, 'tarmac.tracing.requests': false },
     }),
   ],
   controllers: [IngestController, QueryController, PagesController],

@@ -14,6 +14,8 @@ spec:
       containers:
         - name: server
           image: postgres:18.0-alpine
+          # Each replica of the cost service takes up to 10 connections.
+          args: [postgres, -c, max_connections=250]
           ports: [{ name: postgres, containerPort: 5432 }]
           env:
             - { name: POSTGRES_USER, value: tarmac }

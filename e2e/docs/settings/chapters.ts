@@ -25,12 +25,15 @@ export const CHAPTERS: readonly Chapter[] = [
       'spring.application',
       'spring.lifecycle',
       'spring.security',
+      'security',
       'management',
+      'endpoints',
       'logging',
       'tarmac.control',
+      'tarmac.settings',
       'tarmac.shutdown',
     ],
-    lead: "See [what every app has](actuator.md). `server.*`, the base path and the app's name are read at start.\n`info.*` is free, and shows at `/actuator/info`.",
+    lead: "See [what every app has](actuator.md). `server.*` but for compression, the base path and the app's name are read at start.\n`info.*` is free, and shows at `/actuator/info`.",
   },
   {
     title: 'Config client',
@@ -102,7 +105,15 @@ its name in place of \`default\`. \`feign\` may also be \`spring.cloud.openfeign
   },
   {
     title: 'Tracing',
-    prefixes: ['spring.zipkin', 'spring.sleuth', 'management.tracing', 'management.zipkin', 'tarmac.tracing', 'zipkin'],
+    prefixes: [
+      'spring.zipkin',
+      'spring.sleuth',
+      'management.tracing',
+      'management.zipkin',
+      'management.zipkin',
+      'tarmac.tracing',
+      'zipkin',
+    ],
     lead: "See [tracing](tracing.md). `zipkin.*` is the [trace store's](trace-store.md), and is read at start.",
   },
   {

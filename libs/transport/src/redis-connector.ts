@@ -1,7 +1,8 @@
+import { isIP } from 'node:net';
 import type { Redis } from 'ioredis';
-import { addressOf, type Clock, messageOf, within } from '#libs/core';
+import { addressOf, type Clock, within } from '#libs/core';
 import type { Address, Connector } from './connector.js';
-import { TransportError, transportFault } from './transport-error.js';
+import { connectFailed, TransportError, transportFault } from './transport-error.js';
 
 export interface RedisAccess {
   readonly username?: string;
@@ -34,7 +35,7 @@ export function redisConnector(access: () => RedisAccess, clock: Clock): Connect
         username,
         password,
         db: database,
-        tls: secure ? {} : undefined,
+        tls: secure ? { servername: isIP(host.host) ? undefined : host.host } : undefined,
         connectTimeout: connectTimeoutMs,
         commandTimeout: commandTimeoutMs,
       });
@@ -48,8 +49,7 @@ export function redisConnector(access: () => RedisAccess, clock: Clock): Connect
         return redis;
       } catch (cause) {
         redis.disconnect();
-        const message = `could not connect to Redis at ${addressOf(host)}: ${messageOf(cause)}`;
-        throw new TransportError('CONNECT_FAILED', message, { cause });
+        throw connectFailed(cause, ` to Redis at ${addressOf(host)}`);
       }
     },
     close: (redis) => redis.disconnect(),

@@ -1,4 +1,4 @@
-import { CodedError } from '#libs/core';
+import { CodedError, isDiskFull } from '#libs/core';
 import { endProcess } from '#libs/processes';
 import { sendCommand } from '#libs/sandbox';
 import { Claim, clearStaleClaims, liveClaim } from '../state/claim.js';
@@ -35,12 +35,14 @@ export async function reset(data: DataFolder): Promise<void> {
     throw new CodedError('FOREIGN_FOLDER', `${data.path} holds no Tarmac sandbox, so nothing was deleted.`);
   }
   if (await stopSandbox(data)) console.log('The sandbox is down.');
-  data.adopt();
-  const claim = await Claim.take(data);
+  // A full disk has no room for a claim, neither this one nor that of a launcher. Deleting is what makes room.
+  const claim = await Claim.take(data).catch((error: unknown) => {
+    if (!isDiskFull(error)) throw error;
+  });
   try {
     data.erase(workspace.serviceNames());
   } finally {
-    claim.release();
+    claim?.release();
   }
   console.log(`Its stores and logs are deleted. ${data.command('up')} starts afresh, with the sample flights.`);
 }

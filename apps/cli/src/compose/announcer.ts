@@ -1,5 +1,5 @@
-import { rmSync, writeFileSync } from 'node:fs';
-import { type Cancellation, CodedError, messageOf, sleep, systemClock } from '#libs/core';
+import { writeFileSync } from 'node:fs';
+import { type Cancellation, CodedError, messageOf, remove, sleep, systemClock } from '#libs/core';
 import { ContainerRecords, LAUNCHER, NEST_APPS, OWN_SERVICES, TRACE_STORE } from '#libs/sandbox';
 import type { DataFolder } from '../state/data-folder.js';
 import { namesIn } from '../state/names-in.js';
@@ -27,7 +27,7 @@ export class Announcer {
   }
 
   async run(): Promise<void> {
-    rmSync(READY_FILE, { force: true });
+    remove(READY_FILE);
     console.log('Starting the sandbox');
     if (namesIn(this.data.lessonConfig).length > 0) {
       console.log(`A lesson is still on, and its settings outrank yours. \`${EXEC_TARMAC} lesson stop\` ends it.`);

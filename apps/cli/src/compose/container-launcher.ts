@@ -132,6 +132,7 @@ export class ContainerLauncher extends Launcher {
   }
 
   private renew(): void {
+    void this.forgetDeletedServices();
     this.onChange(undefined);
     const console = this.records.read().find(({ name, isRunning }) => name === CONSOLE.name && isRunning);
     if (this.hasStarted && console) this.useServers(console.servers);

@@ -1,8 +1,8 @@
 import { Cancellation, CodedError } from '#libs/core';
 import { CONSOLE, findAmong, NEST_APPS, type NestApp } from '#libs/sandbox';
 import { onInterrupt } from '../interruption.js';
+import { TARMAC_ROOT } from '../invocation.js';
 import { DataFolder } from '../state/data-folder.js';
-import { TARMAC_ROOT } from '../workspace/workspace.js';
 import { Announcer } from './announcer.js';
 import { ContainerLauncher } from './container-launcher.js';
 import { COMPOSE_SERVICE, VOLUME } from './environment.js';

@@ -1,7 +1,8 @@
+import { WORDS } from '#libs/console-api';
 import { CONSOLE, GATEWAY, type NestApp } from '#libs/sandbox';
 import type { DataFolder } from '../state/data-folder.js';
 import { folderWiring, type Wiring } from '../wiring.js';
-import { CONFIG_MOUNT, publishedPort } from './environment.js';
+import { CONFIG_MOUNT, EXEC_TARMAC, publishedPort } from './environment.js';
 
 /** What each of Compose's profiles switches on, once its server runs. */
 export const OPTIONAL_SERVERS: Readonly<Record<string, (app: NestApp) => Wiring>> = {
@@ -27,6 +28,7 @@ export function containerWiring(app: NestApp, port: number, { name, servers }: C
       'eureka.instance.metadata-map.container': name,
       ...folderWiring(app, CONFIG_MOUNT, data),
       ...(app.name === CONSOLE.name && {
+        'tarmac.launcher.command-line': `${EXEC_TARMAC} ${WORDS}`,
         'tarmac.launcher.containers': data.run,
         'tarmac.launcher.gateway-port': publishedPort(GATEWAY),
       }),

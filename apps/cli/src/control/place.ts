@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
+import { typed, withTypedCommands, WORDS } from '#libs/console-api';
 import { CONSOLE, urlOf } from '#libs/sandbox';
 import { folder, httpUrl } from '../arguments.js';
-import { COMPOSE_SERVICE, EXEC_TARMAC, networkUrl, publishedUrl } from '../compose/environment.js';
+import { COMPOSE_SERVICE, networkUrl, publishedUrl } from '../compose/environment.js';
+import { PROGRAM, quoted } from '../invocation.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder, DEFAULT_DATA_FOLDER } from '../state/data-folder.js';
 import { ConsoleApi } from './console-api.js';
@@ -27,22 +29,38 @@ export class Place {
   readonly isRemote: boolean;
   /** Whether this command runs in a container of that very sandbox. */
   readonly isInside: boolean;
-  readonly offset: number;
-  /** Where a browser finds the console. */
-  readonly console: string;
+  private readonly url: string | undefined;
 
   constructor({ data, console: url }: PlaceOptions) {
     this.data = new DataFolder(data);
     this.isInside = COMPOSE_SERVICE !== undefined && url === undefined;
     this.api = new ConsoleApi(this.data, this.isInside ? networkUrl(CONSOLE) : url);
     this.isRemote = this.isInside || url !== undefined;
-    this.offset = this.isRemote ? 0 : (liveClaim(this.data)?.sandbox?.offset ?? 0);
-    this.console = url?.replace(/\/+$/, '') ?? (this.isInside ? publishedUrl(CONSOLE) : urlOf(CONSOLE, this.offset));
+    this.url = url?.replace(/\/+$/, '');
+  }
+
+  get offset(): number {
+    return this.isRemote ? 0 : (liveClaim(this.data)?.sandbox?.offset ?? 0);
+  }
+
+  /** Where a browser finds the console. */
+  get console(): string {
+    return this.url ?? (this.isInside ? publishedUrl(CONSOLE) : urlOf(CONSOLE, this.offset));
+  }
+
+  /** How a command for this sandbox is typed. */
+  get commandLine(): string {
+    if (!this.isRemote) return this.data.commandLine;
+    return `${PROGRAM} ${WORDS}${this.isInside ? '' : ` --console ${quoted(this.console)}`}`;
   }
 
   /** The whole line to type for these words. */
   command(words: string): string {
-    if (this.isInside) return `${EXEC_TARMAC} ${words}`;
-    return this.isRemote ? `tarmac ${words} --console ${this.console}` : this.data.command(words).slice(1, -1);
+    return typed(this.commandLine, words);
+  }
+
+  /** The text, with the commands that it quotes as they are typed here. */
+  spell(text: string): string {
+    return withTypedCommands(text, this.commandLine);
   }
 }

@@ -2,12 +2,16 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { ROOT, serve, startProcess, tempFolder, TestSandbox } from '#libs/testing';
-import { checkMemory, checkNode } from './machine.js';
+import { checkMemory, checkNode, checkOpenFiles, checkSystem } from './machine.js';
+import { checkPostgres } from './postgres.js';
 import { type Answer, askWithin, checkDocker, checkK6 } from './programs.js';
 
 it.each([
   ['20.19.0', 'linux', 'x64', true, 'ok'],
-  ['24.1.0', 'darwin', 'arm64', false, 'ok'],
+  ['24.11.0', 'darwin', 'arm64', false, 'ok'],
+  ['24.1.0', 'darwin', 'arm64', false, 'warning'],
+  ['22.12.0', 'win32', 'x64', false, 'warning'],
+  ['23.5.0', 'linux', 'x64', true, 'warning'],
   ['20.18.3', 'linux', 'x64', true, 'problem'],
   ['22.11.0', 'win32', 'x64', false, 'warning'],
   ['22.12.0', 'linux', 'x64', false, 'problem'],
@@ -25,6 +29,34 @@ it.each([
   [512, 500, false, 'problem'],
 ])('judges %i MB with %s available (running: %s) as %s', (totalMb, availableMb, isRunning, status) => {
   expect(checkMemory({ totalMb, availableMb }, isRunning).status).toBe(status);
+});
+
+it.each([
+  [{ platform: 'darwin', release: '21.6.0' }, 'problem', 'macOS 13'],
+  [{ platform: 'darwin', release: '22.1.0' }, 'ok', 'darwin'],
+  [{ platform: 'linux', release: '6.1', hasAvx: false }, 'warning', 'without AVX'],
+  [{ platform: 'linux', release: '6.1', hasAvx: true }, 'ok', 'linux'],
+] as const)('judges the system %j as %s', (facts, status, words) => {
+  expect(checkSystem({ openFiles: Infinity, ...facts })).toMatchObject({
+    status,
+    detail: expect.stringContaining(words),
+  });
+});
+
+it('warns of a low limit on open files', () => {
+  const judged = [256, 4096, Infinity].map((openFiles) =>
+    checkOpenFiles({ platform: 'linux', release: '', openFiles }),
+  );
+  expect(judged).toMatchObject([
+    { status: 'warning', fix: expect.stringContaining('ulimit -n') },
+    { status: 'ok' },
+    { status: 'ok' },
+  ]);
+});
+
+it('gives the reason for which PostgreSQL does not start', async () => {
+  const finding = await checkPostgres(() => Promise.reject(new Error('It needs a runtime')));
+  expect(finding).toMatchObject({ status: 'problem', detail: 'It needs a runtime' });
 });
 
 it('says so when a program gives no answer', async () => {
@@ -82,7 +114,8 @@ describe.skipIf(process.platform === 'win32')('tarmac doctor', () => {
     ],
   ])('reads what Docker and k6 answer (%#)', async (programs, ofDocker, ofK6) => {
     const { output } = await doctor(programs, '--json', '--port-offset', String(await freeOffset()));
-    expect(JSON.parse(output.slice(output.search(/^\[/m))).slice(3)).toMatchObject([
+    expect(JSON.parse(output.slice(output.search(/^\[/m))).slice(-3)).toMatchObject([
+      { check: 'postgres', status: 'ok' },
       { check: 'docker', ...ofDocker },
       { check: 'k6', ...ofK6 },
     ]);

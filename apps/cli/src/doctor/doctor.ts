@@ -1,3 +1,4 @@
+import { withTypedCommands } from '#libs/console-api';
 import { CodedError, messageOf } from '#libs/core';
 import { sendCommand } from '#libs/sandbox';
 import { portFix, portProblems } from '../ports.js';
@@ -5,7 +6,8 @@ import { type ClaimRecord, liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
 import { workspace } from '../workspace/workspace.js';
 import { type Finding, ok, problem } from './finding.js';
-import { checkMemory, checkNode, memoryFacts, nodeFacts } from './machine.js';
+import { checkMemory, checkNode, checkOpenFiles, checkSystem, memoryFacts, nodeFacts, systemFacts } from './machine.js';
+import { checkPostgres } from './postgres.js';
 import { askWithin, checkDocker, checkK6 } from './programs.js';
 
 export interface DoctorOptions {
@@ -35,21 +37,35 @@ async function checkPorts(sandbox: ClaimRecord['sandbox'], offset: number): Prom
 
 function print(check: string, finding: Finding): void {
   const lines = [...finding.detail.split('\n'), ...('fix' in finding ? [`Fix: ${finding.fix}`] : [])];
-  const head = `${finding.status.padEnd(9)}${check.padEnd(8)}`;
+  const head = `${finding.status.padEnd(9)}${check.padEnd(10)}`;
   console.log(head + lines.join(`\n${' '.repeat(head.length)}`));
 }
 
 /** Resolves to whether `tarmac up` has all that it needs. */
 export async function doctor(options: DoctorOptions): Promise<boolean> {
-  const sandbox = liveClaim(new DataFolder(options.data))?.sandbox;
+  const data = new DataFolder(options.data);
+  const sandbox = liveClaim(data)?.sandbox;
   const ask = askWithin(PROGRAM_LIMIT_MS);
-  const [ports, docker, k6] = await Promise.all([
+  const [ports, postgres, docker, k6] = await Promise.all([
     checkPorts(sandbox, options.portOffset ?? sandbox?.offset ?? 0),
+    checkPostgres(),
     checkDocker(ask),
     checkK6(ask),
   ]);
   const memory = checkMemory(memoryFacts(), sandbox !== undefined);
-  const findings = Object.entries({ node: checkNode(nodeFacts()), ports, memory, docker, k6 });
+  const facts = systemFacts();
+  const machine = {
+    node: checkNode(nodeFacts()),
+    system: checkSystem(facts),
+    ports,
+    memory,
+    files: checkOpenFiles(facts),
+  };
+  const spell = (text: string): string => withTypedCommands(text, data.commandLine);
+  const findings = Object.entries({ ...machine, postgres, docker, k6 }).map(([check, found]): [string, Finding] => [
+    check,
+    { ...found, detail: spell(found.detail), ...('fix' in found && { fix: spell(found.fix) }) },
+  ]);
   const problems = findings.filter(([, { status }]) => status === 'problem').length;
   if (options.json) {
     const rows = findings.map(([check, finding]) => ({ check, ...finding }));

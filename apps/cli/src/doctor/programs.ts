@@ -66,7 +66,8 @@ export async function checkDocker(ask: Ask): Promise<Finding> {
 export async function checkK6(ask: Ask): Promise<Finding> {
   const install = 'Install 1.0 or later from https://grafana.com/docs/k6/latest/set-up/install-k6/.';
   const answer = await ask('k6', 'version');
-  if (answer.outcome === 'missing') return warning('Not installed. `tarmac load` runs the same scenarios.', install);
+  if (answer.outcome === 'missing')
+    return warning('Not installed. `tarmac load --list` has the same scenarios.', install);
   const version = versionIn(answer);
   if (!version) return warning(`\`k6 version\` gave no version (${complaintOf(answer)}).`, install);
   return parseInt(version) >= 1 ? ok(version) : warning(`${version} is too old for the scripts in k6/.`, install);

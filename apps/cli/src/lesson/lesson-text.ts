@@ -11,7 +11,9 @@ const INDENT = '     ';
 export function paragraph(text: string, lead: string = ''): string {
   const width = Math.min(WIDTH, Math.max(40, (process.stdout.columns || WIDTH) - 1)) - lead.length;
   const plain = text.replace(/`[^`]*`|\*\*(.+?)\*\*/g, (whole, name?: string) => name ?? whole);
-  const lines = wrap(plain, width);
+  // A command stays on one line, so that it can be pasted.
+  const unbroken = plain.replace(/`[^`]*tarmac[^`]*`/g, (command) => command.replaceAll(' ', '\0'));
+  const lines = wrap(unbroken, width).map((line) => line.replaceAll('\0', ' '));
   return lead + lines.map((line) => line.trimEnd()).join(`\n${' '.repeat(lead.length)}`);
 }
 
@@ -32,7 +34,7 @@ function editText({ file, from, to }: Edit, place: Place): string[] {
 function stepsText(steps: readonly StepView[], place: Place): string[] {
   return steps.map(({ text, command, edit }, index) =>
     [
-      paragraph(text, `  ${index + 1}. `),
+      paragraph(place.spell(text), `  ${index + 1}. `),
       ...(command === undefined ? [] : [`${INDENT}$ ${place.command(command)}`]),
       ...(edit ? editText(edit, place) : []),
     ].join('\n'),
@@ -44,12 +46,12 @@ const indented = (text: string): string => paragraph(text, '  ');
 const section = (title: string, blocks: readonly string[]): string => `${title.toUpperCase()}\n${blocks.join('\n\n')}`;
 
 /** What is told once the lesson is passed. */
-export function debrief({ predict, takeaway, further }: LessonView): string {
+export function debrief({ predict, takeaway, further }: LessonView, place: Place): string {
   const { question, options, answer, because } = predict;
   return [
     section('The answer', [indented(question), indented(`${letter(answer)}) ${options[answer]}. ${because}`)]),
     section('To remember', [indented(takeaway)]),
-    section('If you have time', [indented(further)]),
+    section('If you have time', [indented(place.spell(further))]),
   ].join('\n\n');
 }
 
@@ -72,12 +74,12 @@ export function lessonText(lesson: LessonView, place: Place, withAnswers: boolea
     section('Break', stepsText(lesson.break, place)),
     section('Observe', stepsText(lesson.observe, place)),
     section('Fix', [
-      ...lesson.task.map(indented),
+      ...lesson.task.map((text) => indented(place.spell(text))),
       ...list(Object.entries(symptoms ?? {}).map(([word, meaning]) => `    ${word.padEnd(10)}${meaning}`)),
     ]),
     ...(withAnswers ? [section('A solution', stepsText(lesson.solution, place))] : []),
     section('Check', [`${INDENT}$ ${place.command(check)}`]),
-    ...(withAnswers ? [debrief(lesson)] : []),
+    ...(withAnswers ? [debrief(lesson, place)] : []),
     section('The code that does it', list(sources)),
   ].join('\n\n');
 }

@@ -41,9 +41,9 @@ export class Tutor {
   async check(number: string, diagnosis: Diagnosis): Promise<boolean> {
     const lesson = viewOf(findLesson(number), this.place.offset);
     const { passed, message } = await this.place.api.call<Verdict>('POST', `lessons/${number}/check`, diagnosis);
-    console.log(paragraph(`${passed ? 'Passed.' : 'Not yet.'} ${message}`));
+    console.log(paragraph(`${passed ? 'Passed.' : 'Not yet.'} ${this.place.spell(message)}`));
     const next = lesson.number < LESSONS.length ? `lesson start ${lesson.number + 1}` : 'lesson stop';
-    if (passed) console.log(`\n${debrief(lesson)}\n\nNext: ${this.place.command(next)}`);
+    if (passed) console.log(`\n${debrief(lesson, this.place)}\n\nNext: ${this.place.command(next)}`);
     else console.log(`\nThe steps, and a solution: ${this.place.command(`lesson show ${lesson.number} --answers`)}`);
     return passed;
   }

@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { Cancellation, CodedError, systemClock } from '#libs/core';
+import { Cancellation, CodedError, remove, systemClock } from '#libs/core';
 import {
   loadPage,
   readScenario,
@@ -77,7 +77,7 @@ function reportFile(data: DataFolder, scenario: Scenario, wanted: string | undef
   const isNew = !existsSync(file);
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, '', { flag: 'a' });
-  if (isNew) rmSync(file);
+  if (isNew) remove(file);
   return file;
 }
 

@@ -1,6 +1,6 @@
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { CodedError, messageOf } from '#libs/core';
+import { CodedError, messageOf, remove } from '#libs/core';
 import { GATEWAY, urlOf } from '#libs/sandbox';
 import { COMPOSE_SERVICE, EXEC_TARMAC, publishedUrl } from '../compose/environment.js';
 import { settingsFolder } from '../settings-folder.js';
@@ -26,7 +26,7 @@ export function writeNewFiles(files: ReadonlyMap<string, string>): void {
       made.push(path);
     }
   } catch (cause) {
-    for (const path of made) rmSync(path, { recursive: true, force: true });
+    for (const path of made) remove(path);
     throw new CodedError('CANNOT_WRITE', `Cannot make the service: ${messageOf(cause)}. Nothing was changed.`, {
       cause,
     });
@@ -52,7 +52,7 @@ export function newService(name: string, options: NewOptions): void {
       ? 'The watching sandbox starts it by itself'
       : `${data.command(sandbox ? `start ${name}` : 'up --watch')} starts it`;
   const test = workspace.isCheckout
-    ? `npm test -- apps/${name}/`
+    ? `npm test apps/${name}/`
     : `node --test ${shown(join(app, 'test', 'app.test.mjs'))}`;
   console.log(`Made ${name}, for port ${port}:\n`);
   for (const path of [...files.keys()].sort()) console.log(`  ${shown(path)}`);

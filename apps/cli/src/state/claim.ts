@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { CodedError } from '#libs/core';
+import { CodedError, remove, replaceFile } from '#libs/core';
 import { endProcess, identify, isRunning, type ProcessIdentity } from '#libs/processes';
 import type { ControlAddress } from '#libs/sandbox';
 import type { Layout } from '../wiring.js';
@@ -62,7 +62,7 @@ export async function clearStaleClaims(data: DataFolder): Promise<void> {
   for (const { file, record } of claimsIn(data)) {
     if (record && isRunning(record.launcher)) continue;
     await Promise.all((record?.children ?? []).map((child) => endProcess(child, 'SIGINT', LEFTOVER_GRACE_MS)));
-    fs.rmSync(file, { force: true });
+    remove(file);
   }
 }
 
@@ -81,6 +81,7 @@ export class Claim {
     const launcher = identify(process.pid);
     if (!launcher) throw new CodedError('NO_PROCESS_LIST', 'Cannot read the list of processes on this machine.');
     await clearStaleClaims(data);
+    fs.mkdirSync(data.run, { recursive: true });
     const file = join(data.run, `launcher-${process.pid}.json`);
     const claim = new Claim(file, { launcher, folder: fs.realpathSync.native(data.path), children: [] });
     for (let round = 1; ; round++) {
@@ -100,8 +101,7 @@ export class Claim {
   update(change: Partial<Pick<ClaimRecord, 'children' | 'sandbox'>>): void {
     this.record = { ...this.record, ...change };
     // It holds the control token, so it is private; and a reader must never see half of it.
-    fs.writeFileSync(`${this.file}.new`, JSON.stringify(this.record), { mode: 0o600 });
-    fs.renameSync(`${this.file}.new`, this.file);
+    replaceFile(this.file, JSON.stringify(this.record), { mode: 0o600 });
   }
 
   get isLost(): boolean {
@@ -109,6 +109,6 @@ export class Claim {
   }
 
   release(): void {
-    fs.rmSync(this.file, { force: true });
+    remove(this.file);
   }
 }

@@ -1,7 +1,9 @@
 import * as fs from 'node:fs';
 import { join, resolve } from 'node:path';
-import { CodedError, messageOf } from '#libs/core';
+import { typed, WORDS } from '#libs/console-api';
+import { CodedError, isDiskFull, messageOf, remove } from '#libs/core';
 import { ALL_APPS, LAUNCHER, LogFolder } from '#libs/sandbox';
+import { PROGRAM, quoted } from '../invocation.js';
 
 export const DEFAULT_DATA_FOLDER = '.tarmac';
 
@@ -31,10 +33,14 @@ export class DataFolder {
     return fs.existsSync(join(this.path, MARKER));
   }
 
-  /** A `tarmac` command for this folder, to quote in a message. */
+  /** How a `tarmac` command for this folder is typed. */
+  get commandLine(): string {
+    return `${PROGRAM} ${WORDS}${this.given === DEFAULT_DATA_FOLDER ? '' : ` --data ${quoted(this.given)}`}`;
+  }
+
+  /** One such command, to quote in a message. */
   command(words: string): string {
-    if (this.given === DEFAULT_DATA_FOLDER) return `\`tarmac ${words}\``;
-    return `\`tarmac ${words} --data ${/^[\w./:\\-]+$/.test(this.given) ? this.given : `"${this.given}"`}\``;
+    return `\`${typed(this.commandLine, words)}\``;
   }
 
   store(name: string): string {
@@ -50,11 +56,12 @@ export class DataFolder {
     }
     try {
       fs.mkdirSync(this.path, { recursive: true });
-      fs.writeFileSync(join(this.path, MARKER), MARKER_TEXT);
+      if (!this.holdsSandbox) fs.writeFileSync(join(this.path, MARKER), MARKER_TEXT);
       for (const name of OWN_FOLDERS) fs.mkdirSync(join(this.path, name), { recursive: true });
       fs.mkdirSync(this.lessonConfig, { recursive: true });
     } catch (cause) {
-      const message = `Cannot keep state in ${this.path}: ${messageOf(cause)}. Choose another folder with --data.`;
+      const fix = isDiskFull(cause) ? 'Make room on its disk' : 'Choose another folder with --data';
+      const message = `Cannot keep state in ${this.path}: ${messageOf(cause)}. ${fix}.`;
       throw new CodedError('UNUSABLE_FOLDER', message, { cause });
     }
   }
@@ -64,7 +71,7 @@ export class DataFolder {
     const names = [...ALL_APPS.map((app) => app.name), ...ownServices];
     const logs = [...names, LAUNCHER].flatMap((name) => this.logs.filesOf(name));
     for (const path of [...names.map((name) => this.store(name)), ...logs, this.lesson]) {
-      fs.rmSync(path, { recursive: true, force: true, maxRetries: 5 });
+      remove(path);
     }
   }
 }

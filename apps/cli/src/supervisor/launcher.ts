@@ -1,5 +1,13 @@
 import { Cancellation, CodedError, messageOf, systemClock } from '#libs/core';
-import { type App, isNestApp, LAUNCHER, type LauncherCommand, LogFile, type ProcessStatus } from '#libs/sandbox';
+import {
+  ALL_APPS,
+  type App,
+  isNestApp,
+  LAUNCHER,
+  type LauncherCommand,
+  LogFile,
+  type ProcessStatus,
+} from '#libs/sandbox';
 import type { ControlServer } from '../control/server.js';
 import { portProblem } from '../ports.js';
 import type { DataFolder } from '../state/data-folder.js';
@@ -7,6 +15,8 @@ import { type Stamps, workspace } from '../workspace/workspace.js';
 import type { Run } from './instance.js';
 import type { Readiness } from './readiness.js';
 import { Supervisor } from './supervisor.js';
+
+const isShipped = (app: App): boolean => ALL_APPS.some(({ name }) => name === app.name);
 
 /** Runs apps, keeps their logs, and carries out commands. There is one on a laptop, and one in each container. */
 export abstract class Launcher {
@@ -65,8 +75,10 @@ export abstract class Launcher {
 
   protected async carryOut(command: LauncherCommand): Promise<ProcessStatus[]> {
     if (command.action === 'down') this.askToStop();
+    await this.forgetDeletedServices();
     if ('app' in command) {
-      const app = workspace.find([...this.supervisor.apps, ...this.apps], command.app);
+      const shipped = this.apps.filter(isShipped);
+      const app = workspace.find([...this.supervisor.apps, ...shipped], command.app);
       // A service that was made after the sandbox started is taken in when it is first asked for.
       this.supervisor.admit(app);
       if (command.action === 'scale') await this.supervisor.scale(app, command.count);
@@ -76,6 +88,17 @@ export abstract class Launcher {
     }
     const state = this.closing.reason ? 'stopping' : 'running';
     return [...this.supervisor.status(), { app: LAUNCHER, port: this.control?.port ?? 0, pid: process.pid, state }];
+  }
+
+  /** A service whose folder is gone can never start again, so once it has no process it is listed no more. */
+  protected async forgetDeletedServices(): Promise<void> {
+    const rows = this.supervisor.status();
+    const hasProcess = (app: App): boolean => rows.some((row) => row.app === app.name && row.pid !== null);
+    for (const app of this.supervisor.apps.filter((each) => !isShipped(each) && !hasProcess(each))) {
+      if (workspace.serviceNames().includes(app.name)) continue;
+      await this.supervisor.dismiss(app);
+      this.onChange(`${app.name} was deleted, and is forgotten`);
+    }
   }
 
   protected async untilRegistered(app: App): Promise<void> {

@@ -63,7 +63,11 @@ export class LocalLauncher extends Launcher {
     if (!isNestApp(app)) return runPostgres(store, port, log);
     const wiring = { 'server.port': port, 'tarmac.data-dir': store, ...peerWiring(app, this.layout, this.data) };
     // Not as arguments, which every user of the machine can read.
-    const launcher = { TARMAC_LAUNCHER_PORT: String(this.control?.port), TARMAC_LAUNCHER_TOKEN: this.control?.token };
+    const launcher = {
+      TARMAC_LAUNCHER_PORT: String(this.control?.port),
+      TARMAC_LAUNCHER_TOKEN: this.control?.token,
+      TARMAC_LAUNCHER_COMMAND_LINE: this.data.commandLine.replaceAll('${', '\\${'),
+    };
     return runApp(app, asArguments(wiring), log, app === CONSOLE ? launcher : undefined);
   }
 

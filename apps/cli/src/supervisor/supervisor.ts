@@ -52,7 +52,7 @@ export class Supervisor {
 
   /** Stops an app, and lists it no more. */
   async dismiss(app: App): Promise<void> {
-    await this.stop(app);
+    await settle(this.slotsOf(app).map(({ instance }) => instance.stop()));
     this.remove(this.slotsOf(app));
     this.apps = this.apps.filter((other) => other !== app);
   }

@@ -15,7 +15,7 @@ export function watchSandbox(supervisor: Supervisor, options: WatcherOptions, cl
     const present = workspace.apps();
     const affected = await workspace.usersOf(files, present.filter(isNestApp));
     if (files.length > 0) report(builtFor(files, affected));
-    if (files.some((file) => file.startsWith('apps/cli/'))) report('The launcher changes at the next `tarmac up`');
+    if (files.some((file) => file.startsWith('apps/cli/'))) report('The launcher changes when the sandbox next starts');
 
     const deleted = supervisor.apps.filter((app) => !present.some(({ name }) => name === app.name));
     await Promise.all(deleted.map((app) => supervisor.dismiss(app)));

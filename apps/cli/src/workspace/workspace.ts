@@ -1,13 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import { CodedError, messageOf } from '#libs/core';
 import { type NestApp, NEST_APPS, findAmong, ownApp, type App, ALL_APPS } from '#libs/sandbox';
 import { CHECKOUT_MOUNT, COMPOSE_SERVICE } from '../compose/environment.js';
+import { TARMAC_ROOT } from '../invocation.js';
 import { namesIn } from '../state/names-in.js';
-
-/** Tarmac's own folder, a checkout or a package, whether this file runs from source or from dist/. */
-export const TARMAC_ROOT = fileURLToPath(new URL('../../../..', import.meta.url)).replace(/([\\/])dist[\\/]$/, '$1');
 
 /** Loaded ahead of an app, it makes stack traces name the lines of the TypeScript. */
 export const STACK_TRACES = join(TARMAC_ROOT, 'tools', 'runtime', 'stack-traces.cjs');

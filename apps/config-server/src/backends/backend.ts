@@ -24,6 +24,11 @@ export abstract class Backend {
   abstract locate(coordinates: Coordinates): Promise<Located>;
   /** Says that the files have changed, so that the next request is not served from an old copy. */
   invalidate(): void {}
+  /** Throws if it could not answer a request that names no label. */
+  check(): Promise<unknown> {
+    return this.open();
+  }
+  async close(): Promise<void> {}
 }
 
 /** Fills in `{application}`, `{profile}` and `{label}` with each value that was asked for. */

@@ -23,11 +23,11 @@ async function backendOn(uri, git = {}) {
   const clock = new ManualClock();
   const backend = new GitBackend(
     uri,
-    Settings.of({ 'spring.cloud.config.server.git': git }).bind(serverSettings),
+    Settings.of({ 'spring.cloud.config.server.git': git }).bind(serverSettings).git,
     clock,
     silentLogger,
   );
-  cleanups.push(() => backend.onApplicationShutdown());
+  cleanups.push(() => backend.close());
   await backend.open();
   const read = async (label?, name = 'fares') => {
     const { folders, version } = await backend.locate({ applications: [name], profiles: ['dev'], label });

@@ -2,14 +2,14 @@ import { createHash, randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
-import type { OnApplicationShutdown } from '@nestjs/common';
 import { type ConfigFolder, fileTooLarge, type FolderFile, pathOfLocation, SettingsError } from '#libs/config';
 import { AntPattern, basicAuth, type Clock, CodedError, type Logger, messageOf } from '#libs/core';
-import type { ServerSettings } from '../server-settings.js';
+import type { RepositorySettings } from '../server-settings.js';
 import { Backend, type Coordinates, expandLocation, type Located } from './backend.js';
 import { type Commit, GitCopy } from './git-copy.js';
 
 const MAX_LINK_HOPS = 8;
+const TIMEOUT_MS = 5000;
 /** After a failed fetch, requests get the old copy at once instead of each waiting for the remote. */
 const REST_AFTER_FAILURE_MS = 5000;
 
@@ -23,7 +23,7 @@ function foldersMatching(searchPath: string, { files }: Commit): string[] {
 }
 
 /** Serves the branches, tags and commits of a git repository. */
-export class GitBackend extends Backend implements OnApplicationShutdown {
+export class GitBackend extends Backend {
   readonly description: string;
   private readonly gitDir: string;
   private readonly copy: GitCopy;
@@ -33,12 +33,12 @@ export class GitBackend extends Backend implements OnApplicationShutdown {
 
   constructor(
     uri: string,
-    private readonly settings: ServerSettings,
+    private readonly settings: RepositorySettings,
     private readonly clock: Clock,
     private readonly log: Logger,
   ) {
     super();
-    const { username, password, basedir, timeout } = settings.git;
+    const { username, password, basedir, timeout = TIMEOUT_MS } = settings;
     this.description = uri.replace(/(?<=^https?:\/\/)[^/]*@/, '').replace(/\/$/, '');
     // The copy gets a folder of its own inside basedir, so nothing else there is ever touched.
     const name = createHash('sha256').update(this.description).digest('hex').slice(0, 16);
@@ -53,21 +53,17 @@ export class GitBackend extends Backend implements OnApplicationShutdown {
   async open(): Promise<void> {
     try {
       await this.copy.open();
-      if (this.settings.git.cloneOnStart) await this.catchUp();
+      if (this.settings.cloneOnStart) await this.catchUp();
     } catch (error) {
-      await this.onApplicationShutdown();
+      await this.close();
       throw error;
     }
   }
 
   async locate(coordinates: Coordinates): Promise<Located> {
     await this.catchUp();
-    const { git, defaultLabel } = this.settings;
-    const label = coordinates.label ?? git.defaultLabel ?? defaultLabel ?? 'main';
-    const mayTryMaster = git.tryMasterBranch && coordinates.label === undefined && label === 'main';
-    const commit = (await this.copy.commitOf(label)) ?? (mayTryMaster ? await this.copy.commitOf('master') : undefined);
-    if (!commit) throw new CodedError('NO_SUCH_LABEL', `${this.description} has no branch, tag or commit ${label}`);
-    const paths = git.searchPaths
+    const { label, commit } = await this.resolve(coordinates.label);
+    const paths = this.settings.searchPaths
       .flatMap((searchPath) => expandLocation(searchPath, coordinates, [label]))
       .flatMap((searchPath) => foldersMatching(searchPath, commit));
     return {
@@ -81,9 +77,22 @@ export class GitBackend extends Backend implements OnApplicationShutdown {
     this.fetchDueMs = -Infinity;
   }
 
-  async onApplicationShutdown(): Promise<void> {
+  /** A copy that can be served is enough, so that probes cost the remote nothing. */
+  override check(): Promise<unknown> {
+    return this.resolve(undefined).catch(() => this.catchUp().then(() => this.resolve(undefined)));
+  }
+
+  override async close(): Promise<void> {
     await this.lastFetch;
-    if (!this.settings.git.basedir) await rm(this.gitDir, { recursive: true, force: true, maxRetries: 3 });
+    if (!this.settings.basedir) await rm(this.gitDir, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  private async resolve(asked: string | undefined): Promise<{ label: string; commit: Commit }> {
+    const label = asked ?? this.settings.defaultLabel ?? 'main';
+    const mayTryMaster = this.settings.tryMasterBranch && asked === undefined && label === 'main';
+    const commit = (await this.copy.commitOf(label)) ?? (mayTryMaster ? await this.copy.commitOf('master') : undefined);
+    if (!commit) throw new CodedError('NO_SUCH_LABEL', `${this.description} has no branch, tag or commit ${label}`);
+    return { label, commit };
   }
 
   /** Requests that come during a fetch share the next one: the running one may have missed their push. */
@@ -97,7 +106,7 @@ export class GitBackend extends Backend implements OnApplicationShutdown {
   }
 
   private async fetch(): Promise<void> {
-    const { refreshRate } = this.settings.git;
+    const { refreshRate = 0 } = this.settings;
     this.fetchDueMs = refreshRate < 0 ? Infinity : this.clock.nowMs() + refreshRate;
     try {
       await this.copy.fetch();

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DiskFolder, pathOfLocation, SettingsError } from '#libs/config';
-import type { ServerSettings } from '../server-settings.js';
+import type { NativeSettings } from '../server-settings.js';
 import { Backend, type Coordinates, expandLocation, type Located } from './backend.js';
 
 const PLACEHOLDER = /\{(?:application|profile|label)\}/;
@@ -25,9 +25,9 @@ export class NativeBackend extends Backend {
   readonly description: string;
   private readonly locations: readonly Location[];
 
-  constructor(private readonly settings: ServerSettings) {
+  constructor(private readonly settings: NativeSettings) {
     super();
-    this.locations = settings.native.searchLocations.map(locationOf);
+    this.locations = settings.searchLocations.map(locationOf);
     this.description = this.locations.map(({ pattern }) => pattern).join(', ');
   }
 
@@ -46,8 +46,8 @@ export class NativeBackend extends Backend {
   async locate(coordinates: Coordinates): Promise<Located> {
     // A folder that has gone must not look like one whose settings were all deleted.
     await this.open();
-    const { native, defaultLabel } = this.settings;
-    const labels = (coordinates.label ?? native.defaultLabel ?? defaultLabel ?? 'master').split(',');
+    const native = this.settings;
+    const labels = (coordinates.label ?? native.defaultLabel ?? 'master').split(',');
     const plain = this.locations.flatMap(({ pattern, root }) =>
       expandLocation(pattern, coordinates, labels).map((path) => new DiskFolder(path, root)),
     );

@@ -3,8 +3,7 @@ import { Injectable, Logger, type OnModuleInit } from '@nestjs/common';
 import { checkConfigFolder, SettingsError } from '#libs/config';
 import { messageOf, sleep } from '#libs/core';
 import { Bus, Clock, Lifecycle, Settings } from '#libs/nest';
-import { Backend } from '../backends/backend.js';
-import { NativeBackend } from '../backends/native-backend.js';
+import { Backends } from '../backends/backends.js';
 import { serverSettings } from '../server-settings.js';
 import { affectedServices } from './affected-services.js';
 import { FolderWatcher, SCAN_PERIOD_MS } from './folder-watcher.js';
@@ -20,7 +19,7 @@ export class Announcer implements OnModuleInit {
   private readonly owed = new Set<string>();
 
   constructor(
-    private readonly backend: Backend,
+    private readonly backends: Backends,
     private readonly bus: Bus,
     private readonly settings: Settings,
     private readonly clock: Clock,
@@ -28,16 +27,16 @@ export class Announcer implements OnModuleInit {
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const { backend, bus, settings } = this;
-    if (!(backend instanceof NativeBackend && bus.isEnabled && settings.bind(serverSettings).monitor.enabled)) return;
+    const { backends, bus, settings } = this;
+    if (!(backends.roots.length > 0 && bus.isEnabled && settings.bind(serverSettings).monitor.enabled)) return;
     // Apps refresh when they find the hub again. On RabbitMQ they never noticed that this server was away.
     if (!bus.isHub) this.owed.add('application.yml');
-    void this.watch(await FolderWatcher.open(backend.roots));
+    void this.watch(await FolderWatcher.open(backends.roots));
   }
 
   /** Returns the names of the services that were told. */
   async announce(paths: readonly string[]): Promise<string[]> {
-    this.backend.invalidate();
+    this.backends.invalidate();
     const affected = affectedServices(paths);
     const services = affected.length > MAX_SERVICES ? ['*'] : affected;
     await Promise.all(services.map((service) => this.refresh(service)));

@@ -1,5 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { markOf } from '#libs/config';
 
 export const SCAN_PERIOD_MS = 250;
 const MAX_DEPTH = 3;
@@ -19,7 +20,7 @@ async function list(roots: readonly string[]): Promise<Listing> {
       const child = join(path, entry.name);
       if (entry.isDirectory() && depth < MAX_DEPTH) folders.push({ path: child, depth: depth + 1 });
       const stats = WATCHED.test(entry.name) ? await stat(child).catch(() => undefined) : undefined;
-      if (stats) listing.set(child, [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join());
+      if (stats) listing.set(child, markOf(stats));
     }
   }
   return listing;
@@ -27,7 +28,7 @@ async function list(roots: readonly string[]): Promise<Listing> {
 
 /**
  * Finds saved, new and deleted config files by looking, since file events do not cross every Docker mount or network
- * drive. A change counts once it has held for two scans, so a file that an editor has just emptied is not served.
+ * drive. A change counts once it has held for two scans, so one save makes one refresh.
  */
 export class FolderWatcher {
   private constructor(

@@ -64,7 +64,9 @@ export class ConfigController {
     if (asked.kind === 'file') {
       if (!accepts(BYTES)) return this.textFile(asked, resolves, headers['accept-charset']);
       const { bytes, modifiedMs } = await this.environments.findFile(asked, asked.file);
-      return { type: BYTES, body: bytes, modifiedMs };
+      const written = bytes.toString();
+      const text = this.environments.decryptText(asked.file, written);
+      return text === written ? { type: BYTES, body: bytes, modifiedMs } : { type: BYTES, body: text };
     }
     const environment = await this.environments.find(asked);
     if (asked.kind === 'environment') {
@@ -83,6 +85,7 @@ export class ConfigController {
     if (resolves && written.includes('${')) {
       text = fillIn(asked.file, written, mergeSources((await this.environments.find(asked)).sources));
     }
+    text = this.environments.decryptText(asked.file, text);
     // A filled-in text changes with other files, so its own file's date says nothing about it.
     return { type: TEXT, body: text, ...(text === written && { modifiedMs }) };
   }

@@ -5,14 +5,15 @@ import { Environments } from './environments.js';
 const refusal = (httpStatus: number, status: string, description: string): HttpException =>
   new HttpException({ description, status }, httpStatus);
 
-/** Some clients send a form with the text as its only key, which leaves it URL-encoded with `=` at the end. */
+/**
+ * Some clients send a form with the text as its only key, which leaves it URL-encoded with `=` at the end. But `curl -d`
+ * calls its body a form too, and encodes nothing. So a body is decoded only if it has an escape, and could be a form.
+ */
 function textIn(body: string, contentType: string): string {
-  const isForm = contentType.startsWith('application/x-www-form-urlencoded') && body.endsWith('=');
-  if (!isForm) return body;
+  const isForm = contentType.startsWith('application/x-www-form-urlencoded') && /^[^=/ ]*=$/.test(body);
+  if (!isForm || !body.includes('%')) return body;
   try {
-    const text = decodeURIComponent(body.slice(0, -1).replaceAll('+', ' '));
-    // `curl -d` encodes nothing. If encoding could not have produced the body, its `=` is part of the secret.
-    return /[=/ ]/.test(body.slice(0, -1)) ? body : text;
+    return decodeURIComponent(body.slice(0, -1).replaceAll('+', ' '));
   } catch {
     return body;
   }
@@ -46,7 +47,7 @@ export class EncryptionController {
   @HttpCode(200)
   @Header('cache-control', 'no-store')
   decrypt(@Body() body: string = '', @Headers('content-type') type: string = ''): string {
-    const text = this.cipher().decrypt(textIn(body, type));
+    const text = this.cipher().decrypt(textIn(body, type).replace(/=$/, ''));
     if (text === undefined) throw refusal(400, 'INVALID', 'The text was not encrypted with this key');
     return text;
   }

@@ -2,8 +2,10 @@ import { posix } from 'node:path';
 import { Injectable, Logger } from '@nestjs/common';
 import { findSources, type FolderFile, type Property, type PropertySource, Settings, TextCipher } from '#libs/config';
 import { CodedError, type Live } from '#libs/core';
-import { Backend, type Coordinates, type Located } from '../backends/backend.js';
+import type { Coordinates, Located } from '../backends/backend.js';
+import { Backends } from '../backends/backends.js';
 import { serverSettings } from '../server-settings.js';
+import { decryptFile } from './decrypt-file.js';
 
 const MAX_PLAIN_FILE_BYTES = 16 * 1024 * 1024;
 
@@ -20,7 +22,7 @@ export class Environments {
   private readonly log = new Logger('config-server');
 
   constructor(
-    private readonly backend: Backend,
+    private readonly backends: Backends,
     settings: Settings,
   ) {
     this.cipher = settings.derive((view) => TextCipher.from(view));
@@ -29,12 +31,17 @@ export class Environments {
 
   async find(coordinates: Coordinates): Promise<Environment> {
     const { overrides, encrypt, acceptEmpty } = this.serving.current;
-    const { folders, ...revision } = await this.backend.locate(coordinates);
-    const files = await findSources(folders, coordinates.applications, coordinates.profiles);
+    const located = await this.backends.locate(coordinates);
+    const { applications, profiles } = coordinates;
+    const files = (
+      await Promise.all(located.map(({ folders }) => findSources(folders, applications, profiles)))
+    ).flat();
+    // Several backends have no one version.
+    const { version, state } = (located.length === 1 && located[0]) || {};
     const sources = encrypt.enabled ? files.map((source) => this.decrypt(source)) : files;
     const forced = new Map(Object.entries(overrides).map(([key, value]) => [key, { value }]));
     if (forced.size > 0) sources.unshift({ name: 'overrides', properties: forced });
-    if (sources.length > 0 || acceptEmpty) return { sources, ...revision };
+    if (sources.length > 0 || acceptEmpty) return { sources, version, state };
     throw new CodedError('NOT_FOUND', `There are no settings for ${coordinates.applications.join()}`);
   }
 
@@ -48,13 +55,20 @@ export class Environments {
     const variants = coordinates.profiles
       .filter((profile) => profile !== 'default')
       .map((profile) => `${stem}-${profile}${extension}`);
-    for (const folder of (await this.backend.locate(coordinates)).folders) {
+    for (const folder of (await this.backends.locate(coordinates)).flatMap(({ folders }) => folders)) {
       for (const candidate of [...variants, file]) {
         const found = await folder.read(candidate, MAX_PLAIN_FILE_BYTES);
         if (found) return found;
       }
     }
     throw new CodedError('NOT_FOUND', `There is no file ${file}`);
+  }
+
+  /** The text of a file that is served whole, with its `{cipher}` values decrypted if the settings ask for that. */
+  decryptText(file: string, text: string): string {
+    const { enabled, plainTextEncrypt } = this.serving.current.encrypt;
+    const cipher = this.cipher.current;
+    return enabled && plainTextEncrypt && cipher ? decryptFile(file, text, cipher) : text;
   }
 
   /** Without a key the values go out as they are, for a client that has one. */

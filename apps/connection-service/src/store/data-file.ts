@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { CodedError, type Logger } from '#libs/core';
+import { readFileSync } from 'node:fs';
+import { CodedError, type Logger, replaceFile } from '#libs/core';
 
 function isRecord(line: string): boolean {
   try {
@@ -10,32 +10,42 @@ function isRecord(line: string): boolean {
   }
 }
 
+/** The first release went on writing after a full disk, so a line of its may start with part of a refused write. */
+function splitLine(line: string): [refused: string, record: string] | undefined {
+  if (isRecord(line)) return ['', line];
+  const start = line.startsWith('{') && [...line.matchAll(/\{"/g)].find(({ index }) => isRecord(line.slice(index)));
+  return start && !isRecord(line.slice(0, start.index))
+    ? [line.slice(0, start.index), line.slice(start.index)]
+    : undefined;
+}
+
 /**
  * Readies NeDB's file, one JSON record a line, for loading. NeDB drops the lines that it cannot read and then writes
- * the file anew, so damage is refused here first. The one exception is a last line without its end: that is a write
- * which a crash cut short, and nobody was told that it had succeeded.
+ * the file anew, so damage is refused here first. The one exception is a write that a crash or a full disk cut short:
+ * nobody was told that it had succeeded.
  */
 export function checkDataFile(file: string, log: Logger): void {
-  const bytes = readFileSync(file);
   const damaged = (what: string): CodedError =>
     new CodedError(
       'STORE_DAMAGED',
       `${file}: ${what}. Nothing was changed. Repair it, or move it away to start afresh.`,
     );
-  if (!isUtf8(bytes.subarray(0, bytes.lastIndexOf('\n') + 1)) || bytes.includes(0))
-    throw damaged('it is not UTF-8 text');
-
-  const text = bytes.toString();
-  const lines = text.replace(/^\uFEFF/, '').split(/\r\n|\r|\n/);
-  const last = lines.at(-1) ?? '';
-  const isTorn = last.startsWith('{') && !isRecord(last);
-  if (isTorn) lines.pop();
-  const bad = lines.findIndex((line) => line.trim() !== '' && !isRecord(line));
-  if (bad >= 0) throw damaged(`line ${bad + 1} is not a record`);
-  if (isTorn) log.warn(`${file} ended in an unfinished write, which was dropped: ${last}`);
-
-  const clean = lines.flatMap((line) => (line.trim() === '' ? [] : `${line}\n`)).join('');
-  if (clean === text) return;
-  writeFileSync(`${file}.checked`, clean);
-  renameSync(`${file}.checked`, file);
+  // One character for each byte, since a write may have been cut in the middle of a letter.
+  const text = readFileSync(file, 'latin1');
+  if (text.includes('\0')) throw damaged('it is not UTF-8 text');
+  const lines = text.replace(/^\xEF\xBB\xBF/, '').split(/\r\n|\r|\n/);
+  const unfinished: string[] = [];
+  let clean = '';
+  for (const [at, line] of lines.entries()) {
+    if (line.trim() === '') continue;
+    const isCutShort = at === lines.length - 1 && line.startsWith('{');
+    const [refused, record] = splitLine(line) ?? (isCutShort ? [line, ''] : []);
+    if (record === undefined) throw damaged(`line ${at + 1} is not a record`);
+    if (refused) unfinished.push(Buffer.from(refused, 'latin1').toString());
+    if (record) clean += `${record}\n`;
+  }
+  const bytes = Buffer.from(clean, 'latin1');
+  if (!isUtf8(bytes)) throw damaged('it is not UTF-8 text');
+  for (const write of unfinished) log.warn(`${file} held an unfinished write, which was dropped: ${write}`);
+  if (clean !== text) replaceFile(file, bytes);
 }

@@ -60,7 +60,17 @@ describe('the data file', () => {
     expect(lines.filter((line) => line.includes(' WARN '))).toEqual([expect.stringContaining('unfinished write')]);
   });
 
+  it('opens whole after the first release went on writing behind half a line', async () => {
+    const lines: string[] = [];
+    const half = Buffer.from('{"_id":"x","at":{"$$date":1},"airline":"Zü').subarray(0, -1);
+    const at = saved.indexOf('\n') + 1;
+    const glued = Buffer.concat([Buffer.from(saved.slice(0, at)), half, half, Buffer.from(saved.slice(at))]);
+    expect(await flightsIn('glued', glued, lines)).toEqual(EXPECTED);
+    expect(lines.filter((line) => line.includes(' WARN '))).toEqual([expect.stringContaining('unfinished write')]);
+  });
+
   it.each([
+    ['line 1 is not a record', Buffer.from(saved.replace('\n{', '{'))],
     ['line 2 is not a record', Buffer.from(saved.replace('\n{', '\n#{'))],
     ['it is not UTF-8 text', Buffer.from(saved, 'latin1')],
     ['it is not UTF-8 text', Buffer.from(saved, 'utf16le')],

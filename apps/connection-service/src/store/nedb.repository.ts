@@ -1,7 +1,8 @@
 import { constants, existsSync } from 'node:fs';
-import { access, rename, rm } from 'node:fs/promises';
+import { access, stat, truncate } from 'node:fs/promises';
 import { join } from 'node:path';
 import nedb from '@seald-io/nedb';
+import { CodedError, isDiskFull, move, remove } from '#libs/core';
 import { type Item, type Page, type PageRequest, StoreFullError, StoreUnavailableError } from '#libs/hal';
 import type { Connection } from '../connections/connection.js';
 import { ConnectionsRepository, type StoreContext } from '../connections/connections.repository.js';
@@ -34,6 +35,8 @@ export class NedbRepository extends ConnectionsRepository {
   private readonly sorted: SortedIndexes;
   private size: number;
   private changes = 0;
+  /** Set while the file may end in part of a write that failed: its length without that. */
+  private soundBytes: number | undefined;
   private lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -91,19 +94,28 @@ export class NedbRepository extends ConnectionsRepository {
 
   private change<T>(id: string, work: () => Promise<T>): Promise<T> {
     return this.inTurn(async () => {
-      if (++this.changes >= Math.max(LEAST_CHANGES_PER_COMPACTION, this.size)) {
-        this.changes = 0;
-        await this.flights.compactDatafileAsync();
-      }
+      if (++this.changes >= Math.max(LEAST_CHANGES_PER_COMPACTION, this.size)) await this.compact();
       return this.write([id], work);
     });
   }
 
-  /** NeDB changes its memory first, so the indexes follow that even if the file then fails. */
+  /** It needs room for a second copy. Without that, the file stays as it is, and one more line may still fit. */
+  private async compact(): Promise<void> {
+    this.changes = 0;
+    await this.cutBack();
+    await this.flights.compactDatafileAsync().catch(() => remove(`${this.options.file}~`));
+  }
+
+  /** A write happens in memory and in the file, or in neither. */
   private async write<T>(ids: readonly string[], work: () => Promise<T>): Promise<T> {
+    await this.cutBack();
     const before = ids.map((id) => this.stored(id));
+    const { size: soundBytes } = await stat(this.options.file);
     try {
       return await work();
+    } catch (error) {
+      await this.undo(ids, before[0], soundBytes);
+      throw error;
     } finally {
       for (const [index, id] of ids.entries()) {
         const after = this.stored(id);
@@ -111,6 +123,27 @@ export class NedbRepository extends ConnectionsRepository {
         this.size += Number(after !== undefined) - Number(before[index] !== undefined);
       }
     }
+  }
+
+  /**
+   * NeDB changes its memory first, and a full disk may leave half a line in the file. A write is to one stored flight,
+   * or to new ones. Taking it back makes NeDB append again, so the file is cut back before and after.
+   */
+  private async undo(ids: readonly string[], stored: FlightDocument | undefined, soundBytes: number): Promise<void> {
+    const putBack = (): Promise<unknown> =>
+      stored
+        ? this.flights.updateAsync({ _id: stored._id }, stored, { upsert: true })
+        : this.flights.removeAsync({ _id: { $in: ids } }, { multi: true });
+    for (const step of [() => this.cutBack(), putBack, () => this.cutBack()]) {
+      this.soundBytes = soundBytes;
+      await step().catch(() => {});
+    }
+  }
+
+  /** No line may be added behind half of one. */
+  private async cutBack(): Promise<void> {
+    if (this.soundBytes !== undefined) await truncate(this.options.file, this.soundBytes);
+    this.soundBytes = undefined;
   }
 
   private stored(id: string): FlightDocument | undefined {
@@ -133,9 +166,9 @@ async function load(filename: string): Promise<Flights> {
 /** The file gets its name only when it is complete, so its presence says that the samples have been added. */
 async function createWithSamples(file: string, now: Date): Promise<void> {
   const draft = `${file}.new`;
-  await rm(draft, { force: true });
+  remove(draft);
   await (await load(draft)).insertAsync(sampleFlights(now));
-  await rename(draft, file);
+  move(draft, file);
 }
 
 export async function openNedb(folder: string, maxFlights: number, context: StoreContext): Promise<NedbRepository> {
@@ -152,6 +185,8 @@ export async function openNedb(folder: string, maxFlights: number, context: Stor
     return new NedbRepository(flights, { file, maxFlights, unlock }, context);
   } catch (error) {
     unlock();
-    throw error;
+    if (!isDiskFull(error)) throw error;
+    const message = `The disk of ${folder} is full. No flight is lost: make room, and start again.`;
+    throw new CodedError('STORE_UNUSABLE', message, { cause: error });
   }
 }

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { afterAll, expect, it } from 'vitest';
 import { createRequire } from 'node:module';
 import { silentLogger } from '#libs/core';
+import { tempFolder } from '#libs/testing';
 import { make } from '../../test/flights.js';
 import { toDocument, toItem, toSort } from './flight-document.js';
 import { NedbRepository } from './nedb.repository.js';
@@ -10,6 +11,10 @@ import { SortedIndexes } from './sorted-indexes.js';
 const Datastore = createRequire(import.meta.url)('@seald-io/nedb');
 
 const unwatched: any = { watch: () => (_operation: string, work: () => unknown) => work() };
+
+const temp = tempFolder();
+const file = temp.write('stays-empty', '');
+afterAll(temp.remove);
 
 const FIELDS = [
   ...['airline', 'departureTime', 'arrivalAirport'].map((property) => ({ property, ignoreCase: false })),
@@ -32,7 +37,7 @@ it("gives the pages that NeDB's own sort gives, whatever is written in between",
       const flights = new Datastore();
       let epochMs = 0;
       const context = { clock: { epochMs: () => epochMs } as any, log: silentLogger, monitor: unwatched };
-      const repository = new NedbRepository(flights, { file: '', maxFlights: 100, unlock() {} }, context);
+      const repository = new NedbRepository(flights, { file, maxFlights: 100, unlock() {} }, context);
       for (const { action, id, airline, variant, sort, number } of steps) {
         epochMs = variant % 2;
         if (action === 'insert') await repository.insertMissing([{ id, ...make(airline, variant) }]);

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Edit, StepView } from '#libs/console-api';
+import { type Edit, type StepView, typed } from '#libs/console-api';
 import { ActionButton } from '../kit/index.js';
 import { linkTo } from '../route.js';
 import { usePage } from '../state.js';
@@ -24,7 +24,7 @@ function diff({ from, to }: Edit): VNode[] {
 
 function Step({ id, text, command, canRun, edit, desk, reason }: StepView & Props): VNode {
   const button = { action: `${desk.path} ${id}`, class: 'small', reason };
-  const prefix = usePage().isUnderCompose.value ? 'docker compose exec console ' : '';
+  const commandLine = usePage().commandLine.value;
   const output = desk.outputs.value[id];
   return (
     <li>
@@ -32,7 +32,7 @@ function Step({ id, text, command, canRun, edit, desk, reason }: StepView & Prop
       {command !== undefined && (
         <div class={`${box.box} ${css.terminal}`}>
           <div class={box.line}>
-            <code>{`${prefix}tarmac ${command}`}</code>
+            <code>{typed(commandLine, command)}</code>
             {canRun && (
               <ActionButton {...button} aria-label={`Run tarmac ${command}`} run={() => desk.runStep(id)}>
                 Run

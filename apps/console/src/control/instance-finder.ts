@@ -9,7 +9,7 @@ import {
   type ServiceInstance,
   serviceUrls,
 } from '#libs/discovery';
-import { controlSettings, userSettings } from '#libs/nest';
+import { controlSettings, loginOf } from '#libs/nest';
 import { CONFIG_SERVER, CONSOLE, REGISTRY, TRACE_STORE, ZIPKIN } from '#libs/sandbox';
 import { zipkinSettings } from '#libs/tracing';
 import { shownAddress } from './address.js';
@@ -40,7 +40,7 @@ const traceServiceAt = (url: string): string => (URL.parse(url)?.hostname === ZI
 
 /** The platform's own apps do not register. The console knows them because it is their client. */
 async function platformApps(settings: Settings): Promise<InstanceLocation[]> {
-  const zipkin = settings.bind(zipkinSettings);
+  const zipkin = zipkinSettings(settings);
   const registries = settings.bind(eurekaClientSettings).enabled ? serviceUrls(settings) : [];
   return [
     ...(await settings.configServers()).flatMap((url) => atUrl(CONFIG_SERVER.service, url)),
@@ -74,7 +74,7 @@ export class InstanceFinder {
     private readonly processes: Processes,
   ) {
     this.control = settings.watch(controlSettings);
-    this.login = settings.watch(userSettings);
+    this.login = settings.derive(loginOf);
   }
 
   async update(): Promise<void> {

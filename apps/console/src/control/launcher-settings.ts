@@ -13,6 +13,7 @@ export const launcherSettings = defineSettings(
       .string()
       .optional()
       .describe("The folder of the containers' records. Under Compose the launcher sets it"),
+    commandLine: z.string().optional().describe('How a command for this sandbox is typed. The launcher sets it'),
     gatewayPort: port.describe("The gateway's published port. Under Compose the launcher sets it"),
   }),
 );

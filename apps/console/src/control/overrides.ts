@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { z } from 'zod';
 import { type OverrideReport, type OverrideRequest, parseOverrideRequest } from '#libs/chaos';
 import { counted, isSecretKey, MASK, maskUrl } from '#libs/core';
 import { HttpError } from '#libs/nest';
@@ -20,6 +21,8 @@ export interface Forcing {
   readonly state: 'open' | 'closed' | 'auto';
   readonly for?: unknown;
 }
+
+const unreadKeys = z.object({ problems: z.array(z.string().max(2000)).max(200) });
 
 /** Temporary settings on the instances that run now. A forced breaker is two of them. */
 @Injectable()
@@ -43,9 +46,14 @@ export class Overrides {
     const request = parseOverrideRequest(input);
     checkTarget(service);
     const problems = await this.send(await this.instances.find(service), request);
-    const changes = Object.entries(request.settings).map(([key, value]) =>
-      value === null ? `${key} is as before` : `${key} is ${isSecretKey(key) ? MASK : maskUrl(String(value))} for now`,
-    );
+    const hasEffect = ([key]: [string, unknown]): boolean => !problems.some((problem) => problem.startsWith(`${key} `));
+    const changes = Object.entries(request.settings)
+      .filter(hasEffect)
+      .map(([key, value]) =>
+        value === null
+          ? `${key} is as before`
+          : `${key} is ${isSecretKey(key) ? MASK : maskUrl(String(value))} for now`,
+      );
     if (changes.length > 0)
       this.events.next({ type: 'override', service, text: `In ${appNameOf(service)}, ${changes.join(', and ')}.` });
     return { problems };
@@ -94,7 +102,14 @@ export class Overrides {
     );
   }
 
-  private send(remotes: readonly RemoteInstance[], request: OverrideRequest): Promise<string[]> {
-    return broadcast(remotes, (remote) => remote.call('POST', 'overrides', request).then(() => remote.refresh()));
+  /** Resolves to a line for each instance that did not take it, and for each key that they found to have no effect. */
+  private async send(remotes: readonly RemoteInstance[], request: OverrideRequest): Promise<string[]> {
+    const unread = new Set<string>();
+    const failures = await broadcast(remotes, async (remote) => {
+      const reply = unreadKeys.safeParse(await remote.call('POST', 'overrides', request));
+      for (const problem of reply.data?.problems ?? []) unread.add(problem);
+      await remote.refresh();
+    });
+    return [...failures, ...unread];
   }
 }

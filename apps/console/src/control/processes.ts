@@ -55,6 +55,7 @@ function launcherOf(settings: Settings): Launcher | undefined {
 export class Processes {
   latest: ProcessesState;
   private readonly launcher: Launcher | undefined;
+  private readonly commandLine: string | undefined;
   private rows: readonly ProcessView[] | undefined;
   private asking: Promise<unknown> = Promise.resolve();
 
@@ -63,6 +64,7 @@ export class Processes {
     private readonly events: ControlEvents,
   ) {
     this.launcher = launcherOf(settings);
+    this.commandLine = settings.bind(launcherSettings).commandLine;
     const isUnder = (profile: string): boolean => settings.profiles.includes(profile);
     const reason = isUnder('kubernetes') ? UNDER_KUBERNETES : isUnder('docker') ? UNDER_COMPOSE : ON_ITS_OWN;
     this.latest = this.launcher ? { available: true, processes: [] } : { available: false, reason, processes: [] };
@@ -86,7 +88,7 @@ export class Processes {
       const why = `The console cannot ${action} itself, as nothing would be left to undo it`;
       throw new HttpError(
         409,
-        `${why}. Use \`${this.launcher instanceof Containers ? 'docker compose' : 'tarmac'} ${action}\``,
+        `${why}. Use \`${this.launcher instanceof Containers ? 'docker compose' : 'tarmac'} ${action === 'kill' ? 'kill' : 'stop'} console\``,
       );
     }
     await this.launcher.carryOut(command).catch((error: unknown) => {
@@ -121,7 +123,7 @@ export class Processes {
       });
     const before = this.rows ?? rows;
     this.rows = rows;
-    this.latest = { available: true, processes: rows };
+    this.latest = { available: true, processes: rows, commandLine: this.commandLine };
     const tell = ({ app, port, service, container = app }: ProcessView, news: string): void => {
       const text = `${app} on port ${port}${container === app ? '' : ` in ${container}`} ${news}.`;
       this.events.next({ type: 'process', service, text });

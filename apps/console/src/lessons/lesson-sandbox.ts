@@ -56,7 +56,7 @@ export class LessonSandbox implements Sandbox {
   }
 
   zipkinUrl(): string {
-    return this.settings.bind(zipkinSettings).baseUrl.replace(/\/+$/, '');
+    return zipkinSettings(this.settings).baseUrl;
   }
 
   async addFault(keys: object): Promise<string> {

@@ -26,7 +26,7 @@ export class TracesController {
   private readonly zipkin: Live<{ readonly baseUrl: string }>;
 
   constructor(settings: Settings) {
-    this.zipkin = settings.watch(zipkinSettings);
+    this.zipkin = settings.derive(zipkinSettings);
   }
 
   @Get()
@@ -59,7 +59,7 @@ export class TracesController {
 
   private async read<T>(path: string, schema: z.ZodType<T>): Promise<T | undefined> {
     try {
-      const base = this.zipkin.current.baseUrl.replace(/\/+$/, '');
+      const base = this.zipkin.current.baseUrl;
       return await readJson(`${base}/api/v2/${path}`, schema, { timeoutMs: 10_000 });
     } catch (error) {
       throw new HttpError(502, `Traces cannot be read from spring.zipkin.base-url: ${messageOf(error)}`);

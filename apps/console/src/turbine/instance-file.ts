@@ -1,5 +1,5 @@
-import { readFile, stat } from 'node:fs/promises';
-import { decodeText } from '#libs/config';
+import { basename, dirname, resolve } from 'node:path';
+import { decodeText, DiskFolder } from '#libs/config';
 import { CodedError, maskUrl, messageOf } from '#libs/core';
 import { parseAddress } from './stream-url.js';
 
@@ -27,8 +27,9 @@ export function parseInstanceFile(file: string, text: string): ListedInstance[] 
 export async function readInstanceFile(file: string): Promise<ListedInstance[]> {
   let bytes: Buffer;
   try {
-    if ((await stat(file)).size > MAX_BYTES) throw new Error(`it is larger than the limit of ${MAX_BYTES} bytes`);
-    bytes = await readFile(file);
+    const found = await new DiskFolder(dirname(resolve(file))).read(basename(file), MAX_BYTES);
+    if (!found) throw new Error('there is no such file');
+    ({ bytes } = found);
   } catch (cause) {
     throw new CodedError('INVALID_FILE', `Cannot read the instance file ${file}: ${messageOf(cause)}`, { cause });
   }

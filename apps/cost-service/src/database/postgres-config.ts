@@ -3,7 +3,14 @@ import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { TypeOrmModuleOptions, TypeOrmOptionsFactory } from '@nestjs/typeorm';
 import pg from 'pg';
 import type { DataSourceOptions } from 'typeorm';
-import { connectionUrl, datasourceSettings, Settings } from '#libs/config';
+import {
+  type Datasource,
+  datasourceSettings,
+  readDatasource,
+  reportIgnored,
+  Settings,
+  withFirstUsable,
+} from '#libs/config';
 import { Clock, CodedError, type Logger, maskUrl, messageOf } from '#libs/core';
 import { StoreUnavailableError, waitForStore } from '#libs/hal';
 import { Logs } from '#libs/nest';
@@ -12,7 +19,11 @@ import { storeSettings } from '../settings.js';
 import { migrate } from './migrate.js';
 import { classify, DropDeadConnections, isRefusedLogin } from './postgres-errors.js';
 
+type PostgresOptions = DataSourceOptions & { type: 'postgres' };
+
 const LOGIN_GRACE_MS = 10_000;
+
+const shown = (url: string): string => maskUrl(url.replace(/\?.*/, ''));
 
 /** Tells TypeORM where PostgreSQL is, once that answers and its schema is up to date. */
 @Injectable()
@@ -31,20 +42,21 @@ export class PostgresConfig implements TypeOrmOptionsFactory, OnApplicationShutd
   async createTypeOrmOptions(): Promise<TypeOrmModuleOptions> {
     const { url, username, password, hikari } = this.settings.bind(datasourceSettings);
     const { dataDir, databaseTimeout } = this.settings.bind(storeSettings);
-    const { href } = connectionUrl(url ? { url, username, password } : await this.startOwnServer(resolve(dataDir)));
-    const connection: DataSourceOptions = {
+    const datasource = readDatasource(url ? { url, username, password } : await this.startOwnServer(resolve(dataDir)));
+    reportIgnored(datasource, this.log);
+    const connection: PostgresOptions = {
       type: 'postgres',
       driver: pg,
-      url: href,
       applicationName: 'direct-flight-cost-service',
       connectTimeoutMS: databaseTimeout,
       installExtensions: false,
       poolErrorHandler: (error) => this.log.debug(`An idle connection was lost: ${messageOf(error)}`),
     };
-    await this.migrateWhenUp(connection, maskUrl(href));
-    this.log.info(`Fares are kept by PostgreSQL at ${maskUrl(href)}`);
+    const usable = await this.migrateWhenUp(connection, datasource);
+    this.log.info(`Fares are kept by PostgreSQL at ${shown(usable)}`);
     return {
       ...connection,
+      url: usable,
       autoLoadEntities: true,
       subscribers: [DropDeadConnections],
       poolSize: hikari.maximumPoolSize,
@@ -64,18 +76,24 @@ export class PostgresConfig implements TypeOrmOptionsFactory, OnApplicationShutd
     return (this.ownServer = await startPostgres({ folder }));
   }
 
-  private async migrateWhenUp(connection: DataSourceOptions, shownUrl: string): Promise<void> {
+  /** Resolves to the URL that worked. */
+  private async migrateWhenUp(connection: PostgresOptions, datasource: Datasource): Promise<string> {
     const { clock, log } = this;
+    const shownUrl = [...new Set(datasource.urls.map(shown))].join(' or ');
+    const migrateAt = async (url: string): Promise<string> => {
+      for (const name of await migrate({ ...connection, url })) log.info(`Ran the migration ${name}`);
+      return url;
+    };
     let firstRefusalMs: number | undefined;
-    const attempt = (): Promise<string[]> =>
-      migrate(connection).catch((error: unknown) => {
+    const attempt = (): Promise<string> =>
+      withFirstUsable(datasource, migrateAt).catch((error: unknown) => {
         if (!isRefusedLogin(error)) throw classify(error);
         // A new server listens a moment before its users are made, and until then refuses the right password too.
         firstRefusalMs ??= clock.nowMs();
         throw clock.nowMs() - firstRefusalMs < LOGIN_GRACE_MS ? new StoreUnavailableError('PostgreSQL', error) : error;
       });
     try {
-      for (const name of await waitForStore(shownUrl, attempt, { clock, log })) log.info(`Ran the migration ${name}`);
+      return await waitForStore(shownUrl, attempt, { clock, log });
     } catch (cause) {
       const advice = 'Check spring.datasource.url, .username and .password.';
       const message = `Cannot use the database at ${shownUrl}: ${messageOf(cause)}. ${advice}`;

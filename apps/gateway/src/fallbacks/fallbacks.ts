@@ -6,6 +6,7 @@ import type { Context } from '../filters/context.js';
 import type { Failure } from '../filters/filter.js';
 import { type Reply, replyOf } from '../filters/reply.js';
 import { failureOf } from '../proxy/failure.js';
+import { byService } from '../routing/route.js';
 import { UserFilters } from '../user-filters/user-filters.js';
 import { type FallbackRule, fallbackSettings } from './fallback-settings.js';
 import { LastGoodReplies } from './last-good-replies.js';
@@ -35,14 +36,14 @@ export class Fallbacks {
     settings: Settings,
     clock: Clock,
   ) {
-    this.rules = settings.derive((view) => new Map(Object.entries(view.bind(fallbackSettings).fallbacks)));
+    this.rules = settings.derive((view) => byService(view.bind(fallbackSettings).fallbacks));
     this.lastGood = new LastGoodReplies(clock);
   }
 
   /** The breaker's fallback for this request. It throws the cause again when it has no answer. */
   for(serviceId: string, context: Context): ((cause: Error) => Promise<Reply>) | undefined {
     const { current: rules } = this.rules;
-    if (this.inCode.fallbacks.length === 0 && !rules.has(serviceId) && !rules.has('*')) return undefined;
+    if (this.inCode.fallbacks.length === 0 && !rules.has(serviceId.toLowerCase()) && !rules.has('*')) return undefined;
     return async (cause) => {
       const failure = failureOf(cause, serviceId);
       const reply =
@@ -55,12 +56,14 @@ export class Fallbacks {
 
   remember(serviceId: string, context: Context, reply: Reply, body: ResponseBody): void {
     const { current: rules } = this.rules;
-    if (rules.get(serviceId)?.lastGood || rules.get('*')?.lastGood)
+    if (rules.get(serviceId.toLowerCase())?.lastGood || rules.get('*')?.lastGood)
       this.lastGood.remember(serviceId, context, reply, body);
   }
 
   private async answer(name: string, failure: Failure, context: Context): Promise<Reply | undefined> {
-    for (const fallback of this.inCode.fallbacks.filter(({ service }) => service === name)) {
+    for (const fallback of this.inCode.fallbacks.filter(
+      ({ service }) => service.toLowerCase() === name.toLowerCase(),
+    )) {
       try {
         const answer = await fallback.respond(failure, context);
         if (answer) return marked(replyOf(answer), 'code', failure);
@@ -68,7 +71,7 @@ export class Fallbacks {
         context.log.error(`The fallback for ${name} failed`, error);
       }
     }
-    const rule = this.rules.current.get(name);
+    const rule = this.rules.current.get(name.toLowerCase());
     const stale = rule?.lastGood && (await this.lastGood.recall(failure.service, context, rule.maxAge));
     if (stale) return marked(stale, 'stale', failure);
     const fixed = rule && fixedReply(rule, failure);

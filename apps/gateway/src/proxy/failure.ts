@@ -11,6 +11,7 @@ const CAUSES: Readonly<Record<string, readonly [status: number, words: string]>>
   REJECTED_SEMAPHORE_EXECUTION: [503, 'was not called, because too many calls wait for it already'],
   REJECTED_THREAD_EXECUTION: [503, 'was not called, because too many calls wait for it already'],
   POOL_EXHAUSTED: [503, 'was not called, because no connection to it became free'],
+  OUT_OF_SOCKETS: [503, 'was not called, because the gateway has all the open files that `ulimit -n` allows'],
   TOO_MANY_SERVICES: [503, 'was not called, because the gateway has called too many different services'],
   CONNECT_TIMEOUT: [504, 'did not take the connection in time'],
   READ_TIMEOUT: [504, 'did not answer in time'],

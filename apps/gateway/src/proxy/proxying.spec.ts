@@ -221,11 +221,15 @@ describe.each(['/svc', '/url'])('through %s', (route) => {
   it.each([
     ['UPSTREAM/next?a=1#b', 'http://edge.example/ROUTE/next?a=1#b'],
     ['/login', 'http://edge.example/ROUTE/login'],
-    ['/ROUTE/login', 'http://edge.example/ROUTE/login'],
+    ['/ROUTE/login', 'http://edge.example/ROUTE/ROUTE/login'],
+    ['UPSTREAM', 'http://edge.example/ROUTE/'],
+    ['/a//b/{c}?d="e"', 'http://edge.example/ROUTE/a//b/{c}?d="e"'],
+    ['//elsewhere.example/x', '//elsewhere.example/x'],
+    ['?page=2', '?page=2'],
     ['next', 'next'],
     ['https://elsewhere.example/x', 'https://elsewhere.example/x'],
   ])('turns the Location %s into %s', async (location, expected) => {
-    const fill = (text) => text.replace('UPSTREAM', upstream.url).replace('/ROUTE', route);
+    const fill = (text) => text.replace('UPSTREAM', upstream.url).replaceAll('/ROUTE', route);
     answer = (_request, response) => response.writeHead(302, { location: fill(location) }).end();
     expect((await gateway.send(route, { headers: { host: 'edge.example' } })).headers.location).toBe(fill(expected));
   });

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import type { HttpHeaders } from '#libs/core';
 import type { Context } from '../filters/context.js';
 import type { Reply } from '../filters/reply.js';
@@ -34,4 +35,11 @@ export function headersToSend({ status, headers, body, socket }: Reply, context:
     if (!describesAnotherBody) headers['content-length'] = String(body.length);
   }
   return headers;
+}
+
+/** `flushHeaders` would write a header's bytes beyond ASCII as if each were a letter, in the socket's UTF-8. */
+export function sendHeadersNow(response: ServerResponse): void {
+  response.socket?.setDefaultEncoding('latin1');
+  response.flushHeaders();
+  response.socket?.setDefaultEncoding('utf8');
 }

@@ -4,6 +4,7 @@ import { Outbound, ribbonSettings } from '#libs/client';
 import { Settings, type SettingsView } from '#libs/config';
 import { Logs } from '#libs/nest';
 import { LiveRoutes } from '../routing/live-routes.js';
+import { byService } from '../routing/route.js';
 import { proxySettings, tlsOptions } from './proxy-settings.js';
 
 const GROUP = 'RibbonCommand';
@@ -16,7 +17,7 @@ function timeoutForAllAttempts(view: SettingsView, serviceId: string): number {
 
 function bulkhead(view: SettingsView, serviceId: string): Partial<Command['properties']> {
   const { ribbonIsolationStrategy, semaphore, eureka, threadPool } = view.bind(proxySettings);
-  const own = Object.hasOwn(eureka, serviceId) ? eureka[serviceId] : undefined;
+  const own = byService(eureka).get(serviceId.toLowerCase());
   return {
     isolationStrategy: ribbonIsolationStrategy,
     maxConcurrentRequests: own?.semaphore.maxSemaphores ?? semaphore.maxSemaphores,

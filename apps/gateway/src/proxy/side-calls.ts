@@ -6,7 +6,7 @@ import { Cancellation, Clock, CodedError } from '#libs/core';
 import { Discovery } from '#libs/discovery';
 import { Lifecycle } from '#libs/nest';
 import type { HttpRequest, HttpResponse } from '#libs/pool';
-import type { Target } from '../routing/route.js';
+import { requestTarget, type Target } from '../routing/route.js';
 import { tlsOptions } from './proxy-settings.js';
 
 export type RemoteTarget = Exclude<Target, { kind: 'forward' }>;
@@ -60,8 +60,12 @@ export class SideCalls implements OnApplicationShutdown {
   }
 
   private call(target: RemoteTarget, request: HttpRequest, cancellation: Cancellation): Promise<HttpResponse> {
-    const path = ((target.kind === 'url' ? target.basePath : '') + request.path).replace(/^(?!\/)/, '/');
-    if (target.kind === 'url') return this.hosts.send(target.origin, { ...request, path }, { cancellation });
+    const [own = '', query = ''] = request.path.split(/\?(.*)/s);
+    const path = requestTarget(target.kind === 'url' ? target : { basePath: '' }, own, query).replace(/^(?!\/)/, '/');
+    if (target.kind === 'url') {
+      const headers = { ...request.headers, ...(target.authorization && { authorization: target.authorization }) };
+      return this.hosts.send(target.origin, { ...request, path, headers }, { cancellation });
+    }
     const service = this.outbound.service(target.serviceId);
     const retry = { ...service.ribbon.current, readTimeout: PATIENT_MS };
     return callService(service, { ...request, path }, { resend: 'unsent', retry, cancellation });

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { type Duplex, pipeline } from 'node:stream';
 import type { Cancellation, HttpHeaders } from '#libs/core';
+import { sendHeadersNow } from './reply-headers.js';
 
 /** Confirms a WebSocket handshake to the client, and from then on copies bytes both ways until either side leaves. */
 export function openTunnel(
@@ -11,7 +12,7 @@ export function openTunnel(
 ): void {
   const client = response.socket;
   if (!client || client.destroyed) return void service.destroy();
-  response.writeHead(101, { ...headers, connection: 'Upgrade', upgrade: response.req.headers.upgrade }).flushHeaders();
+  sendHeadersNow(response.writeHead(101, { ...headers, connection: 'Upgrade', upgrade: response.req.headers.upgrade }));
 
   const closeBoth = (): void => {
     client.destroy();

@@ -2,7 +2,10 @@ import type { HttpHeaders } from '#libs/core';
 import type { HttpRequest, HttpResponse } from '#libs/pool';
 import type { Context } from '../filters/context.js';
 import type { Reply } from '../filters/reply.js';
+import { type Base, requestTarget } from '../routing/route.js';
 import { droppedHeaders, passingHeaders } from './dropped-headers.js';
+
+const SERVICE: Base = { basePath: '' };
 
 /** The headers that do not cross the gateway for this request, in either direction. */
 function droppedFor({ route, settings }: Context): ReadonlySet<string> {
@@ -18,16 +21,17 @@ function add(headers: HttpHeaders, added: HttpHeaders, dropped?: ReadonlySet<str
 }
 
 /** The request as the service gets it: the client's own bytes, with the path and headers that the filters decided. */
-export function upstreamRequest(context: Context, basePath: string = ''): HttpRequest {
+export function upstreamRequest(context: Context, target: Base & { authorization?: string } = SERVICE): HttpRequest {
   const { method, targetPath, query, body } = context;
   const dropped = droppedFor(context);
   const headers = passingHeaders(context.headers, dropped);
   if (context.droppedRequestHeaders) for (const name of context.droppedRequestHeaders) delete headers[name];
   add(headers, context.requestHeaders, dropped);
+  if (target.authorization) headers['authorization'] = target.authorization;
   add(headers, context.credentials);
   if (Buffer.isBuffer(body)) headers['content-length'] = String(body.length);
 
-  const path = (basePath + targetPath || '/') + (query === '' ? '' : `?${query}`);
+  const path = requestTarget(target, targetPath, query);
   const { request } = context.served;
   return {
     method,

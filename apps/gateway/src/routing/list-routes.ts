@@ -4,13 +4,13 @@ import type { RoutingSettings } from './routing-settings.js';
 
 function discoveredRoutes(zuul: RoutingSettings, services: readonly string[], ownName: string): Route[] {
   const ignored = [...zuul.ignoredServices, ...(zuul.ignoreLocalService ? [ownName.toLowerCase()] : [])];
-  const patterns = ignored.map((name) => new AntPattern(name));
+  const patterns = ignored.map((name) => new AntPattern(name.toLowerCase()));
   const mapper = zuul.serviceRouteMapper;
   return (
     services
       // Anyone who can register picks an id, which must not become a wildcard, a URL or a forward.
       .filter((serviceId) => /^[^*?{}:/]+$/.test(serviceId))
-      .filter((serviceId) => !patterns.some((pattern) => pattern.matches(serviceId)))
+      .filter((serviceId) => !patterns.some((pattern) => pattern.matches(serviceId.toLowerCase())))
       .map((serviceId) => {
         const mapped = mapper?.servicePattern.replaceFirst(serviceId, mapper.routePattern) ?? '';
         const name = segmentsOf(mapped).join('/') || serviceId;

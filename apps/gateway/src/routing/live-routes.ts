@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Settings } from '#libs/config';
 import type { Live } from '#libs/core';
-import { Discovery } from '#libs/discovery';
+import { Discovery, PLATFORM_LABEL } from '#libs/discovery';
 import { Actuator, AppIdentity } from '#libs/nest';
 import { RouteTable } from './route-table.js';
 import { routesEndpoints } from './routes-endpoints.js';
@@ -24,12 +24,23 @@ export class LiveRoutes {
     this.settings.onChange(() => this.rebuild());
     discovery.onChange(() => {
       // Most changes are instances of known services coming and going, which leave the routes as they are.
-      if (discovery.services().toSorted().join() !== this.table.services.join()) this.rebuild();
+      if (this.services().join() !== this.table.services.join()) this.rebuild();
     });
     for (const endpoint of routesEndpoints(this)) actuator.add(endpoint);
   }
 
   rebuild(): RouteTable {
-    return (this.table = new RouteTable(this.settings.current, this.discovery.services().toSorted(), this.app.name));
+    return (this.table = new RouteTable(this.settings.current, this.services(), this.app.name));
+  }
+
+  /** Those that may get a route without being named in one. */
+  private services(): string[] {
+    const { discovery } = this;
+    const isPlatform = (name: string): boolean =>
+      discovery.instances(name).some(({ metadata }) => metadata[PLATFORM_LABEL] === 'true');
+    return discovery
+      .services()
+      .filter((name) => !isPlatform(name))
+      .sort();
   }
 }

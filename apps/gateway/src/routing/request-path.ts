@@ -9,6 +9,8 @@ export interface RequestPath {
   /** The same segments as the client wrote them, which is how they are sent on. */
   readonly raw: readonly string[];
   readonly endsWithSlash: boolean;
+  /** How many slashes too many stand before each segment, and at the end. Undefined if the path is a plain one. */
+  readonly extraSlashes?: readonly number[];
   /**
    * What a lenient server could make of the path: decoded twice, and split at `%2F` and backslashes too. Whatever
    * guards a path must test this reading as well. It is the same array as `segments` when there is nothing to decode.
@@ -35,8 +37,11 @@ function parseCarefully(path: string, rules: PathRules): RequestPath {
   if (/%(?![0-9a-f]{2})/i.test(path)) throw new HttpError(400, 'The path has a malformed percent escape');
   if (/#|%00/.test(path)) throw new HttpError(400, 'The path has a "#" or a NUL character');
   const [segments, raw, lenient]: [string[], string[], string[]] = [[], [], []];
+  const extraSlashes: number[] = [];
   let endsWithSlash = false;
-  for (const written of path.split('/')) {
+  const pieces = path.slice(1).split('/');
+  for (const [at, written] of pieces.entries()) {
+    if (written === '' && at < pieces.length - 1) extraSlashes[raw.length] = (extraSlashes[raw.length] ?? 0) + 1;
     const bare = withoutParameters(written);
     const decoded = unescape(bare);
     const sent = rules.removeSemicolonContent ? bare : written;
@@ -46,7 +51,7 @@ function parseCarefully(path: string, rules: PathRules): RequestPath {
     raw.push(sent);
     lenient.push(...readLeniently(sent));
   }
-  return { segments, raw, endsWithSlash, lenient };
+  return { segments, raw, endsWithSlash, extraSlashes, lenient };
 }
 
 /** Throws a 400 for a path that could lead outside a route. */
@@ -65,12 +70,31 @@ export function joinSegments(segments: readonly string[], start: number = 0, end
   return path;
 }
 
+/**
+ * What is sent on: the path from segment `start`, as it came. Two slashes at the start of that would read as a host's
+ * name, so a path that doubles one there or earlier is sent with single ones throughout.
+ */
+export function restOf({ raw, endsWithSlash, extraSlashes }: RequestPath, start: number): string {
+  const ending = endsWithSlash ? '/' : '';
+  if (!extraSlashes || extraSlashes.findIndex(Boolean) <= start) return joinSegments(raw, start) + ending;
+  const extra = (at: number): string => '/'.repeat(extraSlashes[at] ?? 0);
+  return (
+    joinSegments(
+      raw.map((segment, at) => extra(at) + segment),
+      start,
+    ) +
+    extra(raw.length) +
+    ending
+  );
+}
+
 /** The path without its first segments, if they are `prefix`. */
 export function below(path: RequestPath, prefix: readonly string[]): RequestPath | undefined {
   if (prefix.length === 0 || !prefix.every((segment, at) => path.segments[at] === segment)) return undefined;
   const segments = path.segments.slice(prefix.length);
   const lenient = path.lenient === path.segments ? segments : path.lenient.slice(prefix.length);
-  return { segments, raw: path.raw.slice(prefix.length), endsWithSlash: path.endsWithSlash, lenient };
+  const extraSlashes = path.extraSlashes?.slice(prefix.length);
+  return { segments, raw: path.raw.slice(prefix.length), endsWithSlash: path.endsWithSlash, extraSlashes, lenient };
 }
 
 export function textOf({ segments, endsWithSlash }: RequestPath): string {
@@ -85,6 +109,5 @@ export function guards(pattern: AntPattern, { segments, lenient }: RequestPath):
 /** Normalises a path that a rule or a filter put together. Pieces of a harmless path can join up to "..". */
 export function checkedPath(path: string): string {
   const encoded = path.replace(/[^!-~]+|\?/g, encodeURIComponent);
-  const { raw, endsWithSlash } = parsePath(`/${encoded}`, { decodeUrl: true, removeSemicolonContent: false });
-  return joinSegments(raw) + (endsWithSlash ? '/' : '');
+  return restOf(parsePath(encoded.replace(/^\/*/, '/'), { decodeUrl: true, removeSemicolonContent: false }), 0);
 }

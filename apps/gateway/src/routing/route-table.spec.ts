@@ -29,6 +29,7 @@ describe('routes from discovery', () => {
 
   it('leave out ignored services', () => {
     expect(listed({ ignoredServices: 'in*al,b' }, ['internal', 'b', 'bb'])).toEqual(['/bb/** bb']);
+    expect(listed({ ignoredServices: 'BILLING,Old-*' }, ['billing', 'old-bags'])).toEqual([]);
     expect(listed({ ignoreLocalService: false }, ['gateway'])).toEqual(['/gateway/** gateway']);
   });
 

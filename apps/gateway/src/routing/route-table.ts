@@ -1,6 +1,6 @@
 import { AntPattern } from '#libs/core';
 import { listRoutes } from './list-routes.js';
-import { below, guards, joinSegments, parsePath, type RequestPath, textOf } from './request-path.js';
+import { below, guards, joinSegments, parsePath, type RequestPath, restOf, textOf } from './request-path.js';
 import { rewrite } from './rewrite.js';
 import { RouteIndex } from './route-index.js';
 import { type Route, segmentsOf } from './route.js';
@@ -66,13 +66,15 @@ export class RouteTable {
     return this.ignored.some((pattern) => guards(pattern, path));
   }
 
-  private strip(route: Route, { raw, endsWithSlash }: RequestPath): RouteMatch {
+  private strip(route: Route, sent: RequestPath): RouteMatch {
+    const { raw, endsWithSlash } = sent;
     const { prefixSegments } = this;
     const cut = route.prefixSegments;
     const stripsPrefix = this.settings.stripPrefix && (raw.length > prefixSegments || endsWithSlash);
     const keptPrefix = stripsPrefix ? '' : joinSegments(raw, 0, prefixSegments);
-    const stripped = keptPrefix + joinSegments(raw, cut) + (endsWithSlash ? '/' : '');
+    const stripped = keptPrefix + restOf(sent, cut);
     const path = route.rewrite.length > 0 ? rewrite(stripped, route.rewrite) : stripped;
-    return { route, path, prefix: joinSegments(raw, 0, cut), keptPrefix };
+    // However the client spelled it, a prefix without wildcards is reported as the route has it.
+    return { route, path, prefix: route.hasPlainPrefix ? route.prefix : joinSegments(raw, 0, cut), keptPrefix };
   }
 }

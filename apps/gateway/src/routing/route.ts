@@ -1,14 +1,21 @@
-import { AntPattern } from '#libs/core';
+import { unescape } from 'node:querystring';
+import { AntPattern, basicAuth } from '#libs/core';
 import { droppedHeaders } from '../proxy/dropped-headers.js';
 import { joinSegments } from './request-path.js';
 import type { RewriteRule } from './rewrite.js';
 import type { LongRoute, RoutingSettings } from './routing-settings.js';
 
-/** Where a request goes. `basePath` goes in front of the stripped path. */
+/** What goes in front of the stripped path, and in front of the client's query. */
+export interface Base {
+  readonly basePath: string;
+  readonly baseQuery?: string;
+}
+
+/** Where a request goes. A login in a URL is sent as Basic auth. */
 export type Target =
   | { readonly kind: 'service'; readonly serviceId: string }
-  | { readonly kind: 'url'; readonly origin: string; readonly basePath: string }
-  | { readonly kind: 'forward'; readonly basePath: string };
+  | ({ readonly kind: 'url'; readonly origin: string; readonly authorization?: string } & Base)
+  | ({ readonly kind: 'forward' } & Base);
 
 export interface Route {
   readonly id: string;
@@ -21,6 +28,8 @@ export interface Route {
   /** What a client writes in front of a service's own path: `zuul.prefix`, and what the route cuts off. */
   readonly prefix: string;
   readonly prefixSegments: number;
+  /** Whether `prefix` is ASCII with no wildcard, and so can stand in a header for any path that it matches. */
+  readonly hasPlainPrefix: boolean;
   readonly retryable: boolean;
   /** The route's own list, if it has one. */
   readonly sensitiveHeaders: readonly string[] | undefined;
@@ -35,11 +44,14 @@ const withLeadingSlash = (path: string): string => (path.startsWith('/') ? path 
 
 export function targetOf(location: string): Target {
   if (/^https?:/i.test(location)) {
-    const { origin, pathname } = new URL(location);
-    return { kind: 'url', origin, basePath: withoutEndSlash(pathname) };
+    const { origin, pathname, search, username, password } = new URL(location);
+    const login = (username || password) && { authorization: basicAuth(unescape(username), unescape(password)) };
+    const basePath = pathname.replace(/^\/+/, '/').replace(/\/+$/, '');
+    return { kind: 'url', origin, basePath, ...(search && { baseQuery: search.slice(1) }), ...login };
   }
   if (!location.startsWith('forward:')) return { kind: 'service', serviceId: location };
-  return { kind: 'forward', basePath: withoutEndSlash(`/${location.slice('forward:'.length)}`) };
+  const [path, baseQuery] = location.slice('forward:'.length).split(/\?(.*)/s);
+  return { kind: 'forward', basePath: withoutEndSlash(`/${path}`), ...(baseQuery && { baseQuery }) };
 }
 
 /** `/books/**` or `/books/**=location`. Zuul takes the id of such a route from its path, not from its name. */
@@ -66,9 +78,20 @@ export function createRoute(name: string, written: string | Partial<LongRoute>, 
     stripPrefix: route.stripPrefix ?? true,
     prefix: joinSegments(prefix),
     prefixSegments: prefix.length,
+    hasPlainPrefix: prefix.every((segment) => /^[\w.~-]+$/.test(segment)),
     retryable: route.retryable ?? zuul.retryable,
     sensitiveHeaders,
     droppedHeaders: droppedHeaders([...(sensitiveHeaders ?? zuul.sensitiveHeaders), ...zuul.ignoredHeaders]),
     rewrite: route.rewrite ?? [],
   };
 }
+
+/** The path and query to ask a target for. */
+export function requestTarget({ basePath, baseQuery }: Base, path: string, query: string): string {
+  const whole = baseQuery && query ? `${baseQuery}&${query}` : (baseQuery ?? query);
+  return (basePath + path || '/') + (whole === '' ? '' : `?${whole}`);
+}
+
+/** Settings by service id, to be looked up in lower case. The registry shows ids in upper case, and people copy them. */
+export const byService = <T>(settings: Readonly<Record<string, T>>): Map<string, T> =>
+  new Map(Object.entries(settings).map(([id, value]) => [id.toLowerCase(), value]));

@@ -3,8 +3,8 @@ import { defineSettings } from '#libs/config';
 import { rewriteRule } from './rewrite.js';
 import { userRegex } from './user-regex.js';
 
-const isLocation = (text: string): boolean => !/^https?:/i.test(text) || URL.canParse(text);
-const LOCATION_RULE = 'must be a URL such as http://host:8080/base, "forward:/path" or a service id';
+const isLocation = (text: string): boolean => !/^https?:/i.test(text) || URL.parse(text)?.hash === '';
+const LOCATION_RULE = 'must be a URL such as http://host:8080/base with no "#", "forward:/path" or a service id';
 
 const headerNames = z.array(z.string().toLowerCase());
 

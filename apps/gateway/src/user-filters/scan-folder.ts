@@ -1,15 +1,18 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Sighting } from '#libs/config';
 
 const MOST_ENTRIES = 2000;
 const SOURCE = /\.([cm]?[jt]s|json)$/;
+const FOREIGN = /\.(groovy|java|kts?|class|jar)$/i;
 const NOT_A_FILTER = /(^|\/)(_|lib\/)|\.(d|spec|test)\.[^.]+$|\.json$/;
 
-interface FolderScan {
+/** Its mark changes whenever any source file does, helpers included. */
+interface FolderScan extends Sighting {
   /** The filter files, relative to the folder. */
   readonly filters: readonly string[];
-  /** Changes whenever any source file does, helpers included. */
-  readonly stamp: string;
+  /** Filters of Zuul's own, which only a JVM can run. */
+  readonly foreign: readonly string[];
 }
 
 /** Files and folders that start with `_`, and those in `lib/`, are helpers: filters may import them. */
@@ -24,8 +27,16 @@ export async function scanFolder(root: string): Promise<FolderScan> {
       // An editor's temporary file may be gone by now.
       const found = await stat(join(root, folder, name)).catch(() => undefined);
       if (found?.isDirectory()) folders.push(`${folder}${name}/`);
-      else if (found && SOURCE.test(name)) stamps.set(folder + name, `${found.size}:${found.mtimeMs}`);
+      else if (found && (SOURCE.test(name) || FOREIGN.test(name)))
+        stamps.set(folder + name, `${found.size}:${found.mtimeMs}`);
     }
   }
-  return { filters: [...stamps.keys()].filter((file) => !NOT_A_FILTER.test(file)), stamp: JSON.stringify([...stamps]) };
+  const files = [...stamps.keys()];
+  return {
+    filters: files.filter((file) => SOURCE.test(file) && !NOT_A_FILTER.test(file)),
+    foreign: files.filter((file) => FOREIGN.test(file)),
+    mark: JSON.stringify([root, ...stamps]),
+    // A file that has just gone has left no time behind.
+    changedMs: Infinity,
+  };
 }

@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
-import { defineSettings, Settings, SettingsError } from '#libs/config';
+import { defineSettings, readSettled, Settings, SettingsError } from '#libs/config';
 import { Clock, type Health, type Live, type Logger, messageOf } from '#libs/core';
 import { HealthChecks, Lifecycle, Logs } from '#libs/nest';
 import { FilterSet } from '../filters/filter-set.js';
@@ -33,6 +33,7 @@ export class UserFilters implements OnModuleInit {
   private readonly log: Logger;
   private loaded = new Map<string, Loaded>();
   private problems = new Map<string, string>();
+  private foreign: readonly string[] = [];
   private stamp = '';
   private isReloading = false;
 
@@ -66,10 +67,8 @@ export class UserFilters implements OnModuleInit {
     if (this.isReloading || (!root && this.stamp === '')) return;
     this.isReloading = true;
     try {
-      const { filters, stamp } = root ? await scanFolder(resolve(root)) : { filters: [], stamp: '' };
-      if ((root ?? '') + stamp === this.stamp) return;
-      this.stamp = (root ?? '') + stamp;
-      await this.load(filters.map((file) => join(resolve(root ?? ''), file)));
+      if (root) await this.follow(resolve(root));
+      else await this.load([], '');
     } catch (error) {
       this.stamp = 'unreadable';
       this.report(new Map([['', `zuul.filter.root is "${root}", but it cannot be read: ${messageOf(error)}`]]));
@@ -78,7 +77,28 @@ export class UserFilters implements OnModuleInit {
     }
   }
 
-  private async load(files: readonly string[]): Promise<void> {
+  /** A filter that an editor has moved away for a moment may be the one that guards the routes. */
+  private async follow(root: string): Promise<void> {
+    if ((await scanFolder(root)).mark === this.stamp) return;
+    const settled = await readSettled(
+      () => scanFolder(root),
+      (scan) => Promise.resolve(scan),
+      this.clock,
+    );
+    if (!settled) throw new Error('its files do not stop changing');
+    const { filters, foreign, mark } = settled.content;
+    for (const file of foreign.filter((name) => !this.foreign.includes(name))) {
+      this.log.warn(`${join(root, file)} has no effect: a filter here is TypeScript or JavaScript`);
+    }
+    this.foreign = foreign;
+    await this.load(
+      filters.map((file) => join(root, file)),
+      mark,
+    );
+  }
+
+  private async load(files: readonly string[], stamp: string): Promise<void> {
+    this.stamp = stamp;
     const loaded = new Map<string, Loaded>();
     const problems = new Map<string, string>();
     for (const file of files) {

@@ -6,6 +6,8 @@ export class Lease {
   readonly id: string;
   /** What its record takes in memory, as the registry last counted it. */
   bytes = 0;
+  /** Whether two instances have claimed it, which is said only once. */
+  wasShared = false;
   private endsAtMs = 0;
   private renewedEpochMs = 0;
 

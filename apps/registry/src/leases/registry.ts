@@ -1,4 +1,4 @@
-import { type Clock, CodedError, type Live, type Logger } from '#libs/core';
+import { addressOf, type Clock, CodedError, type Live, type Logger } from '#libs/core';
 import { type ActionType, hashcodeOf, idOf, type InstanceInfo, type InstanceStatus } from '#libs/discovery';
 import type { ServerSettings } from '../settings.js';
 import { type ChangeKind, ChangeLog } from './change-log.js';
@@ -86,6 +86,7 @@ export class Registry {
       const room = `${Math.round(ROOM_BYTES / 2 ** 20)} MB`;
       throw new CodedError('REGISTRY_FULL', `The registry's records fill ${room}, its share of --max-old-space-size`);
     }
+    if (known) this.warnOfSharing(known, given);
     const lease = known ?? this.admit(record);
     lease.bytes += growth;
     this.bytes += growth;
@@ -140,6 +141,18 @@ export class Registry {
     this.tally(lease, -1);
     this.record(lease, kind, { ...lease.info, leaseInfo: { ...leaseInfo, evictionTimestamp: this.clock.epochMs() } });
     this.changes.add(kind, lease);
+  }
+
+  private warnOfSharing(lease: Lease, given: InstanceInfo): void {
+    const [first, second] = [lease.info, given].map(({ hostName, port }) =>
+      addressOf({ host: hostName, port: port.number }),
+    );
+    if (first === second || lease.remainingMs() <= 0 || lease.wasShared) return;
+    lease.wasShared = true;
+    this.log.warn(
+      `${JSON.stringify(lease.key)} is the id of the instances at ${JSON.stringify(first)} and ${JSON.stringify(second)}. ` +
+        'While both run they share one lease, and only one is called. Give each its own eureka.instance.instance-id',
+    );
   }
 
   private admit(info: InstanceInfo): Lease {

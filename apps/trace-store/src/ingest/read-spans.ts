@@ -9,10 +9,15 @@ const MAX_ENTRIES = 10_000;
 
 const NO_ID = '0'.repeat(16);
 
-const text = z.string('must be text');
+// Zipkin takes a number in quotes as a number, and a bare number as text.
+const asNumber = (given: unknown): unknown =>
+  typeof given === 'string' && /^-?\d+$/.test(given) ? Number(given) : given;
+const asText = (given: unknown): unknown => (typeof given === 'number' ? String(given) : given);
+const text = z.preprocess(asText, z.string('must be text'));
 const flag = z.boolean('must be true or false').nullish();
-const micros = z.int('must be a whole number of microseconds');
-const hex = (pattern: RegExp, rule: string): z.ZodString => z.string(rule).regex(pattern, rule);
+const micros = z.preprocess(asNumber, z.int('must be a whole number of microseconds'));
+const hex = (pattern: RegExp, rule: string): z.ZodType<string> =>
+  z.preprocess((given) => (Number.isSafeInteger(given) ? asText(given) : given), z.string(rule).regex(pattern, rule));
 const onlyInV1 = z.undefined('belongs to the v1 format, and this endpoint takes v2').optional();
 
 const endpointSchema = z.object(
@@ -20,7 +25,7 @@ const endpointSchema = z.object(
     serviceName: text.nullish(),
     ipv4: text.nullish(),
     ipv6: text.nullish(),
-    port: z.int('must be a port number').max(65_535).nullish(),
+    port: z.preprocess(asNumber, z.int('must be a port number').max(65_535)).nullish(),
   },
   'must be an object',
 );
@@ -41,7 +46,7 @@ const spanSchema = z.object(
       .array(z.object({ endpoint: onlyInV1, timestamp: micros, value: text }, 'must be an object'), 'must be a list')
       .nullish(),
     tags: z
-      .record(z.string(), z.union([z.string(), z.number(), z.boolean()], 'must be text'), 'must be an object')
+      .record(z.string(), z.union([text, z.boolean().transform(String)], 'must be text'), 'must be an object')
       .nullish(),
     debug: flag,
     shared: flag,
@@ -65,7 +70,6 @@ function normalEndpoint(given: z.infer<typeof endpointSchema> | null | undefined
 function normalSpan(given: z.infer<typeof spanSchema>): Span {
   const id = given.id.padStart(16, '0');
   const parentId = given.parentId?.padStart(16, '0');
-  const tags = Object.entries(given.tags ?? {}).map(([key, value]) => [key, String(value)] as const);
   return {
     traceId: padTraceId(given.traceId),
     parentId: parentId === NO_ID || parentId === id ? undefined : parentId,
@@ -77,7 +81,7 @@ function normalSpan(given: z.infer<typeof spanSchema>): Span {
     localEndpoint: normalEndpoint(given.localEndpoint),
     remoteEndpoint: normalEndpoint(given.remoteEndpoint),
     annotations: given.annotations?.length ? given.annotations.sort((a, b) => a.timestamp - b.timestamp) : undefined,
-    tags: tags.length > 0 ? Object.fromEntries(tags) : undefined,
+    tags: given.tags && Object.keys(given.tags).length > 0 ? given.tags : undefined,
     debug: given.debug || undefined,
     shared: (given.shared && given.kind !== 'CLIENT') || undefined,
   };

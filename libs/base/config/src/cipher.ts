@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, pbkdf2Sync, randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import { secretText } from './binding/credentials.js';
 import { defineSettings } from './binding/section.js';
 import type { SettingsView } from './snapshot.js';
 
@@ -9,7 +10,7 @@ const MARK = '{cipher}';
 export const encryptSettings = defineSettings(
   'encrypt',
   z.object({
-    key: z.string().default('').describe('The password from which the key for {cipher} values is made'),
+    key: secretText.default('').describe('The password from which the key for {cipher} values is made'),
     salt: z
       .string()
       .regex(/^(?:[\da-f]{2})+$/i, 'must be an even number of hex digits')

@@ -84,38 +84,3 @@ describe('refresh', () => {
     expect(settings.bind(limits).maxSeats).toBe(8);
   });
 });
-
-describe('unknown keys', () => {
-  it('warns once of each, with the nearest known key, also after a change', async () => {
-    const { settings, log } = settingsOf({ 'limits.max-seat': 1, 'limit.max-seats': 1 });
-    settings.reportUnknownKeys();
-    await settings.set('limits.by-route.eu.brust', '1');
-    expect(log.warn.mock.calls.flat()).toEqual([
-      'app.yml: limits.max-seat is not a known setting. The nearest is limits.max-seats',
-      'app.yml: limit.max-seats is not a known setting. The nearest is limits.max-seats',
-      'manager: limits.by-route.eu.brust is not a known setting. The nearest is limits.by-route.eu.burst',
-    ]);
-  });
-
-  it("is silent about known keys, other programs' keys, and keys read by name or in a placeholder", () => {
-    const values = {
-      'limits.MAX_SEATS': '${limits.base}',
-      'limits.base': 1,
-      'limits.extra': 1,
-      'fares.names.title': 'x',
-      'my.own': 1,
-    };
-    const { settings, log } = settingsOf(values);
-    settings.get('limits.extra');
-    settings.reportUnknownKeys();
-    expect(log.warn).not.toHaveBeenCalled();
-  });
-
-  it('gives one notice for all the keys that only a JVM has', () => {
-    const { settings, log } = settingsOf({ 'spring.jpa.show-sql': true, 'server.tomcat.threads.max': 5 });
-    settings.reportUnknownKeys();
-    expect(log.info.mock.calls).toEqual([
-      ['These settings have no meaning outside the JVM: spring.jpa.show-sql, server.tomcat.threads.max'],
-    ]);
-  });
-});

@@ -34,6 +34,7 @@ export class Settings implements SettingsView {
   private overrides: ReadonlyMap<string, Property> = new Map();
   private warnedOfQuotes = new Set<string>();
   private isReportingUnknownKeys = false;
+  private isRefusingProtections = false;
   private lastRefresh: Promise<unknown> = Promise.resolve();
   private waitingRefresh: Promise<string[]> | undefined;
 
@@ -127,6 +128,20 @@ export class Settings implements SettingsView {
   }
 
   /**
+   * @internal Throws if a key would protect something and nothing reads it, and from now on refuses a change that brings
+   * one. Call it once all parts have read their settings, and before the app serves.
+   */
+  refuseUnhonouredProtections(): void {
+    this.isRefusingProtections = true;
+    this.unknownKeys.refuseProtections(this.snapshot);
+  }
+
+  /** @internal A sentence for each of these keys that would have no effect. */
+  explainUnknownKeys(values: Readonly<Record<string, unknown>>): string[] {
+    return this.unknownKeys.explain(sourceOf('values', values), this.sources);
+  }
+
+  /**
    * Warns of keys that nothing reads and of stray quotes, now and after each change. Call it once all parts have read
    * their settings.
    */
@@ -152,6 +167,7 @@ export class Settings implements SettingsView {
     const [before, after] = [this.snapshot.written(), next.written()];
     const changed = changedKeys(before, after);
     const isSame = changed.length === 0 && [...before.keys()].join() === [...after.keys()].join();
+    if (this.isRefusingProtections && !isSame) this.unknownKeys.refuseProtections(next);
     const commits = isSame ? [] : this.derived.map((derived) => derived.prepare(next));
 
     this.snapshot = next;

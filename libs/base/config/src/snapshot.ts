@@ -4,6 +4,7 @@ import { describeEntry } from './binding/explain.js';
 import { type Entry, KeyTree } from './binding/key-tree.js';
 import type { SettingsSection } from './binding/section.js';
 import type { UnknownKeys } from './binding/unknown-keys.js';
+import { builtInValue } from './built-in-values.js';
 import { resolvePlaceholders } from './placeholders.js';
 import { ENVIRONMENT, type PropertySource, SettingsError, textOf } from './property-source.js';
 import { randomValue } from './random-values.js';
@@ -66,12 +67,25 @@ export class Snapshot implements SettingsView {
     return values;
   }
 
+  /** @internal The value of this very key. Unlike `get`, this does not make the key a known one. */
+  peek(key: string, within?: Entry): string | undefined {
+    const { own } = this.root.at(key);
+    return own && own.key !== within?.key ? this.resolve(own) : undefined;
+  }
+
+  /** @internal The winning entry of each key at or below `prefix`. */
+  entriesAt(prefix: string): Entry[] {
+    const tree = this.root.at(prefix);
+    return [tree, ...tree.groups((rest) => rest.length).map(([, below]) => below)].flatMap(({ own }) => own ?? []);
+  }
+
   private resolve(entry: Entry): string {
     const text = textOf(entry.property);
     try {
       return resolvePlaceholders(text, (key) => {
         const { own } = this.root.at(key);
-        return own ? textOf(own.property) : randomValue(key, entry.key);
+        if (own) return textOf(own.property);
+        return randomValue(key, entry.key) ?? builtInValue(key, (other) => this.peek(other, entry));
       });
     } catch (cause) {
       throw new SettingsError('INVALID_SETTING', `${describeEntry(entry, text)}, but ${messageOf(cause)}`, { cause });

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { setImmediate as nextRound } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
-import { sleep, systemClock, within } from './clock.js';
+import { sleep, systemClock, timeLimit, within } from './clock.js';
 import { ManualClock } from './manual-clock.js';
 
 it('lets an answer that came while the process stood still call its timeout off', async () => {
@@ -38,4 +38,21 @@ it('answers in place of work that is still running at the limit', async () => {
   const outcome = within(clock, 100, new Promise<string>(() => {}), () => `late at ${clock.nowMs()}`);
   clock.advanceMs(500);
   expect(await outcome).toBe('late at 100');
+});
+
+it.each([
+  [0, 1000],
+  [60_000, 2000],
+])('ends a time limit of 1 s, with %i ms slept through, after %i ms awake', (sleptMs, awakeMs) => {
+  const clock = new ManualClock();
+  let endedAtMs;
+  let asleepMs = 0;
+  const sleeper = Object.assign(Object.create(clock), {
+    nowMs: () => clock.nowMs() + asleepMs,
+    after: clock.after.bind(clock),
+  });
+  timeLimit(sleeper, 1000, () => (endedAtMs = clock.nowMs()));
+  asleepMs = sleptMs;
+  clock.advanceMs(5000);
+  expect(endedAtMs).toBe(awakeMs);
 });

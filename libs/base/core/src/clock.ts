@@ -35,6 +35,19 @@ export function sleep(clock: Clock, delayMs: number): Promise<void> {
   return new Promise((resolve) => clock.after(delayMs, resolve));
 }
 
+/** A timer that is later than this was not just kept waiting: its process stood still, as under a closed lid. */
+export const STANDSTILL_MS = 3000;
+
+/** `after` for a timeout. If this process slept through it, then so may the other side, and it starts once more. */
+export function timeLimit(clock: Clock, limitMs: number, onTimeout: () => void): () => void {
+  const dueMs = clock.nowMs() + limitMs;
+  let stop = clock.after(limitMs, () => {
+    if (clock.nowMs() - dueMs > STANDSTILL_MS) stop = clock.after(limitMs, onTimeout);
+    else onTimeout();
+  });
+  return () => stop();
+}
+
 /** What `work` gives, or what `otherwise` does if that takes longer than `limitMs`. The work is not stopped. */
 export function within<T>(
   clock: Clock,
@@ -43,7 +56,7 @@ export function within<T>(
   otherwise: () => T | Promise<T>,
 ): Promise<T> {
   return new Promise((resolve, reject) => {
-    const stopTimer = clock.after(limitMs, () => resolve(otherwise()));
+    const stopTimer = timeLimit(clock, limitMs, () => resolve(otherwise()));
     void work.then(resolve, reject).finally(stopTimer);
   });
 }

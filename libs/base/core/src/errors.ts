@@ -19,3 +19,9 @@ export function messageOf(error: unknown): string {
   if (error instanceof Error) return error.message;
   return typeof error === 'object' ? inspect(error, { breakLength: Infinity }) : format('%s', error);
 }
+
+/** The code of a system's error or of one of ours; empty for anything else. */
+export function codeOf(error: unknown): string {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === 'string' ? code : '';
+}

@@ -1,11 +1,12 @@
-import { request, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
+import { Agent, type ClientRequest, type IncomingHttpHeaders, type IncomingMessage, request } from 'node:http';
 import type { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { isLoopback } from './address.js';
 import type { Cancellation } from './cancellation.js';
-import { systemClock } from './clock.js';
-import { CodedError } from './errors.js';
+import { systemClock, timeLimit } from './clock.js';
+import { CodedError, codeOf } from './errors.js';
 import { readUpTo } from './read-up-to.js';
-import { maskUrl } from './secrets.js';
+import { loginProblem, maskUrl } from './secrets.js';
 
 /** Header names are lower case. A repeated header is a list. */
 export type HttpHeaders = Record<string, string | string[]>;
@@ -25,6 +26,20 @@ export interface HttpReply {
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
   readonly body: Buffer;
+}
+
+const IDEMPOTENT_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE']);
+
+export const isIdempotent = (method: string): boolean => IDEMPOTENT_METHODS.has(method);
+
+/** As Node's global agents have them. */
+const KEEP_ALIVE = { keepAlive: true, timeout: 5000 };
+const directAgents: Record<string, Agent> = { 'http:': new Agent(KEEP_ALIVE) };
+
+/** Under NODE_USE_ENV_PROXY, Node's global agents would send even a call to this machine to HTTP_PROXY. */
+async function agentFor({ protocol, hostname }: URL): Promise<Agent | undefined> {
+  if (!isLoopback(hostname)) return undefined;
+  return (directAgents[protocol] ??= new (await import('node:https')).Agent(KEEP_ALIVE));
 }
 
 async function readBody(response: IncomingMessage, maxBytes: number, shownUrl: string): Promise<Buffer> {
@@ -47,30 +62,51 @@ export async function httpRequest(url: string | URL, options: HttpRequestOptions
   const { method = 'GET', headers, body, timeoutMs, maxBytes = 64 * 2 ** 20, cancellation } = options;
   const target = new URL(url);
   const shownUrl = maskUrl(target.href);
+  const problem = loginProblem(target.href);
+  if (problem) throw new CodedError('BAD_URL', `The URL is ${shownUrl}, but ${problem}`);
   const send = target.protocol === 'https:' ? (await import('node:https')).request : request;
+  const agent = await agentFor(target);
 
   return new Promise((resolve, reject) => {
-    const call = send(target, { method, headers });
-    const stopTimer = systemClock.after(timeoutMs, () =>
+    let call: ClientRequest;
+    let isOver = false;
+    const stopTimer = timeLimit(systemClock, timeoutMs, () =>
       fail(new CodedError('HTTP_TIMEOUT', `${shownUrl} did not answer within ${timeoutMs} ms`)),
     );
     let stopListening: (() => void) | undefined = undefined;
     function finish(): void {
+      isOver = true;
       stopTimer();
       stopListening?.();
     }
     function fail(error: Error): void {
       finish();
       reject(error);
-      call.destroy();
+      call?.destroy();
     }
-    call.on('error', fail).on('response', (response) => {
-      readBody(response, maxBytes, shownUrl).then((bytes) => {
-        finish();
-        resolve({ status: response.statusCode ?? 0, headers: response.headers, body: bytes });
-      }, fail);
-    });
-    call.end(body);
-    stopListening = cancellation?.onCancel(fail);
+    function attempt(): void {
+      let isAnswered = false;
+      call = send(target, { method, headers, agent });
+      call.on('error', (error) => {
+        // The host closed a kept-alive connection just as it was used again.
+        const wasStale = call.reusedSocket && !isAnswered && ['ECONNRESET', 'EPIPE'].includes(codeOf(error));
+        if (wasStale && isIdempotent(method) && !isOver) attempt();
+        else fail(error);
+      });
+      call.on('response', (response) => {
+        isAnswered = true;
+        readBody(response, maxBytes, shownUrl).then((bytes) => {
+          finish();
+          resolve({ status: response.statusCode ?? 0, headers: response.headers, body: bytes });
+        }, fail);
+      });
+      call.end(body);
+    }
+    try {
+      attempt();
+      stopListening = cancellation?.onCancel(fail);
+    } catch (error) {
+      fail(error as Error);
+    }
   });
 }

@@ -42,3 +42,14 @@ export function parseBasicAuth(header: string | undefined): { name: string; pass
 export function basicAuth(name: string, password: string): string {
   return `Basic ${Buffer.from(`${name}:${password}`).toString('base64')}`;
 }
+
+/** What is wrong with the `user:password@` of a URL, as words that follow "but"; undefined if nothing is. */
+export function loginProblem(url: string): string | undefined {
+  const parsed = URL.parse(url);
+  const isBroken = parsed
+    ? /%(?![\da-f]{2})/i.test(`${parsed.username}:${parsed.password}`)
+    : /:\/\/[^/:]*:.*[/?#].*@/.test(url);
+  return isBroken
+    ? 'its name and password must be percent-encoded: write % as %25, / as %2F, ? as %3F and # as %23'
+    : undefined;
+}

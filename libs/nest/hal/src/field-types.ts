@@ -12,9 +12,18 @@ export function textField(maxLength: number): z.ZodString {
     .refine((text) => !UNSTORABLE.test(text), 'must not hold control characters or line breaks');
 }
 
-/** Databases print a space for the T, and Java's older formats leave the colon out of the offset. */
+/**
+ * Databases print a space for the T, and PostgreSQL an offset of hours alone. Java leaves out seconds that are zero,
+ * and in its older formats the offset's colon. It may add the zone's name, which the offset makes needless.
+ */
 function inStandardForm(text: string): string {
-  return text.replace(/^(.{10}) /, '$1T').replace(/([+-]\d\d)(\d\d)$/, '$1:$2');
+  return text
+    .toUpperCase()
+    .replace(/^(.{10}) /, '$1T')
+    .replace(/\[[\w/+-]{1,40}\]$/, '')
+    .replace(/(?<=T\d\d:\d\d)(?=[Z+-])/, ':00')
+    .replace(/(?<=:\d\d),/, '.')
+    .replace(/(?<=T.{8,30})([+-]\d\d)(\d\d)?$/, (_, hours: string, minutes: string = '00') => `${hours}:${minutes}`);
 }
 
 /** An ISO-8601 date and time with a zone, kept to the millisecond. */

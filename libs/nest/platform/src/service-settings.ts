@@ -1,8 +1,10 @@
 import { z } from 'zod';
-import { defineSettings, duration } from '#libs/config';
+import { dataSize, defineSettings, duration, secretText } from '#libs/config';
 
 /** `/a/b` with no slash at the end, or empty for the root. */
 const pathPrefix = z.string().transform((path) => `/${path}/`.replace(/\/+/g, '/').slice(0, -1));
+
+const headerSize = dataSize().refine((bytes) => bytes >= 1024 && bytes <= 10 * 2 ** 20, 'must be from 1KB to 10MB');
 
 export const serverSettings = defineSettings(
   'server',
@@ -10,6 +12,10 @@ export const serverSettings = defineSettings(
     port: z.int().min(0).max(65535).optional().describe('The port to listen on; 0 takes a free one'),
     address: z.string().default('127.0.0.1').describe('The address to listen on; 0.0.0.0 opens the app to the network'),
     contextPath: pathPrefix.default('').describe('A path in front of everything that the app serves'),
+    maxHttpRequestHeaderSize: headerSize
+      .optional()
+      .describe("The most that a request's line and headers may take: 16KB unless set"),
+    maxHttpHeaderSize: headerSize.optional().describe('Its older name'),
     servlet: z.object({ contextPath: pathPrefix.optional().describe('The newer name of `server.context-path`') }),
   }),
 );
@@ -35,13 +41,9 @@ export const shutdownSettings = defineSettings(
   }),
 );
 
-export const userSettings = defineSettings(
-  'spring.security.user',
-  z.object({
-    name: z.string().default('user').describe('The name that Basic auth asks for'),
-    password: z.string().optional().describe('When set, everything but health and info needs Basic auth'),
-  }),
-);
+const shownTo = z.enum(['always', 'never', 'when-authorized']);
+
+export type ShownTo = z.infer<typeof shownTo>;
 
 export const managementSettings = defineSettings(
   'management',
@@ -58,12 +60,12 @@ export const managementSettings = defineSettings(
     }),
     endpoint: z.object({
       health: z.object({
-        showDetails: z
-          .string()
-          .toLowerCase()
-          .pipe(z.enum(['always', 'never', 'when-authorized', 'when_authorized']))
-          .default('always')
-          .describe('Whether health lists its dependencies'),
+        showDetails: shownTo.default('always').describe('Whether health lists its dependencies'),
+        showComponents: shownTo.default('always').describe('The same; the stricter of the two holds'),
+      }),
+      env: z.object({
+        showValues: shownTo.default('always').describe('Whether env shows the values that are not secrets'),
+        keysToSanitize: z.array(z.string()).describe('More keys whose values env masks, by a part of their names'),
       }),
     }),
   }),
@@ -72,7 +74,7 @@ export const managementSettings = defineSettings(
 export const controlSettings = defineSettings(
   'tarmac.control',
   z.object({
-    token: z.string().optional().describe('When set, a request that changes the platform must bring this token'),
+    token: secretText.optional().describe('When set, a request that changes the platform must bring this token'),
     trustedNetwork: z
       .boolean()
       .default(false)

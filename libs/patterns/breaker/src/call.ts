@@ -1,6 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { format } from 'node:util';
-import { Cancellation, type Clock, messageOf } from '#libs/core';
+import { Cancellation, type Clock, isOutOfSockets, messageOf, timeLimit } from '#libs/core';
 import type { Admission, Circuit, Verdict } from './circuit.js';
 import { BadRequestError, CommandError, type FailureType } from './errors.js';
 import type { CommandEvent, CommandMetrics } from './command-metrics.js';
@@ -112,7 +112,8 @@ export class Call<T, Fallback> {
 
   private startTimer(): void {
     const { timeoutEnabled, timeoutMs } = this.properties;
-    if (timeoutEnabled && !this.outcome) this.stopTimer ??= this.command.clock.after(timeoutMs, () => this.timeOut());
+    if (timeoutEnabled && !this.outcome)
+      this.stopTimer ??= timeLimit(this.command.clock, timeoutMs, () => this.timeOut());
   }
 
   private run(nowMs: number): void {
@@ -143,7 +144,8 @@ export class Call<T, Fallback> {
     if (this.outcome) return;
     if (!this.isBadRequest(error)) {
       const text = error instanceof Error ? messageOf(error) : format(error);
-      return this.fail('Failure', 'COMMAND_EXCEPTION', `failed: ${text}`, error);
+      // A call for which this process had no socket was given up here, and says nothing about the service.
+      return this.fail(isOutOfSockets(error) ? 'Cancelled' : 'Failure', 'COMMAND_EXCEPTION', `failed: ${text}`, error);
     }
     this.end('BadRequests');
     this.throwOut(error);

@@ -5,6 +5,7 @@ import { Execution, RibbonRetry, withRetries } from '#libs/pool';
 import { type HttpRequest, roundTrip } from '#libs/transport';
 import { blameTimeoutOnHost, endWithBody, startClientSpan, tagStatus } from './attempt-outcome.js';
 import type { AttemptOptions, CallOptions, ServiceResponse, Upstream } from './call-options.js';
+import { survivesStaleConnection } from './idempotence.js';
 
 /**
  * Resolves when the headers arrive. The command's timeout runs from the end of the upload to that moment, so it never
@@ -52,7 +53,9 @@ function makeAttempts(
     const attempt = execution.startAttempt(host, connection);
     const span = startClientSpan(tracing, parent, request, attempt);
     try {
-      const { status, headers, body, socket } = await roundTrip(connection, request, retry.readTimeout, cancellation);
+      const mayRepeat = survivesStaleConnection(request.method, resend);
+      const reply = await roundTrip(connection, request, retry.readTimeout, cancellation, mayRepeat);
+      const { status, headers, body, socket } = reply;
       tagStatus(span, status);
       const retried = policy.errorFor(status);
       if (retried) {

@@ -11,6 +11,12 @@ export interface ServiceInstance {
   readonly metadata: Readonly<Record<string, string>>;
 }
 
+/** The label of the platform's own servers in the registry. A gateway routes to one only where a route names it. */
+export const PLATFORM_LABEL = 'tarmac.platform';
+
+/** The setting that gives an app that label. */
+export const PLATFORM_SERVER = { [`eureka.instance.metadata-map.${PLATFORM_LABEL}`]: true } as const;
+
 /** Says where services run. It answers from memory, so it may be asked on every call. */
 export abstract class Discovery {
   /** The names, in lower case, of the services that have an instance to call. */

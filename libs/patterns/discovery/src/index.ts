@@ -20,3 +20,4 @@ export { readApplications } from './protocol/read-applications.js';
 export { readInstance } from './protocol/read-instance.js';
 export { provesToken } from './protocol/token-proof.js';
 export { writeInstance } from './protocol/write-instance.js';
+export { PLATFORM_LABEL, PLATFORM_SERVER } from './discovery.js';

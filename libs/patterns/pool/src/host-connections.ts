@@ -1,4 +1,4 @@
-import { addressOf, type Cancellation, CodedError } from '#libs/core';
+import { addressOf, type Cancellation, CodedError, timeLimit } from '#libs/core';
 import type { Host } from './host.js';
 import type { PoolContext, PooledHost } from './pooled-host.js';
 
@@ -137,7 +137,7 @@ export class HostConnections<H extends Host, Connection> {
         if (error) reject(error);
         else resolve();
       };
-      const stopTimer = clock.after(maxWaitMs, () =>
+      const stopTimer = timeLimit(clock, maxWaitMs, () =>
         leave(new PoolExhaustedError(`${busy} stayed in use for ${maxWaitMs} ms`, true)),
       );
       const stopListening = cancellation?.onCancel(leave);

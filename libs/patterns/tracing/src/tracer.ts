@@ -41,7 +41,7 @@ export class Tracer implements Tracing {
 
   constructor({ name, settings, log }: TracerOptions) {
     this.rules = settings.derive(tracingRules);
-    this.exporter = new ZipkinExporter(name, settings.watch(zipkinSettings), log);
+    this.exporter = new ZipkinExporter(name, settings.derive(zipkinSettings), log);
     this.provider = new BasicTracerProvider({
       sampler: new AlwaysOnSampler(),
       idGenerator: this.ids,

@@ -1,26 +1,33 @@
 import { z } from 'zod';
-import { defineSettings, type SettingsView } from '#libs/config';
+import { defineSettings, httpUrl, type SettingsView } from '#libs/config';
 
 const probability = z.number().min(0).max(1);
 const formats = z.array(
   z
     .string()
     .toUpperCase()
+    .overwrite((name) => name.replace(/^B3.?MULTI$/, 'B3'))
     .pipe(z.enum(['B3', 'W3C'])),
 );
 
-export const zipkinSettings = defineSettings(
+const zipkinSection = defineSettings(
   'spring.zipkin',
   z.object({
     enabled: z.boolean().default(true).describe('Whether spans are sent to Zipkin. Trace headers are passed on anyway'),
-    baseUrl: z
-      .url({ protocol: /^https?$/ })
-      .default('http://localhost:9411')
-      .describe('Where Zipkin listens'),
+    baseUrl: httpUrl.optional().describe('Where Zipkin listens: http://localhost:9411 unless set'),
     service: z.object({ name: z.string().optional().describe("The name on this app's spans, if not the app's own") }),
   }),
 );
-export type ZipkinSettings = z.infer<typeof zipkinSettings.schema>;
+
+const newerZipkinSection = defineSettings(
+  'management.zipkin.tracing',
+  z.object({
+    endpoint: httpUrl
+      .optional()
+      .describe('The whole URL that spans are sent to, unless `spring.zipkin.base-url` is set'),
+    export: z.object({ enabled: z.boolean().default(true).describe('The newer name of `spring.zipkin.enabled`') }),
+  }),
+);
 
 const sleuthSettings = defineSettings(
   'spring.sleuth',
@@ -38,11 +45,37 @@ const sleuthSettings = defineSettings(
 const micrometerSettings = defineSettings(
   'management.tracing',
   z.object({
+    enabled: z.boolean().default(true).describe('False also stops spans from being sent'),
+    propagation: z.object({ type: formats.optional().describe('The newer name of `spring.sleuth.propagation.type`') }),
     sampling: z.object({
       probability: probability.optional().describe('The newer name of `spring.sleuth.sampler.probability`'),
     }),
   }),
 );
+
+export interface ZipkinSettings {
+  readonly enabled: boolean;
+  /** With no slash at its end. */
+  readonly baseUrl: string;
+  readonly spansUrl: string;
+  readonly serviceName?: string;
+}
+
+export function zipkinSettings(view: SettingsView): ZipkinSettings {
+  const { enabled, baseUrl, service } = view.bind(zipkinSection);
+  const newer = view.bind(newerZipkinSection);
+  const endpoint = baseUrl ? undefined : newer.endpoint;
+  const base = (baseUrl ?? endpoint?.replace(/\/api\/v2\/spans\/?$/, '') ?? 'http://localhost:9411').replace(
+    /\/+$/,
+    '',
+  );
+  return {
+    enabled: enabled && newer.export.enabled && view.bind(micrometerSettings).enabled,
+    baseUrl: base,
+    spansUrl: endpoint ?? `${base}/api/v2/spans`,
+    serviceName: service.name,
+  };
+}
 
 export interface TracingRules {
   readonly probability: number;
@@ -51,9 +84,9 @@ export interface TracingRules {
 
 export function tracingRules(view: SettingsView): TracingRules {
   const { sampler, propagation } = view.bind(sleuthSettings);
-  const { sampling } = view.bind(micrometerSettings);
+  const { sampling, propagation: newer } = view.bind(micrometerSettings);
   return {
     probability: sampling.probability ?? sampler.probability ?? sampler.percentage ?? 1,
-    formats: propagation.type,
+    formats: newer.type ?? propagation.type,
   };
 }

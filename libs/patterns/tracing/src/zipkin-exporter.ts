@@ -45,11 +45,11 @@ export class ZipkinExporter implements SpanExporter {
   }
 
   private get url(): string {
-    return `${this.destination.current.baseUrl.replace(/\/+$/, '')}/api/v2/spans`;
+    return this.destination.current.spansUrl;
   }
 
   private async post(spans: readonly ReadableSpan[]): Promise<void> {
-    const local = endpoint(this.destination.current.service.name ?? this.name, this.address?.host, this.address?.port);
+    const local = endpoint(this.destination.current.serviceName ?? this.name, this.address?.host, this.address?.port);
     // "b3: 0" asks the collector not to trace this call itself.
     const headers = { 'content-type': 'application/json', b3: '0' };
     const body = encodeSpans(spans, local);

@@ -1,6 +1,6 @@
 import type { Socket, TcpNetConnectOpts } from 'node:net';
-import { messageOf } from '#libs/core';
-import { TransportError } from '../transport-error.js';
+import { codeOf, systemClock, timeLimit } from '#libs/core';
+import { connectFailed, TransportError } from '../transport-error.js';
 
 /** Whoever has the connection for one request and its reply. */
 export interface Borrower {
@@ -19,8 +19,25 @@ export interface Dialler {
   dial(options: Pick<TcpNetConnectOpts, 'onread'>, onConnect: () => void): Socket;
 }
 
+const HUNG_UP = ['EPIPE', 'ECONNRESET', 'ECONNABORTED'];
+
 /** All connections read into this one buffer, which spares an allocation and a pass through a stream for each read. */
 const inbox = Buffer.allocUnsafeSlow(64 * 1024);
+
+/**
+ * A host that answers early, say with 413, hangs up on the rest of the request. Node would destroy the socket at the
+ * next write, with the answer still unread. Reading tells just as well that the host has gone, and gets the answer first.
+ */
+function readOnAfterFailedWrite(socket: Socket): void {
+  type Done = (error?: Error | null) => void;
+  const forgiving =
+    (done: Done): Done =>
+    (error) =>
+      done(error && HUNG_UP.includes(codeOf(error)) ? null : error);
+  const [write, writev] = [socket._write.bind(socket), socket._writev?.bind(socket)];
+  socket._write = (chunk, encoding, done) => write(chunk, encoding, forgiving(done));
+  socket._writev = writev && ((chunks, done) => writev(chunks, forgiving(done)));
+}
 
 /** One socket to a host, for one request at a time. It dials at its first request, and again when it has to. */
 export class HttpConnection {
@@ -34,12 +51,17 @@ export class HttpConnection {
     return this.dialler.authority;
   }
 
-  /** A request that may switch protocols needs a socket that is an ordinary stream, so it gets a new one. */
-  lend(borrower: Borrower, needsStream: boolean): void {
-    if (needsStream || Date.now() >= this.reusableUntilMs) this.close();
+  /**
+   * Returns whether the socket has been used before. A request that may switch protocols needs a socket that is an
+   * ordinary stream, so it gets a new one.
+   */
+  lend(borrower: Borrower, need: 'any' | 'new' | 'stream'): boolean {
+    if (need !== 'any' || Date.now() >= this.reusableUntilMs) this.close();
+    const { socket } = this;
     this.borrower = borrower;
-    if (this.socket) borrower.onReady(this.socket.ref());
-    else this.dial(needsStream);
+    if (socket) borrower.onReady(socket.ref());
+    else this.dial(need === 'stream');
+    return socket !== undefined;
   }
 
   /** Takes the connection back after a whole reply. An idle one does not keep the process alive. */
@@ -78,11 +100,8 @@ export class HttpConnection {
       return true;
     };
     const lose = (cause?: Error): void => {
-      clearTimeout(timer);
-      if (this.socket !== socket) return;
-      if (isConnected) return this.close(cause);
-      const why = cause ? messageOf(cause) : 'the host hung up';
-      this.close(new TransportError('CONNECT_FAILED', `could not connect: ${why}`, { cause }));
+      stopTimer?.();
+      if (this.socket === socket) this.close(isConnected ? cause : connectFailed(cause));
     };
     const giveUp = (): void => {
       if (!isConnected && this.socket === socket)
@@ -92,17 +111,18 @@ export class HttpConnection {
     const onread = { buffer: inbox, callback: (size: number) => receive(inbox.subarray(0, size)) };
     const socket = this.dialler.dial(needsStream ? {} : { onread }, () => {
       isConnected = true;
-      clearTimeout(timer);
+      // Not before, where a system that lacks one of these options would fail the connection.
+      socket.setNoDelay(true).setKeepAlive(true, 60_000);
+      stopTimer?.();
       if (this.socket === socket) this.borrower?.onReady(socket);
     });
-    // Timers run before sockets are looked at. A busy process must not blame a host that has answered long since.
-    const timer = timeoutMs > 0 ? setTimeout(() => setImmediate(giveUp), timeoutMs) : undefined;
-    socket.setNoDelay(true).setKeepAlive(true, 60_000);
+    const stopTimer = timeoutMs > 0 ? timeLimit(systemClock, timeoutMs, giveUp) : undefined;
     socket
       .on('error', lose)
       .on('end', lose)
       .on('close', () => lose());
     if (needsStream) socket.on('data', receive);
+    readOnAfterFailedWrite(socket);
     this.socket = socket;
   }
 }

@@ -3,6 +3,8 @@ import { batchWrite, CodedError } from '#libs/core';
 
 /** The body of a reply whose headers have arrived. Use exactly one of `pipeTo`, `bytes` and `discard`. */
 export interface ResponseBody {
+  /** @internal Whether neither a byte of it nor its end has come yet. */
+  readonly isAwaited?: boolean;
   /** Streams with back-pressure. A broken reply destroys `target`, and a closed `target` ends the call. */
   pipeTo(target: Writable): void;
   bytes(maxBytes: number): Promise<Buffer>;
@@ -40,6 +42,10 @@ export class IncomingBody implements ResponseBody {
   private error: Error | undefined;
 
   constructor(private readonly source: BodySource) {}
+
+  get isAwaited(): boolean {
+    return !this.done && this.earlyBytes === 0;
+  }
 
   push(chunk: Buffer): void {
     if (this.reader) {

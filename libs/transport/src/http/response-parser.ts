@@ -14,6 +14,7 @@ type State = 'head' | 'sized-body' | 'until-close' | 'chunk-size' | 'chunk' | 'c
 
 const LINE_END = Buffer.from('\r\n');
 const HEAD_END = Buffer.from('\r\n\r\n');
+const BARE_LINE_FEED = /(?<!\r)\n/;
 const CHUNK_SIZE = /^([\da-f]{1,13})[\t ]*(?:;[\t\x20-\x7e\x80-\xff]*)?$/i;
 
 /** Reads one HTTP/1.1 reply from bytes that come in pieces of any size. It knows nothing of sockets or of time. */
@@ -67,13 +68,16 @@ export class ResponseParser {
     const end = input.indexOf(terminator, from);
     const leastLength = (end < 0 ? input.length - terminator.length + 1 : end) - from;
     if (leastLength > MAX_HEAD_BYTES) throw tooLarge();
+    const text = input.toString('latin1', from, end < 0 ? input.length : end);
+    // A host that ends its lines so would be waited for until the timeout. A whole head has a stricter check.
+    if ((end < 0 || this.state !== 'head') && BARE_LINE_FEED.test(text)) {
+      throw broken('the reply is not HTTP/1.1: a line of it ends in LF, not in CRLF');
+    }
     if (end < 0) {
+      if (this.state === 'head' && !'HTTP/1.'.startsWith(text.slice(0, 7))) throw broken('the reply is not HTTP/1.1');
       this.unfinished = Buffer.from(input.subarray(from));
-      const mayBeHttp = 'HTTP/1.'.startsWith(this.unfinished.toString('latin1', 0, 7));
-      if (this.state === 'head' && !mayBeHttp) throw broken('the reply is not HTTP/1.1');
       return input.length;
     }
-    const text = input.toString('latin1', from, end);
     if (this.state === 'head') this.takeHead(parseResponseHead(text));
     else this.takeLine(text);
     return end + terminator.length;

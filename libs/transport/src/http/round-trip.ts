@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
+import { performance } from 'node:perf_hooks';
 import { type Duplex, Readable } from 'node:stream';
-import { batchWrite, type Cancellation, type HttpHeaders, messageOf } from '#libs/core';
+import { batchWrite, type Cancellation, CodedError, type HttpHeaders, messageOf, STANDSTILL_MS } from '#libs/core';
 import type { Borrower, HttpConnection } from './connection.js';
 import { bodyLength, type HttpRequest, METHODS_WITH_BODY, requestHead } from './request-head.js';
 import { type BodySource, IncomingBody, type ResponseBody } from './response-body.js';
@@ -20,6 +21,7 @@ export interface HttpResponse {
 /** Just under the five seconds after which many servers close an idle connection. */
 const USUAL_IDLE_MS = 4000;
 const IDLE_MARGIN_MS = 2000;
+const KEPT_BYTES = 256 * 1024;
 
 /** We stop reusing a connection before its host would close it, so that no request meets it closing. */
 function idleLimitMs({ 'keep-alive': hint }: HttpHeaders): number {
@@ -37,6 +39,11 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
   private silence: NodeJS.Timeout | undefined;
   private stopListening: (() => void) | undefined;
   private stopUpload: (() => void) | undefined;
+  /** True from sending on a used connection until the reply begins, if the request may be repeated. */
+  private mayGoAgain = false;
+  /** Meanwhile, what has been read of a streamed body. */
+  private readonly sent: Buffer[] = [];
+  private heardAtMs = 0;
   private isPaused = false;
   private isFinished = false;
 
@@ -44,6 +51,7 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
     private readonly connection: HttpConnection,
     private readonly request: HttpRequest,
     private readonly readTimeoutMs: number,
+    private readonly mayRepeat: boolean,
     private readonly resolve: (response: HttpResponse) => void,
     private readonly reject: (error: Error) => void,
   ) {
@@ -65,7 +73,11 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
     if (this.isFinished) return;
     try {
       this.head = requestHead(request, connection.authority);
-      connection.lend(this, request.upgrade !== undefined);
+      // A body that is too long to keep could not be sent again, so it is not risked on a used connection.
+      const isLong =
+        this.mayRepeat && request.body instanceof Readable && (bodyLength(request) ?? Infinity) > KEPT_BYTES;
+      const wasUsed = connection.lend(this, request.upgrade !== undefined ? 'stream' : isLong ? 'new' : 'any');
+      this.mayGoAgain = wasUsed && this.mayRepeat;
     } catch (error) {
       this.abort(error as Error);
     }
@@ -80,8 +92,12 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
       socket.write(body);
       socket.uncork();
     } else socket.write(this.head, 'latin1');
-    if (body instanceof Readable) this.stopUpload = upload(body, bodyLength(this.request), socket, this);
+    if (body instanceof Readable) this.stopUpload = upload(body, bodyLength(this.request), socket, this, this.sent);
     else this.onHostsTurn(true);
+  }
+
+  onSent(chunk: Buffer): void {
+    if (this.mayGoAgain) this.sent.push(chunk);
   }
 
   onUploaded(): void {
@@ -93,18 +109,20 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
     this.silence = undefined;
     const isStream = this.reply !== undefined && typeof this.reply.framing !== 'number';
     if (!isHostsTurn || isStream || this.readTimeoutMs <= 0 || this.isFinished) return;
+    this.heardAtMs = performance.now();
     this.silence = setTimeout(() => this.suspectSilence(), this.readTimeoutMs);
   }
 
   onBytes(bytes: Buffer): void {
     let surplus: number;
+    this.mayGoAgain = false;
     try {
       surplus = this.parser.push(bytes);
     } catch (error) {
       return this.abort(error as Error);
     }
     if (!this.reply || this.isFinished) return;
-    if (!this.parser.isDone) this.silence?.refresh();
+    if (!this.parser.isDone) this.waitAnew();
     else if (this.reply.status === 101) this.switchProtocols(this.reply, bytes.subarray(bytes.length - surplus));
     else this.complete(this.reply, surplus);
   }
@@ -123,8 +141,9 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
 
   onClosed(error?: Error): void {
     if (this.isFinished) return;
-    if (!error) this.finish(this.parser.endsOnClose ? undefined : broken('the host closed it'));
-    else this.finish(error instanceof TransportError ? error : broken(messageOf(error), error));
+    if (this.mayGoAgain && !(error instanceof CodedError)) this.goAgain();
+    else if (!error) this.finish(this.parser.endsOnClose ? undefined : broken('the host closed it'));
+    else this.finish(error instanceof CodedError ? error : broken(messageOf(error), error));
   }
 
   pause(): void {
@@ -136,12 +155,25 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
   resume(): void {
     if (!this.isPaused || this.isFinished) return;
     this.isPaused = false;
-    this.silence?.refresh();
+    this.waitAnew();
     this.socket?.resume();
   }
 
   abort(reason: Error): void {
     this.finish(reason);
+  }
+
+  /** The host closed a kept-alive connection just as it was used again, which is nobody's fault. */
+  private goAgain(): void {
+    this.mayGoAgain = false;
+    this.stopUpload?.();
+    this.onHostsTurn(false);
+    this.connection.lend(this, 'new');
+  }
+
+  private waitAnew(): void {
+    this.heardAtMs = performance.now();
+    this.silence?.refresh();
   }
 
   /** Timers run before sockets are read, so a busy process first looks whether the answer has come meanwhile. */
@@ -152,6 +184,8 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
       // While our own reader holds the reply back, the silence is not the host's.
       if (this.isPaused || this.silence !== silence) return;
       if (this.reply && socket?.bytesRead !== readBefore) return;
+      // If this process slept through the wait, then so may the host have.
+      if (performance.now() - this.heardAtMs > this.readTimeoutMs + STANDSTILL_MS) return this.waitAnew();
       this.abort(new TransportError('READ_TIMEOUT', `the host was silent for ${this.readTimeoutMs} ms`));
     });
   }
@@ -195,7 +229,8 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
 }
 
 /**
- * Sends one request, once. Resolves when the headers arrive; the body then streams.
+ * Sends one request. Resolves when the headers arrive; the body then streams. With `mayRepeat`, it goes once more on a
+ * new connection if a used one closes without a byte of reply.
  *
  * `readTimeoutMs` is the longest silence: before the headers, and within a body of announced length. A body without one
  * is a stream, and may be silent for as long as its reader stays. Zero or less means no limit.
@@ -205,8 +240,9 @@ export function roundTrip(
   request: HttpRequest,
   readTimeoutMs: number,
   cancellation?: Cancellation,
+  mayRepeat: boolean = false,
 ): Promise<HttpResponse> {
   return new Promise((resolve, reject) =>
-    new RoundTrip(connection, request, readTimeoutMs, resolve, reject).start(cancellation),
+    new RoundTrip(connection, request, readTimeoutMs, mayRepeat, resolve, reject).start(cancellation),
   );
 }

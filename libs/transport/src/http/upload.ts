@@ -6,16 +6,21 @@ import { invalidRequest } from '../transport-error.js';
 export interface UploadListener {
   /** True while the host is behind with reading, and from the body's end on. False while the sender is awaited. */
   onHostsTurn(isHostsTurn: boolean): void;
+  onSent(chunk: Buffer): void;
   onUploaded(): void;
   abort(reason: Error): void;
 }
 
-/** Streams a request's body at the host's pace: `length` bytes, or else in chunks. Returns the function that stops it. */
+/**
+ * Streams a request's body at the host's pace: `length` bytes, or else in chunks. `readBefore` is the start of it that an
+ * earlier upload took. Returns the function that stops it.
+ */
 export function upload(
   body: Readable,
   length: number | undefined,
   socket: Socket,
   listener: UploadListener,
+  readBefore: readonly Buffer[],
 ): () => void {
   let sent = 0;
   const refuseLength = (): void =>
@@ -26,6 +31,7 @@ export function upload(
     if (chunk.length === 0) return;
     sent += chunk.length;
     if (length !== undefined && sent > length) return refuseLength();
+    listener.onSent(chunk);
     socket.cork();
     if (length === undefined) socket.write(`${chunk.length.toString(16)}\r\n`);
     socket.write(chunk);
@@ -51,13 +57,14 @@ export function upload(
   }
 
   function stop(): void {
-    body.off('data', write);
+    body.off('data', write).pause();
     socket.off('drain', goOn);
     stopWatching();
   }
 
   const stopWatching = finished(body, { writable: false }, end);
   socket.on('drain', goOn);
+  for (const chunk of readBefore) write(chunk);
   body.on('data', write).resume();
   return stop;
 }

@@ -4,3 +4,4 @@ export type * from './lessons.js';
 export type * from './load.js';
 export * from './names.js';
 export type * from './snapshot.js';
+export * from './command-line.js';

@@ -130,6 +130,8 @@ export interface ProcessesState {
   readonly available: boolean;
   readonly reason?: string;
   readonly processes: readonly ProcessView[];
+  /** How a command for this sandbox is typed. Only a launcher knows. */
+  readonly commandLine?: string;
 }
 
 export interface Snapshot {

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { decodeText } from '#libs/config';
 import type { LessonFile } from '#libs/console-api';
+import { remove, replaceFile } from '#libs/core';
 
 const savedSchema = z.object({
   passed: z.array(z.string()).catch([]),
@@ -44,10 +45,9 @@ export class LessonFolder {
 
   /** The apps watch these files, and must never see half of one. */
   write(name: string, text: string): void {
-    const [file, draft] = [join(this.path, name), join(this.path, '.draft')];
+    const file = join(this.path, name);
     fs.mkdirSync(dirname(file), { recursive: true });
-    fs.writeFileSync(draft, text);
-    fs.renameSync(draft, file);
+    replaceFile(file, text);
   }
 
   lay(files: Readonly<Record<string, string>>): void {
@@ -72,8 +72,7 @@ export class LessonFolder {
   /** The two folders stay, as the config server and the gateway may be reading them. */
   empty(): void {
     for (const folder of ['config', 'filters'].map((name) => join(this.path, name)).filter(fs.existsSync)) {
-      for (const name of fs.readdirSync(folder))
-        fs.rmSync(join(folder, name), { recursive: true, force: true, maxRetries: 5 });
+      for (const name of fs.readdirSync(folder)) remove(join(folder, name));
     }
   }
 }

@@ -3,9 +3,10 @@ import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import { CodedError, messageOf } from '#libs/core';
+import { CodedError, messageOf, remove } from '#libs/core';
 import { identify } from '#libs/processes';
 import type { Account } from './account.js';
+import { explainExit } from './advice.js';
 
 export interface Binaries {
   readonly majorVersion: string;
@@ -61,13 +62,11 @@ function tryOut(native: string, account: Account | undefined, release: () => voi
   restoreLinks(native);
   const path: Binaries['path'] = (name) => join(native, 'bin', process.platform === 'win32' ? `${name}.exe` : name);
   const options = { ...account, cwd: native, encoding: 'utf8', windowsHide: true } as const;
-  const { error, stdout, stderr } = spawnSync(path('postgres'), ['--version'], options);
+  const { error, status, signal, stdout, stderr } = spawnSync(path('postgres'), ['--version'], options);
   const majorVersion = /\(PostgreSQL\) (\d+)/.exec(stdout ?? '')?.[1];
-  if (majorVersion === undefined) throw error ?? new Error(stderr.trim());
-  return { majorVersion, path, release };
+  if (majorVersion !== undefined) return { majorVersion, path, release };
+  throw error ?? new Error(`${explainExit('postgres', { code: status, signal }, stderr)}. ${stderr}`.trim());
 }
-
-const remove = (folder: string): void => fs.rmSync(folder, { recursive: true, force: true });
 
 /** A copy's name holds its maker's pid, so that those left by killed processes do not pile up. */
 function newCopyFolder(temp: string): string {

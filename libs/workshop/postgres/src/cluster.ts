@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { CodedError } from '#libs/core';
+import { CodedError, move, remove } from '#libs/core';
 import { type Child, endProcess, identify, isRunning, type ProcessIdentity, startChild } from '#libs/processes';
 import { type Account, handOver, nameFromInside } from './account.js';
+import { explainExit } from './advice.js';
 import type { Binaries } from './binaries.js';
 
 const PENDING_SETUP = 'tarmac-setup-password';
@@ -51,12 +52,17 @@ export class Cluster {
       }
       await endProcess(previous.server, 'SIGINT', 10_000);
     }
-    fs.rmSync(join(this.path, 'postmaster.pid'), { force: true });
+    remove(join(this.path, 'postmaster.pid'));
   }
 
   remember(pid: number): void {
     const use: Use = { folder: fs.realpathSync(this.folder), server: identify(pid), owner: identify(process.pid) };
     fs.writeFileSync(join(this.folder, USE_FILE), JSON.stringify(use));
+  }
+
+  /** For when the server has ended, since its pid may soon be another's. */
+  forget(pid: number): void {
+    if (this.previousUse()?.server?.pid === pid) remove(join(this.folder, USE_FILE));
   }
 
   async open(binaries: Binaries, onLine: (line: string) => void): Promise<void> {
@@ -83,7 +89,7 @@ export class Cluster {
     const password = readIfThere(file);
     if (password === undefined) return;
     await setUp(password);
-    fs.rmSync(file);
+    remove(file);
   }
 
   /** A damaged record says nothing, and one that came with a copy of the folder speaks of the original. */
@@ -99,18 +105,20 @@ export class Cluster {
   /** Works in a draft folder, so that an interrupted first start leaves nothing that looks finished. */
   private async create(binaries: Binaries, onLine: (line: string) => void): Promise<void> {
     const draft = join(this.folder, 'draft');
-    fs.rmSync(draft, { recursive: true, force: true, maxRetries: 5 });
+    remove(draft);
     const data = join(draft, 'data');
     fs.mkdirSync(this.folder, { recursive: true });
     fs.mkdirSync(data, { recursive: true, mode: 0o700 });
     fs.writeFileSync(join(draft, PENDING_SETUP), randomBytes(24).toString('hex'), { mode: 0o600 });
     handOver(draft, this.account);
     const login = ['--username=postgres', `--pwfile=../${PENDING_SETUP}`, '--auth=scram-sha-256'];
-    const flags = [...login, '--encoding=UTF8', '--locale=C', '--no-instructions'];
-    const { code } = await this.run(binaries.path('initdb'), flags, onLine, data).exited;
-    if (code !== 0) throw new Error('initdb failed');
-    fs.renameSync(join(draft, PENDING_SETUP), join(data, PENDING_SETUP));
-    fs.renameSync(data, this.path);
+    // initdb puts its own path into SQL, on Windows in the local code page, which UTF8 would refuse under C:\Users\José.
+    // All that it stores is ASCII, so the first start can declare the databases UTF8.
+    const flags = [...login, '--encoding=SQL_ASCII', '--locale=C', '--no-instructions'];
+    const exit = await this.run(binaries.path('initdb'), flags, onLine, data).exited;
+    if (exit.code !== 0) throw new Error(explainExit('initdb', exit, ''));
+    move(join(draft, PENDING_SETUP), join(data, PENDING_SETUP));
+    move(data, this.path);
     fs.rmdirSync(draft);
   }
 }

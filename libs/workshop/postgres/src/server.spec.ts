@@ -24,6 +24,10 @@ it('starts below a private folder with spaces in its name, and leaves that folde
   server = await startPostgres({ folder, port: await freePort() });
   await query(server.url, "CREATE TABLE airports AS SELECT 'Zürich' AS name");
   expect(await query(server.url, 'SELECT rolsuper FROM pg_roles WHERE rolname = user')).toEqual([{ rolsuper: false }]);
+  expect(await query(server.url, 'SELECT DISTINCT pg_encoding_to_char(encoding) AS name FROM pg_database')).toEqual([
+    { name: 'UTF8' },
+  ]);
+  expect(await query(server.url, 'SELECT length(name) FROM airports')).toEqual([{ length: 6 }]);
   if (process.platform !== 'win32') expect(statSync(join(folder, '..')).mode & 0o777).toBe(0o700);
   await server.stop();
   expect(identify(server.pid)).toBeUndefined();
@@ -31,8 +35,11 @@ it('starts below a private folder with spaces in its name, and leaves that folde
 
 it('keeps its rows through SIGKILL, and spares the process that has its old pid now', async () => {
   const killed = await startPostgres({ folder, port: await freePort() });
+  // An owner that is killed with its server has no time to take this back.
+  const use = readFileSync(join(folder, 'in-use.json'));
   process.kill(killed.pid, 'SIGKILL');
   await killed.exited;
+  writeFileSync(join(folder, 'in-use.json'), use);
   const bystander = startProcess(process.execPath, ['-e', 'setInterval(() => {}, 1000)']);
   for (const file of [join(folder, 'in-use.json'), join(folder, 'data', 'postmaster.pid')]) {
     writeFileSync(file, readFileSync(file, 'utf8').replace(String(killed.pid), String(bystander.pid)));

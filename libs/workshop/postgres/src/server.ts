@@ -2,8 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { CodedError, messageOf } from '#libs/core';
-import { type Child, describeExit, type Exit, probePort } from '#libs/processes';
+import { type Child, type Exit, probePort } from '#libs/processes';
 import { standInAccount } from './account.js';
+import { explainExit } from './advice.js';
 import { type Binaries, findBinaries } from './binaries.js';
 import { Cluster } from './cluster.js';
 
@@ -36,6 +37,8 @@ const QUOTED_LINES = 8;
 const SERVER_SETTINGS = {
   listen_addresses: '127.0.0.1',
   unix_socket_directories: '',
+  // The most instances of the cost service take 100, which is PostgreSQL's default. The rest is for other services.
+  max_connections: 250,
   shared_buffers: '16MB',
   io_method: 'sync',
   max_logical_replication_workers: 0,
@@ -52,6 +55,7 @@ async function createLogin(port: number, superuserPassword: string): Promise<voi
   const isMissing = async (query: string, name: string): Promise<boolean> =>
     (await client.query(query, [name])).rowCount === 0;
   try {
+    await client.query("UPDATE pg_database SET encoding = pg_char_to_encoding('UTF8')");
     if (await isMissing('SELECT FROM pg_roles WHERE rolname = $1', username)) {
       await client.query(`CREATE ROLE ${username} LOGIN CREATEDB PASSWORD '${password}'`);
     }
@@ -63,11 +67,11 @@ async function createLogin(port: number, superuserPassword: string): Promise<voi
   }
 }
 
-async function untilReady(server: Child, cluster: Cluster, pid: number): Promise<void> {
+async function untilReady(server: Child, cluster: Cluster, pid: number, lastLines: readonly string[]): Promise<void> {
   const deadlineMs = Date.now() + START_LIMIT_MS;
   while (!cluster.isReady(pid)) {
     const exit = await Promise.race([server.exited, delay(20)]);
-    if (exit) throw new Error(`it ended with ${describeExit(exit)}`);
+    if (exit) throw new Error(explainExit('it', exit, lastLines.join(' ')));
     if (Date.now() > deadlineMs) throw new Error(`it was not ready after ${START_LIMIT_MS / 1000} s`);
   }
 }
@@ -101,10 +105,10 @@ export async function startPostgres(options: PostgresOptions): Promise<Postgres>
     const started = (server = cluster.run(binaries.path('postgres'), settings, onLine));
     const pid = started.process.pid ?? 0;
     cluster.remember(pid);
-    await untilReady(started, cluster, pid);
+    await untilReady(started, cluster, pid, lastLines);
     await cluster.setUpOnce((password) => createLogin(port, password));
     const { username, password, database } = POSTGRES_LOGIN;
-    const exited = started.exited.finally(() => binaries.release());
+    const exited = started.exited.finally(() => (cluster.forget(pid), binaries.release()));
     const stop = async (): Promise<void> => {
       await stopServer(started, binaries);
       await exited;

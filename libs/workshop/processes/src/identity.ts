@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
+import { isHeld, ownMark } from './windows-mark.js';
 
 /** The system hands a pid out again, so a pid read from a file names a process only together with its start. */
 export interface ProcessIdentity {
@@ -30,33 +31,33 @@ function bootId(): string {
 
 function ask(command: string, args: string[]): string | undefined {
   const env = { ...process.env, LC_ALL: 'C', TZ: 'UTC' };
-  const { status, stdout } = spawnSync(command, args, { encoding: 'utf8', env, windowsHide: true });
+  const { status, stdout } = spawnSync(command, args, { encoding: 'utf8', env });
   return status === 0 && stdout.trim() !== '' ? stdout.trim() : undefined;
 }
 
 function exists(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    return Number.isInteger(pid) && pid > 0 && process.kill(pid, 0);
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === 'EPERM';
   }
 }
 
 function startOf(pid: number): string | undefined {
-  if (!Number.isInteger(pid) || pid <= 0 || !exists(pid)) return undefined;
+  if (!exists(pid)) return undefined;
   if (process.platform === 'linux') return startOnLinux(pid);
-  if (process.platform !== 'win32') return ask('ps', ['-o', 'lstart=', '-p', String(pid)]);
-  return ask('powershell', ['-NoProfile', '-Command', `(Get-Process -Id ${pid}).StartTime.ToFileTimeUtc()`]);
+  return process.platform === 'win32' ? ownMark() : ask('ps', ['-o', 'lstart=', '-p', String(pid)]);
 }
 
-/** Undefined when no such process runs. */
+/** Undefined when no such process runs. On Windows it holds only while this process does too, as its children end with it. */
 export function identify(pid: number): ProcessIdentity | undefined {
   const started = startOf(pid);
   return started === undefined ? undefined : { pid, started };
 }
 
 export function isRunning({ pid, started }: ProcessIdentity): boolean {
-  return typeof started === 'string' && startOf(pid) === started;
+  if (typeof started !== 'string') return false;
+  return process.platform === 'win32' ? exists(pid) && isHeld(started) : startOf(pid) === started;
 }
 
 async function hasEnded(identity: ProcessIdentity, limitMs: number): Promise<boolean> {

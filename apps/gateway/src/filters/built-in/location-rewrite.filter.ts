@@ -1,18 +1,27 @@
+import { isLoopback } from '#libs/core';
 import { clientHost, publicPrefix } from '../../proxy/forwarded-headers.js';
 import type { Context, GatewayFilter } from '../context.js';
 import { placed } from '../order.js';
 
 const firstOf = (header: string | string[] | undefined): string | undefined =>
   header?.toString().split(',', 1)[0]?.trim();
-const sameMachine = (origin: string): string => origin.replace(/\/\/(localhost|\[::1\])(?=:|$)/, '//127.0.0.1');
 const isBelow = (path: string, prefix: string): boolean => path === prefix || path.startsWith(`${prefix}/`);
+
+/** Only the authority is parsed as a URL, which would encode the rest, and that must stay the bytes it is. */
+const WHOLE_PATH = /^((?:https?:)?\/\/[^/?#]*)?(\/[^?#]*)?/i;
+
+function isSameServer(authority: string, origin: string): boolean {
+  const [named, chosen] = [URL.parse(authority || origin, origin), URL.parse(origin)];
+  if (!named || !chosen || named.protocol !== chosen.protocol || named.port !== chosen.port) return false;
+  // A server that builds links from the address it is bound to may name the wildcard.
+  if (named.hostname === chosen.hostname || ['0.0.0.0', '[::]'].includes(named.hostname)) return true;
+  return isLoopback(named.hostname) && isLoopback(chosen.hostname);
+}
 
 /** Undoes what the route did to a path. Undefined if no path of this route leads there. */
 function publicPath(path: string, { match, target, headers, served }: Context): string | undefined {
   const internal = (target?.kind === 'url' ? target.basePath : '') + (match?.keptPrefix ?? '');
   const prefix = publicPrefix(headers, served.contextPath, match?.prefix ?? '');
-  const isPublicAlready = prefix !== '' && isBelow(path, prefix);
-  if (internal === '' && isPublicAlready) return path;
   return isBelow(path, internal) ? prefix + path.slice(internal.length) || '/' : undefined;
 }
 
@@ -25,14 +34,12 @@ export const locationRewriteFilter: GatewayFilter = {
     if (written === undefined || response?.origin === undefined) return;
     const location = [written].flat()[0] ?? '';
     // A path such as "next" or "../up" is right wherever the client stands.
-    if (!/^(https?:)?\//i.test(location)) return;
-    const url = URL.parse(location, response.origin);
-    const chosen = URL.parse(response.origin);
-    if (!url || !chosen || sameMachine(url.origin) !== sameMachine(chosen.origin)) return;
-    const path = publicPath(url.pathname, context);
+    const [start, authority = '', ownPath = ''] = WHOLE_PATH.exec(location) ?? [];
+    if (!start || !(authority || ownPath) || !isSameServer(authority, response.origin)) return;
+    const path = publicPath(ownPath || '/', context);
     if (path === undefined) return;
 
     const origin = `${firstOf(headers['x-forwarded-proto']) ?? 'http'}://${firstOf(headers['x-forwarded-host']) ?? clientHost(headers)}`;
-    response.headers['location'] = origin + path + url.search + url.hash;
+    response.headers['location'] = origin + path + location.slice(start.length);
   },
 };

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { callService, Outbound, type ServiceResponse, zuulResendOf } from '#libs/client';
 import { Settings } from '#libs/config';
+import { addressOf } from '#libs/core';
 import { Fallbacks } from '../../fallbacks/fallbacks.js';
 import { explain } from '../../proxy/failure.js';
 import { proxySettings } from '../../proxy/proxy-settings.js';
@@ -49,8 +50,8 @@ export class RibbonRoutingFilter implements GatewayFilter {
         fallback: this.fallbacks.for(serviceId, context),
       });
       if (!('instance' in result)) return void (context.response = result);
-      const { secure, host, port } = result.instance;
-      context.response = relayed(result, `${secure ? 'https' : 'http'}://${host}:${port}`, context);
+      const { instance } = result;
+      context.response = relayed(result, `${instance.secure ? 'https' : 'http'}://${addressOf(instance)}`, context);
       this.fallbacks.remember(serviceId, context, context.response, result.body);
     } catch (error) {
       throw explain(error, serviceId);

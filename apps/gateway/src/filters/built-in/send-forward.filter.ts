@@ -1,5 +1,6 @@
 import type { RequestHandler } from '#libs/nest';
 import { withAddedHeaders } from '../../proxy/reply-headers.js';
+import { requestTarget } from '../../routing/route.js';
 import type { GatewayFilter } from '../context.js';
 import { placed } from '../order.js';
 
@@ -11,7 +12,7 @@ export function sendForwardFilter(local: RequestHandler): GatewayFilter {
       const { target, targetPath, query, served } = context;
       if (target?.kind !== 'forward' || context.response) return;
       for (const [name, value] of Object.entries(withAddedHeaders({}, context))) served.response.setHeader(name, value);
-      served.request.url = (target.basePath + targetPath || '/') + (query === '' ? '' : `?${query}`);
+      served.request.url = requestTarget(target, targetPath, query);
       context.sent = true;
       local(served);
     },

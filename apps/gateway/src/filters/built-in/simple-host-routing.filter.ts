@@ -40,7 +40,7 @@ export class SimpleHostRoutingFilter implements GatewayFilter {
     const { cancellation, served } = context;
     const target = context.target as Extract<Target, { kind: 'url' }>;
     try {
-      const request = upstreamRequest(context, target.basePath);
+      const request = upstreamRequest(context, target);
       const result = await this.hosts.send(target.origin, request, { cancellation, parent: served.span });
       context.response = relayed(result, target.origin, context);
     } catch (error) {

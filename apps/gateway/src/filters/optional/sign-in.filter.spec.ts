@@ -123,6 +123,18 @@ describe('JWTs', () => {
     expect(await statusOf('/shop/a', await sign({}, Buffer.from(pem)))).toBe(401);
   });
 
+  it('tries each published key on a token that names none', async () => {
+    const [other, stranger] = [1, 2].map(() => generateKeyPairSync('ec', { namedCurve: 'P-256' }));
+    const keys = [other.publicKey, publicKey].map((key) => key.export({ format: 'jwk' }));
+    const issuer = await serve((_request, response) => response.end(JSON.stringify({ keys })));
+    await configure({ 'zuul.access-token.jwt.jwk-set-uri': issuer.url });
+    const statuses = [];
+    for (const key of [privateKey, other.privateKey, stranger.privateKey])
+      statuses.push(await statusOf('/shop/a', await sign({}, key, 'ES256')));
+    await issuer.close();
+    expect(statuses).toEqual([200, 200, 401]);
+  });
+
   it('fetches published keys once, and answers 503 while it cannot', async () => {
     const statuses = [500, 200];
     const issuer = await serve((_request, response) =>

@@ -1,4 +1,4 @@
-import { connectionUrl, datasourceSettings, SettingsError, type SettingsView } from '#libs/config';
+import { datasourceSettings, readDatasource, SettingsError, type SettingsView } from '#libs/config';
 import type { Clock } from '#libs/core';
 import { redisSettings } from '#libs/pool';
 import type { Limiters } from '../limiters.js';
@@ -21,11 +21,11 @@ export function chooseStore(view: SettingsView): StoreChoice | undefined {
     const needed = 'spring.datasource.url, such as jdbc:postgresql://localhost:5432/limits';
     throw new SettingsError('INVALID_SETTING', `zuul.ratelimit.repository is "JPA", which needs ${needed}`);
   }
-  return { kind, url: connectionUrl({ url, ...login }).href, poolSize: hikari.maximumPoolSize };
+  return { kind, datasource: readDatasource({ url, ...login }), poolSize: hikari.maximumPoolSize };
 }
 
 export async function openStore(choice: StoreChoice, limiters: Limiters, clock: Clock): Promise<CounterStore> {
   if (choice.kind !== 'postgresql') return choice.kind === 'redis' ? limiters.openRedis(REDIS) : new MemoryStore(clock);
   const { PostgresStore } = await import('../stores/postgres-store.js');
-  return new PostgresStore(choice.url, choice.poolSize, clock);
+  return new PostgresStore(choice.datasource, choice.poolSize, clock);
 }

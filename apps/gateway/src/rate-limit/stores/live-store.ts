@@ -1,10 +1,11 @@
+import { type Datasource } from '#libs/config';
 import type { Live } from '#libs/core';
 import type { CounterStore } from './counter-store.js';
 
 /** Plain data, so that a refresh that leaves it alone keeps the store and its counters. */
 export type StoreChoice =
   | { readonly kind: 'memory' | 'redis' }
-  | { readonly kind: 'postgresql'; readonly url: string; readonly poolSize: number };
+  | { readonly kind: 'postgresql'; readonly datasource: Datasource; readonly poolSize: number };
 
 /** A store that follows the settings. A choice of undefined means that none is needed. */
 export class LiveStore<Store extends CounterStore> {

@@ -1,5 +1,7 @@
+import { Logger } from '@nestjs/common';
 import pg from 'pg';
 import { RateLimiterPostgres } from 'rate-limiter-flexible';
+import { type Datasource, reportIgnored, withFirstUsable } from '#libs/config';
 import type { Clock } from '#libs/core';
 import type { Count, CounterStore } from './counter-store.js';
 
@@ -8,22 +10,29 @@ const SWEEP_MS = 60_000;
 const PATIENCE_MS = 10_000;
 
 export class PostgresStore implements CounterStore {
-  private readonly pool: pg.Pool;
+  /** One for each way to connect. Only the one that works ever holds a connection. */
+  private readonly pools = new Map<string, pg.Pool>();
+  private inUse: pg.Pool | undefined;
   private readonly stopSweeping: () => void;
   private limiter: Promise<RateLimiterPostgres> | undefined;
 
-  constructor(url: string, poolSize: number, clock: Clock) {
-    this.pool = new pg.Pool({
-      connectionString: url,
-      max: poolSize,
-      application_name: 'gateway',
-      connectionTimeoutMillis: PATIENCE_MS,
-      query_timeout: PATIENCE_MS,
-    });
-    // An idle connection that breaks is replaced. Without a listener it would end the process.
-    this.pool.on('error', () => {});
+  constructor(
+    private readonly datasource: Datasource,
+    poolSize: number,
+    clock: Clock,
+  ) {
+    reportIgnored(datasource, new Logger('gateway'));
+    const limits = { max: poolSize, connectionTimeoutMillis: PATIENCE_MS, query_timeout: PATIENCE_MS };
+    for (const url of datasource.urls) {
+      const pool = new pg.Pool({ connectionString: url, application_name: 'gateway', ...limits });
+      // An idle connection that breaks is replaced. Without a listener it would end the process.
+      this.pools.set(
+        url,
+        pool.on('error', () => {}),
+      );
+    }
     this.stopSweeping = clock.every(SWEEP_MS, () => {
-      this.pool.query(`DELETE FROM ${TABLE} WHERE expire < $1`, [clock.epochMs()]).catch(() => {});
+      this.inUse?.query(`DELETE FROM ${TABLE} WHERE expire < $1`, [clock.epochMs()]).catch(() => {});
     });
     this.ready().catch(() => (this.limiter = undefined));
   }
@@ -39,18 +48,20 @@ export class PostgresStore implements CounterStore {
     }
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.stopSweeping();
-    return this.pool.end();
+    await Promise.all([...this.pools.values()].map((pool) => pool.end()));
   }
 
   /** Of two gateways that create the table at the same moment, one can fail, and finds it there at its second try. */
   private ready(): Promise<RateLimiterPostgres> {
-    return (this.limiter ??= this.createTable().catch(() => this.createTable()));
+    const create = (): Promise<RateLimiterPostgres> => withFirstUsable(this.datasource, (url) => this.createTable(url));
+    return (this.limiter ??= create().catch(create));
   }
 
-  private createTable(): Promise<RateLimiterPostgres> {
-    const options = { storeClient: this.pool, storeType: 'pool', tableName: TABLE, clearExpiredByTimeout: false };
+  private createTable(url: string): Promise<RateLimiterPostgres> {
+    this.inUse = this.pools.get(url);
+    const options = { storeClient: this.inUse, storeType: 'pool', tableName: TABLE, clearExpiredByTimeout: false };
     return new Promise((resolve, reject) => {
       const limiter = new RateLimiterPostgres({ ...options, keyPrefix: '', points: 1, duration: 1 }, (error) =>
         error ? reject(error) : resolve(limiter),

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { isSecretKey, maskUrl } from '#libs/core';
+import { isSecretKey, loginProblem, MASK, maskUrl } from '#libs/core';
 import { kebabCase } from '../keys.js';
 import { childKey, placeOf, SettingsError } from '../property-source.js';
 import type { Entry, KeyTree } from './key-tree.js';
@@ -41,7 +41,11 @@ function demand(issue: Issue): string {
 
 /** The start of a message about one value: its place, its key and the value, masked if it is a secret. */
 export function describeEntry({ key, source, property }: Entry, text: string): string {
-  const shown = isSecretKey(key) ? '******' : maskUrl(text.slice(0, 2000)).replace(/(?<=^.{200}).+/s, '...');
+  // A password that breaks its URL cannot be told from the rest of it.
+  const plain = loginProblem(text.slice(0, 2000))
+    ? text.slice(0, 2000).replace(/(?<=:\/\/[^/:]*:).*@/, `${MASK}@`)
+    : text.slice(0, 2000);
+  const shown = isSecretKey(key) ? MASK : maskUrl(plain).replace(/(?<=^.{200}).+/s, '...');
   return `${placeOf(source, property)}: ${key} is ${JSON.stringify(shown)}`;
 }
 

@@ -1,88 +1,61 @@
-import { distance } from 'fastest-levenshtein';
-import type { z } from 'zod';
-import { AntPattern, type Logger } from '#libs/core';
-import { isIndex, kebabCase, parseKey, relaxed } from '../keys.js';
-import { ENVIRONMENT, placeOf, type PropertySource } from '../property-source.js';
-import { isScalar, shapeOf } from './schema-shape.js';
-import { definedSections } from './section.js';
+import { z } from 'zod';
+import type { Logger } from '#libs/core';
+import { relaxed } from '../keys.js';
+import {
+  ENVIRONMENT,
+  lineOf,
+  placeOf,
+  type Property,
+  type PropertySource,
+  SettingsError,
+  textOf,
+} from '../property-source.js';
+import type { Snapshot } from '../snapshot.js';
+import { KeySet, type KeyShape, pathOf, shapesOf, type Steps, stepsOf } from './key-shapes.js';
+import { JVM_ONLY, ORIGINAL, PROTECTIONS } from './original-keys.js';
+import { definedSections, defineSettings } from './section.js';
+import { suggester } from './suggestion.js';
 
-/** The steps of a known key; `*` is any one name and `**` any rest. */
-type KeyShape = readonly string[];
+const KEYS_PER_LINE = 40;
+/** Guessing is slow, and a file with more mistakes than this has another kind of problem. */
+const MOST_GUESSES = 200;
 
-const MAX_SCHEMA_DEPTH = 16;
-const MAX_WARNINGS = 50;
+const acceptedSettings = defineSettings(
+  'tarmac.settings',
+  z.object({
+    startWithout: z
+      .array(z.string())
+      .describe('Keys, or prefixes, that would protect something and are not honoured, yet do not stop the start'),
+  }),
+);
 
-/** Keys that tune Java itself, or a library that only exists there. */
-const JVM_ONLY = [
-  'server.{tomcat,jetty,undertow,netty,servlet}',
-  'spring.{jpa,jmx,aop,main,mvc,jackson,thymeleaf,devtools,autoconfigure,threads,servlet,output}',
-  'spring.datasource.{driver-class-name,type,tomcat,dbcp2,jndi-name}',
-  'spring.cloud.{bootstrap,refresh,compatibility-verifier,stream}',
-  'management.endpoints.jmx',
-  'logging.{config,logback,log4j2,pattern}',
-  'feign.{httpclient,okhttp}',
-].flatMap((group) => {
-  const [stem = '', endings = ''] = group.split(/[{}]/);
-  return endings.split(',').map((ending) => patternOf([...stepsOf(stem + ending), '**']));
-});
+/** Read by whoever asks, or by the reader of files. */
+const ALWAYS_KNOWN: readonly KeyShape[] = [{ steps: ['info', '**'] }, { steps: ['spring', 'profiles'] }];
 
-function stepsOf(key: string): string[] {
-  return parseKey(key).map(({ text }) => text);
+interface Known {
+  readonly keys: KeySet;
+  /** Those that a schema describes. */
+  readonly declared: KeySet;
 }
 
-/** Indexes are left out, so that `a[0].b` is known wherever `a.b` is. */
-function pathOf(steps: KeyShape): string {
-  return steps
-    .filter((step) => !isIndex(step))
-    .map((step) => relaxed(step).replaceAll('\n', ''))
-    .join('\n');
+/** A key that has no effect. One with a `remark` gets a line of its own. */
+interface Finding {
+  readonly key: string;
+  readonly path: string;
+  readonly property: Property;
+  readonly level: 'warn' | 'info';
+  readonly remark?: string;
 }
 
-function patternOf(shape: KeyShape): AntPattern {
-  return new AntPattern(pathOf(shape), '\n');
+function stepsIn({ name }: PropertySource, key: string): { steps: Steps; isVariable: boolean } {
+  const isVariable = name === ENVIRONMENT && !key.includes('.');
+  return { steps: stepsOf(isVariable ? key.toLowerCase().replaceAll('_', '.') : key), isVariable };
 }
 
-function shapesOf(schema: z.core.$ZodType, above: KeyShape): KeyShape[] {
-  const shape = shapeOf(schema);
-  if (shape.kind === 'any' || above.length > MAX_SCHEMA_DEPTH) return [[...above, '**']];
-  switch (shape.kind) {
-    case 'object': {
-      const fields = Object.entries(shape.fields).flatMap(([name, field]) =>
-        shapesOf(field, [...above, kebabCase(name)]),
-      );
-      return [...fields, ...(shape.others ? shapesOf(shape.others, [...above, '*']) : [])];
-    }
-    case 'record':
-      return isScalar(shapeOf(shape.values)) ? [[...above, '**']] : shapesOf(shape.values, [...above, '*']);
-    case 'array':
-      return shapesOf(shape.items, above);
-    case 'union':
-      return shape.options.flatMap((option) => shapesOf(option, above));
-    default:
-      return [above];
-  }
-}
+/** Each app has its own part of `tarmac`, and one file may serve them all. */
+const namespaceOf = (steps: Steps): string => pathOf(steps.slice(0, relaxed(steps[0] ?? '') === 'tarmac' ? 2 : 1));
 
-/** `zuul` is one product's namespace, while `spring`, `spring.cloud` and `tarmac` each hold many. */
-function namespaceOf(steps: KeyShape): string {
-  const [first = '', second] = steps.map(relaxed);
-  const isShared = ['spring', 'tarmac', 'management', 'eureka'].includes(first);
-  return pathOf(steps.slice(0, first === 'spring' && second === 'cloud' ? 3 : isShared ? 2 : 1));
-}
-
-function nearest(steps: KeyShape, known: readonly KeyShape[]): { key: string; edits: number } {
-  const names = steps.filter((step) => !isIndex(step));
-  const path = pathOf(names).slice(0, 200);
-  const candidates = known.map((shape) => {
-    const filled = shape.flatMap((step, at) =>
-      step === '**' ? names.slice(at) : step === '*' ? (names[at] ?? step) : step,
-    );
-    return { key: filled.join('.'), edits: distance(path, pathOf(filled)) };
-  });
-  return candidates.reduce((best, next) => (next.edits < best.edits ? next : best), { key: '', edits: Infinity });
-}
-
-/** Finds keys that nothing reads, which are mostly typing mistakes. Each is reported once. */
+/** The rule for keys: each is honoured, or named once. One that would protect something is refused instead. */
 export class UnknownKeys {
   private readonly reported = new Set<string>();
   private readonly readKeys = new Set<string>();
@@ -101,53 +74,121 @@ export class UnknownKeys {
     this.boundPrefixes.set(prefix, (this.boundPrefixes.get(prefix) ?? new Set()).add(schema));
   }
 
+  refuseProtections(view: Snapshot): void {
+    const accepted = KeySet.below(...view.bind(acceptedSettings).startWithout);
+    const isOff = (value: string | undefined): boolean => /^(?:|false|off|no|none)$/i.test(value?.trim() ?? 'unset');
+    let known: Known | undefined;
+    const problems = PROTECTIONS.flatMap(({ prefixes, only, unless, instead }) =>
+      prefixes.flatMap((prefix) => {
+        const asking = view.entriesAt(prefix).find(({ key, source, property }) => {
+          const { steps, isVariable } = stepsIn(source, key);
+          if (only?.test(key) === false || accepted.find(steps, isVariable)) return false;
+          if ((known ??= this.known()).keys.find(steps, isVariable) || isOff(view.peek(`${prefix}.enabled`)))
+            return false;
+          const value = view.peek(isVariable ? steps.join('.') : key) ?? textOf(property);
+          return !isOff(value) && !unless?.(view, value);
+        });
+        if (!asking) return [];
+        const problem = `${asking.key} would protect something, but has no effect here. ${instead}`;
+        return `${placeOf(asking.source, asking.property)}: ${problem}. Or list ${prefix} in tarmac.settings.start-without`;
+      }),
+    );
+    if (problems.length > 0) throw new SettingsError('INVALID_SETTING', problems.join('\n'));
+  }
+
   report(sources: readonly PropertySource[], log: Logger): void {
-    const declared = this.declaredKeys();
-    const known = [...declared, ...this.keysReadByName(declared)];
-    const patterns = known.map(patternOf);
-    const namespaces = [...new Set(declared.map(namespaceOf))];
-    const referenced = new Set(sources.flatMap(placeholderNames));
-    const jvmOnly: string[] = [];
-    let warnings = 0;
-    for (const source of sources.filter(({ name }) => name !== ENVIRONMENT)) {
-      for (const [key, property] of source.properties) {
-        const steps = stepsOf(key);
-        const path = pathOf(steps);
-        if (this.reported.has(path) || referenced.has(path) || property.value === '' || warnings >= MAX_WARNINGS)
-          continue;
-        if (patterns.some((pattern) => pattern.matches(path))) continue;
+    const find = this.finder(sources);
+    for (const source of sources) {
+      const lists = { warn: [] as string[], info: [] as string[] };
+      for (const { key, path, property, level, remark } of find(source, this.reported)) {
         this.reported.add(path);
-        if (JVM_ONLY.some((pattern) => pattern.matches(path))) {
-          jvmOnly.push(key);
-          continue;
+        if (remark) log[level](`${placeOf(source, property)}: ${key} ${remark}`);
+        else lists[level].push(property.origin ? `${key} (line ${lineOf(property)})` : key);
+      }
+      for (const [level, why] of [
+        ['warn', 'in this app'],
+        ['info', 'outside the JVM'],
+      ] as const) {
+        for (let at = 0; at < lists[level].length; at += KEYS_PER_LINE) {
+          const keys = lists[level].slice(at, at + KEYS_PER_LINE).join(', ');
+          log[level](`${source.name}: these settings have no effect ${why}: ${keys}`);
         }
-        const guess = nearest(steps, declared);
-        const isNearMiss = guess.edits <= 2 && path.length > 10;
-        if (!isNearMiss && !namespaces.includes(namespaceOf(steps))) continue;
-        warnings++;
-        log.warn(`${placeOf(source, property)}: ${key} is not a known setting. The nearest is ${guess.key}`);
       }
     }
-    if (jvmOnly.length > 0) log.info(`These settings have no meaning outside the JVM: ${jvmOnly.join(', ')}`);
   }
 
-  private declaredKeys(): KeyShape[] {
-    const defined = definedSections.flatMap(({ prefix, alsoUnder, schema }) =>
-      [prefix, ...alsoUnder].flatMap((place) => shapesOf(schema, stepsOf(place))),
-    );
-    const bound = [...this.boundPrefixes].flatMap(([prefix, schemas]) =>
-      [...schemas].flatMap((schema) => shapesOf(schema, stepsOf(prefix))),
-    );
-    return [...defined, ...bound];
+  /** A sentence for each key of this source that has no effect, whether it has been reported or not. */
+  explain(source: PropertySource, sources: readonly PropertySource[]): string[] {
+    const findings = [...this.finder(sources)(source, new Set())];
+    return findings.map(({ key, remark = 'is not a known setting, so it has no effect' }) => `${key} ${remark}`);
   }
 
-  /** Listing a prefix makes all below it known, unless a schema describes that prefix more closely. */
-  private keysReadByName(declared: readonly KeyShape[]): KeyShape[] {
-    const paths = declared.map(pathOf);
+  private finder(
+    sources: readonly PropertySource[],
+  ): (source: PropertySource, skipped: ReadonlySet<string>) => Iterable<Finding> {
+    const { keys, declared } = this.known();
+    const namespaces = new Set(declared.shapes.map(({ steps }) => namespaceOf(steps)));
+    const referenced = new Set(sources.flatMap(placeholderNames));
+    const suggest = suggester(declared);
+    let guesses = 0;
+
+    function judge(
+      steps: Steps,
+      isVariable: boolean,
+      { value }: Property,
+    ): Pick<Finding, 'level' | 'remark'> | undefined {
+      const isOriginal = ORIGINAL.find(steps) !== undefined;
+      // Any program's variables are in the environment, such as DEBUG.
+      if (isVariable && !(isOriginal && steps.length > 1)) return undefined;
+      const shape = keys.find(steps, isVariable);
+      if (shape)
+        return shape.noEffect
+          ? { level: 'info', remark: `has no effect${shape.noEffect.replace(/^[^:]*/, '')}` }
+          : undefined;
+      if (value === '') {
+        // Any other empty value is a heading with nothing below it.
+        const remark = `has no effect. YAML reads {${steps.at(-1)}} as a map: put it in quotes`;
+        return !isVariable && declared.find(steps.slice(0, -1)) ? { level: 'warn', remark } : undefined;
+      }
+      if (JVM_ONLY.find(steps)) return { level: 'info' };
+      const guess = isVariable || ++guesses > MOST_GUESSES ? undefined : suggest(steps);
+      if (guess)
+        return { level: 'warn', remark: `is not a known setting, so it has no effect. The nearest is ${guess}` };
+      return isOriginal || namespaces.has(namespaceOf(steps)) ? { level: 'warn' } : undefined;
+    }
+
+    return function* (source, skipped) {
+      for (const [key, property] of source.properties) {
+        const { steps, isVariable } = stepsIn(source, key);
+        const path = pathOf(steps);
+        const verdict = !skipped.has(path) && !referenced.has(path) && judge(steps, isVariable, property);
+        if (verdict) yield { key, path, property, ...verdict };
+      }
+    };
+  }
+
+  private known(): Known {
+    // A name in the place of `*`, such as a command's, may have dots in it.
+    const at = (prefix: string): KeyShape => ({
+      steps: stepsOf(prefix).flatMap((step) => (step === '*' ? ['*', '**'] : step)),
+    });
+    const declared = [
+      ...definedSections.flatMap(({ prefix, alsoUnder, schema }) =>
+        [prefix, ...alsoUnder].flatMap((place) => shapesOf(schema, at(place))),
+      ),
+      ...[...this.boundPrefixes].flatMap(([prefix, schemas]) =>
+        [...schemas].flatMap((schema) => shapesOf(schema, at(prefix))),
+      ),
+    ];
+    // Listing a prefix makes all below it known, unless a schema describes that prefix more closely.
+    const paths = declared.map(({ steps }) => pathOf(steps));
     const listed = [...this.listedPrefixes]
       .map(stepsOf)
       .filter((steps) => steps.length > 0 && !paths.some((path) => path.startsWith(`${pathOf(steps)}\n`)));
-    return [...[...this.readKeys].map(stepsOf), ...listed.map((steps) => [...steps, '**'])];
+    const read = [...[...this.readKeys].map(stepsOf), ...listed.map((steps) => [...steps, '**'])].map((steps) => ({
+      steps,
+    }));
+    return { keys: new KeySet([...declared, ...read, ...ALWAYS_KNOWN]), declared: new KeySet(declared) };
   }
 }
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { httpUrl } from '../binding/credentials.js';
 import { duration } from '../binding/duration.js';
 import { defineSettings } from '../binding/section.js';
 
 const list = z.array(z.string());
-export const httpUrl = z.url({ protocol: /^https?$/, error: 'must be a URL that starts with http:// or https://' });
 
 export const bootSettings = defineSettings(
   'spring',

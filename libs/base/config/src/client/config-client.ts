@@ -1,8 +1,9 @@
-import { type Clock, type Health, type Logger, sleep } from '#libs/core';
+import { type Clock, type Health, type Logger, loginProblem, sleep } from '#libs/core';
 import { splitList } from '../binding/coerce.js';
+import { httpUrl } from '../binding/credentials.js';
 import { type PropertySource, SettingsError } from '../property-source.js';
 import type { SettingsView } from '../snapshot.js';
-import { bootSettings, type ClientSettings, clientSettings, httpUrl } from './client-settings.js';
+import { bootSettings, type ClientSettings, clientSettings } from './client-settings.js';
 import { discoverServers } from './discover-servers.js';
 import { requestSources, ServerFailure } from './server-request.js';
 
@@ -32,6 +33,8 @@ export class ConfigClient {
     if (first === undefined) return;
     const [, optional, uris] = /^(optional:)?configserver:(.*)$/.exec([first, ...others].join()) ?? [];
     if (uris === undefined || !splitList(uris).every((uri) => httpUrl.safeParse(uri).success)) {
+      const login = loginProblem(uris ?? '');
+      if (login) throw new SettingsError('INVALID_SETTING', `spring.config.import names a server, but ${login}`);
       const problem = 'spring.config.import must be configserver:URL. Name files in spring.config.additional-location';
       throw new SettingsError('INVALID_SETTING', problem);
     }

@@ -19,7 +19,9 @@ export function decryptSources(sources: readonly PropertySource[], log: Logger):
     if (isOverridden) return property;
     const cause = cipher ? 'encrypt.key does not decrypt it' : 'encrypt.key is not set';
     const problem = `${placeOf(source, property)}: ${key} is encrypted, but ${cause}`;
-    if (view.bind(encryptSettings).failOnError) throw new SettingsError('INVALID_SETTING', problem);
+    // Going on with an empty value would take the guard away.
+    const isGuard = /(?:security.user.password|control.token)$/i.test(key);
+    if (isGuard || view.bind(encryptSettings).failOnError) throw new SettingsError('INVALID_SETTING', problem);
     log.warn(problem);
     return { ...property, value: '' };
   };

@@ -45,10 +45,7 @@ export function processSources(argv: readonly string[], env: Readonly<NodeJS.Pro
 async function sourcesAt(location: string, name: string, profiles: readonly string[]): Promise<PropertySource[]> {
   const path = pathOfLocation(location);
   const stats = await stat(path).catch(() => undefined);
-  if (stats?.isDirectory()) return findSources([new DiskFolder(path)], [name], profiles);
-  if (!stats && location.startsWith('optional:')) return [];
-  if (!stats)
-    throw new SettingsError('CONFIG_UNAVAILABLE', `spring.config.location names ${path}, which does not exist`);
+  if (stats?.isDirectory()) return findSources([new DiskFolder(path)], [name], profiles, ['bootstrap', 'application']);
 
   const folder = new DiskFolder(dirname(path));
   const variants = profiles.map((profile) =>
@@ -58,6 +55,9 @@ async function sourcesAt(location: string, name: string, profiles: readonly stri
   for (const file of [basename(path), ...variants]) {
     const content = await folder.read(file, MAX_FILE_BYTES);
     if (content) sources.unshift(...(await readSources(folder.nameOf(file), content.bytes, profiles)));
+    else if (file !== basename(path)) continue;
+    else if (location.startsWith('optional:')) return [];
+    else throw new SettingsError('CONFIG_UNAVAILABLE', `spring.config.location names ${path}, which does not exist`);
   }
   return sources;
 }

@@ -1,8 +1,10 @@
+import type { Stats } from 'node:fs';
 import { readFile, realpath, stat } from 'node:fs/promises';
-import { isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { messageOf } from '#libs/core';
+import { codeOf, messageOf, systemClock, timeText } from '#libs/core';
 import { SettingsError } from '../property-source.js';
+import { LONGEST_UNREST_MS, readSettled, type Sighting } from './settle.js';
 
 export interface FolderFile {
   readonly bytes: Buffer;
@@ -26,6 +28,10 @@ export function fileTooLarge(file: string, maxBytes: number): SettingsError {
 /** The path of a Spring location: `./config`, `file:config/` or `file:///srv/config`. */
 export function pathOfLocation(location: string): string {
   const bare = location.replace(/^optional:/, '');
+  if (/^classpath\*?:/.test(bare) && bare === location) {
+    const fix = `Name the folder that holds those files, such as src/main/resources/${bare.replace(/^[^:]*:\/*/, '')}`;
+    throw new SettingsError('INVALID_SETTING', `${location} cannot be read: there is no classpath here. ${fix}`);
+  }
   if (/^file:\/\/(?:localhost)?\//.test(bare)) return resolve(fileURLToPath(bare.replace(/%(?![\da-f]{2})/gi, '%25')));
   return resolve(bare.replace(/^file:(?:\/\/)?/, '').replace(/^\/(?=[a-z]:[\\/])/i, ''));
 }
@@ -34,6 +40,24 @@ function isInside(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
+
+function unlessAbsent(error: unknown): undefined {
+  if (!ABSENT.includes(codeOf(error))) throw error;
+}
+
+interface FileSighting extends Sighting {
+  readonly stats?: Stats;
+}
+
+async function lookAt(path: string): Promise<FileSighting> {
+  const stats = await stat(path).catch(unlessAbsent);
+  if (stats?.isFile()) return { stats, mark: markOf(stats), changedMs: stats.ctimeMs };
+  const folder = await stat(dirname(path)).catch(unlessAbsent);
+  return { mark: 'absent', changedMs: folder?.ctimeMs ?? 0 };
+}
+
+/** Changes whenever the file does. */
+export const markOf = ({ ino, size, mtimeMs, ctimeMs }: Stats): string => [ino, size, mtimeMs, ctimeMs].join();
 
 /** A folder on disk. With a `boundary`, nothing outside that folder is read, not even through a link. */
 export class DiskFolder implements ConfigFolder {
@@ -46,17 +70,26 @@ export class DiskFolder implements ConfigFolder {
     return `file:${join(this.path, file).replaceAll(sep, '/')}`;
   }
 
+  /** A file that is just being saved is waited for, so that an editor's emptying it never counts as its content. */
   async read(file: string, maxBytes: number): Promise<FolderFile | undefined> {
-    try {
-      const path = await realpath(join(this.path, file));
-      if (this.boundary !== undefined && !isInside(await realpath(this.boundary), path)) return undefined;
-      const stats = await stat(path);
-      if (!stats.isFile()) return undefined;
+    const path = join(this.path, file);
+    const content = async ({ stats }: FileSighting): Promise<FolderFile | undefined> => {
+      if (!stats?.isFile()) return undefined;
+      const real = await realpath(path);
+      if (this.boundary !== undefined && !isInside(await realpath(this.boundary), real)) return undefined;
       if (stats.size > maxBytes) throw fileTooLarge(this.nameOf(file), maxBytes);
-      return { bytes: await readFile(path), modifiedMs: stats.mtimeMs };
+      return { bytes: await readFile(real), modifiedMs: stats.mtimeMs };
+    };
+    try {
+      const settled = await readSettled(
+        () => lookAt(path),
+        (seen) => content(seen).catch(unlessAbsent),
+        systemClock,
+      );
+      if (settled) return settled.content;
+      throw new Error(`it has not stopped changing in ${timeText(LONGEST_UNREST_MS)}`);
     } catch (cause) {
       if (cause instanceof SettingsError) throw cause;
-      if (ABSENT.includes((cause as NodeJS.ErrnoException).code ?? '')) return undefined;
       throw new SettingsError('BROKEN_CONFIG_FILE', `${this.nameOf(file)} cannot be read: ${messageOf(cause)}`, {
         cause,
       });

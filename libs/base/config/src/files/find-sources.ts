@@ -26,14 +26,15 @@ async function readFiles(
 
 /**
  * The sources for some applications and profiles, highest first. A profile's files beat plain ones. After that the
- * later profile wins, then the later folder, then the later name; `application` is below every other name.
+ * later profile wins, then the later folder, then the later name; the shared ones are below the others.
  */
 export async function findSources(
   folders: readonly ConfigFolder[],
   applications: readonly string[],
   askedProfiles: readonly string[],
+  shared: readonly string[] = ['application'],
 ): Promise<PropertySource[]> {
-  const names = lastFirst(['application', ...applications]);
+  const names = lastFirst([...shared, ...applications]);
   const read = (suffix: string, profiles: readonly string[]): Promise<PropertySource[]> => {
     const files = names.flatMap((name) => EXTENSIONS.map((extension) => name + suffix + extension));
     return readFiles(folders.toReversed(), files, profiles);

@@ -18,6 +18,7 @@ import {
 } from 'yaml';
 import { brokenFile, childKey, lineAt, type Property, textOf } from '../property-source.js';
 import { MAX_DEPTH, MAX_DOCUMENTS, MAX_EXPANDED_CHARACTERS, MAX_VALUES } from './limits.js';
+import { yamlAdvice } from './yaml-advice.js';
 import { plainScalar } from './yaml-scalars.js';
 
 const STANDARD_TAG = 'tag:yaml.org,2002:';
@@ -53,7 +54,11 @@ class YamlFile {
     const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
     return Array.from(composer.compose(this.tokens(text)), (document) => {
       const [error] = document.errors;
-      if (error) this.refuse(Math.min(this.startOf(error, document), text.trimEnd().length), error.message);
+      if (error) {
+        const { line } = this.lines.linePos(Math.min(this.startOf(error, document), text.trimEnd().length));
+        const advice = yamlAdvice(text, line);
+        throw brokenFile(this.file, advice?.line ?? line, advice?.problem ?? error.message);
+      }
       this.linkAliases(document);
       const properties = new Map<string, Property>();
       const root = document.contents;

@@ -6,6 +6,7 @@ import { AppIdentity } from '../app-identity.js';
 import { ControlGuard } from '../http/control-guard.js';
 import { HttpError, sendError, sendJson } from '../http/replies.js';
 import { managementSettings } from '../service-settings.js';
+import { type Access, accessTo } from './access.js';
 import type { Endpoint } from './endpoint.js';
 import { readBody } from './read-body.js';
 
@@ -54,23 +55,27 @@ export class Actuator {
   private readonly log = new Logger('actuator');
   private readonly endpoints = new Map<string, Endpoint[]>();
   private readonly rootIds = new Set<string>();
-  private readonly exposure: Live<{ include: string[]; exclude: string[] }>;
+  private readonly access = new Map<string, Live<Access>>();
 
   /** @internal */
   constructor(
-    settings: Settings,
+    private readonly settings: Settings,
     private readonly app: AppIdentity,
     private readonly guard: ControlGuard,
   ) {
     const management = settings.bind(managementSettings);
     this.basePath = management.endpoints.web.basePath ?? management.contextPath ?? '/actuator';
-    this.exposure = settings.derive((view) => view.bind(managementSettings).endpoints.web.exposure);
     this.add({ id: '', method: 'GET', handle: ({ request }) => this.index(request) });
   }
 
   add(...endpoints: Endpoint[]): void {
     for (const endpoint of endpoints) {
       this.endpoints.set(endpoint.id, [...(this.endpoints.get(endpoint.id) ?? []), endpoint]);
+      if (!this.access.has(endpoint.id))
+        this.access.set(
+          endpoint.id,
+          this.settings.derive((view) => accessTo(endpoint.id, view)),
+        );
       if (endpoint.alsoAtRoot || (this.basePath === '' && endpoint.id !== '')) this.rootIds.add(endpoint.id);
     }
   }
@@ -132,9 +137,10 @@ export class Actuator {
   }
 
   private exposed(id: string): Endpoint[] {
-    const { include, exclude } = this.exposure.current;
-    const names = (list: string[]): boolean => list.includes('*') || list.includes(id);
-    return id === '' || id === 'health' || (names(include) && !names(exclude)) ? (this.endpoints.get(id) ?? []) : [];
+    const access = this.access.get(id)?.current;
+    const isAllowed = ({ method }: Endpoint): boolean =>
+      access === 'unrestricted' || (access === 'read-only' && method === 'GET');
+    return (this.endpoints.get(id) ?? []).filter(isAllowed);
   }
 
   private index({ headers }: IncomingMessage): object {

@@ -44,7 +44,7 @@ export class HealthChecks {
 }
 
 /** @internal */
-export function healthEndpoint(checks: HealthChecks, showDetails: () => string): Endpoint {
+export function healthEndpoint(checks: HealthChecks, showsDetails: () => boolean): Endpoint {
   async function healthOf(name: string | undefined): Promise<Health> {
     if (name === 'liveness') return { status: 'UP' };
     const report = await checks.report();
@@ -57,7 +57,7 @@ export function healthEndpoint(checks: HealthChecks, showDetails: () => string):
   async function handle({ segments, signedIn, response }: EndpointCall): Promise<Health> {
     const health = await healthOf(segments[0]);
     if (health.status === 'DOWN' || health.status === 'OUT_OF_SERVICE') response.statusCode = 503;
-    return signedIn && showDetails() !== 'never' ? health : { status: health.status };
+    return signedIn && showsDetails() ? health : { status: health.status };
   }
 
   return { id: 'health', method: 'GET', path: '/*', handle };

@@ -1,6 +1,7 @@
 import type { Settings } from '#libs/config';
-import { isSecretKey, type Logger, MASK, maskUrl } from '#libs/core';
+import { isSecretKey, type Live, type Logger, MASK, maskUrl } from '#libs/core';
 import { HttpError } from '../http/replies.js';
+import type { Disclosure } from './disclosure.js';
 import type { Endpoint } from './endpoint.js';
 
 type Value = string | number | boolean;
@@ -15,11 +16,12 @@ function masked(key: string, value: Value): Value {
   );
 }
 
-function environment(settings: Settings, only?: string): object {
+function environment(settings: Settings, disclosure: Disclosure, only?: string): object {
   const propertySources = settings.sources.map(({ name, properties }) => {
     const entries = [...properties].filter(([key]) => only === undefined || key === only);
     // The process's environment holds other programs' secrets under any name, so no value of it is shown.
-    const shown = (key: string, value: Value): Value => (/environment/i.test(name) ? MASK : masked(key, value));
+    const shown = (key: string, value: Value): Value =>
+      /environment/i.test(name) || !disclosure.showsValueOf(key) ? MASK : masked(key, value);
     const described = entries.map(([key, { value, origin }]) => [key, { value: shown(key, value), origin }] as const);
     return { name: maskUrl(name), properties: Object.fromEntries(described) };
   });
@@ -48,7 +50,7 @@ function info(settings: Settings): Tree {
   return root;
 }
 
-export function settingsEndpoints(settings: Settings, log: Logger): Endpoint[] {
+export function settingsEndpoints(settings: Settings, disclosure: Live<Disclosure>, log: Logger): Endpoint[] {
   async function refresh(): Promise<string[]> {
     const changed = await settings.refresh();
     log.info(changed.length === 0 ? 'Refreshed: nothing changed' : `Refreshed: ${changed.join(', ')}`);
@@ -56,8 +58,13 @@ export function settingsEndpoints(settings: Settings, log: Logger): Endpoint[] {
   }
   return [
     { id: 'info', method: 'GET', handle: () => info(settings) },
-    { id: 'env', method: 'GET', handle: () => environment(settings) },
-    { id: 'env', method: 'GET', path: '/:key', handle: ({ params }) => environment(settings, params['key']) },
+    { id: 'env', method: 'GET', handle: () => environment(settings, disclosure.current) },
+    {
+      id: 'env',
+      method: 'GET',
+      path: '/:key',
+      handle: ({ params }) => environment(settings, disclosure.current, params['key']),
+    },
     { id: 'refresh', method: 'POST', handle: refresh },
   ];
 }

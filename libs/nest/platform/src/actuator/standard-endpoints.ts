@@ -11,10 +11,10 @@ import { faultEndpoints } from '../faults/fault-endpoints.js';
 import { overrideEndpoints } from '../faults/override-endpoints.js';
 import { Logs } from '../logging/logs.js';
 import { Meters } from '../metrics/meters.js';
-import { managementSettings } from '../service-settings.js';
 import { activityEndpoint } from './activity-endpoint.js';
 import { Actuator } from './actuator.js';
 import { busEndpoints } from './bus-endpoints.js';
+import { disclosureOf } from './disclosure.js';
 import { HealthChecks, healthEndpoint } from './health.js';
 import { loggersEndpoints } from './loggers-endpoints.js';
 import { metricsEndpoints } from './metrics-endpoints.js';
@@ -44,10 +44,10 @@ export class StandardEndpoints {
     health.add('zipkin', () => tracer.health());
     if (bus.isEnabled) health.add('bus', () => bus.health());
 
-    const management = settings.watch(managementSettings);
+    const disclosure = settings.derive(disclosureOf);
     actuator.add(
-      healthEndpoint(health, () => management.current.endpoint.health.showDetails),
-      ...settingsEndpoints(settings, logs.logger('config')),
+      healthEndpoint(health, () => disclosure.current.showsHealthDetails),
+      ...settingsEndpoints(settings, disclosure, logs.logger('config')),
       ...metricsEndpoints(meters.all),
       ...loggersEndpoints(logs),
       ...faultEndpoints(faults),

@@ -12,13 +12,15 @@ export function overrideEndpoints(settings: Settings, breakers: Breakers, clock:
     breakers: breakers.commands().map(({ key }) => key),
   });
 
-  function put({ body }: EndpointCall): InstanceOverrides {
+  function put({ body }: EndpointCall): InstanceOverrides & { problems: string[] } {
     try {
-      overrides.put(parseOverrideRequest(body));
+      const request = parseOverrideRequest(body);
+      overrides.put(request);
+      const set = Object.entries(request.settings).filter(([, value]) => value !== null);
+      return { ...report(), problems: settings.explainUnknownKeys(Object.fromEntries(set)) };
     } catch (error) {
       throw error instanceof CodedError ? new HttpError(400, maskUrl(error.message)) : error;
     }
-    return report();
   }
 
   const id = 'overrides';

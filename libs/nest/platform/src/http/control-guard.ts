@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { Settings } from '#libs/config';
-import { type Live, sameSecret } from '#libs/core';
+import { isLoopback, type Live, sameSecret } from '#libs/core';
 import { AppIdentity } from '../app-identity.js';
 import { controlSettings } from '../service-settings.js';
 import { HttpError } from './replies.js';
@@ -17,8 +17,6 @@ interface ControlRules {
   readonly trustedNetwork: boolean;
   readonly hosts: readonly string[];
 }
-
-const isLoopback = (address: string): boolean => /^(localhost|::1|(::ffff:)?127(\.\d+){3})$/.test(address);
 
 function isCrossSite({ origin, host, 'sec-fetch-site': site }: IncomingHttpHeaders): boolean {
   if (site !== undefined) return site !== 'same-origin' && site !== 'none';

@@ -1,5 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { withRequestContext } from '#libs/breaker';
 import { Settings } from '#libs/config';
 import { Clock, type Live, parseBasicAuth, sameSecret } from '#libs/core';
@@ -9,7 +9,9 @@ import { AppIdentity } from '../app-identity.js';
 import { AppFaults } from '../faults/app-faults.js';
 import { Lifecycle } from '../lifecycle/lifecycle.js';
 import { Meters } from '../metrics/meters.js';
-import { requestTracingSettings, userSettings } from '../service-settings.js';
+import { requestTracingSettings } from '../service-settings.js';
+import { type Compress, compressionSettings, compressor } from './compression.js';
+import { type Login, loginOf } from './login.js';
 import { HttpError, sendError } from './replies.js';
 import type { RequestHandler, ServedRequest } from './served-request.js';
 
@@ -25,10 +27,24 @@ function withoutPrefix(url: string, prefix: string): string | undefined {
   return rest === '' || rest.startsWith('?') ? `/${rest}` : undefined;
 }
 
+function challenge(response: ServerResponse): void {
+  const headers = { 'www-authenticate': 'Basic realm="Tarmac", charset="UTF-8"' };
+  sendError(response, new HttpError(401, 'This app asks for a name and a password'), headers);
+}
+
+/** A client that takes the app for a proxy sends a whole URL. Its host then counts in place of the Host header. */
+function originForm({ url = '/', headers }: IncomingMessage): string {
+  const [origin, host] = (!url.startsWith('/') && /^https?:\/\/(?:[^/?]*@)?([^/?]+)/i.exec(url)) || [];
+  if (origin === undefined) return url;
+  headers.host = host;
+  return url.slice(origin.length);
+}
+
 /** Every request of every app comes through here: context path, Basic auth, actuator, span, metrics, faults. */
 @Injectable()
-export class FrontDoor {
-  private readonly user: Live<{ name: string; password?: string }>;
+export class FrontDoor implements OnModuleInit {
+  private readonly login: Live<Login>;
+  private compress: Compress | undefined;
   private readonly tracing: Live<{ requests: boolean }>;
   private readonly inNest = new WeakMap<IncomingMessage, ServedRequest>();
 
@@ -40,10 +56,17 @@ export class FrontDoor {
     private readonly faults: AppFaults,
     private readonly lifecycle: Lifecycle,
     private readonly clock: Clock,
-    settings: Settings,
+    private readonly settings: Settings,
   ) {
-    this.user = settings.watch(userSettings);
+    this.login = settings.derive(loginOf);
     this.tracing = settings.watch(requestTracingSettings);
+  }
+
+  async onModuleInit(): Promise<void> {
+    const rules = this.settings.watch(compressionSettings);
+    const follow = async (): Promise<void> => void (this.compress = await compressor(rules.current));
+    rules.onChange(() => void follow());
+    await follow();
   }
 
   admit(request: IncomingMessage, response: ServerResponse, app: RequestHandler): void {
@@ -51,7 +74,7 @@ export class FrontDoor {
     if (!response.socket) return void response.once('socket', () => this.admit(request, response, app));
     const { actuator, faults, clock } = this;
     const { contextPath } = this.identity;
-    const url = withoutPrefix(request.url ?? '/', contextPath);
+    const url = withoutPrefix(originForm(request), contextPath);
     if (url === undefined)
       return sendError(response, new HttpError(404, `This app serves paths below ${contextPath}/`));
     request.url = url;
@@ -61,10 +84,9 @@ export class FrontDoor {
 
     const endpoint = actuator.find(path);
     const signedIn = this.isSignedIn(request);
-    if (!signedIn && !endpoint?.isPublic) {
-      const challenge = { 'www-authenticate': 'Basic realm="Tarmac", charset="UTF-8"' };
-      return sendError(response, new HttpError(401, 'This app asks for a name and a password'), challenge);
-    }
+    if (!signedIn && !(endpoint ? endpoint.isPublic : this.login.current.guardsOnlyActuator))
+      return challenge(response);
+    this.compress?.(request, response);
     if (endpoint) return void actuator.serve(endpoint, request, response, signedIn);
 
     const span = this.startSpan(request);
@@ -97,12 +119,14 @@ export class FrontDoor {
   /** Serves a request that the app has pointed at one of its own paths, if that path is the actuator's. */
   forwardToActuator({ request, response }: ServedRequest): boolean {
     const endpoint = this.actuator.find(request.url?.split('?', 1)[0] ?? '/');
-    if (endpoint) void this.actuator.serve(endpoint, request, response, true);
+    const signedIn = this.isSignedIn(request);
+    if (endpoint && !signedIn && !endpoint.isPublic) challenge(response);
+    else if (endpoint) void this.actuator.serve(endpoint, request, response, signedIn);
     return endpoint !== undefined;
   }
 
   private isSignedIn(request: IncomingMessage): boolean {
-    const { name, password } = this.user.current;
+    const { name, password } = this.login.current;
     if (!password) return true;
     const given = parseBasicAuth(request.headers.authorization);
     return given !== undefined && sameSecret(`${given.name}:${given.password}`, `${name}:${password}`);

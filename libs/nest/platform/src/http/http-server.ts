@@ -1,25 +1,28 @@
 import { once } from 'node:events';
 import { createServer, IncomingMessage, type RequestListener, type Server, ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import { type Clock, CodedError, messageOf, systemClock } from '#libs/core';
+import { Logger } from '@nestjs/common';
+import { type Clock, CodedError, messageOf, openFileLimit, systemClock } from '#libs/core';
 import { hasBody, limitBodySilence } from './body-silence.js';
+import { ConnectionRoom } from './connection-room.js';
+import { lingerForBody } from './lingering-close.js';
+import { HttpError, sendError } from './replies.js';
 
-/** Above the 20,000 clients that may wait for a push from a registry. */
-const MAX_CONNECTIONS = 30_000;
+const log = new Logger('service');
 
 const PROTOCOLS = ['websocket', 'tarmac-bus'];
 
 /**
  * Node hands every request with an Upgrade header to the upgrade listener, its body unread. Java's HTTP client offers
- * `h2c` on ordinary POSTs, so only the protocols that some app speaks may count as upgrades.
+ * `h2c` on ordinary POSTs, so only the protocols that some app speaks may count as upgrades. None of their handshakes
+ * has a body, and for one that has, newer Node versions hand over a stream in place of the socket.
  */
 class Request extends IncomingMessage {
   declare private upgradeOffered: boolean;
 
   get upgrade(): boolean {
-    return (
-      this.upgradeOffered && this.method === 'GET' && PROTOCOLS.includes(this.headers.upgrade?.toLowerCase() ?? '')
-    );
+    if (!this.upgradeOffered || this.method !== 'GET' || hasBody(this)) return false;
+    return PROTOCOLS.includes(this.headers.upgrade?.toLowerCase() ?? '');
   }
 
   set upgrade(offered: boolean) {
@@ -32,10 +35,19 @@ export function createHttpServer(listener: RequestListener, clock: Clock = syste
   // clients keep them, so that it is never we who close one just as it is reused.
   const limits = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: 72_000 };
   const server = createServer({ ...limits, IncomingMessage: Request }, (request, response) => {
-    if (hasBody(request)) limitBodySilence(request, clock);
-    (listener as RequestListener<typeof Request>)(request, response);
+    if (room.isExceeded) return room.shed(response);
+    if (hasBody(request)) {
+      limitBodySilence(request, clock);
+      lingerForBody(request, clock);
+    }
+    try {
+      (listener as RequestListener<typeof Request>)(request, response);
+    } catch (error) {
+      log.error('A request could not be served', error);
+      sendError(response, new HttpError(500, 'The request could not be served'));
+    }
   });
-  server.maxConnections = MAX_CONNECTIONS;
+  const room = new ConnectionRoom(server, openFileLimit(), clock, (warning) => log.warn(warning));
   return server;
 }
 

@@ -11,6 +11,7 @@ import { Actuator } from '../actuator/actuator.js';
 import { HealthChecks } from '../actuator/health.js';
 import { AppIdentity } from '../app-identity.js';
 import { AppFaults } from '../faults/app-faults.js';
+import { serverSettings } from '../service-settings.js';
 import { joinLauncher } from './launcher.js';
 import { Lifecycle } from './lifecycle.js';
 import { Shutdown } from './shutdown.js';
@@ -35,10 +36,15 @@ export class Startup implements OnApplicationBootstrap {
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
+    this.settings.refuseUnhonouredProtections();
     await this.faults.readFile();
     const server = this.host.httpAdapter?.getHttpServer() as Server | undefined;
     // Without HTTP there is no lease to take, but settings are still refreshed.
     if (!server) return this.bus.start(0);
+    const { maxHttpRequestHeaderSize, maxHttpHeaderSize } = this.settings.bind(serverSettings);
+    const maxHeaderSize = maxHttpRequestHeaderSize ?? maxHttpHeaderSize;
+    // The server is older than the settings. It looks at this option for each new connection.
+    if (maxHeaderSize) Object.assign(server, { maxHeaderSize });
     server.once('listening', () => {
       const bound = server.address() as AddressInfo | string;
       if (typeof bound === 'string')

@@ -1,6 +1,7 @@
 import { Settings } from '#libs/config';
 import { describe, expect, it } from 'vitest';
-import { describeSelf, reachableAddress } from './own-instance.js';
+import { reachableAddress } from '#libs/core';
+import { describeSelf } from './own-instance.js';
 import { serviceUrls } from './service-urls.js';
 import { instanceSettings } from './settings.js';
 

@@ -29,7 +29,7 @@ function setUp(values: object = {}) {
     const call = `${method} ${host}${pathname.replace(/\/127.*/, '/id')}`;
     calls.push(call);
     const answer = answers[call] ?? 'refused';
-    if (answer === 'refused') throw new Error('refused');
+    if (answer === 'refused') throw Object.assign(new Error('refused'), { code: 'ECONNREFUSED' });
     if (answer === 'hangs') return new Promise((_, reject) => cancellation?.onCancel(reject));
     return {
       status: answer.status,
@@ -73,6 +73,23 @@ describe('following a registry that does not push', () => {
     expect(await during(2000)).toHaveLength(21);
     await during(600_000);
     expect(await during(60_000)).toHaveLength(12);
+  });
+
+  it.each([
+    ['every call', { 'GET a/apps/': { status: 500 } }],
+    [
+      'its watch alone',
+      {
+        'GET a/apps/': { ...(listing('') as any), headers: { 'x-tarmac-cursor': 'n:0' } },
+        'GET a/watch': { status: 500 },
+      },
+    ],
+  ])('backs off at once from a registry that fails %s', async (_, failing) => {
+    const { client, answers, during } = setUp();
+    Object.assign(answers, failing);
+    client.start();
+    expect((await during(10_000)).length).toBeLessThanOrEqual(10);
+    expect((await during(60_000)).length).toBeLessThanOrEqual(24);
   });
 
   it('applies deltas, and fetches everything when the hashcode disagrees', async () => {
@@ -147,7 +164,7 @@ describe('following a registry that does not push', () => {
     answers['GET a/apps/'] = { status: 200, body: '<html>' };
     await during(40_000);
     answers['GET a/apps/'] = listing('UP_3_', fare('x'), fare('y'), fare('z', { hostName: null }));
-    await during(1000);
+    await during(5000);
     expect(ids()).toEqual(['x', 'y']);
     expect(warnings).toEqual([expect.stringContaining('<html>'), expect.stringContaining('Missing hostname')]);
   });

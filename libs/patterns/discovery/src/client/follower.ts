@@ -25,6 +25,8 @@ export class Follower {
   private mode: Mode = { kind: 'lost' };
   private lastNode: string | undefined;
   private lastComplaint = '';
+  /** Since the last watch or poll that succeeded. A registry may hand out its list, and fail at each of those. */
+  private failures = 0;
   private readonly repeater: Repeater;
 
   constructor(private readonly options: FollowerOptions) {
@@ -46,10 +48,12 @@ export class Follower {
 
   private async step(stopped: Cancellation): Promise<number> {
     const { link, cache, settings } = this.options;
+    const wasLost = this.mode.kind === 'lost';
     try {
       if (this.mode.kind === 'watching') await this.watch(this.mode.cursor, stopped);
       else if (this.mode.kind === 'polling') await this.poll(stopped);
       else await this.fetchAll('after a gap', stopped);
+      if (!wasLost) this.failures = 0;
       return this.mode.kind === 'polling' ? settings.current.registryFetchIntervalSeconds * 1000 : 0;
     } catch (error) {
       const reported = stopped.reason ?? (error instanceof CodedError && error.code === 'NO_REGISTRY');
@@ -57,7 +61,7 @@ export class Follower {
       this.mode = { kind: 'lost' };
       if (stopped.reason || settings.current.keepCopyInOutage) cache.freeze();
       else cache.replace([], Infinity);
-      return link.retryDelayMs;
+      return link.retryDelayMs(++this.failures);
     }
   }
 

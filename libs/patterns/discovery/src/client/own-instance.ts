@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { networkInterfaces } from 'node:os';
+import { reachableAddress } from '#libs/core';
 import type { InstanceInfo } from '../protocol/instance-info.js';
 import { withTokenProof } from '../protocol/token-proof.js';
 import type { InstanceSettings } from './settings.js';
@@ -10,17 +10,6 @@ export interface Listening {
   /** The address that its server is bound to. */
   readonly address: string;
   readonly actuatorPath: string;
-}
-
-type Interfaces = ReturnType<typeof networkInterfaces>;
-
-/** A server bound to one address is reached there and nowhere else. One bound to all is given the machine's own. */
-export function reachableAddress(bound: string, interfaces: () => Interfaces = networkInterfaces): string {
-  if (!['0.0.0.0', '::', ''].includes(bound)) return bound;
-  const outward = Object.values(interfaces())
-    .flatMap((addresses) => addresses ?? [])
-    .find(({ family, internal, address }) => family === 'IPv4' && !internal && !address.startsWith('169.254.'));
-  return outward?.address ?? '127.0.0.1';
 }
 
 /** The record under which an app registers. */

@@ -24,6 +24,7 @@ export class Registration {
   private sent: InstanceInfo | undefined;
   private accepted = false;
   private dirtyTimestamp = 0;
+  private failures = 0;
   /** A stop lets the call in flight end first, lest a late registration overtake the cancellation. */
   private readonly abandoned = new Cancellation();
   private readonly repeater: Repeater;
@@ -60,10 +61,11 @@ export class Registration {
       const wanted = await describe();
       const current = this.accepted && isDeepStrictEqual(wanted, this.sent) && (await this.renew(wanted));
       if (!current && !stopped.reason) await this.register(wanted);
+      this.failures = 0;
       return intervalMs();
     } catch (error) {
       log.debug(`Could not renew the lease: ${messageOf(error)}`);
-      return Math.min(link.retryDelayMs, intervalMs());
+      return Math.min(link.retryDelayMs(++this.failures), intervalMs());
     }
   }
 

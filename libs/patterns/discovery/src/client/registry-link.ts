@@ -2,6 +2,7 @@ import {
   type Cancellation,
   type Clock,
   CodedError,
+  codeOf,
   httpRequest,
   type Live,
   type Logger,
@@ -27,11 +28,13 @@ interface Call {
 const MAX_REGISTRY_BYTES = 128 * 1024 * 1024;
 /** How long a registry that failed is tried last. After that, a client goes back to the one in its own zone. */
 const SET_ASIDE_MS = 5 * 60_000;
+const LONGEST_DELAY_MS = 5000;
+const NOT_LISTENING = ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN'];
 
 /** Sends each call to the first registry that answers it. */
 export class RegistryLink {
   private readonly failedAtMs = new Map<string, number>();
-  private outage: { readonly sinceMs: number; readonly reason: string } | undefined;
+  private outage: { readonly sinceMs: number; readonly reason: string; readonly isAway: boolean } | undefined;
   private answeredBy: string | undefined;
 
   constructor(
@@ -47,17 +50,19 @@ export class RegistryLink {
   }
 
   /**
-   * How long to wait after a failure. A registry that starts together with its clients is found within a moment,
-   * and one that stays away is asked ever less often.
+   * How long to wait after so many failures in a row. A registry that starts together with its clients is found within
+   * a moment, and one that stays away is asked ever less often. One that is there and fails is left alone sooner.
    */
-  get retryDelayMs(): number {
-    if (!this.outage) return 1000;
-    return Math.min(Math.max((this.clock.nowMs() - this.outage.sinceMs) / 40, 100), 5000);
+  retryDelayMs(failures: number): number {
+    const { outage, clock } = this;
+    const delayMs = outage?.isAway ? Math.max((clock.nowMs() - outage.sinceMs) / 40, 100) : 250 * 2 ** failures;
+    return Math.min(delayMs, LONGEST_DELAY_MS);
   }
 
   async call(call: Call): Promise<Answer> {
     const { clock, log } = this;
     const failures: string[] = [];
+    let isAway = true;
     for (const url of this.urlsInOrder()) {
       try {
         const answer = await this.ask(url, call);
@@ -69,13 +74,14 @@ export class RegistryLink {
       } catch (error) {
         if (call.cancellation?.reason) throw error;
         this.failedAtMs.set(url, clock.nowMs());
+        isAway &&= NOT_LISTENING.includes(codeOf(error));
         failures.push(`${maskUrl(url)} (${messageOf(error)})`);
       }
     }
     const reason = `No registry answers: ${failures.join(', ')}`;
     if (!this.outage && this.answeredBy) log.warn(`${reason}. The instances known so far stay in use`);
     else if (!this.outage) log.info(`Waiting for a registry: ${failures.join(', ')}`);
-    this.outage = { sinceMs: this.outage?.sinceMs ?? clock.nowMs(), reason };
+    this.outage = { sinceMs: this.outage?.sinceMs ?? clock.nowMs(), reason, isAway };
     throw new CodedError('NO_REGISTRY', reason);
   }
 

@@ -1,4 +1,4 @@
-import { defineSettings, splitList } from '#libs/config';
+import { checkLogins, defineSettings, splitList } from '#libs/config';
 import { z } from 'zod';
 import { STATUSES } from '../protocol/instance-info.js';
 
@@ -12,6 +12,7 @@ const port = z.int().min(1).max(65_535);
 const isHttpUrl = (url: string): boolean => /^https?:\/\//i.test(url) && URL.canParse(url);
 const urlList = z
   .string()
+  .superRefine(checkLogins)
   .refine((list) => splitList(list).every(isHttpUrl), 'must be http:// or https:// URLs, separated by commas');
 
 const client = z.object({

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineSettings, duration, parsedText, type SettingsView } from '#libs/config';
+import { checkLogins, defineSettings, duration, httpUrl, parsedText, type SettingsView } from '#libs/config';
 import type { RedisAccess } from '#libs/transport';
 import type { Host } from '../host.js';
 import { hostEntry, redisHost, withTokens } from './redis-hosts.js';
@@ -22,7 +22,12 @@ const redisUrl = parsedText((text) => {
 const springSection = defineSettings(
   'spring.data.redis',
   z.object({
-    url: redisUrl.optional().describe('The server, in place of host, port, username and password'),
+    url: z
+      .string()
+      .superRefine(checkLogins)
+      .pipe(redisUrl)
+      .optional()
+      .describe('The server, in place of host, port, username and password'),
     host: z.string().optional().describe('The one server, when there are no dyno hosts'),
     port: z.int().min(1).max(65_535).optional().describe('Its port; 6379 unless set'),
     username: z.string().optional().describe('For every server'),
@@ -46,7 +51,7 @@ const dynoSection = defineSettings(
   'dyno.default',
   z.object({
     hosts: z.array(hostEntry).default([]).describe('The servers, each as host:port[:rack[:token]]'),
-    topologyUrl: z.url().optional().describe("A URL that lists the servers as Dynomite's cluster_describe does"),
+    topologyUrl: httpUrl.optional().describe("A URL that lists the servers as Dynomite's cluster_describe does"),
     localRack: z.string().optional().describe('The rack that is asked first; that of the first host unless set'),
     hashtag: z.string().length(2).optional().describe('Two characters, such as {}, around the part of a key to hash'),
     lbStrategy: z.enum(['TokenAware', 'RoundRobin']).default('TokenAware').describe('RoundRobin is for Dynomite only'),

@@ -60,7 +60,7 @@ export const mystery: Lesson = {
     },
   ],
   task: [
-    'First stop the damage. This fault lives in one process, so replace that instance: stop it and start it, under **Instances** or with `tarmac stop` and `tarmac start`. Gather your evidence before you do, as the symptoms end with it.',
+    'First stop the damage. This fault lives in one process, so replace that instance: stop it and start it, under **Instances** or with the commands `stop` and `start`. Gather your evidence before you do, as the symptoms end with it.',
     'Then hand in your diagnosis with the check: where it was, and what.',
   ],
   solution: [

@@ -41,6 +41,20 @@ it('reads times, shares and a ramp that starts where the last stage ended', asyn
   });
 });
 
+it('takes a stage with a name in any language', async () => {
+  const named = JSON.stringify(GOOD).replaceAll('"a"', '"Ruhe über"');
+  expect(await read(named)).toMatchObject({ stages: [{ name: 'Ruhe über' }, {}], expect: [{ during: 'Ruhe über' }] });
+});
+
+it.each([
+  [`// For the demo\n${JSON.stringify(GOOD, undefined, 2)}`, 'mine.json:1: // starts a comment'],
+  [`/* For the demo */\n${JSON.stringify(GOOD)}`, 'mine.json:1: /* starts a comment'],
+  [
+    JSON.stringify(GOOD, undefined, 2).replace('  "stages"', '  // Two of them\n  "stages"'),
+    'mine.json:3: // starts a comment',
+  ],
+])('names a comment in JSON (%#)', (text, words) => expect(read(text)).rejects.toThrow(words));
+
 it('reads a file the same however it was saved', async () => {
   const clean = await read(JSON.stringify(GOOD));
   const windows = `\uFEFF${JSON.stringify(GOOD, undefined, '\t').replaceAll('\n', '\r\n')}`;

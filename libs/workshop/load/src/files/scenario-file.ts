@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { FaultError, parseFault } from '#libs/chaos';
-import { checkedText, DiskFolder } from '#libs/config';
+import { checkedText, DiskFolder, yamlAdvice } from '#libs/config';
 import { CodedError, messageOf } from '#libs/core';
 import { parseScenario, type Path, type Scenario, ScenarioError } from '../shared/scenario.js';
 
@@ -35,8 +35,11 @@ async function parseFile(file: string, text: string): Promise<Scenario> {
   const { isNode, LineCounter, parseDocument } = await import('yaml');
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false });
-  const refusal = (offset: number, problem: string): CodedError =>
-    new CodedError('BAD_SCENARIO', `${file}:${Math.max(1, lineCounter.linePos(offset).line)}: ${problem}`);
+  const refusal = (offset: number, said: string): CodedError => {
+    const at = Math.max(1, lineCounter.linePos(offset).line);
+    const { line = at, problem = said } = yamlAdvice(text, at) ?? {};
+    return new CodedError('BAD_SCENARIO', `${file}:${line}: ${problem}`);
+  };
   const offsetOf = (path: Path): number => {
     const node: unknown = document.getIn(path, true);
     return (isNode(node) ? node.range?.[0] : undefined) ?? (path.length > 0 ? offsetOf(path.slice(0, -1)) : 0);

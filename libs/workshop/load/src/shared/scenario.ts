@@ -145,14 +145,22 @@ class Field {
     return text !== '' && text.length <= 1000 && isPrintable ? text : this.refuse('a text of 1 to 1000 characters');
   }
 
-  /** Names become k6's tags and parts of URLs. */
+  /** An app's name, which becomes part of a URL. */
   name(): string {
     if (typeof this.value === 'string' && /^\w[\w.-]{0,99}$/.test(this.value)) return this.value;
     return this.refuse('a name of at most 100 letters, digits, dots, dashes and underscores');
   }
 
+  /** A stage's name, in any language. It also stands in k6's selectors, such as `{stage:name}`, where some signs cannot. */
+  label(): string {
+    const label = this.text();
+    if (label.length <= 100 && !/[{}:,'"]/.test(label)) return label;
+    return this.refuse('a name of at most 100 characters, without braces, colons, commas or quotes');
+  }
+
   oneOf<Choice extends string>(choices: readonly Choice[]): Choice {
-    return choices.find((choice) => choice === this.value) ?? this.refuse(`one of ${choices.join(', ')}`);
+    const given = typeof this.value === 'string' ? this.value.trim().replace(/\s+/g, ' ') : this.value;
+    return choices.find((choice) => choice === given) ?? this.refuse(`one of ${choices.join(', ')}`);
   }
 
   whole(least: number, most: number): number {
@@ -181,7 +189,7 @@ function readStages(list: Field): Stage[] {
   let startMs = 0;
   for (const item of list.list(1)) {
     const given = item.keys('name', 'for', 'rate', 'rampTo');
-    const name = given.name.optional()?.name() ?? `stage-${stages.length + 1}`;
+    const name = given.name.optional()?.label() ?? `stage-${stages.length + 1}`;
     if (stages.some((other) => other.name === name)) given.name.refuse('a name that no other stage has');
     const forMs = given.for.timeMs();
     if (forMs < 1000) given.for.refuse('at least 1s');

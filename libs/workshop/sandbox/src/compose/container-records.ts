@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { tryParseJson } from '#libs/core';
+import { replaceFile, tryParseJson } from '#libs/core';
 import type { ControlAddress, ProcessStatus } from '../commands.js';
 
 /** What the launcher in one container says of itself. */
@@ -42,8 +42,7 @@ export class ContainerRecords {
     const file = join(this.folder, `container-${record.name}.json`);
     // It holds the control token, so it is private; and a reader must never see half of it.
     const text = JSON.stringify({ ...record, renewedMs: isRunning ? this.nowMs() : undefined });
-    fs.writeFileSync(`${file}.new`, text, { mode: 0o600 });
-    fs.renameSync(`${file}.new`, file);
+    replaceFile(file, text, { mode: 0o600 });
   }
 
   /** In the order of their names. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { defineSettings, type SettingsView } from '#libs/config';
+import { defineSettings, secretText, type SettingsView } from '#libs/config';
 import { type Clock, MASK } from '#libs/core';
 import type { Context } from '../../context.js';
 import type { User } from '../../filter.js';
@@ -9,7 +9,7 @@ import { maskParameters, parameterValues, withoutParameter } from '../query-para
 import { jwtKeys, jwtVerifier } from './jwt.js';
 import { forwardHeader, isSwitchedOn, signInKeys, type SignInMethod } from './method.js';
 
-const keyText = z.string().regex(/^[!-~]+$/, 'must be ASCII text without spaces');
+const keyText = secretText.regex(/^[!-~]+$/, 'must be ASCII text without spaces');
 const namedKey = z.object({
   key: keyText.describe('The token itself'),
   user: z.string().min(1).optional().describe('Whose it is. `key-1`, `key-2` and so on, unless set'),

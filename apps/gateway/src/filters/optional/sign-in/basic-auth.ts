@@ -1,16 +1,11 @@
 import { z } from 'zod';
-import { defineSettings, type SettingsView } from '#libs/config';
+import { defineSettings, passwordText, type SettingsView } from '#libs/config';
 import { parseBasicAuth, sameSecret } from '#libs/core';
 import type { Context } from '../../context.js';
 import { forwardHeader, isSwitchedOn, signInKeys, type SignInMethod } from './method.js';
 
 const account = z.object({
-  password: z
-    .string()
-    .refine((text) => !/^\{(bcrypt|pbkdf2|scrypt|argon2|sha256)/.test(text), 'must be the password itself, not a hash')
-    .transform((text) => text.replace(/^\{noop\}/, ''))
-    .refine((text) => text !== '', 'must not be empty')
-    .describe('The password'),
+  password: passwordText.refine((text) => text !== '', 'must not be empty').describe('The password'),
   roles: z.array(z.string()).describe('The roles of this user'),
 });
 

@@ -1,7 +1,7 @@
 import { createPublicKey, createSecretKey } from 'node:crypto';
 import type * as Jose from 'jose';
 import { z } from 'zod';
-import { duration, parsedText } from '#libs/config';
+import { duration, httpUrl, parsedText, secretText } from '#libs/config';
 import { CodedError, httpRequest, type Logger, maskUrl, messageOf } from '#libs/core';
 import { HttpError } from '#libs/nest';
 import type { Verdict } from './method.js';
@@ -18,16 +18,12 @@ const publicKey = parsedText(createPublicKey, 'must be a public key or a certifi
 
 export const jwtKeys = z
   .object({
-    secret: z
-      .string()
+    secret: secretText
       .refine((text) => Buffer.byteLength(text) >= 32, 'must be at least 32 bytes long')
       .optional()
       .describe('The shared secret, for HS256, HS384 and HS512'),
     publicKey: publicKey.optional().describe("Or the issuer's public key, as PEM"),
-    jwkSetUri: z
-      .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
-      .optional()
-      .describe("Or where the issuer's keys are published"),
+    jwkSetUri: httpUrl.optional().describe("Or where the issuer's keys are published"),
     issuer: z.string().optional().describe('What the `iss` claim must be'),
     audience: z.array(z.string()).describe('The `aud` claim must hold one of these'),
     userClaim: z.string().default('sub').describe("The claim with the user's name"),
@@ -75,6 +71,27 @@ function remoteKeys(jose: typeof Jose, uri: string): Jose.JWTVerifyGetKey {
   });
 }
 
+/** A token need not say which of the issuer's keys signed it. Then each that fits is tried. */
+async function verify(
+  jose: typeof Jose,
+  token: string,
+  keys: Jose.JWTVerifyGetKey,
+  options: Jose.JWTVerifyOptions,
+): Promise<Jose.JWTVerifyResult> {
+  try {
+    return await jose.jwtVerify(token, keys, options);
+  } catch (error) {
+    if (!(error instanceof jose.errors.JWKSMultipleMatchingKeys)) throw error;
+    for await (const key of error) {
+      const result = await jose.jwtVerify(token, key, options).catch((refusal: unknown) => {
+        if (!(refusal instanceof jose.errors.JWSSignatureVerificationFailed)) throw refusal;
+      });
+      if (result) return result;
+    }
+    throw error;
+  }
+}
+
 export function jwtVerifier(rules: JwtRules, epochMs: () => number): (token: string, log: Logger) => Promise<Verdict> {
   const fixedKey = rules.secret ? createSecretKey(Buffer.from(rules.secret)) : rules.publicKey;
   const options = {
@@ -91,7 +108,7 @@ export function jwtVerifier(rules: JwtRules, epochMs: () => number): (token: str
     jose ??= await import('jose');
     key ??= fixedKey ? () => fixedKey : remoteKeys(jose, rules.jwkSetUri ?? '');
     try {
-      const { payload } = await jose.jwtVerify(token, key, { ...options, currentDate: new Date(epochMs()) });
+      const { payload } = await verify(jose, token, key, { ...options, currentDate: new Date(epochMs()) });
       return verdictOf(payload, rules);
     } catch (error) {
       if (error instanceof CodedError) {

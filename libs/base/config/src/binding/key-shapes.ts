@@ -1,0 +1,75 @@
+import { z } from 'zod';
+import { AntPattern } from '#libs/core';
+import { isIndex, parseKey, relaxed } from '../keys.js';
+import { isScalar, shapeOf } from './schema-shape.js';
+
+/** The steps of a key; `*` is any one name and `**` any number of them. */
+export type Steps = readonly string[];
+
+export interface KeyShape {
+  readonly steps: Steps;
+  /** The description of a key that is accepted for Spring's sake, if it says that it has no effect. */
+  readonly noEffect?: string;
+}
+
+const MAX_SCHEMA_DEPTH = 16;
+
+/** Indexes are left out, so that `a[0].b` is known wherever `a.b` is. */
+export function stepsOf(key: string): string[] {
+  return parseKey(key).flatMap(({ text }) => (isIndex(text) ? [] : text));
+}
+
+export const pathOf = (steps: Steps): string => steps.map((step) => relaxed(step).replaceAll('\n', '')).join('\n');
+
+/** Every key that a schema takes below `above`. */
+export function shapesOf(schema: z.core.$ZodType, above: KeyShape): KeyShape[] {
+  const description = z.globalRegistry.get(schema)?.description;
+  const noEffect = description && /\bno effect\b/i.test(description) ? description : above.noEffect;
+  const at = (...more: string[]): KeyShape => ({ steps: [...above.steps, ...more], noEffect });
+  const shape = shapeOf(schema);
+  if (shape.kind === 'any' || above.steps.length > MAX_SCHEMA_DEPTH) return [at('**')];
+  switch (shape.kind) {
+    case 'object': {
+      const fields = Object.entries(shape.fields).flatMap(([name, field]) => shapesOf(field, at(name)));
+      return [...fields, ...(shape.others ? shapesOf(shape.others, at('*')) : [])];
+    }
+    case 'record':
+      return isScalar(shapeOf(shape.values)) ? [at('**')] : shapesOf(shape.values, at('*'));
+    case 'array':
+      return shapesOf(shape.items, at());
+    case 'union':
+      return shape.options.flatMap((option) => shapesOf(option, at()));
+    default:
+      return [at()];
+  }
+}
+
+/** A variable's name does not show where one step ends and the next begins, so only its letters are compared. */
+function variablePattern(steps: Steps): RegExp {
+  const letters = (step: string): string => relaxed(step).replace(/[^a-z\d]/g, '');
+  return new RegExp(`^${steps.map((step) => (step === '*' ? '.+' : step === '**' ? '.*' : letters(step))).join('')}$`);
+}
+
+/** Some keys, in which to look one up however it is spelled. */
+export class KeySet {
+  private readonly patterns: readonly AntPattern[];
+
+  constructor(readonly shapes: readonly KeyShape[]) {
+    this.patterns = shapes.map(({ steps }) => new AntPattern(pathOf(steps), '\n'));
+  }
+
+  /** From lines such as `a.{b,c}`, each of which takes in all that lies below it. */
+  static below(...groups: string[]): KeySet {
+    const keys = groups.flatMap((group) => {
+      const [stem = '', endings = '', rest = ''] = group.split(/[{}]/);
+      return endings.split(',').map((ending) => stem + ending + rest);
+    });
+    return new KeySet(keys.map((key) => ({ steps: [...stepsOf(key), '**'] })));
+  }
+
+  find(steps: Steps, isVariable: boolean = false): KeyShape | undefined {
+    const path = pathOf(steps);
+    if (isVariable) return this.shapes.find((shape) => variablePattern(shape.steps).test(path.replaceAll('\n', '')));
+    return this.shapes[this.patterns.findIndex((pattern) => pattern.matches(path))];
+  }
+}
