@@ -32,7 +32,7 @@ const suites = [
   { name: 'scenarios', include: ['e2e/**/*.scenario-spec.ts'], ...serial, testTimeout: 180_000, retry: 1 },
   // The first file builds the image.
   { name: 'compose', include: ['e2e/**/*.compose-spec.ts'], ...serial, testTimeout: 300_000, hookTimeout: 900_000 },
-  { name: 'interop', include: ['interop/**/*.spec.ts'], ...inPairs },
+  { name: 'interop', include: ['interop/**/*.spec.ts', 'e2e/**/*.interop-spec.ts'], ...inPairs },
 ];
 
 export default defineConfig({

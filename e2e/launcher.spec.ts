@@ -60,7 +60,9 @@ describe('a detached sandbox', () => {
   });
 
   it('refuses a second `up` on its folder, and carries on', async () => {
-    await expect(sandbox.tarmac(...sandbox.upArguments)).rejects.toThrow(/Another sandbox is running[^]*tarmac down/);
+    await expect(sandbox.tarmac(...sandbox.upArguments)).rejects.toThrow(
+      /Another sandbox is running[^]*tarmac.mjs down/,
+    );
     expect(await faresOn(gateway)).toEqual(LIVE_FARES);
   });
 

@@ -111,7 +111,9 @@ describe('in the sandbox', () => {
   });
 
   it('one from `tarmac new` joins while it runs, and takes every command', async () => {
-    expect(await sandbox.tarmac('new', 'probe-meals', '--port', await ownPort())).toContain('tarmac start probe-meals');
+    expect(await sandbox.tarmac('new', 'probe-meals', '--port', await ownPort())).toContain(
+      '`node bin/tarmac.mjs start probe-meals --data',
+    );
     await expect(sandbox.tarmac('new', 'probe-meals')).rejects.toThrow('Nothing was changed');
     await sandbox.tarmac('start', 'probe-meals');
     await answers('probe-meals', { service: 'probe-meals', greeting: 'Hello from the config server' });

@@ -35,7 +35,7 @@ it('passes no lesson that has not been started', () => student.checkFails('1', /
 
 for (const [index, lesson] of LESSONS.slice(0, -1).entries()) {
   it(`lesson ${index + 1}, ${lesson.id}: fails before the fix, and passes after it`, { timeout: 300_000 }, () =>
-    student.take(lesson, (command) => `$ tarmac ${command} --data "`),
+    student.take(lesson, (command) => `$ node bin/tarmac.mjs ${command} --data "`),
   );
 }
 

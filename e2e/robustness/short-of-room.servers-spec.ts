@@ -16,8 +16,6 @@ import {
   tempFolder,
   untilStarted,
 } from '#libs/testing';
-import { DataFolder } from '../../apps/cli/src/state/data-folder.js';
-import { asArguments } from '../../bench/measure/java.js';
 import { limitFileSize } from '../../bench/stress/full-disk.js';
 
 function folder() {
@@ -71,7 +69,7 @@ it('refuses a flight that does not fit, in memory and on disk alike, and opens w
 
 it('frees a full disk with `tarmac reset`', () => {
   const temp = folder();
-  new DataFolder(temp.path).adopt();
+  temp.write('tarmac-sandbox.txt', '');
   const store = temp.write('stores/postgres/data/PG_VERSION', '18');
   execFileSync('prlimit', ['--fsize=0', process.execPath, join(ROOT, 'bin/tarmac.mjs'), 'reset', '--data', temp.path]);
   expect(existsSync(store)).toBe(false);
@@ -94,7 +92,7 @@ it('sheds clients when the gateway may open 256 files, names the limit, and blam
     '--nofile=256',
     process.execPath,
     bundleOf('gateway'),
-    ...asArguments({ ...STANDALONE, ...settings }),
+    ...Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`),
   ]);
   onTestFinished(() => gateway.stop().then(service.close));
   await untilStarted('gateway', gateway, /Started /, 80_000);

@@ -7,8 +7,6 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { bundleOf, eventually, freePort, ROOT, STANDALONE, tempFolder } from '#libs/testing';
-import { DataFolder } from '../../apps/cli/src/state/data-folder.js';
-import { asArguments } from '../../bench/measure/java.js';
 
 const NODE = join(homedir(), '.cache/tarmac/windows-node/node.exe');
 const temp = tempFolder({ 'José/notes.txt': '' });
@@ -44,12 +42,10 @@ function node(...args: string[]) {
 const tarmac = (...args: string[]) => node(`Z:${join(ROOT, 'bin/tarmac.mjs')}`, ...args).ended;
 
 it('finds the owner of a data folder without PowerShell, ends it, and deletes its data below José', async () => {
-  const data = new DataFolder(join(home, '.tarmac'));
-  data.adopt();
+  temp.write('José/.tarmac/tarmac-sandbox.txt', '');
   const store = temp.write('José/.tarmac/stores/postgres/data/PG_VERSION', '18');
   const state = `file:///Z:${encodeURI(join(ROOT, 'dist/apps/cli/src/state'))}`;
-  const script = `import { Claim } from '${state}/claim.js'; import { DataFolder } from '${state}/data-folder.js';
-    await Claim.take(new DataFolder()); console.log('claimed'); setInterval(() => {}, 1000);`;
+  const script = `import { Claim } from '${state}/claim.js';     await Claim.take(new DataFolder()); console.log('claimed'); setInterval(() => {}, 1000);`;
   temp.write('José/owner.mjs', script);
   const owner = node('owner.mjs');
   await eventually(() => expect(owner.output()).toContain('claimed'));
@@ -62,7 +58,11 @@ it('finds the owner of a data folder without PowerShell, ends it, and deletes it
 
 it('keeps flights, and serves them through the gateway', async () => {
   const [flights, gateway] = [await freePort(), await freePort()];
-  const start = (app, settings) => node(`Z:${bundleOf(app)}`, ...asArguments({ ...STANDALONE, ...settings }));
+  const start = (app, settings) =>
+    node(
+      `Z:${bundleOf(app)}`,
+      ...Object.entries({ ...STANDALONE, ...settings }).map(([key, value]) => `--${key}=${value}`),
+    );
   const apps = [
     start('connection-service', { 'server.port': flights, 'tarmac.data-dir': 'flights' }),
     start('gateway', { 'server.port': gateway, 'zuul.routes.f.url': `http://127.0.0.1:${flights}` }),

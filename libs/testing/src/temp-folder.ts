@@ -1,7 +1,6 @@
-import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { remove } from '#libs/core';
 
 export interface TempFolder {
   readonly path: string;
@@ -19,5 +18,5 @@ export function tempFolder(files: Readonly<Record<string, string | Uint8Array>> 
     return file;
   };
   for (const [name, content] of Object.entries(files)) write(name, content);
-  return { path, write, remove: () => remove(path) };
+  return { path, write, remove: () => rmSync(path, { recursive: true, force: true, maxRetries: 5 }) };
 }

@@ -31,5 +31,5 @@ export type { RequestHandler, ServedRequest } from './http/served-request.js';
 export { Logs } from './logging/logs.js';
 export type { Meter } from './metrics/meter.js';
 export { Meters } from './metrics/meters.js';
-export { loginOf } from './http/login.js';
+export { loginOf, userSettings } from './http/login.js';
 export { controlSettings } from './service-settings.js';

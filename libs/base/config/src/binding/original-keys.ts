@@ -1,4 +1,4 @@
-// What Tarmac knows of the originals' keys that it does not honour. `interop/keys.spec.ts` holds it against their jars.
+// What Tarmac knows of the originals' keys that it does not honour. `npm run test:interop` holds it against their jars.
 import type { Snapshot } from '../snapshot.js';
 import { KeySet } from './key-shapes.js';
 

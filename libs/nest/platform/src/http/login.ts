@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { defineSettings, passwordText, SettingsError, type SettingsView } from '#libs/config';
 
-const userSettings = defineSettings(
+export const userSettings = defineSettings(
   'spring.security.user',
   z.object({
-    name: z.string().optional().describe('The name that Basic auth asks for: `user` unless set'),
+    name: z.string().default('user').describe('The name that Basic auth asks for'),
     password: passwordText.optional().describe('When set, everything but health and info needs Basic auth'),
   }),
   { alsoUnder: ['security.user'] },
@@ -28,17 +28,16 @@ export interface Login {
 export function loginOf(view: SettingsView): Login {
   const [newer, older] = [view.bind(userSettings), view.bind(userSettings, 'security.user')];
   const { enabled } = view.bind(basicSettings);
-  const name = newer.name || older.name;
+  const isSet = (key: string): string | undefined => (view.get(key) ? key : undefined);
+  const newerName = isSet('spring.security.user.name');
   const password = newer.password || older.password || undefined;
   // Spring would make up a password, and so be closed.
-  const asking = newer.name
-    ? 'spring.security.user.name'
-    : enabled
-      ? 'security.basic.enabled'
-      : older.name && enabled !== false && 'security.user.name';
+  const asking =
+    newerName ?? (enabled === undefined ? isSet('security.user.name') : enabled && 'security.basic.enabled');
   if (asking && !password) {
-    const key = newer.name ? 'spring.security.user.password' : 'security.user.password';
+    const key = newerName ? 'spring.security.user.password' : 'security.user.password';
     throw new SettingsError('INVALID_SETTING', `${asking} asks for a login, but ${key} is not set, or is empty`);
   }
-  return { name: name || 'user', password, guardsOnlyActuator: enabled === false && !newer.password };
+  const { name } = newerName || newer.password ? newer : older;
+  return { name, password, guardsOnlyActuator: enabled === false && !newer.password };
 }

@@ -5,8 +5,8 @@ import { strFromU8, unzipSync } from 'fflate';
 import { expect, it, onTestFinished } from 'vitest';
 import { Settings } from '#libs/config';
 import { eventually, ROOT, startApp, tempFolder } from '#libs/testing';
-import { allSections } from '../e2e/docs/settings/sections.js';
-import { KeySet, shapesOf, stepsOf } from '../libs/base/config/src/binding/key-shapes.js';
+import { keyOf, rowsOf } from './settings/page.js';
+import { allSections } from './settings/sections.js';
 
 const METADATA = 'META-INF/spring-configuration-metadata.json';
 
@@ -19,17 +19,23 @@ function keysIn(program: string): string[] {
 }
 
 const KEYS = [...new Set(['eureka-server', 'config-server', 'booking-service', 'zuul'].flatMap(keysIn))];
-const documented = new KeySet(
-  (await allSections()).flatMap(({ prefix, alsoUnder, schema }) =>
-    [prefix, ...alsoUnder].flatMap((place) => shapesOf(schema, { steps: stepsOf(place) })),
-  ),
-);
+
+/** Spring has two spellings of some keys, which are one key here. */
+const plain = (key) => key.toLowerCase().replaceAll('-', '');
+
+const sections = await allSections();
+const aliased = sections.flatMap(({ alsoUnder, schema }) => alsoUnder.map((prefix) => ({ prefix, schema, alsoUnder: [] })));
+const REFERENCE = [...sections, ...aliased].flatMap((section) => rowsOf([section])).map(({ steps }) => {
+  const key = plain(keyOf(steps)).replaceAll('[n]', '').replaceAll('.', '\\.');
+  return new RegExp(`^${key.replace(/<\w+>|\*/g, '.+')}$`);
+});
+const isDocumented = (key) => REFERENCE.some((row) => row.test(plain(key)));
 /** The reference shows these for one endpoint, and they hold for each that an app has. */
 const isAccess = (key: string) => /^management\.endpoint\..*\.(access|enabled)$/.test(key);
 /** A list of groups, or a map of them, which cannot be given a text. */
 const isGroup = (key: string) => /^spring\.cloud\.config\.server\.git\.repos\./.test(key);
 const UNHONOURED = KEYS.filter(
-  (key) => !documented.find(stepsOf(key)) && !/^(info\.|spring\.profiles$)/.test(key) && !isGroup(key),
+  (key) => !isDocumented(key) && !/^(info\.|spring\.profiles$)/.test(key) && !isGroup(key),
 );
 
 function stopsTheStart(key: string): boolean {
