@@ -24,16 +24,20 @@ const KEYS = [...new Set(['eureka-server', 'config-server', 'booking-service', '
 const plain = (key) => key.toLowerCase().replaceAll('-', '');
 
 const sections = await allSections();
-const aliased = sections.flatMap(({ alsoUnder, schema }) => alsoUnder.map((prefix) => ({ prefix, schema, alsoUnder: [] })));
-const REFERENCE = [...sections, ...aliased].flatMap((section) => rowsOf([section])).map(({ steps }) => {
-  const key = plain(keyOf(steps)).replaceAll('[n]', '').replaceAll('.', '\\.');
-  return new RegExp(`^${key.replace(/<\w+>|\*/g, '.+')}$`);
-});
+const aliased = sections.flatMap(({ alsoUnder, schema }) =>
+  alsoUnder.map((prefix) => ({ prefix, schema, alsoUnder: [] })),
+);
+const REFERENCE = [...sections, ...aliased]
+  .flatMap((section) => rowsOf([section]))
+  .map(({ steps }) => {
+    const key = plain(keyOf(steps)).replaceAll('[n]', '').replaceAll('.', '\\.');
+    return new RegExp(`^${key.replace(/<\w+>|\*/g, '.+')}$`);
+  });
 const isDocumented = (key) => REFERENCE.some((row) => row.test(plain(key)));
 /** The reference shows these for one endpoint, and they hold for each that an app has. */
 const isAccess = (key: string) => /^management\.endpoint\..*\.(access|enabled)$/.test(key);
 /** A list of groups, or a map of them, which cannot be given a text. */
-const isGroup = (key: string) => /^spring\.cloud\.config\.server\.git\.repos\./.test(key);
+const isGroup = (key: string) => /^(spring\.cloud\.config\.server\.git\.repos|zuul\.routes)\./.test(key);
 const UNHONOURED = KEYS.filter(
   (key) => !isDocumented(key) && !/^(info\.|spring\.profiles$)/.test(key) && !isGroup(key),
 );
@@ -67,8 +71,6 @@ it.each(['gateway', 'registry', 'config-server', 'frontend'])(
         .split('\n')
         .filter((line) => line.includes('no effect')),
     );
-    // Spring has two spellings of some keys, which are one key here.
-    const plain = (key) => key.toLowerCase().replaceAll('-', '');
     const named = lines
       .flatMap((line) => line.match(/[\w.-]+(?= \(line \d+\)| is not a known| has no effect)/g) ?? [])
       .map(plain);

@@ -45,10 +45,12 @@ it('finds the owner of a data folder without PowerShell, ends it, and deletes it
   temp.write('José/.tarmac/tarmac-sandbox.txt', '');
   const store = temp.write('José/.tarmac/stores/postgres/data/PG_VERSION', '18');
   const state = `file:///Z:${encodeURI(join(ROOT, 'dist/apps/cli/src/state'))}`;
-  const script = `import { Claim } from '${state}/claim.js';     await Claim.take(new DataFolder()); console.log('claimed'); setInterval(() => {}, 1000);`;
+  const script = `import { Claim } from '${state}/claim.js';
+    import { DataFolder } from '${state}/data-folder.js';
+    await Claim.take(new DataFolder()); console.log('claimed'); setInterval(() => {}, 1000);`;
   temp.write('José/owner.mjs', script);
   const owner = node('owner.mjs');
-  await eventually(() => expect(owner.output()).toContain('claimed'));
+  await eventually(() => expect(owner.output()).toMatch(/^claimed/));
   expect(await node('owner.mjs').ended).toContain('Another sandbox is running');
   expect(await tarmac('reset')).toContain('The sandbox is down.');
   await owner.ended;

@@ -111,7 +111,7 @@ it('serves its last copy while the remote is away, also after a restart, and tou
   repository.commit({ 'fares.yml': 'v: 1' });
   const before = await backendOn(repository.path, { basedir: basedir.path });
   await before.read();
-  await before.backend.onApplicationShutdown();
+  await before.backend.close();
   renameSync(join(repository.path, '.git'), join(repository.path, 'away'));
 
   expect((await (await backendOn(repository.path, { basedir: basedir.path })).read()).values).toEqual([1]);

@@ -2,14 +2,16 @@ import { type Client, DatabaseError } from 'pg';
 import { type AfterQueryEvent, EventSubscriber, QueryFailedError, TypeORMError } from 'typeorm';
 import { StoreUnavailableError } from '#libs/hal';
 
-/** SQL states that pass: connection trouble, exhausted resources, shutdown or time-out, and a database not made yet. */
-const PASSING_STATES = /^(08|53|57|3D000)/;
+/** SQL states that pass: connection trouble, exhausted resources, shutdown or time-out, the disk, and a database not made yet. */
+const PASSING_STATES = /^(08|53|57|58|3D000)/;
+/** A write that a quota or a limit on files refuses has no state of its own. */
+const REFUSED_WRITE = /^could not (write|extend)/;
 
 const driverErrorOf = (error: unknown): unknown => (error instanceof QueryFailedError ? error.driverError : error);
 
 /** A socket's error has a code. The driver reports a lost connection or a time-out of its own by words alone. */
 function isOutage(error: unknown): boolean {
-  if (error instanceof DatabaseError) return PASSING_STATES.test(error.code ?? '');
+  if (error instanceof DatabaseError) return PASSING_STATES.test(error.code ?? '') || REFUSED_WRITE.test(error.message);
   if (error instanceof TypeORMError) return error.name.includes('AlreadyReleased');
   return error instanceof Error && ('code' in error || /connection|timeout/i.test(error.message));
 }
