@@ -1,5 +1,5 @@
 import type { Socket, TcpNetConnectOpts } from 'node:net';
-import { codeOf, systemClock, timeLimit } from '#libs/core';
+import { systemClock, timeLimit } from '#libs/core';
 import { connectFailed, TransportError } from '../transport-error.js';
 
 /** Whoever has the connection for one request and its reply. */
@@ -19,25 +19,8 @@ export interface Dialler {
   dial(options: Pick<TcpNetConnectOpts, 'onread'>, onConnect: () => void): Socket;
 }
 
-const HUNG_UP = ['EPIPE', 'ECONNRESET', 'ECONNABORTED'];
-
 /** All connections read into this one buffer, which spares an allocation and a pass through a stream for each read. */
 const inbox = Buffer.allocUnsafeSlow(64 * 1024);
-
-/**
- * A host that answers early, say with 413, hangs up on the rest of the request. Node would destroy the socket at the
- * next write, with the answer still unread. Reading tells just as well that the host has gone, and gets the answer first.
- */
-function readOnAfterFailedWrite(socket: Socket): void {
-  type Done = (error?: Error | null) => void;
-  const forgiving =
-    (done: Done): Done =>
-    (error) =>
-      done(error && HUNG_UP.includes(codeOf(error)) ? null : error);
-  const [write, writev] = [socket._write.bind(socket), socket._writev?.bind(socket)];
-  socket._write = (chunk, encoding, done) => write(chunk, encoding, forgiving(done));
-  socket._writev = writev && ((chunks, done) => writev(chunks, forgiving(done)));
-}
 
 /** One socket to a host, for one request at a time. It dials at its first request, and again when it has to. */
 export class HttpConnection {
@@ -122,7 +105,6 @@ export class HttpConnection {
       .on('end', lose)
       .on('close', () => lose());
     if (needsStream) socket.on('data', receive);
-    readOnAfterFailedWrite(socket);
     this.socket = socket;
   }
 }

@@ -21,6 +21,19 @@ const OURS = /^(?:host|content-length|transfer-encoding|connection|keep-alive|up
 
 export const METHODS_WITH_BODY: ReadonlySet<string> = new Set(['POST', 'PUT', 'PATCH']);
 
+/** Names that have passed the checks. The same few come with every request. */
+const checkedNames = new Set<string>();
+const MOST_CHECKED_NAMES = 200;
+
+function isCallers(name: string): boolean {
+  if (checkedNames.has(name)) return true;
+  if (OURS.test(name)) return false;
+  if (!TOKEN.test(name)) throw invalidRequest(`${JSON.stringify(name)} is not a header name`);
+  if (checkedNames.size === MOST_CHECKED_NAMES) checkedNames.clear();
+  checkedNames.add(name);
+  return true;
+}
+
 function line(name: string, value: string): string {
   if (!VALUE.test(value)) throw invalidRequest(`the header ${name} has a character that HTTP does not allow`);
   return `${name}: ${value}\r\n`;
@@ -45,8 +58,7 @@ export function requestHead(request: HttpRequest, defaultHost: string): string {
   let head = `${method} ${path} HTTP/1.1\r\n${line('host', String(headers['host'] ?? defaultHost))}`;
   for (const name in headers) {
     const value = headers[name];
-    if (value === undefined || OURS.test(name)) continue;
-    if (!TOKEN.test(name)) throw invalidRequest(`${JSON.stringify(name)} is not a header name`);
+    if (value === undefined || !isCallers(name)) continue;
     if (Array.isArray(value)) for (const one of value) head += line(name, one);
     else head += line(name, value);
   }

@@ -3,6 +3,7 @@ import { performance } from 'node:perf_hooks';
 import { type Duplex, Readable } from 'node:stream';
 import { batchWrite, type Cancellation, CodedError, type HttpHeaders, messageOf, STANDSTILL_MS } from '#libs/core';
 import type { Borrower, HttpConnection } from './connection.js';
+import { readOnAfterFailedWrite } from './early-answer.js';
 import { bodyLength, type HttpRequest, METHODS_WITH_BODY, requestHead } from './request-head.js';
 import { type BodySource, IncomingBody, type ResponseBody } from './response-body.js';
 import type { ResponseHead } from './response-head.js';
@@ -86,6 +87,7 @@ class RoundTrip implements Borrower, ResponseListener, UploadListener, BodySourc
   onReady(socket: Socket): void {
     const { body } = this.request;
     this.socket = socket;
+    if (body) readOnAfterFailedWrite(socket);
     if (Buffer.isBuffer(body)) {
       socket.cork();
       socket.write(this.head, 'latin1');

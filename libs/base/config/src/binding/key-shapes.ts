@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { AntPattern } from '#libs/core';
 import { isIndex, parseKey, relaxed } from '../keys.js';
 import { isScalar, shapeOf } from './schema-shape.js';
 
@@ -44,19 +43,26 @@ export function shapesOf(schema: z.core.$ZodType, above: KeyShape): KeyShape[] {
   }
 }
 
+function stepsMatch(shape: Steps, key: Steps, from: number = 0, at: number = 0): boolean {
+  const step = shape[from];
+  if (step === undefined) return at === key.length;
+  if (step === '**' && stepsMatch(shape, key, from + 1, at)) return true;
+  if (at === key.length || (step !== '**' && step !== '*' && step !== key[at])) return false;
+  return stepsMatch(shape, key, step === '**' ? from : from + 1, at + 1);
+}
+
 /** A variable's name does not show where one step ends and the next begins, so only its letters are compared. */
-function variablePattern(steps: Steps): RegExp {
-  const letters = (step: string): string => relaxed(step).replace(/[^a-z\d]/g, '');
-  return new RegExp(`^${steps.map((step) => (step === '*' ? '.+' : step === '**' ? '.*' : letters(step))).join('')}$`);
+function lettersMatch(shape: Steps, letters: string): boolean {
+  if (!shape.every((step) => step.startsWith('*') || letters.includes(step))) return false;
+  const parts = shape.map((step) => (step === '*' ? '.+' : step === '**' ? '.*' : step.replace(/\W/g, '.')));
+  return new RegExp(`^${parts.join('')}$`).test(letters);
 }
 
 /** Some keys, in which to look one up however it is spelled. */
 export class KeySet {
-  private readonly patterns: readonly AntPattern[];
+  private plain: readonly Steps[] | undefined;
 
-  constructor(readonly shapes: readonly KeyShape[]) {
-    this.patterns = shapes.map(({ steps }) => new AntPattern(pathOf(steps), '\n'));
-  }
+  constructor(readonly shapes: readonly KeyShape[]) {}
 
   /** From lines such as `a.{b,c}`, each of which takes in all that lies below it. */
   static below(...groups: string[]): KeySet {
@@ -68,8 +74,11 @@ export class KeySet {
   }
 
   find(steps: Steps, isVariable: boolean = false): KeyShape | undefined {
-    const path = pathOf(steps);
-    if (isVariable) return this.shapes.find((shape) => variablePattern(shape.steps).test(path.replaceAll('\n', '')));
-    return this.shapes[this.patterns.findIndex((pattern) => pattern.matches(path))];
+    const key = steps.map(relaxed);
+    const letters = key.join('');
+    this.plain ??= this.shapes.map((shape) => shape.steps.map(relaxed));
+    return this.shapes[
+      this.plain.findIndex((shape) => (isVariable ? lettersMatch(shape, letters) : stepsMatch(shape, key)))
+    ];
   }
 }

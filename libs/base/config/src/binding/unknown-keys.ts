@@ -52,6 +52,9 @@ function stepsIn({ name }: PropertySource, key: string): { steps: Steps; isVaria
   return { steps: stepsOf(isVariable ? key.toLowerCase().replaceAll('_', '.') : key), isVariable };
 }
 
+const isAbove = (prefix: Steps, key: Steps): boolean =>
+  prefix.length < key.length && prefix.every((step, at) => relaxed(step) === relaxed(key[at] ?? ''));
+
 /** Each app has its own part of `tarmac`, and one file may serve them all. */
 const namespaceOf = (steps: Steps): string => pathOf(steps.slice(0, relaxed(steps[0] ?? '') === 'tarmac' ? 2 : 1));
 
@@ -129,7 +132,7 @@ export class UnknownKeys {
     const { keys, declared } = this.known();
     const namespaces = new Set(declared.shapes.map(({ steps }) => namespaceOf(steps)));
     const referenced = new Set(sources.flatMap(placeholderNames));
-    const suggest = suggester(declared);
+    let suggest: ReturnType<typeof suggester> | undefined;
     let guesses = 0;
 
     function judge(
@@ -151,7 +154,7 @@ export class UnknownKeys {
         return !isVariable && declared.find(steps.slice(0, -1)) ? { level: 'warn', remark } : undefined;
       }
       if (JVM_ONLY.find(steps)) return { level: 'info' };
-      const guess = isVariable || ++guesses > MOST_GUESSES ? undefined : suggest(steps);
+      const guess = isVariable || ++guesses > MOST_GUESSES ? undefined : (suggest ??= suggester(declared))(steps);
       if (guess)
         return { level: 'warn', remark: `is not a known setting, so it has no effect. The nearest is ${guess}` };
       return isOriginal || namespaces.has(namespaceOf(steps)) ? { level: 'warn' } : undefined;
@@ -181,10 +184,9 @@ export class UnknownKeys {
       ),
     ];
     // Listing a prefix makes all below it known, unless a schema describes that prefix more closely.
-    const paths = declared.map(({ steps }) => pathOf(steps));
     const listed = [...this.listedPrefixes]
       .map(stepsOf)
-      .filter((steps) => steps.length > 0 && !paths.some((path) => path.startsWith(`${pathOf(steps)}\n`)));
+      .filter((steps) => steps.length > 0 && !declared.some((shape) => isAbove(steps, shape.steps)));
     const read = [...[...this.readKeys].map(stepsOf), ...listed.map((steps) => [...steps, '**'])].map((steps) => ({
       steps,
     }));
