@@ -18,7 +18,7 @@ function appCalled(name: string): NestApp {
 /** `tarmac supervise`: the command of every container that docker-compose.yml makes from Tarmac's image. */
 export async function superviseContainer(appName: string | undefined): Promise<void> {
   if (COMPOSE_SERVICE === undefined) {
-    throw new CodedError('NO_CONTAINER', 'This command is for the containers of Compose. Here, use `tarmac up`.');
+    throw new CodedError('NO_CONTAINER', 'This command is for the containers of Compose. Here, use `npm start`.');
   }
   const app = appName === undefined ? undefined : appCalled(appName);
   process.chdir(TARMAC_ROOT);
