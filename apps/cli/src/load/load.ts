@@ -122,7 +122,7 @@ export async function load(place: Place, nameOrPath: string | undefined, options
       onProgress: (progress) => say(progressLine(scenario, progress)),
     });
     runs.push(run);
-    resultLines(run).forEach(say);
+    for (const line of resultLines(run)) say(place.spell(line));
     if (run.interrupted || run.problems.length > 0) break;
   }
 
