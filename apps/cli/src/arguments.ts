@@ -1,5 +1,6 @@
 // Checks of the values on a command line. Commander puts the argument and its value before each message.
 import { InvalidArgumentError } from 'commander';
+import { isLoopback } from '#libs/core';
 
 export const wholeNumber =
   (least: number, most: number) =>
@@ -20,6 +21,6 @@ export function httpUrl(text: string): string {
 
 export function loopbackUrl(text: string): string {
   const url = URL.parse(text);
-  if (url?.protocol === 'http:' && /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)) return url.origin;
+  if (url?.protocol === 'http:' && isLoopback(url.hostname)) return url.origin;
   throw new InvalidArgumentError('It must be on this machine, such as http://localhost:8769. Load goes nowhere else.');
 }

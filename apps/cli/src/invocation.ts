@@ -1,6 +1,7 @@
 // How to type the `tarmac` command where this process runs. Only an install has put it on a PATH, if anything has.
-import { isAbsolute, join, relative, sep } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isInFolder } from '#libs/core';
 import { COMPOSE_SERVICE, EXEC_TARMAC } from './compose/environment.js';
 
 /** Tarmac's own folder, a checkout or a package, whether this file runs from source or from dist/. */
@@ -14,15 +15,12 @@ export function quoted(argument: string): string {
   return `'${text.replaceAll("'", sep === '/' ? "'\\''" : "''")}'`;
 }
 
-const isBelow = (folder: string, path: string): boolean =>
-  !relative(folder, path).startsWith('..') && !isAbsolute(relative(folder, path));
-
 /** Never `npm run tarmac --`, since PowerShell swallows the two dashes, and npm then takes the options for its own. */
 export function programAt(root: string, cwd: string): string {
   const [project, ...installed] = root.split(`${sep}node_modules${sep}`);
-  if (installed.length > 0 && isBelow(project ?? root, cwd)) return 'npx tarmac';
+  if (installed.length > 0 && isInFolder(project ?? root, cwd)) return 'npx tarmac';
   const script = join(root, 'bin', 'tarmac.mjs');
-  return `node ${quoted(isBelow(cwd, script) ? relative(cwd, script) : script)}`;
+  return `node ${quoted(isInFolder(cwd, script) ? relative(cwd, script) : script)}`;
 }
 
 export const PROGRAM = COMPOSE_SERVICE === undefined ? programAt(TARMAC_ROOT, process.cwd()) : EXEC_TARMAC;

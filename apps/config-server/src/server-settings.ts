@@ -81,7 +81,6 @@ export const serverSettings = defineSettings(
   }),
 );
 
-export type ServerSettings = z.infer<typeof serverSettings.schema>;
 export type NativeSettings = z.infer<typeof native>;
 export type GitSettings = z.infer<typeof git>;
 export type RepositorySettings = z.infer<typeof repository>;

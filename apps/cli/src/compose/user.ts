@@ -1,6 +1,7 @@
 // A container starts as root, because only then can it become whoever is able to read the checkout, which may be private.
 import { lchownSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { codeOf } from '#libs/core';
 import { CONFIG_MOUNT, VOLUME } from './environment.js';
 
 interface User {
@@ -26,7 +27,7 @@ function handOver(folder: string, { uid, gid }: User): void {
       lchownSync(join(folder, name), uid, gid);
     } catch (error) {
       // Another container was quicker, and is at work in the folder already.
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+      if (codeOf(error) !== 'ENOENT') throw error;
     }
   }
 }

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { CodedError, remove, replaceFile } from '#libs/core';
+import { CodedError, codeOf, remove, replaceFile } from '#libs/core';
 import { endProcess, identify, isRunning, type ProcessIdentity } from '#libs/processes';
 import type { ControlAddress } from '#libs/sandbox';
 import type { Layout } from '../wiring.js';
@@ -32,7 +32,7 @@ function readRecord(file: string, data: DataFolder): ClaimRecord | undefined {
     const sound = isIdentity(record.launcher) && record.children.every(isIdentity);
     return sound && record.folder === fs.realpathSync.native(data.path) ? record : undefined;
   } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code !== 'EACCES') return undefined;
+    if (codeOf(cause) !== 'EACCES') return undefined;
     const message = `The sandbox in ${data.path} belongs to another user. Act as that user, or choose another --data.`;
     throw new CodedError('FOREIGN_FOLDER', message, { cause });
   }

@@ -97,7 +97,7 @@ export class GitRepositories extends Backend {
       label: label ?? settings.defaultLabel ?? 'main',
     };
     const uri = settings.uri.replace(PLACEHOLDER, (_, name: keyof typeof values) => {
-      // A caller must not be able to send the server, with its password, to another host.
+      // A value in the URI's path must not send the server, with its password, to another host.
       if (/^\w[\w.,/-]*$/.test(values[name])) return values[name];
       throw new CodedError(
         'BAD_PATH',

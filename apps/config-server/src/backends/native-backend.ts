@@ -46,14 +46,14 @@ export class NativeBackend extends Backend {
   async locate(coordinates: Coordinates): Promise<Located> {
     // A folder that has gone must not look like one whose settings were all deleted.
     await this.open();
-    const native = this.settings;
-    const labels = (coordinates.label ?? native.defaultLabel ?? 'master').split(',');
+    const { defaultLabel, addLabelLocations, version } = this.settings;
+    const labels = (coordinates.label ?? defaultLabel ?? 'master').split(',');
     const plain = this.locations.flatMap(({ pattern, root }) =>
       expandLocation(pattern, coordinates, labels).map((path) => new DiskFolder(path, root)),
     );
     const labelled = this.locations
-      .filter(({ pattern, root }) => native.addLabelLocations && pattern === root)
+      .filter(({ pattern, root }) => addLabelLocations && pattern === root)
       .flatMap(({ root }) => labels.map((label) => new DiskFolder(join(root, label), root)));
-    return { folders: [...plain, ...labelled], version: native.version };
+    return { folders: [...plain, ...labelled], version };
   }
 }

@@ -64,9 +64,8 @@ export class ConfigController {
     if (asked.kind === 'file') {
       if (!accepts(BYTES)) return this.textFile(asked, resolves, headers['accept-charset']);
       const { bytes, modifiedMs } = await this.environments.findFile(asked, asked.file);
-      const written = bytes.toString();
-      const text = this.environments.decryptText(asked.file, written);
-      return text === written ? { type: BYTES, body: bytes, modifiedMs } : { type: BYTES, body: text };
+      const decrypted = this.environments.decryptBytes(asked.file, bytes);
+      return decrypted === undefined ? { type: BYTES, body: bytes, modifiedMs } : { type: BYTES, body: decrypted };
     }
     const environment = await this.environments.find(asked);
     if (asked.kind === 'environment') {

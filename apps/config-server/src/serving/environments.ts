@@ -66,9 +66,21 @@ export class Environments {
 
   /** The text of a file that is served whole, with its `{cipher}` values decrypted if the settings ask for that. */
   decryptText(file: string, text: string): string {
+    const cipher = this.fileCipher;
+    return cipher ? decryptFile(file, text, cipher) : text;
+  }
+
+  /** Undefined when there is nothing to decrypt. Such a file may be no text at all, and goes out byte for byte. */
+  decryptBytes(file: string, bytes: Buffer): string | undefined {
+    if (!this.fileCipher) return undefined;
+    const written = bytes.toString();
+    const text = this.decryptText(file, written);
+    return text === written ? undefined : text;
+  }
+
+  private get fileCipher(): TextCipher | undefined {
     const { enabled, plainTextEncrypt } = this.serving.current.encrypt;
-    const cipher = this.cipher.current;
-    return enabled && plainTextEncrypt && cipher ? decryptFile(file, text, cipher) : text;
+    return enabled && plainTextEncrypt ? this.cipher.current : undefined;
   }
 
   /** Without a key the values go out as they are, for a client that has one. */

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { closeSync, constants, mkdirSync, openSync, realpathSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { CodedError, messageOf } from '#libs/core';
+import { CodedError, codeOf, messageOf } from '#libs/core';
 
 /** Makes `open` take an exclusive lock on macOS and the BSDs. Node has no name for it. */
 const O_EXLOCK = 0x20;
@@ -30,7 +30,7 @@ export async function lockFolder(folder: string): Promise<() => void> {
     mkdirSync(folder, { recursive: true });
     return process.platform === 'linux' || process.platform === 'win32' ? await holdName(folder) : holdFile(folder);
   } catch (cause) {
-    const { code } = cause as NodeJS.ErrnoException;
+    const code = codeOf(cause);
     if (code === 'EADDRINUSE' || code === 'EAGAIN') {
       const advice = 'It serves one instance only: set spring.data.mongodb.uri to run several.';
       throw new CodedError('STORE_IN_USE', `Another instance is using the embedded store in ${folder}. ${advice}`);

@@ -1,5 +1,5 @@
 import type { FaultReport, InstanceFaults, InstanceOverrides } from '#libs/chaos';
-import { type Clock, CodedError, type HttpHeaders, httpRequest, messageOf, tryParseJson } from '#libs/core';
+import { type Clock, CodedError, codeOf, type HttpHeaders, httpRequest, messageOf, tryParseJson } from '#libs/core';
 import { HttpError } from '#libs/nest';
 import { appNameOf } from '#libs/sandbox';
 import type { InstanceLocation } from './instance-finder.js';
@@ -131,7 +131,7 @@ export class RemoteInstance {
 }
 
 function isGone(error: unknown): boolean {
-  return GONE.has((error as NodeJS.ErrnoException).code ?? '');
+  return GONE.has(codeOf(error));
 }
 
 /** Whether a call failed because the thing, or the whole instance, is not there. */

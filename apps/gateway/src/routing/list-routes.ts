@@ -3,7 +3,7 @@ import { createRoute, type Route, segmentsOf } from './route.js';
 import type { RoutingSettings } from './routing-settings.js';
 
 function discoveredRoutes(zuul: RoutingSettings, services: readonly string[], ownName: string): Route[] {
-  const ignored = [...zuul.ignoredServices, ...(zuul.ignoreLocalService ? [ownName.toLowerCase()] : [])];
+  const ignored = [...zuul.ignoredServices, ...(zuul.ignoreLocalService ? [ownName] : [])];
   const patterns = ignored.map((name) => new AntPattern(name.toLowerCase()));
   const mapper = zuul.serviceRouteMapper;
   return (

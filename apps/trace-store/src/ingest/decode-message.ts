@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { JsonTooLarge, messageOf, parseJson } from '#libs/core';
+import { codeOf, JsonTooLarge, messageOf, parseJson } from '#libs/core';
 import { HttpError } from '#libs/nest';
 import { quote, type Span } from '../span.js';
 import { readSpans, tooMuch } from './read-spans.js';
@@ -20,7 +20,7 @@ async function unzip(body: Buffer, encoding: string = 'identity'): Promise<Buffe
   try {
     return await promisify(gunzip)(body, { maxOutputLength: MAX_MESSAGE_BYTES });
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge();
+    if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge();
     throw new HttpError(400, `The body is not gzip: ${messageOf(error)}.`);
   }
 }

@@ -11,6 +11,7 @@ export { ManualClock } from './manual-clock.js';
 export { type HttpHeaders, type HttpReply, httpRequest, isIdempotent } from './http-request.js';
 export { isOutOfSockets, openFileLimit } from './open-files.js';
 export { JsonTooLarge, MAX_JSON_VALUES, parseJson, tryParseJson } from './parse-json.js';
+export { isInFolder } from './paths.js';
 export { queryOf } from './query.js';
 export { readUpTo } from './read-up-to.js';
 export { releaseMemorySoon } from './release-memory.js';

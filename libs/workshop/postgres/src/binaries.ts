@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import { CodedError, messageOf, remove } from '#libs/core';
+import { CodedError, codeOf, messageOf, remove } from '#libs/core';
 import { identify } from '#libs/processes';
 import type { Account } from './account.js';
 import { explainExit } from './advice.js';
@@ -39,7 +39,7 @@ function restoreLinks(native: string): void {
     try {
       if (!fs.existsSync(link)) fs.symlinkSync(relative(dirname(link), inNative(source)), link);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+      if (codeOf(error) !== 'EEXIST') throw error;
     }
   }
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { CodedError, move, remove } from '#libs/core';
+import { CodedError, codeOf, move, remove } from '#libs/core';
 import { type Child, endProcess, identify, isRunning, type ProcessIdentity, startChild } from '#libs/processes';
 import { type Account, handOver, nameFromInside } from './account.js';
 import { explainExit } from './advice.js';
@@ -20,7 +20,7 @@ function readIfThere(file: string): string | undefined {
   try {
     return fs.readFileSync(file, 'utf8');
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    if (codeOf(error) === 'ENOENT') return undefined;
     throw error;
   }
 }

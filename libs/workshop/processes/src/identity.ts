@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
+import { codeOf } from '#libs/core';
 import { isHeld, ownMark } from './windows-mark.js';
 
 /** The system hands a pid out again, so a pid read from a file names a process only together with its start. */
@@ -39,7 +40,7 @@ function exists(pid: number): boolean {
   try {
     return Number.isInteger(pid) && pid > 0 && process.kill(pid, 0);
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
+    return codeOf(error) === 'EPERM';
   }
 }
 
@@ -80,7 +81,7 @@ export async function endProcess(
     try {
       process.kill(identity.pid, next);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
+      if (codeOf(error) !== 'ESRCH') throw error;
     }
     if (await hasEnded(identity, graceMs)) return;
   }

@@ -41,10 +41,9 @@ function demand(issue: Issue): string {
 
 /** The start of a message about one value: its place, its key and the value, masked if it is a secret. */
 export function describeEntry({ key, source, property }: Entry, text: string): string {
+  const start = text.slice(0, 2000);
   // A password that breaks its URL cannot be told from the rest of it.
-  const plain = loginProblem(text.slice(0, 2000))
-    ? text.slice(0, 2000).replace(/(?<=:\/\/[^/:]*:).*@/, `${MASK}@`)
-    : text.slice(0, 2000);
+  const plain = loginProblem(start) ? start.replace(/(?<=:\/\/[^/:]*:).*@/, `${MASK}@`) : start;
   const shown = isSecretKey(key) ? MASK : maskUrl(plain).replace(/(?<=^.{200}).+/s, '...');
   return `${placeOf(source, property)}: ${key} is ${JSON.stringify(shown)}`;
 }

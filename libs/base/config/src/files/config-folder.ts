@@ -1,8 +1,8 @@
 import type { Stats } from 'node:fs';
 import { readFile, realpath, stat } from 'node:fs/promises';
-import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { codeOf, messageOf, systemClock, timeText } from '#libs/core';
+import { codeOf, isInFolder, messageOf, systemClock, timeText } from '#libs/core';
 import { SettingsError } from '../property-source.js';
 import { LONGEST_UNREST_MS, readSettled, type Sighting } from './settle.js';
 
@@ -34,11 +34,6 @@ export function pathOfLocation(location: string): string {
   }
   if (/^file:\/\/(?:localhost)?\//.test(bare)) return resolve(fileURLToPath(bare.replace(/%(?![\da-f]{2})/gi, '%25')));
   return resolve(bare.replace(/^file:(?:\/\/)?/, '').replace(/^\/(?=[a-z]:[\\/])/i, ''));
-}
-
-function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
 function unlessAbsent(error: unknown): undefined {
@@ -76,7 +71,7 @@ export class DiskFolder implements ConfigFolder {
     const content = async ({ stats }: FileSighting): Promise<FolderFile | undefined> => {
       if (!stats?.isFile()) return undefined;
       const real = await realpath(path);
-      if (this.boundary !== undefined && !isInside(await realpath(this.boundary), real)) return undefined;
+      if (this.boundary !== undefined && !isInFolder(await realpath(this.boundary), real)) return undefined;
       if (stats.size > maxBytes) throw fileTooLarge(this.nameOf(file), maxBytes);
       return { bytes: await readFile(real), modifiedMs: stats.mtimeMs };
     };

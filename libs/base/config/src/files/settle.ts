@@ -25,8 +25,8 @@ export async function readSettled<Seen extends Sighting, T>(
   let restsAtMs = clock.nowMs() + SETTLE_MS - Math.max(0, clock.epochMs() - seen.changedMs);
   for (;;) {
     const restMs = restsAtMs - clock.nowMs();
-    const result =
-      restMs > 0 ? void (await sleep(clock, Math.min(restMs, LOOK_EVERY_MS))) : { content: await read(seen) };
+    if (restMs > 0) await sleep(clock, Math.min(restMs, LOOK_EVERY_MS));
+    const result = restMs > 0 ? undefined : { content: await read(seen) };
     const again = await look();
     if (again.mark === seen.mark && result) return result;
     if (again.mark === seen.mark) continue;

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, IncomingMessage, type RequestListener, type Server, ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { Logger } from '@nestjs/common';
-import { type Clock, CodedError, messageOf, openFileLimit, systemClock } from '#libs/core';
+import { type Clock, CodedError, codeOf, messageOf, openFileLimit, systemClock } from '#libs/core';
 import { hasBody, limitBodySilence } from './body-silence.js';
 import { ConnectionRoom } from './connection-room.js';
 import { lingerForBody } from './lingering-close.js';
@@ -74,7 +74,7 @@ export async function listen(server: Server, port: number, address: string): Pro
     await once(server.listen({ port, host: address, backlog: 4096 }), 'listening');
     return (server.address() as AddressInfo).port;
   } catch (cause) {
-    if ((cause as NodeJS.ErrnoException).code === 'EADDRINUSE') {
+    if (codeOf(cause) === 'EADDRINUSE') {
       throw new CodedError(
         'PORT_TAKEN',
         `Port ${port} is taken. Stop what uses it, or pick another with --server.port.`,

@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { codeOf } from '#libs/core';
 import { type LogEntry, parseEntry } from './log-file.js';
 
 /** How far a log has been read: the file, by its inode, and the bytes of it. */
@@ -38,7 +39,7 @@ function readFrom(file: string, start: number): Buffer {
   try {
     return fs.readFileSync(file).subarray(start);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return Buffer.alloc(0);
+    if (codeOf(error) === 'ENOENT') return Buffer.alloc(0);
     throw error;
   }
 }
