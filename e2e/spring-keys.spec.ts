@@ -28,6 +28,38 @@ it("guards the registry with Spring Boot 1's keys", async () => {
 });
 
 it.each([
+  { 'server.max-http-header-size': '100MB' },
+  { 'server.max-http-header-size': -1 },
+  { 'spring.security.basic.enabled': true, 'spring.security.user.password': '@dmin@' },
+])('starts with %j, as the first release does', async (settings) => {
+  const { url } = await app('registry', settings);
+  expect(await statusOf(`${url}/eureka/apps`, as('user', '@dmin@'))).toBe(200);
+});
+
+it('closes the pages that their own keys close', async () => {
+  const data = tempFolder();
+  onTestFinished(data.remove);
+  const registry = await app('registry', { 'eureka.dashboard.enabled': false });
+  const flights = await app('connection-service', {
+    'springdoc.api-docs.enabled': false,
+    'tarmac.data-dir': data.path,
+  });
+  const urls = [`${registry.url}/`, `${registry.url}/eureka/apps`, `${flights.url}/v3/api-docs`, `${flights.url}/`];
+  expect(await Promise.all(urls.map((url) => statusOf(url)))).toEqual([404, 200, 404, 200]);
+});
+
+it('names the backends and locations that a config server lacks', async () => {
+  const server = await app('config-server', {
+    'spring.profiles.active': 'native,vault',
+    'spring.cloud.config.server.native.search-locations': 'optional:classpath:/shared,config',
+  });
+  expect(server.output()).toMatch(/WARN.*profile vault chooses no backend/);
+  expect(server.output().match(/.*classpath.*/g)).toEqual([expect.stringMatching(/WARN.*has no effect/)]);
+});
+
+it.each([
+  [{ 'spring.security.user.pasword': 'pw' }, 'The nearest is spring.security.user.password'],
+  [{ 'spring.security.user.password': '@login.password@' }, 'nothing sets @login.password@'],
   [{ 'spring.security.user.password': '${UNSET_PASSWORD}' }, 'nothing sets ${UNSET_PASSWORD}'],
   [{ 'tarmac.control.token': '${UNSET_TOKEN}' }, 'nothing sets ${UNSET_TOKEN}'],
   [{ 'spring.security.user.password': '{bcrypt}$2a$10$abc' }, 'not a hash'],
@@ -84,6 +116,25 @@ describe('a gateway', async () => {
   it('sends spans to management.zipkin.tracing.endpoint, and names a Groovy filter', async () => {
     await eventually(() => expect(spans).not.toEqual([]));
     expect(gateway.output().match(/WARN.*Old.groovy has no effect/g)).toHaveLength(1);
+  });
+
+  it.each([
+    [{ 'spring.zipkin.base-url': stub.url }, /management.zipkin.tracing.endpoint has no effect while/g],
+    [{ 'zuul.routes.a.url': 'localhost:8080' }, /"a" looks for a service named "localhost:8080"/g],
+    [{ 'zuul.routes.b.url': '${BACKEND_URL}' }, /zuul.routes.b.url is .*nothing sets \$\{BACKEND_URL\}/g],
+  ])('warns once that %j does not do what it seems to', async (settings, warning) => {
+    await gateway.configure(settings);
+    await gateway.refresh();
+    await eventually(() => expect(gateway.output().match(warning)).toHaveLength(1));
+  });
+
+  it.each([
+    [{}, 200],
+    [{ 'springdoc.swagger-ui.enabled': false }, 404],
+    [{ 'springdoc.api-docs.enabled': false }, 404],
+  ])('with %j answers %i for Swagger UI', async (settings, expected) => {
+    await gateway.configure(settings);
+    expect(await status('/swagger-ui/')).toBe(expected);
   });
 
   it('gzips what server.compression says, for clients that accept it', async () => {

@@ -1,5 +1,5 @@
 // Apps on a machine that is short of disk or of open files. It needs Linux's prlimit.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, statSync } from 'node:fs';
 import { Agent, get } from 'node:http';
 import { join } from 'node:path';
@@ -73,6 +73,17 @@ it('frees a full disk with `tarmac reset`', () => {
   const store = temp.write('stores/postgres/data/PG_VERSION', '18');
   execFileSync('prlimit', ['--fsize=0', process.execPath, join(ROOT, 'bin/tarmac.mjs'), 'reset', '--data', temp.path]);
   expect(existsSync(store)).toBe(false);
+});
+
+it('names the file for which `tarmac up` finds no room', () => {
+  const temp = folder();
+  temp.write('tarmac-sandbox.txt', '');
+  const command = [process.execPath, join(ROOT, 'bin/tarmac.mjs'), 'up', '--data', temp.path];
+  const { status, stderr } = spawnSync('prlimit', ['--fsize=0', ...command], { encoding: 'utf8', timeout: 60_000 });
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^The disk is full, so .*launcher-\d+.json was not written/),
+  ]);
 });
 
 it('sheds clients when the gateway may open 256 files, names the limit, and blames no service', async () => {

@@ -29,6 +29,7 @@ export const CHAPTERS: readonly Chapter[] = [
       'management',
       'endpoints',
       'logging',
+      'springdoc',
       'tarmac.control',
       'tarmac.settings',
       'tarmac.shutdown',
@@ -55,7 +56,7 @@ With no \`service-url\`, the registry is \`http://localhost:8761/eureka/\`.`,
   },
   {
     title: 'Registry server',
-    prefixes: ['eureka.server'],
+    prefixes: ['eureka.server', 'eureka.dashboard'],
     lead: 'See [the registry](registry.md). A refresh applies these, and the list of peers.',
   },
   {
@@ -105,15 +106,7 @@ its name in place of \`default\`. \`feign\` may also be \`spring.cloud.openfeign
   },
   {
     title: 'Tracing',
-    prefixes: [
-      'spring.zipkin',
-      'spring.sleuth',
-      'management.tracing',
-      'management.zipkin',
-      'management.zipkin',
-      'tarmac.tracing',
-      'zipkin',
-    ],
+    prefixes: ['spring.zipkin', 'spring.sleuth', 'management.tracing', 'management.zipkin', 'tarmac.tracing', 'zipkin'],
     lead: "See [tracing](tracing.md). `zipkin.*` is the [trace store's](trace-store.md), and is read at start.",
   },
   {

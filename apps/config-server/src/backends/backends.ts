@@ -10,6 +10,8 @@ import { GitRepositories } from './git-repositories.js';
 import { NativeBackend } from './native-backend.js';
 
 const PREFIX = 'spring.cloud.config.server';
+/** The profiles with which Spring's server chooses a backend that this one lacks. */
+const OTHER_BACKENDS = ['jdbc', 'vault', 'subversion', 'credhub', 'awss3', 'awsparamstore', 'awssecretsmanager'];
 
 /** The backends that the settings and profiles choose, the highest first. Mostly there is one. */
 @Injectable()
@@ -20,7 +22,7 @@ export class Backends implements OnModuleInit, OnApplicationShutdown {
   constructor(settings: Settings, clock: Clock, logs: Logs, health: HealthChecks) {
     this.log = logs.logger('config-server');
     const { native, git, composite, defaultLabel } = settings.bind(serverSettings);
-    const onDisk = (own: NativeSettings): Backend => new NativeBackend({ defaultLabel, ...own });
+    const onDisk = (own: NativeSettings): Backend => new NativeBackend({ defaultLabel, ...own }, this.log);
     const inGit = (own: GitSettings): Backend =>
       new GitRepositories({ defaultLabel, ...own }, clock, logs.logger('git'));
     const isOn = (profile: string): boolean => settings.profiles.includes(profile);
@@ -39,6 +41,8 @@ export class Backends implements OnModuleInit, OnApplicationShutdown {
       this.log.warn(`${PREFIX}.git has no effect under the profile ${isComposite ? 'composite' : 'native'}`);
     if (composite.length > 0 && !isComposite)
       this.log.warn(`${PREFIX}.composite has no effect without the profile composite`);
+    for (const profile of OTHER_BACKENDS.filter(isOn))
+      this.log.warn(`The profile ${profile} chooses no backend here: there are only git and native`);
 
     health.add('backend', async () => {
       await Promise.all(this.all.map((backend) => backend.check()));

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DiskFolder, pathOfLocation, SettingsError } from '#libs/config';
+import type { Logger } from '#libs/core';
 import type { NativeSettings } from '../server-settings.js';
 import { Backend, type Coordinates, expandLocation, type Located } from './backend.js';
 
@@ -25,9 +26,14 @@ export class NativeBackend extends Backend {
   readonly description: string;
   private readonly locations: readonly Location[];
 
-  constructor(private readonly settings: NativeSettings) {
+  constructor(
+    private readonly settings: NativeSettings,
+    log: Logger,
+  ) {
     super();
-    this.locations = settings.searchLocations.map(locationOf);
+    const skipped = settings.searchLocations.filter((written) => written.startsWith('optional:classpath'));
+    for (const written of skipped) log.warn(`${written} has no effect: there is no classpath here`);
+    this.locations = settings.searchLocations.filter((written) => !skipped.includes(written)).map(locationOf);
     this.description = this.locations.map(({ pattern }) => pattern).join(', ');
   }
 

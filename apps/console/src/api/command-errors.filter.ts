@@ -2,7 +2,7 @@ import { type ArgumentsHost, Catch } from '@nestjs/common';
 import { BaseExceptionFilter } from '@nestjs/core';
 import type { FastifyReply } from 'fastify';
 import { FaultError } from '#libs/chaos';
-import { CodedError, messageOf } from '#libs/core';
+import { CodedError, isDiskFull, messageOf } from '#libs/core';
 import { Hint } from '#libs/lessons';
 import { HttpError } from '#libs/nest';
 
@@ -11,7 +11,8 @@ function statusOf(error: unknown): number | undefined {
   if (error instanceof FaultError) return 400;
   if (error instanceof CodedError && String(error.code).startsWith('UNKNOWN_')) return 404;
   // A system call fails when a lesson's files cannot be read or written.
-  return error instanceof Hint || (error instanceof Error && 'syscall' in error) ? 409 : undefined;
+  const isSystems = isDiskFull(error) || (error instanceof Error && 'syscall' in error);
+  return error instanceof Hint || isSystems ? 409 : undefined;
 }
 
 @Catch()

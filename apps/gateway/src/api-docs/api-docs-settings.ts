@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { defineSettings, duration } from '#libs/config';
+import { defineSettings, duration, type SettingsView } from '#libs/config';
+import { openApiSettings } from '#libs/nest';
 
 export const apiDocsSettings = defineSettings(
   'zuul.api-docs',
@@ -15,3 +16,13 @@ export const apiDocsSettings = defineSettings(
 );
 
 export type ApiDocsSettings = z.infer<typeof apiDocsSettings.schema>;
+
+const swaggerUiSettings = defineSettings(
+  'springdoc.swagger-ui',
+  z.object({ enabled: z.boolean().default(true).describe('False does what `zuul.api-docs.enabled` does') }),
+);
+
+export const servesApiDocs = (view: SettingsView): boolean =>
+  [view.bind(apiDocsSettings), view.bind(swaggerUiSettings), view.bind(openApiSettings)].every(
+    ({ enabled }) => enabled,
+  );

@@ -5,7 +5,7 @@ import { Settings } from '#libs/config';
 import type { Live } from '#libs/core';
 import { HttpError, type ServedRequest } from '#libs/nest';
 import { publicPrefix } from '../proxy/forwarded-headers.js';
-import { type ApiDocsSettings, apiDocsSettings } from './api-docs-settings.js';
+import { servesApiDocs } from './api-docs-settings.js';
 
 export interface DocsRequest {
   readonly served: ServedRequest;
@@ -23,14 +23,14 @@ export const Docs = createParamDecorator((_data, context) =>
 /** Keeps the docs' paths from the routes, and all but a client's own GET from the docs. */
 @Injectable()
 export class ApiDocsMiddleware implements NestMiddleware {
-  private readonly rules: Live<ApiDocsSettings>;
+  private readonly isOpen: Live<boolean>;
 
   constructor(settings: Settings) {
-    this.rules = settings.watch(apiDocsSettings);
+    this.isOpen = settings.derive(servesApiDocs);
   }
 
   claims(served: ServedRequest): boolean {
-    if (!OWN_PATHS.test(served.path) || !this.rules.current.enabled) return false;
+    if (!OWN_PATHS.test(served.path) || !this.isOpen.current) return false;
     served.route = '/swagger-ui/**';
     claimed.set(served.request, { served, prefix: publicPrefix(served.request.headers, served.contextPath, '') });
     return true;

@@ -8,6 +8,7 @@ const gateway = await startGateway({
   'zuul.routes.svc.service-id': 'stub',
   'zuul.routes.url.url': `http://${origin}`,
   'zuul.routes.report.url': `http://ann:p%40ss@${origin}/report?partner=42`,
+  'zuul.routes.list.url': `http://${origin}/list/?page=2`,
   'zuul.routes.local.url': 'forward:/actuator/health?a=b',
   'stub.ribbon.listOfServers': origin,
   // Far beyond the time that a test may take, so that no timeout can pass for an answer.
@@ -35,6 +36,8 @@ it('has opened no circuit and marked no host down', async () => {
 it.each([
   ['/report?year=1', /^GET \/report\?partner=42&year=1 [^]*authorization: Basic YW5uOnBAc3M=/],
   ['/report/a', /^GET \/report\/a\?partner=42 /],
+  ['/list', /^GET \/list\/\?page=2 /],
+  ['/list/a', /^GET \/list\/a\?page=2 /],
   ['//%73vc//a//b', /^GET \/a\/b [^]*x-forwarded-prefix: \/svc\r/],
   ['http://other.example:81/svc/a', /x-forwarded-host: other.example:81\r/],
 ])('sends %s on with all that the route and the client say', async (target, expected) => {

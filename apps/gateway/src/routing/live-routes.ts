@@ -1,6 +1,6 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, Logger } from '@nestjs/common';
 import { Settings } from '#libs/config';
-import type { Live } from '#libs/core';
+import { type Live, maskUrl } from '#libs/core';
 import { Discovery, PLATFORM_LABEL } from '#libs/discovery';
 import { Actuator, AppIdentity } from '#libs/nest';
 import { RouteTable } from './route-table.js';
@@ -12,6 +12,7 @@ import { type RoutingSettings, routingSettings } from './routing-settings.js';
 export class LiveRoutes {
   table: RouteTable;
   private readonly settings: Live<RoutingSettings>;
+  private readonly log = new Logger('gateway');
 
   constructor(
     private readonly app: AppIdentity,
@@ -21,7 +22,11 @@ export class LiveRoutes {
   ) {
     this.settings = settings.watch(routingSettings);
     this.table = this.rebuild();
-    this.settings.onChange(() => this.rebuild());
+    this.warnOfAddresses();
+    this.settings.onChange(() => {
+      this.rebuild();
+      this.warnOfAddresses();
+    });
     discovery.onChange(() => {
       // Most changes are instances of known services coming and going, which leave the routes as they are.
       if (this.services().join() !== this.table.services.join()) this.rebuild();
@@ -31,6 +36,17 @@ export class LiveRoutes {
 
   rebuild(): RouteTable {
     return (this.table = new RouteTable(this.settings.current, this.services(), this.app.name));
+  }
+
+  /** Like Zuul, the gateway takes all that is no URL for a service's id, `localhost:8080` and `lb://fares` too. */
+  private warnOfAddresses(): void {
+    for (const { id, target } of this.table.routes) {
+      if (target.kind !== 'service' || !/[:/]/.test(target.serviceId)) continue;
+      const [route, service] = [id, maskUrl(target.serviceId)].map((text) => JSON.stringify(text));
+      this.log.warn(
+        `The route ${route} looks for a service named ${service}. Start a URL with http://, or give the service's id alone`,
+      );
+    }
   }
 
   /** Those that may get a route without being named in one. */

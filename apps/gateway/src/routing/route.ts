@@ -9,6 +9,8 @@ import type { LongRoute, RoutingSettings } from './routing-settings.js';
 export interface Base {
   readonly basePath: string;
   readonly baseQuery?: string;
+  /** Whether a slash was written after `basePath`. It is sent when no path follows. */
+  readonly endsWithSlash?: true;
 }
 
 /** Where a request goes. A login in a URL is sent as Basic auth. */
@@ -47,7 +49,8 @@ export function targetOf(location: string): Target {
     const { origin, pathname, search, username, password } = new URL(location);
     const login = (username || password) && { authorization: basicAuth(unescape(username), unescape(password)) };
     const basePath = pathname.replace(/^\/+/, '/').replace(/\/+$/, '');
-    return { kind: 'url', origin, basePath, ...(search && { baseQuery: search.slice(1) }), ...login };
+    const slash = basePath !== '' && pathname.endsWith('/') && ({ endsWithSlash: true } as const);
+    return { kind: 'url', origin, basePath, ...slash, ...(search && { baseQuery: search.slice(1) }), ...login };
   }
   if (!location.startsWith('forward:')) return { kind: 'service', serviceId: location };
   const [path, baseQuery] = location.slice('forward:'.length).split(/\?(.*)/s);
@@ -87,9 +90,9 @@ export function createRoute(name: string, written: string | Partial<LongRoute>, 
 }
 
 /** The path and query to ask a target for. */
-export function requestTarget({ basePath, baseQuery }: Base, path: string, query: string): string {
+export function requestTarget({ basePath, baseQuery, endsWithSlash }: Base, path: string, query: string): string {
   const whole = baseQuery && query ? `${baseQuery}&${query}` : (baseQuery ?? query);
-  return (basePath + path || '/') + (whole === '' ? '' : `?${whole}`);
+  return (basePath + (path === '' && endsWithSlash ? '/' : path) || '/') + (whole === '' ? '' : `?${whole}`);
 }
 
 /** Settings by service id, to be looked up in lower case. The registry shows ids in upper case, and people copy them. */

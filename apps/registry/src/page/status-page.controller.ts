@@ -1,8 +1,9 @@
-import { Controller, Get, Header, Query } from '@nestjs/common';
+import { Controller, Get, Header, Query, UseGuards } from '@nestjs/common';
 import { pageFile, pageStyles } from '#libs/pages';
 import { Watchers } from '../api/watchers.js';
 import { Registry } from '../leases/registry.js';
 import { Cluster } from '../peers/cluster.js';
+import { StatusPageGuard } from './status-page.guard.js';
 import { statusView } from './status-view.js';
 
 async function compileTemplate(): Promise<(view: object) => string> {
@@ -11,6 +12,7 @@ async function compileTemplate(): Promise<(view: object) => string> {
 }
 
 @Controller()
+@UseGuards(StatusPageGuard)
 export class StatusPageController {
   private template: ReturnType<typeof compileTemplate> | undefined;
 

@@ -32,7 +32,7 @@ export class Settings implements SettingsView {
   private snapshot: Snapshot;
   private setValues: ReadonlyMap<string, Property> = new Map();
   private overrides: ReadonlyMap<string, Property> = new Map();
-  private warnedOfQuotes = new Set<string>();
+  private warnedOfValues = new Set<string>();
   private isReportingUnknownKeys = false;
   private isRefusingProtections = false;
   private lastRefresh: Promise<unknown> = Promise.resolve();
@@ -142,16 +142,15 @@ export class Settings implements SettingsView {
   }
 
   /**
-   * Warns of keys that nothing reads and of stray quotes, now and after each change. Call it once all parts have read
-   * their settings.
+   * Warns of keys that nothing reads, of stray quotes and of unfilled placeholders, now and after each change. Call it
+   * once all parts have read their settings.
    */
   reportUnknownKeys(): void {
     this.isReportingUnknownKeys = true;
     this.unknownKeys.report(this.sources, this.log);
-    for (const warning of quotedValues(this.sources)) {
-      if (!this.warnedOfQuotes.has(warning)) this.log.warn(warning);
-    }
-    this.warnedOfQuotes = new Set(quotedValues(this.sources));
+    const warnings = new Set([...quotedValues(this.sources), ...this.unknownKeys.explainUnfilled(this.snapshot)]);
+    for (const warning of warnings) if (!this.warnedOfValues.has(warning)) this.log.warn(warning);
+    this.warnedOfValues = warnings;
   }
 
   private apply(

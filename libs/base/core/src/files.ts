@@ -1,7 +1,7 @@
 // Deleting and renaming that also work on Windows, where a virus scanner holds each new file for a moment.
 import { lstatSync, readdirSync, renameSync, rmdirSync, unlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { codeOf } from './errors.js';
+import { CodedError, codeOf } from './errors.js';
 
 const HELD = process.platform === 'win32' ? ['EPERM', 'EACCES', 'EBUSY', 'ENOTEMPTY'] : [];
 const PAUSES_MS = [10, 20, 50, 100, 200, 500, 1000, 2000, 4000];
@@ -49,6 +49,8 @@ export function replaceFile(file: string, content: string | Buffer, options: { m
     move(draft, file);
   } catch (error) {
     remove(draft);
-    throw error;
+    if (!isDiskFull(error)) throw error;
+    const message = `The disk is full, so ${file} was not written. Make room, and try again.`;
+    throw new CodedError(codeOf(error), message, { cause: error });
   }
 }

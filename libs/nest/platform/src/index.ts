@@ -32,4 +32,5 @@ export { Logs } from './logging/logs.js';
 export type { Meter } from './metrics/meter.js';
 export { Meters } from './metrics/meters.js';
 export { loginOf, userSettings } from './http/login.js';
+export { openApiSettings } from './http/open-api.js';
 export { controlSettings } from './service-settings.js';

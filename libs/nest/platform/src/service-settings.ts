@@ -4,7 +4,8 @@ import { dataSize, defineSettings, duration, secretText } from '#libs/config';
 /** `/a/b` with no slash at the end, or empty for the root. */
 const pathPrefix = z.string().transform((path) => `/${path}/`.replace(/\/+/g, '/').slice(0, -1));
 
-const headerSize = dataSize().refine((bytes) => bytes >= 1024 && bytes <= 10 * 2 ** 20, 'must be from 1KB to 10MB');
+/** As in Spring, a size that is not above zero leaves the default. */
+const headerSize = dataSize().refine((bytes) => bytes < 2 ** 31, 'must be less than 2GB');
 
 export const serverSettings = defineSettings(
   'server',

@@ -59,6 +59,8 @@ export interface ZipkinSettings {
   readonly baseUrl: string;
   readonly spansUrl: string;
   readonly serviceName?: string;
+  /** Whether the newer key is set too, and names another place. */
+  readonly ignoresEndpoint: boolean;
 }
 
 export function zipkinSettings(view: SettingsView): ZipkinSettings {
@@ -69,10 +71,12 @@ export function zipkinSettings(view: SettingsView): ZipkinSettings {
     /\/+$/,
     '',
   );
+  const spansUrl = endpoint ?? `${base}/api/v2/spans`;
   return {
     enabled: enabled && newer.export.enabled && view.bind(micrometerSettings).enabled,
     baseUrl: base,
-    spansUrl: endpoint ?? `${base}/api/v2/spans`,
+    spansUrl,
+    ignoresEndpoint: (newer.endpoint ?? spansUrl) !== spansUrl,
     serviceName: service.name,
   };
 }

@@ -19,7 +19,10 @@ export class ZipkinExporter implements SpanExporter {
     private readonly name: string,
     private readonly destination: Live<ZipkinSettings>,
     private readonly log: Logger,
-  ) {}
+  ) {
+    this.warnOfEndpoint();
+    destination.onChange(() => this.warnOfEndpoint());
+  }
 
   get enabled(): boolean {
     return this.destination.current.enabled;
@@ -46,6 +49,12 @@ export class ZipkinExporter implements SpanExporter {
 
   private get url(): string {
     return this.destination.current.spansUrl;
+  }
+
+  private warnOfEndpoint(): void {
+    if (!this.destination.current.ignoresEndpoint) return;
+    const reason = `spring.zipkin.base-url is set, as it is in a sandbox. Spans go to ${maskUrl(this.url)}`;
+    this.log.warn(`management.zipkin.tracing.endpoint has no effect while ${reason}`);
   }
 
   private async post(spans: readonly ReadableSpan[]): Promise<void> {

@@ -11,5 +11,5 @@ export function explainExit(program: string, exit: Exit, output: string): string
   }
   if (/administrative\s+permissions/.test(output))
     return `${ending}. It refuses an administrator: use a terminal that is not elevated`;
-  return ending;
+  return /No space left on device|Disk quota exceeded/.test(output) ? `${ending}. Its disk is full: make room` : ending;
 }

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { loginProblem } from '#libs/core';
 
-const UNFILLED = /\$\{[^{}]+\}|^@[\w.-]+@$/;
+/** Spring's, or Maven's. Without a dot, a text between two @ may well be the password. */
+const UNFILLED = /\$\{[^{}]+\}|^@[\w-]+(?:\.[\w-]+)+@$/;
 const HASHED = /^\{(bcrypt|pbkdf2|scrypt|argon2|sha-?\d+|md\d|ldap)[^}]*\}/i;
 
 /** What a caller must know to be let in. The text of a placeholder that nothing has filled in is no secret. */

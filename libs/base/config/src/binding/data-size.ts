@@ -6,7 +6,7 @@ const UNITS = ['B', 'KB', 'MB', 'GB'];
 export function dataSize(): z.ZodType<number, string | number> {
   const message = 'must be a size such as 2048, 48KB or 1MB';
   return z.union([z.number(), z.string()], message).transform((input, context) => {
-    const [, count, unit = 'B'] = /^(\d+) ?([KMG]?B)?$/.exec(String(input).trim().toUpperCase()) ?? [];
+    const [, count, unit = 'B'] = /^(-?\d+) ?([KMG]?B)?$/.exec(String(input).trim().toUpperCase()) ?? [];
     if (count === undefined) context.issues.push({ code: 'custom', message, input });
     return Number(count) * 1024 ** UNITS.indexOf(unit);
   });

@@ -35,6 +35,9 @@ interface Protection {
 const isSet = (view: Snapshot, ...keys: string[]): boolean => keys.some((key) => view.peek(key));
 const hasPassword = (view: Snapshot): boolean => isSet(view, 'spring.security.user.password', 'security.user.password');
 
+const SIGN_IN =
+  'Any app takes Basic auth with spring.security.user.password, and the gateway tokens with zuul.access-token';
+
 /** Without these the original is closed, and an app that went on without them would be open. */
 export const PROTECTIONS: readonly Protection[] = [
   {
@@ -53,17 +56,22 @@ export const PROTECTIONS: readonly Protection[] = [
   },
   {
     prefixes: [
-      'spring.security',
+      'spring.security.oauth2',
+      'spring.security.saml2',
       'security.oauth2',
-      'security.user',
       'security.enable-csrf',
       'keycloak.auth-server-url',
       'keycloak.security-constraints',
       'okta.oauth2',
     ],
-    only: /^(?!.*(?:user[._]roles?|security[._]filter|security[._]debug))/i,
-    instead:
-      'Any app takes Basic auth with spring.security.user.password, and the gateway tokens with zuul.access-token',
+    instead: SIGN_IN,
+  },
+  {
+    // Many files have a `spring.security.basic.enabled`, which Spring never read, beside the password that closes the app.
+    prefixes: ['spring.security', 'security.user'],
+    only: /^(?!.*(?:user[._]roles?|security[._](?:filter|debug|oauth2|saml2)))/i,
+    unless: hasPassword,
+    instead: SIGN_IN,
   },
   {
     prefixes: ['management.security.enabled', 'endpoints'],

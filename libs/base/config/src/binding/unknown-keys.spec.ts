@@ -87,6 +87,12 @@ describe('a key that has no effect', () => {
     ]);
   });
 
+  it('is explained if YAML made one text of it and its value', async () => {
+    expect(await said({ server: 'port:8080' })).toEqual([
+      'WARN server has no effect. YAML needs a space after "port:"',
+    ]);
+  });
+
   it('is explained if YAML made it of a {word} without quotes', async () => {
     expect(await said({ 'limits.paths.application': '', 'spring.kafka': '' })).toEqual([
       'WARN limits.paths.application has no effect. YAML reads {application} as a map: put it in quotes',
@@ -109,6 +115,29 @@ it("is silent about keys that work, other programs' keys, and keys read by name 
   expect(lines).toEqual([]);
 });
 
+describe('a placeholder that nothing fills in', () => {
+  it.each([
+    ['http://${BACKEND_HOST}/a', 'nothing sets ${BACKEND_HOST}'],
+    ['${my.host}', 'nothing sets ${my.host}'],
+    ['@project.version@', "no build fills in Maven's placeholders here"],
+  ])('is named once in %s', async (value, problem) => {
+    expect(await said({ 'limits.paths': value })).toEqual([
+      `WARN limits.paths is "${value}", but ${problem}, so it is used as written`,
+    ]);
+  });
+
+  it('is named without the value of a secret', async () => {
+    expect(await said({ 'info.password': '@dmin@' })).toEqual([expect.stringContaining('info.password is "******"')]);
+  });
+
+  it.each(['${HOST}', '${UNSET:a}', '\\${UNSET}', '${version}/${name}', 'ann@example'])(
+    'is not seen in %s',
+    async (value) => {
+      expect(await said({ 'limits.paths': value, 'my.own': '${UNSET}' }, { HOST: 'a' })).toEqual([]);
+    },
+  );
+});
+
 describe('a key that would protect something', () => {
   it.each([
     [{ 'server.ssl.key-store': 'a.p12' }],
@@ -117,6 +146,8 @@ describe('a key that would protect something', () => {
     [{ 'security.oauth2.resource.jwt.key-value': 'k' }],
     [{ 'spring.security.oauth2.resourceserver.jwt.issuer-uri': 'https://issuer.example' }],
     [{ 'spring.security.user.pasword': 'p' }],
+    [{ 'spring.security.basic.enabled': true }],
+    [{ 'spring.security.oauth2.client.registration.a.client-id': 'a', 'spring.security.user.password': 'p' }],
     [{ 'endpoints.env.sensitive': true }],
     [{ 'spring.data.mongodb.ssl.enabled': true, 'spring.data.mongodb.uri': 'mongodb://db/flights' }],
     [{ 'spring.datasource.hikari.read-only': true, 'spring.datasource.url': 'postgres://db/fares' }],
@@ -144,6 +175,7 @@ describe('a key that would protect something', () => {
         'spring.security.user.password': 'p',
       },
     ],
+    [{ 'spring.security.basic.enabled': true, 'spring.security.user.password': 'p' }],
     [{ 'spring.kafka.ssl.key-password': 'p', 'security.jwt.secret': 's' }],
     [{ 'server.ssl.key-store': 'a.p12', 'tarmac.settings.start-without': 'server.ssl' }],
   ])('is only named where nothing is left open: %j', async (values) => {

@@ -15,6 +15,7 @@ import { KeySet, type KeyShape, pathOf, shapesOf, type Steps, stepsOf } from './
 import { JVM_ONLY, ORIGINAL, PROTECTIONS } from './original-keys.js';
 import { definedSections, defineSettings } from './section.js';
 import { suggester } from './suggestion.js';
+import { unfilledValues } from './unfilled-values.js';
 
 const KEYS_PER_LINE = 40;
 /** Guessing is slow, and a file with more mistakes than this has another kind of problem. */
@@ -92,11 +93,22 @@ export class UnknownKeys {
           return !isOff(value) && !unless?.(view, value);
         });
         if (!asking) return [];
-        const problem = `${asking.key} would protect something, but has no effect here. ${instead}`;
+        const guess = suggester((known ??= this.known()).declared)(stepsIn(asking.source, asking.key).steps);
+        const advice = guess ? `The nearest is ${guess}` : instead;
+        const problem = `${asking.key} would protect something, but has no effect here. ${advice}`;
         return `${placeOf(asking.source, asking.property)}: ${problem}. Or list ${prefix} in tarmac.settings.start-without`;
       }),
     );
     if (problems.length > 0) throw new SettingsError('INVALID_SETTING', problems.join('\n'));
+  }
+
+  /** A sentence for each key that has an effect, and whose value holds a placeholder that nothing fills in. */
+  explainUnfilled(view: Snapshot): string[] {
+    let known: Known | undefined;
+    return unfilledValues(view, ({ source, key }) => {
+      const { steps, isVariable } = stepsIn(source, key);
+      return (known ??= this.known()).keys.find(steps, isVariable) !== undefined;
+    });
   }
 
   report(sources: readonly PropertySource[], log: Logger): void {
@@ -153,6 +165,10 @@ export class UnknownKeys {
         const remark = `has no effect. YAML reads {${steps.at(-1)}} as a map: put it in quotes`;
         return !isVariable && declared.find(steps.slice(0, -1)) ? { level: 'warn', remark } : undefined;
       }
+      // `port:8080` below `server:` is one text to YAML.
+      const glued = isOriginal && /^([\w.-]+):(?!\/\/)\S/.exec(String(value))?.[1];
+      if (glued && declared.find([...steps, ...stepsOf(glued)]))
+        return { level: 'warn', remark: `has no effect. YAML needs a space after "${glued}:"` };
       if (JVM_ONLY.find(steps)) return { level: 'info' };
       const guess = isVariable || ++guesses > MOST_GUESSES ? undefined : (suggest ??= suggester(declared))(steps);
       if (guess)

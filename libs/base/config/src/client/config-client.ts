@@ -8,6 +8,7 @@ import { discoverServers } from './discover-servers.js';
 import { requestSources, ServerFailure } from './server-request.js';
 
 const WAIT_PAUSE_MS = 200;
+const LONGEST_PAUSE_MS = 5000;
 const WAIT_REMINDER_MS = 10_000;
 
 const mayPass = ({ kind }: ServerFailure): boolean => kind === 'absent' || kind === 'failing';
@@ -76,6 +77,7 @@ export class ConfigClient {
   async fetchAtStart(profiles: readonly string[]): Promise<PropertySource[]> {
     const { failFast, retry } = this.settings;
     let remindAtMs = 0;
+    let pauseMs = WAIT_PAUSE_MS;
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.fetch(profiles);
@@ -94,7 +96,9 @@ export class ConfigClient {
           remindAtMs = this.clock.nowMs() + WAIT_REMINDER_MS;
         }
         const backOffMs = Math.min(retry.initialInterval * retry.multiplier ** (attempt - 1), retry.maxInterval);
-        await sleep(this.clock, failFast ? backOffMs : WAIT_PAUSE_MS);
+        // A server that is just starting should be found at once. One that is there and fails is asked ever less often.
+        pauseMs = error.kind === 'failing' ? Math.min(pauseMs * 2, LONGEST_PAUSE_MS) : WAIT_PAUSE_MS;
+        await sleep(this.clock, failFast ? backOffMs : pauseMs);
       }
     }
   }
@@ -125,9 +129,10 @@ export class ConfigClient {
       }
     }
     // A server that answered knows more about the cause than one that did not.
+    const kind = failures.some((failure) => failure.kind === 'failing') ? 'failing' : 'absent';
     throw (
       failures.find((failure) => !mayPass(failure)) ??
-      new ServerFailure('absent', failures.map(({ message }) => message).join('. '))
+      new ServerFailure(kind, failures.map(({ message }) => message).join('. '))
     );
   }
 }

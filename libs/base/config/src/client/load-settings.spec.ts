@@ -207,6 +207,14 @@ describe('a server that fails', () => {
     expect((await hurried(clock, loading)).get('a')).toBe('1');
   });
 
+  it('is asked ever less often while it answers with an error', async () => {
+    const clock = new ManualClock();
+    const after = vi.spyOn(clock, 'after');
+    const server = await configServer(() => (server.requests.length <= 6 ? [500, {}] : { a: 1 }));
+    await hurried(clock, load({ '.uri': server.url }, { clock }));
+    expect(after.mock.calls.map(([pauseMs]) => pauseMs)).toEqual([400, 800, 1600, 3200, 5000, 5000]);
+  });
+
   it('is given up on under fail-fast, after the set number of tries', async () => {
     const [server, clock] = [await configServer(() => [503, {}]), new ManualClock()];
     const loading = load({ '.uri': server.url, '.fail-fast': true, '.retry.max-attempts': 3 }, { clock });

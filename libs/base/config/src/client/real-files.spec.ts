@@ -43,6 +43,10 @@ it.each([
   ['info:\n  version: @project.version@\n', "line 2: @project.version@ is a placeholder of Maven's"],
   ['// for the demo\n\na: 1\n', 'line 1: // starts a comment in JavaScript'],
   ['a: 1\npassword: {cipher}abc\n', 'line 2: YAML reads {cipher} as a map'],
+  ['a: 1\ninclude: *\n', 'line 2: YAML gives * a meaning of its own'],
+  ['pattern: %d{yyyy} %msg\n', 'line 1: YAML gives % a meaning of its own'],
+  ['password: @home\n', 'line 1: YAML gives @ a meaning of its own'],
+  ['a: *unknown\n', 'the alias *unknown has no anchor'],
   ['a: http://host/x\n b: [\n', /^(?!.*JavaScript)/],
 ])('says what is wrong with %j', async (text, words) => {
   await expect(load({ 'application.yml': text })).rejects.toThrow(words);

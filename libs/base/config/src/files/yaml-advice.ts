@@ -9,6 +9,7 @@ const MISTAKES = [
     '$1 starts a comment in JavaScript, but neither in JSON nor in YAML. Delete the comment',
   ],
   [/(?:^\s*-|:) +(\{\w+\})[^\s,\]}]/, 'YAML reads $1 as a map. Put a value that starts with { in quotes'],
+  [/(?:^\s*-|:) +(\*(?![\w-])|[%@`])/, 'YAML gives $1 a meaning of its own. Put a value that starts with it in quotes'],
 ] as const;
 
 /** Says better than the parser what is wrong at or just above its complaint, if it is a well-known mistake. */

@@ -1,5 +1,14 @@
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { OpenAPIObject } from '@nestjs/swagger';
+import { z } from 'zod';
+import { defineSettings, Settings } from '#libs/config';
+
+export const openApiSettings = defineSettings(
+  'springdoc.api-docs',
+  z.object({
+    enabled: z.boolean().default(true).describe("False closes `/v3/api-docs`, and the gateway's Swagger UI"),
+  }),
+);
 
 export interface OpenApiDefinition {
   readonly title: string;
@@ -18,8 +27,11 @@ async function describe(app: NestFastifyApplication, definition: OpenApiDefiniti
 /** Serves `/v3/api-docs`. The document is made on first use, as its library would slow every start. */
 export function serveOpenApi(app: NestFastifyApplication, definition: OpenApiDefinition): void {
   let document: Promise<OpenAPIObject> | undefined;
+  const rules = app.get(Settings).watch(openApiSettings);
   app
     .getHttpAdapter()
     .getInstance()
-    .get('/v3/api-docs', () => (document ??= describe(app, definition)));
+    .get('/v3/api-docs', (_, reply) =>
+      rules.current.enabled ? (document ??= describe(app, definition)) : reply.callNotFound(),
+    );
 }

@@ -42,9 +42,9 @@ export class Startup implements OnApplicationBootstrap {
     // Without HTTP there is no lease to take, but settings are still refreshed.
     if (!server) return this.bus.start(0);
     const { maxHttpRequestHeaderSize, maxHttpHeaderSize } = this.settings.bind(serverSettings);
-    const maxHeaderSize = maxHttpRequestHeaderSize ?? maxHttpHeaderSize;
+    const maxHeaderSize = maxHttpRequestHeaderSize ?? maxHttpHeaderSize ?? 0;
     // The server is older than the settings. It looks at this option for each new connection.
-    if (maxHeaderSize) Object.assign(server, { maxHeaderSize });
+    if (maxHeaderSize > 0) Object.assign(server, { maxHeaderSize });
     server.once('listening', () => {
       const bound = server.address() as AddressInfo | string;
       if (typeof bound === 'string')
