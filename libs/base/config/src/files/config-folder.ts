@@ -47,8 +47,14 @@ interface FileSighting extends Sighting {
 async function lookAt(path: string): Promise<FileSighting> {
   const stats = await stat(path).catch(unlessAbsent);
   if (stats?.isFile()) return { stats, mark: markOf(stats), changedMs: stats.ctimeMs };
-  const folder = await stat(dirname(path)).catch(unlessAbsent);
-  return { mark: 'absent', changedMs: folder?.ctimeMs ?? 0 };
+  return { mark: 'absent', changedMs: await changedAbove(path) };
+}
+
+/** The folder may be missing too for a moment, while a new copy of it is put in its place. */
+async function changedAbove(path: string): Promise<number> {
+  const folder = dirname(path);
+  if (folder === path) return 0;
+  return (await stat(folder).catch(unlessAbsent))?.ctimeMs ?? changedAbove(folder);
 }
 
 /** Changes whenever the file does. */

@@ -8,7 +8,7 @@ const LOOK_EVERY_MS = 25;
 export interface Sighting {
   /** Changes whenever the file does. */
   readonly mark: string;
-  /** When it last changed, by the disk's clock. For a missing file, that is when its folder did. */
+  /** When it last changed, by the disk's clock. For a missing file, that is when the nearest folder above it did. */
   readonly changedMs: number;
 }
 
