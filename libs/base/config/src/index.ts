@@ -11,7 +11,7 @@ export { loadSettings } from './client/load-settings.js';
 export { checkConfigFolder } from './files/check-folder.js';
 export { checkedText, readSources } from './files/config-file.js';
 export { readSettled, type Sighting } from './files/settle.js';
-export { yamlAdvice } from './files/yaml-advice.js';
+export { pastingMistake, yamlAdvice } from './files/yaml-advice.js';
 export { placeOf, type Property, type PropertySource, SettingsError, textOf } from './property-source.js';
 export { Settings } from './settings.js';
 export type { SettingsView } from './snapshot.js';

@@ -1,3 +1,17 @@
+import { lineAt } from '../property-source.js';
+
+interface Advice {
+  readonly line: number;
+  readonly problem: string;
+}
+
+/** Text pasted from a web page can look right, and yet be read as something else or refused in puzzling words. */
+const PASTING_MISTAKES = [
+  [/^ *\u00a0[ \u00a0]*[\w.-]+:(?: |$)/m, 'it is indented with a no-break space'],
+  [/^ *(?:- +)?[\w.-]+:\u00a0/m, 'a no-break space follows the colon, where a plain one belongs'],
+  [/^```/m, 'it holds a Markdown code fence'],
+] as const;
+
 /** What people write, and YAML then refuses in words that point elsewhere. */
 const MISTAKES = [
   [
@@ -12,8 +26,16 @@ const MISTAKES = [
   [/(?:^\s*-|:) +(\*(?![\w-])|[%@`])/, 'YAML gives $1 a meaning of its own. Put a value that starts with it in quotes'],
 ] as const;
 
+export function pastingMistake(text: string): Advice | undefined {
+  for (const [pattern, problem] of PASTING_MISTAKES) {
+    const at = text.search(pattern);
+    if (at >= 0) return { line: lineAt(text, at), problem };
+  }
+  return undefined;
+}
+
 /** Says better than the parser what is wrong at or just above its complaint, if it is a well-known mistake. */
-export function yamlAdvice(text: string, line: number): { line: number; problem: string } | undefined {
+export function yamlAdvice(text: string, line: number): Advice | undefined {
   const lines = text.split('\n');
   // A comment is noticed only at the first thing that follows it.
   const above = lines.slice(0, line - 1).findLastIndex((each) => each.trim() !== '');

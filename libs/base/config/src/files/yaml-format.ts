@@ -16,9 +16,9 @@ import {
   type YAMLError,
   type YAMLMap,
 } from 'yaml';
-import { brokenFile, childKey, lineAt, type Property, textOf } from '../property-source.js';
+import { brokenFile, childKey, type Property, textOf } from '../property-source.js';
 import { MAX_DEPTH, MAX_DOCUMENTS, MAX_EXPANDED_CHARACTERS, MAX_VALUES } from './limits.js';
-import { yamlAdvice } from './yaml-advice.js';
+import { pastingMistake, yamlAdvice } from './yaml-advice.js';
 import { plainScalar } from './yaml-scalars.js';
 
 const STANDARD_TAG = 'tag:yaml.org,2002:';
@@ -28,13 +28,6 @@ const TOO_MANY = `it expands to more than ${MAX_VALUES} values`;
 const MARKS = new Set([':', '-', ',', '?']);
 /** What begins a node or one of its properties. The lexer announces a plain scalar with a control character. */
 const NODE_STARTS = new Set([...'"\'[{&*!', CST.SCALAR]);
-
-/** Text pasted from a web page can look right, and yet be read as something else or refused in puzzling words. */
-const PASTING_MISTAKES = [
-  [/^ *\u00a0[ \u00a0]*[\w.-]+:(?: |$)/m, 'it is indented with a no-break space'],
-  [/^ *(?:- +)?[\w.-]+:\u00a0/m, 'a no-break space follows the colon, where a plain one belongs'],
-  [/^```/m, 'it holds a Markdown code fence'],
-] as const;
 
 /** Turns one YAML file into flat keys, within the limits on depth and size. */
 class YamlFile {
@@ -46,10 +39,8 @@ class YamlFile {
   constructor(private readonly file: string) {}
 
   read(text: string): Map<string, Property>[] {
-    for (const [pattern, problem] of PASTING_MISTAKES) {
-      const at = text.search(pattern);
-      if (at >= 0) throw brokenFile(this.file, lineAt(text, at), problem);
-    }
+    const pasted = pastingMistake(text);
+    if (pasted) throw brokenFile(this.file, pasted.line, pasted.problem);
     // The library's own check for duplicate keys takes quadratic time.
     const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
     return Array.from(composer.compose(this.tokens(text)), (document) => {

@@ -53,7 +53,11 @@ it.each([
     JSON.stringify(GOOD, undefined, 2).replace('  "stages"', '  // Two of them\n  "stages"'),
     'mine.json:3: // starts a comment',
   ],
-])('names a comment in JSON (%#)', (text, words) => expect(read(text)).rejects.toThrow(words));
+  ['```json\n' + JSON.stringify(GOOD, undefined, 2) + '\n```', 'mine.json:1: it holds a Markdown code fence'],
+  ['stages:\n\u00a0\u00a0for: 1s', 'mine.json:2: it is indented with a no-break space'],
+])('names a comment in JSON, and what was pasted from a page (%#)', (text, words) =>
+  expect(read(text)).rejects.toThrow(words),
+);
 
 it('reads a file the same however it was saved', async () => {
   const clean = await read(JSON.stringify(GOOD));

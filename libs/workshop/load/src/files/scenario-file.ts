@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { FaultError, parseFault } from '#libs/chaos';
-import { checkedText, DiskFolder, yamlAdvice } from '#libs/config';
+import { checkedText, DiskFolder, pastingMistake, yamlAdvice } from '#libs/config';
 import { CodedError, messageOf } from '#libs/core';
 import { parseScenario, type Path, type Scenario, ScenarioError } from '../shared/scenario.js';
 
@@ -37,7 +37,7 @@ async function parseFile(file: string, text: string): Promise<Scenario> {
   const document = parseDocument(text, { lineCounter, prettyErrors: false });
   const refusal = (offset: number, said: string): CodedError => {
     const at = Math.max(1, lineCounter.linePos(offset).line);
-    const { line = at, problem = said } = yamlAdvice(text, at) ?? {};
+    const { line = at, problem = said } = pastingMistake(text) ?? yamlAdvice(text, at) ?? {};
     return new CodedError('BAD_SCENARIO', `${file}:${line}: ${problem}`);
   };
   const offsetOf = (path: Path): number => {
