@@ -11,7 +11,7 @@ import { originalPlace } from './runtime/stack-traces.cjs';
 /** Large, and needed late or never. These are loaded from node_modules when their turn comes. */
 const LOADED_ON_DEMAND = [
   ...['@nestjs/platform-express', 'amqp-connection-manager', 'amqplib', 'esbuild', 'fast-xml-parser', 'ioredis'],
-  ...['jose', 'mongodb', 'prom-client', 'protobufjs', 'rate-limiter-flexible', 're2js'],
+  ...['@grpc/grpc-js', 'jose', 'mongodb', 'prom-client', 'protobufjs', 'rate-limiter-flexible', 're2js'],
 ];
 /** Also asked for by `createRequire`, which no bundler can follow. Node is given the bundle's copy, or it would load a second. */
 const SHARED_WITH_NODE = ['typeorm'];
