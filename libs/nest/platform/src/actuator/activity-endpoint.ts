@@ -17,18 +17,26 @@ function winningValues({ sources }: SettingsView): Record<string, unknown> {
   return Object.fromEntries(lowestFirst.map(([key, { value }]) => [key, value]));
 }
 
-/** The totals of a meter, split by one of its tags. */
-function countsOf(meter: Meter | undefined, tag: string): Record<string, Count> {
-  const counts = new Map<string, Count>();
-  for (const series of meter?.read() ?? []) {
-    const { [tag]: name = '', outcome } = series.tags ?? {};
-    const amount = 'count' in series ? series.count : series.value;
-    const count = counts.get(name) ?? { total: 0, failed: 0 };
-    count.total += amount;
-    if (outcome === 'SERVER_ERROR' || outcome === 'ERROR') count.failed += amount;
-    counts.set(name, count);
+/** The totals of all meters of one name, split by some of their tags. */
+function countsOf<Tag extends string>(
+  meters: readonly Meter[],
+  name: string,
+  by: readonly Tag[],
+): (Record<Tag, string> & Count)[] {
+  const counts = new Map<string, Record<Tag, string> & Count>();
+  for (const meter of meters.filter((each) => each.name === name)) {
+    for (const series of meter.read()) {
+      const { tags = {} } = series;
+      const chosen = Object.fromEntries(by.map((tag) => [tag, tags[tag] ?? ''])) as Record<Tag, string>;
+      const key = JSON.stringify(chosen);
+      const amount = 'count' in series ? series.count : series.value;
+      const count = counts.get(key) ?? { ...chosen, total: 0, failed: 0 };
+      count.total += amount;
+      if (tags['outcome'] === 'SERVER_ERROR' || tags['outcome'] === 'ERROR') count.failed += amount;
+      counts.set(key, count);
+    }
   }
-  return Object.fromEntries(counts);
+  return [...counts.values()];
 }
 
 /** What the console asks each instance every second, in one cheap call. `?since=` leaves out older changes. */
@@ -48,7 +56,6 @@ export function activityEndpoint(
     if (keys.length > 0) settingsChanges.push({ epochMs: clock.epochMs(), keys });
     if (settingsChanges.length > KEPT_SETTINGS_CHANGES) settingsChanges.shift();
   });
-  const meter = (name: string): Meter | undefined => meters.find((each) => each.name === name);
 
   return {
     id: 'activity',
@@ -62,11 +69,15 @@ export function activityEndpoint(
         service,
         { total: operations.success + operations.failure, failed: operations.failure },
       ]);
+      const databases = countsOf(meters, 'db.calls', ['system']).map(
+        ({ system, ...count }) => [system, count] as const,
+      );
       return {
         until,
-        requests: countsOf(meter('http.server.requests'), '')[''] ?? { total: 0, failed: 0 },
+        requests: countsOf(meters, 'http.server.requests', [])[0] ?? { total: 0, failed: 0 },
         calls: Object.fromEntries(calls),
-        databases: countsOf(meter('db.calls'), 'system'),
+        databases: Object.fromEntries(databases),
+        messaging: countsOf(meters, 'messaging.calls', ['system', 'destination', 'direction']),
         breakerChanges: breakers.stateChanges().filter(isNew),
         settingsChanges: settingsChanges.filter(isNew),
       };
