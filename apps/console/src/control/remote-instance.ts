@@ -2,14 +2,17 @@ import type { FaultReport, InstanceFaults, InstanceOverrides } from '#libs/chaos
 import { type Clock, CodedError, codeOf, type HttpHeaders, httpRequest, messageOf, tryParseJson } from '#libs/core';
 import { HttpError } from '#libs/nest';
 import { appNameOf } from '#libs/sandbox';
+import { Backoff, isStrangeReply } from './backoff.js';
 import type { InstanceLocation } from './instance-finder.js';
 import { faultsReply, overridesReply } from './replies.js';
+import { unsampled } from './unsampled.js';
 
 const TIMEOUT_MS = 5000;
 const MOST_REPLY_BYTES = 1024 * 1024;
 const MOST_REPLY_VALUES = 20_000;
 /** Nothing listens there any more, so whatever it held is gone too. */
 const GONE = new Set(['ECONNREFUSED', 'ENOTFOUND', 'EHOSTUNREACH']);
+const NO_ENDPOINT = 'has no faults endpoint: it is no Tarmac app, or does not expose it';
 
 /** One instance of the sandbox, and what it last said of its faults and overrides. */
 export class RemoteInstance {
@@ -24,6 +27,7 @@ export class RemoteInstance {
   private pending = 0;
   /** Paths to DELETE once it answers again. */
   private readonly owed = new Set<string>();
+  private readonly backoff: Backoff;
 
   constructor(
     public location: InstanceLocation,
@@ -31,6 +35,7 @@ export class RemoteInstance {
     private readonly headers: () => HttpHeaders,
   ) {
     this.heardAtMs = clock.nowMs();
+    this.backoff = new Backoff(clock);
   }
 
   get label(): string {
@@ -62,6 +67,7 @@ export class RemoteInstance {
     const { authorization, ...others }: HttpHeaders = this.location.isUntrusted ? {} : this.headers();
     const headers = {
       ...others,
+      ...unsampled(),
       ...(authorization && !url.password && { authorization }),
       'content-type': 'application/json',
     };
@@ -90,7 +96,15 @@ export class RemoteInstance {
     }
   }
 
+  /** For when someone wants to act on it, and so needs to know how it is now. */
+  askAgain(): void {
+    this.backoff.askAgain();
+  }
+
+  /** One that has turned out to be no Tarmac app is asked only once in a long while. */
   async refresh(): Promise<void> {
+    this.backoff.follow(this.location.registeredAtEpochMs);
+    if (!this.backoff.isDue) return;
     const number = ++this.asked;
     this.pending++;
     const outcome = await this.read().catch((error: unknown) => this.explain(error));
@@ -99,6 +113,8 @@ export class RemoteInstance {
     if (number < this.applied) return;
     this.applied = number;
     Object.assign(this, outcome);
+    if (this.state === 'foreign') this.backoff.refused();
+    else if (this.state !== 'silent') this.backoff.reset();
   }
 
   private async read(): Promise<Partial<RemoteInstance>> {
@@ -118,12 +134,10 @@ export class RemoteInstance {
   private explain(error: unknown): Partial<RemoteInstance> {
     const nothing = { faults: undefined, overrides: undefined };
     if (error instanceof HttpError) {
-      const problem =
-        error.getStatus() === 404
-          ? 'has no faults endpoint: it is no Tarmac app, or does not expose it'
-          : `cannot be asked: ${error.message}`;
+      const problem = error.getStatus() === 404 ? NO_ENDPOINT : `cannot be asked: ${error.message}`;
       return { state: 'foreign', problem, ...nothing };
     }
+    if (isStrangeReply(error)) return { state: 'foreign', problem: NO_ENDPOINT, ...nothing };
     if (!isGone(error)) return { state: 'silent', problem: `does not answer: ${messageOf(error)}` };
     this.owed.clear();
     return { state: 'gone', problem: 'is not running', ...nothing };
