@@ -5,6 +5,7 @@ import {
   CONFIG_SERVER,
   CONSOLE,
   COST_SERVICE,
+  NEST_APPS,
   POSTGRES,
   REGISTRY,
   TRACE_STORE,
@@ -22,13 +23,17 @@ export interface Layout {
   readonly watch?: boolean;
 }
 
-function databaseWiring(port: number): Wiring {
+export function databaseWiring(port: number, host = '127.0.0.1'): Wiring {
   return {
-    'spring.datasource.url': `jdbc:postgresql://127.0.0.1:${port}/${POSTGRES_LOGIN.database}`,
+    'spring.datasource.url': `jdbc:postgresql://${host}:${port}/${POSTGRES_LOGIN.database}`,
     'spring.datasource.username': POSTGRES_LOGIN.username,
     'spring.datasource.password': POSTGRES_LOGIN.password,
   };
 }
+
+/** Settings that rank below all others, the app's own defaults too, and that an app may leave unread. */
+export const offered = (wiring: Wiring): Wiring =>
+  Object.fromEntries(Object.entries(wiring).map(([key, value]) => [`tarmac.offered.${key}`, value]));
 
 /** Locations stand in a list, so a comma in the folder's name must not look like a separator. */
 const locationOf = (folder: string): string => pathToFileURL(folder).href.replaceAll(',', '%2C');
@@ -46,6 +51,8 @@ export function folderWiring({ name }: NestApp, configFolder: string, data: Data
 
 /** The settings that make an app part of a sandbox. All its other settings come from the config server. */
 export function peerWiring(app: NestApp, { offset, configFolder }: Layout, data: DataFolder): Wiring {
+  const database = databaseWiring(POSTGRES.ports[0] + offset);
+  const isShipped = NEST_APPS.some(({ name }) => name === app.name);
   return {
     'eureka.client.service-url.defaultZone': `${urlOf(REGISTRY, offset)}/eureka/`,
     'spring.zipkin.base-url': urlOf(TRACE_STORE, offset),
@@ -53,7 +60,8 @@ export function peerWiring(app: NestApp, { offset, configFolder }: Layout, data:
     // The console is where faults are healed, so it takes none.
     'tarmac.faults.enabled': String(app !== CONSOLE),
     ...folderWiring(app, configFolder, data),
-    ...(app === COST_SERVICE && databaseWiring(POSTGRES.ports[0] + offset)),
+    ...(app === COST_SERVICE && database),
+    ...(!isShipped && offered(database)),
   };
 }
 

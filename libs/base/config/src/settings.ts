@@ -1,6 +1,7 @@
 import { type HealthCheck, type Live, type Logger, silentLogger } from '#libs/core';
 import type { SettingsSection } from './binding/section.js';
 import { UnknownKeys } from './binding/unknown-keys.js';
+import { OFFERED } from './client/offers.js';
 import { Derived } from './derived.js';
 import { quotedValues } from './files/properties-format.js';
 import { type Property, type PropertySource, SettingsError, sourceOf } from './property-source.js';
@@ -80,6 +81,11 @@ export class Settings implements SettingsView {
     return this.snapshot.entries(prefix);
   }
 
+  /** @internal Whether the key has the value that the sandbox offers, since nothing else sets it. */
+  isOffered(key: string): boolean {
+    return this.snapshot.entriesAt(key)[0]?.source.name === OFFERED;
+  }
+
   /** A value that follows the settings. `compute` must not change anything: its result may be thrown away. */
   derive<T>(compute: (view: SettingsView) => T): Live<T> {
     const derived = new Derived(compute, this.snapshot);
@@ -147,7 +153,10 @@ export class Settings implements SettingsView {
    */
   reportUnknownKeys(): void {
     this.isReportingUnknownKeys = true;
-    this.unknownKeys.report(this.sources, this.log);
+    this.unknownKeys.report(
+      this.sources.filter(({ name }) => name !== OFFERED),
+      this.log,
+    );
     const warnings = new Set([...quotedValues(this.sources), ...this.unknownKeys.explainUnfilled(this.snapshot)]);
     for (const warning of warnings) if (!this.warnedOfValues.has(warning)) this.log.warn(warning);
     this.warnedOfValues = warnings;

@@ -243,3 +243,30 @@ describe('a server that fails', () => {
     await expect(load({ '.uri': (await configServer(() => [status, body])).url })).rejects.toThrow(message);
   });
 });
+
+describe('what the sandbox offers', () => {
+  const OFFERS = {
+    '.enabled': false,
+    'tarmac.offered.spring.datasource.url': 'postgres://sandbox/tarmac',
+    'tarmac.offered.spring.datasource.password': 'tarmac',
+  };
+  const datasourceOf = (settings) => Object.fromEntries(settings.entries('spring.datasource'));
+
+  it('holds when nothing else is set, and is not named in an app that does not read it', async () => {
+    const log = { ...silentLogger, warn: vi.fn(), info: vi.fn() };
+    const settings = await load({ ...OFFERS, 'tarmac.offered.spring.data.mongodb.uri': 'mongodb://sandbox' }, { log });
+    settings.reportUnknownKeys();
+    expect([...log.warn.mock.calls, ...log.info.mock.calls]).toEqual([]);
+    expect(datasourceOf(settings)).toEqual({ url: 'postgres://sandbox/tarmac', password: 'tarmac' });
+    expect(settings.isOffered('spring.datasource.url')).toBe(true);
+  });
+
+  it.each([
+    ['a default', { defaults: { 'spring.datasource.url': 'postgres://mine/db' } }],
+    ['a variable', { env: { SPRING_DATASOURCE_URL: 'postgres://mine/db' } }],
+  ])('gives way to %s, and takes its password along', async (_, more) => {
+    const settings = await load(OFFERS, more);
+    expect(datasourceOf(settings)).toEqual({ url: 'postgres://mine/db' });
+    expect(settings.isOffered('spring.datasource.url')).toBe(false);
+  });
+});

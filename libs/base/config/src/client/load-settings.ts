@@ -7,6 +7,7 @@ import { bootSettings, clientSettings } from './client-settings.js';
 import { ConfigClient } from './config-client.js';
 import { decryptSources } from './decrypt-sources.js';
 import { fileSources, processSources } from './local-sources.js';
+import { offeredSources } from './offers.js';
 
 interface LoadOptions {
   /** The app's name, unless `spring.application.name` gives another. */
@@ -57,7 +58,8 @@ export async function loadSettings(options: LoadOptions): Promise<Settings> {
       if (client.isEnabled) remote = await fetch(orDefault(profiles));
     }
     const ranked = rank(remote, started, await readFiles(orDefault(profiles)), client.isImported);
-    return { sources: decryptSources([...ranked, defaults], log), profiles };
+    const sources = decryptSources([...ranked, defaults], log);
+    return { sources: [...sources, ...offeredSources(argv, sources)], profiles };
   };
 
   const first = await load((profiles) => client.fetchAtStart(profiles));

@@ -8,11 +8,12 @@ import { MAX_FILE_BYTES } from '../files/limits.js';
 import { ENVIRONMENT, type Property, type PropertySource, SettingsError, sourceOf } from '../property-source.js';
 import { Snapshot } from '../snapshot.js';
 import { bootSettings } from './client-settings.js';
+import { isOffer } from './offers.js';
 
 /** `--key=value` arguments. A repeated key makes a comma list, as in Spring, and a bare `--key` is true. */
 function commandLine(argv: readonly string[]): PropertySource {
   const properties = new Map<string, Property>();
-  for (const argument of argv) {
+  for (const argument of argv.filter((each) => !isOffer(each))) {
     const [, key, value = 'true'] = /^--([^=]+)(?:=(.*))?$/s.exec(argument) ?? [];
     if (key === undefined) {
       if (argument === '--') continue;
