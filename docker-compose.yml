@@ -131,13 +131,16 @@ services:
     ports: ['127.0.0.1:${GATEWAY_PORT:-8769}:8769']
     depends_on: { frontend: *started }
 
-  # Runs every service that `tarmac new` has made in apps/, and builds one again when it is saved.
+  # Runs every service that `tarmac new` has made in apps/, and builds one again when it is saved. It also runs the
+  # sidecar of each program of `tarmac add`, whose container is in docker-compose.override.yml.
   own-services:
     <<: *app
     command: [supervise]
     environment: { <<: *environment, COMPOSE_SERVICE: own-services }
-    volumes: [*config, *data, './apps:/app/workspace/apps:ro,z']
-    depends_on: *platform
+    volumes: [*config, *data, './apps:/app/workspace/apps:ro,z', 'agent:/tarmac']
+    # For a program on the host. Docker Desktop has the name by itself.
+    extra_hosts: ['host.docker.internal:host-gateway']
+    depends_on: { <<: *platform, postgres: *started, mongo: *started }
 
   # The one whose output shows, and the place for commands: `docker compose exec console tarmac status`.
   console:
@@ -243,3 +246,5 @@ volumes:
   mongo:
   # Lessons with their progress, and logs.
   data:
+  # What the containers of added programs start from. It stays empty until there is one.
+  agent:

@@ -16,6 +16,10 @@ export function addComposeCommands(program: Command): void {
     .command('supervise [app]', { hidden: true })
     .description('run an app, or else your own services, in a container of Compose')
     .action(async (app: string | undefined) => (await import('./supervise-container.js')).superviseContainer(app));
+  program
+    .command('install-agent', { hidden: true })
+    .description("copy the agent for added programs' containers into its volume")
+    .action(async () => (await import('./agent/install.js')).installAgent());
 
   if (COMPOSE_SERVICE === undefined) return;
   program.hook('preSubcommand', (_program, command) => {

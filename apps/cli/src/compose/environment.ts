@@ -10,6 +10,9 @@ export const VOLUME = '/data';
 export const CONFIG_MOUNT = '/app/config';
 /** The whole checkout, which only the console's container has, for the commands that are run there. */
 export const CHECKOUT_MOUNT = '/checkout';
+/** The volume `agent`, which own-services shares with the container of each added program. */
+export const AGENT_MOUNT = '/tarmac';
+export const AGENT_SOCKET = `${AGENT_MOUNT}/run/launcher.sock`;
 
 /** What to type on the host for a command. */
 export const EXEC_TARMAC = 'docker compose exec console tarmac';

@@ -1,8 +1,8 @@
 // A container starts as root, because only then can it become whoever is able to read the checkout, which may be private.
-import { lchownSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, lchownSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { codeOf } from '#libs/core';
-import { CONFIG_MOUNT, VOLUME } from './environment.js';
+import { AGENT_MOUNT, AGENT_SOCKET, CONFIG_MOUNT, VOLUME } from './environment.js';
 
 interface User {
   readonly uid: number;
@@ -43,5 +43,9 @@ export function becomeAppUser(): void {
   const owner = statSync(CONFIG_MOUNT);
   const user = owner.uid === 0 && (owner.mode & OTHERS_READ) === OTHERS_READ ? NODE : owner;
   handOver(VOLUME, user);
+  if (existsSync(AGENT_MOUNT)) {
+    mkdirSync(dirname(AGENT_SOCKET), { recursive: true });
+    handOver(dirname(AGENT_SOCKET), user);
+  }
   become(user);
 }

@@ -1,7 +1,7 @@
 import { WORDS } from '#libs/console-api';
-import { CONSOLE, GATEWAY, type NestApp } from '#libs/sandbox';
+import { CONSOLE, GATEWAY, NEST_APPS, type NestApp } from '#libs/sandbox';
 import type { DataFolder } from '../state/data-folder.js';
-import { folderWiring, type Wiring } from '../wiring.js';
+import { databaseWiring, folderWiring, offered, type Wiring } from '../wiring.js';
 import { CONFIG_MOUNT, EXEC_TARMAC, publishedPort } from './environment.js';
 
 /** What each of Compose's profiles switches on, once its server runs. */
@@ -12,6 +12,12 @@ export const OPTIONAL_SERVERS: Readonly<Record<string, (app: NestApp) => Wiring>
   }),
   rabbitmq: () => ({ 'spring.rabbitmq.host': 'rabbitmq' }),
 };
+
+/** For a service of the user's, and for a program's sidecar. */
+const DATABASES = offered({
+  ...databaseWiring(5432, 'postgres'),
+  'spring.data.mongodb.uri': 'mongodb://mongo:27017/tarmac',
+});
 
 interface Container {
   readonly name: string;
@@ -27,6 +33,7 @@ export function containerWiring(app: NestApp, port: number, { name, servers }: C
       'eureka.instance.instance-id': `${name}:${port}`,
       'eureka.instance.metadata-map.container': name,
       ...folderWiring(app, CONFIG_MOUNT, data),
+      ...(!NEST_APPS.some((shipped) => shipped.name === app.name) && DATABASES),
       ...(app.name === CONSOLE.name && {
         'tarmac.launcher.command-line': `${EXEC_TARMAC} ${WORDS}`,
         'tarmac.launcher.containers': data.run,

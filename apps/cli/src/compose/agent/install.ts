@@ -1,0 +1,48 @@
+// An added program's image may be Alpine, or have no shell at all, so the agent brings everything that it needs.
+import { chmodSync, copyFileSync, mkdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { basename, isAbsolute } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { move, replaceFile } from '#libs/core';
+import { AGENT_MOUNT, AGENT_SOCKET } from '../environment.js';
+
+const inVolume = (...names: string[]): string => [AGENT_MOUNT, ...names].join('/');
+const withOwnLibraries = (program: string): string[] => [
+  inVolume('lib', 'ld.so'),
+  '--library-path',
+  inVolume('lib'),
+  inVolume('bin', program),
+];
+
+export const START_SCRIPT = inVolume('start');
+
+/** Users' override files hold this, so it must go on working. The program's name and its command follow it. */
+export const ENTRYPOINT = [...withOwnLibraries('sh'), START_SCRIPT];
+
+/** What an image sets for a Node of its own must not reach the agent's. */
+const START = `unset NODE_OPTIONS NODE_EXTRA_CA_CERTS NODE_ICU_DATA
+exec ${withOwnLibraries('node').join(' ')} --openssl-config=/dev/null --max-semi-space-size=1 \\
+  ${inVolume('agent.mjs')} ${AGENT_SOCKET} "$@"
+`;
+
+/** A running agent keeps the file that it has open. */
+function copy(from: string, to: string): void {
+  const [source, target] = [statSync(from), statSync(to, { throwIfNoEntry: false })];
+  if (source.size === target?.size && Math.abs(source.mtimeMs - target.mtimeMs) < 1000) return;
+  copyFileSync(from, `${to}.new`);
+  chmodSync(`${to}.new`, 0o755);
+  utimesSync(`${to}.new`, source.atime, source.mtime);
+  move(`${to}.new`, to);
+}
+
+/** `tarmac install-agent`: copies the agent, this Node, a shell, and their loader and libraries into the volume. */
+export function installAgent(): void {
+  for (const name of ['bin', 'lib']) mkdirSync(inVolume(name), { recursive: true });
+  const { sharedObjects } = process.report.getReport() as { sharedObjects: string[] };
+  for (const library of sharedObjects.filter((path) => isAbsolute(path))) {
+    copy(library, inVolume('lib', basename(library).replace(/^ld-.*/, 'ld.so')));
+  }
+  copy(process.execPath, inVolume('bin', 'node'));
+  copy('/bin/sh', inVolume('bin', 'sh'));
+  replaceFile(inVolume('agent.mjs'), readFileSync(fileURLToPath(new URL('agent.js', import.meta.url))));
+  replaceFile(START_SCRIPT, START);
+}
