@@ -1,7 +1,7 @@
-import { pipeline, Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import { maskUrl } from '#libs/core';
 import { HttpError, Lifecycle, Logs, type RequestHandler, type ServedRequest } from '#libs/nest';
+import { discard, replyToError, sendReply } from '#libs/proxy';
 import { ApiDocsMiddleware } from './api-docs/api-docs.middleware.js';
 import { locationRewriteFilter } from './filters/built-in/location-rewrite.filter.js';
 import { notFoundFilter } from './filters/built-in/not-found.filter.js';
@@ -12,9 +12,8 @@ import { SimpleHostRoutingFilter } from './filters/built-in/simple-host-routing.
 import { Context, type GatewayFilter } from './filters/context.js';
 import { FilterSet } from './filters/filter-set.js';
 import { placed } from './filters/order.js';
-import { discard, replyOf, replyToError } from './filters/reply.js';
-import { headersToSend, sendHeadersNow } from './proxy/reply-headers.js';
-import { openTunnel } from './proxy/tunnel.js';
+import { replyOf } from './filters/reply.js';
+import { withAddedHeaders } from './proxy/reply-headers.js';
 import { LiveRoutes } from './routing/live-routes.js';
 import { UNREADABLE } from './routing/route-table.js';
 
@@ -97,28 +96,15 @@ export class Gateway {
     }
   }
 
-  /** Writes the reply, or the error, to the client. A streaming body follows at the client's pace. */
+  /** Writes the reply, or the error, to the client. */
   private send(context: Context): void {
     if (context.thrown) {
       if (context.response) discard(context.response);
       context.response = replyToError(context.thrown, context.served);
     }
     const reply = context.response ?? replyOf({});
-    const { status, body, socket } = reply;
-    const { response } = context.served;
-    const headers = headersToSend(reply, context);
-    if (socket) openTunnel(response, headers, socket, this.lifecycle.stopping);
-    else if (Buffer.isBuffer(body)) response.writeHead(status, headers).end(body);
-    else {
-      response.writeHead(status, headers);
-      if (body instanceof Readable || body.isAwaited) sendHeadersNow(response);
-      // The last event may never come, and must not hold up a shutdown.
-      if (headers['content-type']?.toString().startsWith('text/event-stream')) {
-        context.onClose(this.lifecycle.stopping.onCancel(() => response.destroy()));
-      }
-      if (body instanceof Readable) pipeline(body, response, () => {});
-      else body.pipeTo(response);
-    }
+    withAddedHeaders(reply.headers, context);
+    sendReply(context.served.response, reply, this.lifecycle.stopping);
     context.sent = true;
   }
 

@@ -105,6 +105,11 @@ its name in place of \`default\`. \`feign\` may also be \`spring.cloud.openfeign
     lead: 'See [rate limits](rate-limits.md). All follow a refresh.',
   },
   {
+    title: 'Sidecar',
+    prefixes: ['sidecar', 'tarmac.sidecar'],
+    lead: 'See [the sidecar](sidecar.md). `health-uri` and `health-interval` follow a refresh, and the others are read at start.',
+  },
+  {
     title: 'Tracing',
     prefixes: ['spring.zipkin', 'spring.sleuth', 'management.tracing', 'management.zipkin', 'tarmac.tracing', 'zipkin'],
     lead: "See [tracing](tracing.md). `zipkin.*` is the [trace store's](trace-store.md), and is read at start.",

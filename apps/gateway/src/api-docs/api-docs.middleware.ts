@@ -4,7 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import { Settings } from '#libs/config';
 import type { Live } from '#libs/core';
 import { HttpError, type ServedRequest } from '#libs/nest';
-import { publicPrefix } from '../proxy/forwarded-headers.js';
+import { publicPrefix } from '#libs/proxy';
 import { servesApiDocs } from './api-docs-settings.js';
 
 export interface DocsRequest {

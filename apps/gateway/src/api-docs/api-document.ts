@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { joinSegments } from '../routing/request-path.js';
+import { joinSegments } from '#libs/proxy';
 import type { RouteTable } from '../routing/route-table.js';
 import { type Route, segmentsOf } from '../routing/route.js';
 

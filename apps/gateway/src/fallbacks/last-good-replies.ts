@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { LastGoodCache } from '#libs/breaker';
 import type { Clock, HttpHeaders } from '#libs/core';
 import type { ResponseBody } from '#libs/pool';
+import type { Reply } from '#libs/proxy';
 import type { Context } from '../filters/context.js';
-import type { Reply } from '../filters/reply.js';
 
 const LARGEST_BODY_BYTES = 2 ** 20;
 const LIMITS = { maxEntries: 1000, maxBytes: 32 * 2 ** 20 };

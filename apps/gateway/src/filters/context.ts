@@ -3,13 +3,12 @@ import { Readable } from 'node:stream';
 import { AntPattern, Cancellation, type HttpHeaders, type Logger, messageOf, readUpTo } from '#libs/core';
 import type { ServiceInstance } from '#libs/discovery';
 import { hasBody, HttpError, type Logs, type ServedRequest } from '#libs/nest';
-import { openBody } from '../proxy/request-body.js';
-import { checkedPath, guards, type RequestPath } from '../routing/request-path.js';
+import { checkedPath, discard, guards, openBody, type Reply, type RequestPath } from '#libs/proxy';
 import type { Resolution, RouteMatch } from '../routing/route-table.js';
 import { type Route, type Target, targetOf } from '../routing/route.js';
 import type { RoutingSettings } from '../routing/routing-settings.js';
 import type { Answer, Filter, RequestContext, User } from './filter.js';
-import { discard, type Reply, replyOf } from './reply.js';
+import { replyOf } from './reply.js';
 
 /** A filter that ships with the gateway. It sees more of the context than users' filters are promised. */
 export type GatewayFilter = Filter<Context>;

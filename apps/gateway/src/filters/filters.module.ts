@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
+import { ServiceCommands } from '#libs/proxy';
 import { Fallbacks } from '../fallbacks/fallbacks.js';
-import { ServiceCommands } from '../proxy/service-commands.js';
 import { SideCalls } from '../proxy/side-calls.js';
 import { Limiters } from '../rate-limit/limiters.js';
 import { RateLimit } from '../rate-limit/ratelimit/ratelimit.js';

@@ -10,29 +10,6 @@ const permits = z.int().min(1);
 export const proxySettings = defineSettings(
   'zuul',
   z.object({
-    failureStatuses: z
-      .array(z.int().min(400).max(599))
-      .describe('Statuses that are relayed, and count against the circuit too'),
-    ribbonIsolationStrategy: z
-      .enum(['SEMAPHORE', 'THREAD'])
-      .default('SEMAPHORE')
-      .describe("The kind of each service's bulkhead"),
-    semaphore: z.object({
-      maxSemaphores: permits.default(100).describe('Calls that may wait for one service at once'),
-    }),
-    eureka: z.record(
-      z.string(),
-      z.object({
-        semaphore: z.object({ maxSemaphores: permits.optional().describe('The same, for the service of this name') }),
-      }),
-    ),
-    threadPool: z.object({
-      useSeparateThreadPools: z
-        .boolean()
-        .default(false)
-        .describe('With THREAD: a pool for each service, not one for all'),
-      threadPoolKeyPrefix: z.string().default('').describe("Goes before the service id in such a pool's name"),
-    }),
     ribbon: z.object({
       eagerLoad: z.object({
         enabled: z.boolean().default(false).describe("Prepares each route's service before the first request"),

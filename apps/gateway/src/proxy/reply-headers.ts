@@ -1,7 +1,5 @@
-import type { ServerResponse } from 'node:http';
 import type { HttpHeaders } from '#libs/core';
 import type { Context } from '../filters/context.js';
-import type { Reply } from '../filters/reply.js';
 
 /** Headers whose values add up. Any other that a filter sets replaces the service's. */
 const CUMULATIVE = new Set(['set-cookie', 'vary']);
@@ -18,28 +16,4 @@ export function withAddedHeaders(headers: HttpHeaders, { responseHeaders, traceI
   }
   if (traceId !== '') headers['x-trace-id'] = traceId;
   return headers;
-}
-
-/** Node mangles a `Content-Disposition` beyond ASCII if it comes after `Content-Length`. */
-function moveLengthLast(headers: HttpHeaders): void {
-  const { 'content-length': length } = headers;
-  delete headers['content-length'];
-  if (length !== undefined) headers['content-length'] = length;
-}
-
-export function headersToSend({ status, headers, body, socket }: Reply, context: Context): HttpHeaders {
-  withAddedHeaders(headers, context);
-  if (headers['content-disposition'] !== undefined) moveLengthLast(headers);
-  if (Buffer.isBuffer(body) && !socket && status !== 204 && status !== 304) {
-    const describesAnotherBody = context.method === 'HEAD' && body.length === 0;
-    if (!describesAnotherBody) headers['content-length'] = String(body.length);
-  }
-  return headers;
-}
-
-/** `flushHeaders` would write a header's bytes beyond ASCII as if each were a letter, in the socket's UTF-8. */
-export function sendHeadersNow(response: ServerResponse): void {
-  response.socket?.setDefaultEncoding('latin1');
-  response.flushHeaders();
-  response.socket?.setDefaultEncoding('utf8');
 }

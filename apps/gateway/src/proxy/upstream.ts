@@ -1,9 +1,8 @@
 import type { HttpHeaders } from '#libs/core';
 import type { HttpRequest, HttpResponse } from '#libs/pool';
+import { droppedHeaders, passingHeaders, type Reply } from '#libs/proxy';
 import type { Context } from '../filters/context.js';
-import type { Reply } from '../filters/reply.js';
 import { type Base, requestTarget } from '../routing/route.js';
-import { droppedHeaders, passingHeaders } from './dropped-headers.js';
 
 const SERVICE: Base = { basePath: '' };
 

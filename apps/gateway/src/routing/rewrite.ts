@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { checkedPath } from './request-path.js';
+import { checkedPath } from '#libs/proxy';
 import { userRegex } from './user-regex.js';
 
 export const rewriteRule = z

@@ -1,4 +1,4 @@
-import type { RequestPath } from './request-path.js';
+import type { RequestPath } from '#libs/proxy';
 import type { Route } from './route.js';
 
 interface Node {

@@ -2,7 +2,7 @@ import { unescape } from 'node:querystring';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Settings } from '#libs/config';
-import { textOf } from './request-path.js';
+import { textOf } from '#libs/proxy';
 import { RouteTable } from './route-table.js';
 import { routingSettings } from './routing-settings.js';
 

@@ -1,6 +1,6 @@
 import { AntPattern } from '#libs/core';
+import { below, guards, joinSegments, parsePath, type RequestPath, restOf, textOf } from '#libs/proxy';
 import { listRoutes } from './list-routes.js';
-import { below, guards, joinSegments, parsePath, type RequestPath, restOf, textOf } from './request-path.js';
 import { rewrite } from './rewrite.js';
 import { RouteIndex } from './route-index.js';
 import { type Route, segmentsOf } from './route.js';

@@ -1,7 +1,6 @@
 import { unescape } from 'node:querystring';
 import { AntPattern, basicAuth } from '#libs/core';
-import { droppedHeaders } from '../proxy/dropped-headers.js';
-import { joinSegments } from './request-path.js';
+import { droppedHeaders, joinSegments } from '#libs/proxy';
 import type { RewriteRule } from './rewrite.js';
 import type { LongRoute, RoutingSettings } from './routing-settings.js';
 
@@ -94,7 +93,3 @@ export function requestTarget({ basePath, baseQuery, endsWithSlash }: Base, path
   const whole = baseQuery && query ? `${baseQuery}&${query}` : (baseQuery ?? query);
   return (basePath + (path === '' && endsWithSlash ? '/' : path) || '/') + (whole === '' ? '' : `?${whole}`);
 }
-
-/** Settings by service id, to be looked up in lower case. The registry shows ids in upper case, and people copy them. */
-export const byService = <T>(settings: Readonly<Record<string, T>>): Map<string, T> =>
-  new Map(Object.entries(settings).map(([id, value]) => [id.toLowerCase(), value]));

@@ -1,6 +1,6 @@
 import { maskUrl } from '#libs/core';
 import type { Endpoint } from '#libs/nest';
-import { joinSegments } from './request-path.js';
+import { joinSegments } from '#libs/proxy';
 import type { RouteTable } from './route-table.js';
 import { type Route, segmentsOf } from './route.js';
 

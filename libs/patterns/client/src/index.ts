@@ -6,5 +6,5 @@ export type { DirectHosts } from './direct-hosts.js';
 export { Outbound } from './outbound.js';
 export { callService } from './outgoing-path.js';
 export { ribbonSettings } from './ribbon-settings.js';
-export { zuulResendOf } from './idempotence.js';
+export { resendOf, zuulResendOf } from './idempotence.js';
 export type { ClientOptions } from './declared/create-client.js';

@@ -1,4 +1,5 @@
 export { noTracing } from './no-tracing.js';
+export { unsampled } from './unsampled.js';
 export { type TraceNode, walkTrace } from './trace-tree.js';
 export { Tracer } from './tracer.js';
 export { type Span, Tracing } from './tracing.js';

@@ -1,4 +1,4 @@
-import { addForwardedHeaders, clientHost, publicPrefix } from '../../proxy/forwarded-headers.js';
+import { addForwardedHeaders, clientHost, publicPrefix } from '#libs/proxy';
 import type { GatewayFilter } from '../context.js';
 import { placed } from '../order.js';
 

@@ -1,32 +1,42 @@
-import { Injectable } from '@nestjs/common';
-import { callService, Outbound, type ServiceResponse, zuulResendOf } from '#libs/client';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { callService, Outbound, ribbonSettings, zuulResendOf } from '#libs/client';
 import { Settings } from '#libs/config';
 import { addressOf } from '#libs/core';
+import { explain, ServiceCommands } from '#libs/proxy';
 import { Fallbacks } from '../../fallbacks/fallbacks.js';
-import { explain } from '../../proxy/failure.js';
-import { proxySettings } from '../../proxy/proxy-settings.js';
-import { ServiceCommands } from '../../proxy/service-commands.js';
+import { proxySettings, tlsOptions } from '../../proxy/proxy-settings.js';
 import { relayed, upstreamRequest } from '../../proxy/upstream.js';
+import { LiveRoutes } from '../../routing/live-routes.js';
 import type { Target } from '../../routing/route.js';
 import type { Context, GatewayFilter } from '../context.js';
 import { ORDER } from '../order.js';
 
 /** Calls a service by its id, through its breaker and balancer. */
 @Injectable()
-export class RibbonRoutingFilter implements GatewayFilter {
+export class RibbonRoutingFilter implements GatewayFilter, OnModuleInit {
   readonly name = 'RibbonRoutingFilter';
   readonly type = 'route';
   readonly order = ORDER.route.RibbonRoutingFilter;
-  private readonly isFailure: (response: ServiceResponse) => boolean;
 
   constructor(
     private readonly outbound: Outbound,
     private readonly commands: ServiceCommands,
     private readonly fallbacks: Fallbacks,
-    settings: Settings,
-  ) {
-    const zuul = settings.watch(proxySettings);
-    this.isFailure = ({ status }) => zuul.current.failureStatuses.includes(status);
+    private readonly routes: LiveRoutes,
+    private readonly settings: Settings,
+  ) {}
+
+  /** Reads the settings of each configured service now, so that a wrong one stops the start and not a request. */
+  onModuleInit(): void {
+    this.outbound.useTls(this.settings.derive(tlsOptions));
+    const { enabled: isEager } = this.settings.bind(proxySettings).ribbon.eagerLoad;
+    for (const { target } of this.routes.table.routes) {
+      if (target.kind !== 'service') continue;
+      ribbonSettings(this.settings, target.serviceId);
+      if (!isEager) continue;
+      this.commands.of(target.serviceId);
+      this.outbound.service(target.serviceId).refresh();
+    }
   }
 
   shouldFilter({ target, response }: Context): boolean {
@@ -45,7 +55,7 @@ export class RibbonRoutingFilter implements GatewayFilter {
         resend,
         cancellation: context.cancellation,
         parent: context.served.span,
-        isFailure: this.isFailure,
+        isFailure: this.commands.isFailure,
         accepts: context.accepts,
         fallback: this.fallbacks.for(serviceId, context),
       });

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { type DirectHosts, Outbound } from '#libs/client';
 import { Settings } from '#libs/config';
-import { explain } from '../../proxy/failure.js';
+import { explain } from '#libs/proxy';
 import { proxySettings, tlsOptions } from '../../proxy/proxy-settings.js';
 import { relayed, upstreamRequest } from '../../proxy/upstream.js';
 import type { Target } from '../../routing/route.js';

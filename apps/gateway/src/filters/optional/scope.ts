@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AntPattern } from '#libs/core';
-import { guards, type RequestPath } from '../../routing/request-path.js';
+import { guards, type RequestPath } from '#libs/proxy';
 import type { Context } from '../context.js';
 
 export const pathPattern = z.string().startsWith('/', 'must be a path pattern that starts with "/"');

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { defineSettings, parsedText, type SettingsView } from '#libs/config';
 import { AntPattern, messageOf } from '#libs/core';
 import { mediaTypeOfFile } from '#libs/pages';
-import { guards, parsePath, type RequestPath } from '../../routing/request-path.js';
+import { guards, parsePath, type RequestPath } from '#libs/proxy';
 import type { Context, GatewayFilter } from '../context.js';
 import { headerMap, headerName, headerValue } from '../header-settings.js';
 import { placed } from '../order.js';

@@ -1,9 +1,9 @@
 import { parsedText, relaxed } from '#libs/config';
+import { joinSegments, parsePath } from '#libs/proxy';
 import type { Context } from '../../filters/context.js';
 import { headerName } from '../../filters/header-settings.js';
 import { anySpellingOf } from '../../filters/optional/scope.js';
 import { hasRole } from '../../filters/optional/sign-in/method.js';
-import { joinSegments, parsePath } from '../../routing/request-path.js';
 import { addressMatcher, isHostName, isRange, RANGE_RULE } from '../addresses.js';
 
 /** What a policy can see of a request. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { joinSegments } from '#libs/proxy';
 import type { Context } from '../../filters/context.js';
-import { joinSegments } from '../../routing/request-path.js';
 import { type UserRegex, userRegex } from '../../routing/user-regex.js';
 
 export const UNIT_MS = { SECONDS: 1000, MINUTES: 60_000, HOURS: 3_600_000, DAYS: 86_400_000 } as const;

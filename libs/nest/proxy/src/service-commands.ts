@@ -1,11 +1,9 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Breakers, type Command } from '#libs/breaker';
-import { Outbound, ribbonSettings } from '#libs/client';
+import { ribbonSettings, type ServiceResponse } from '#libs/client';
 import { Settings, type SettingsView } from '#libs/config';
 import { Logs } from '#libs/nest';
-import { LiveRoutes } from '../routing/live-routes.js';
-import { byService } from '../routing/route.js';
-import { proxySettings, tlsOptions } from './proxy-settings.js';
+import { byService, commandSettings } from './command-settings.js';
 
 const GROUP = 'RibbonCommand';
 
@@ -16,7 +14,7 @@ function timeoutForAllAttempts(view: SettingsView, serviceId: string): number {
 }
 
 function bulkhead(view: SettingsView, serviceId: string): Partial<Command['properties']> {
-  const { ribbonIsolationStrategy, semaphore, eureka, threadPool } = view.bind(proxySettings);
+  const { ribbonIsolationStrategy, semaphore, eureka, threadPool } = view.bind(commandSettings);
   const own = byService(eureka).get(serviceId.toLowerCase());
   return {
     isolationStrategy: ribbonIsolationStrategy,
@@ -27,28 +25,18 @@ function bulkhead(view: SettingsView, serviceId: string): Partial<Command['prope
 
 /** One breaker for each service, set up as Zuul does it. */
 @Injectable()
-export class ServiceCommands implements OnModuleInit {
+export class ServiceCommands {
+  /** Whether a reply, although it is relayed, counts against the circuit. */
+  readonly isFailure: (response: ServiceResponse) => boolean;
   private readonly commands = new Map<string, Command>();
 
   constructor(
     private readonly breakers: Breakers,
-    private readonly outbound: Outbound,
-    private readonly routes: LiveRoutes,
     private readonly settings: Settings,
     private readonly logs: Logs,
-  ) {}
-
-  /** Reads the settings of each configured service now, so that a wrong one stops the start and not a request. */
-  onModuleInit(): void {
-    this.outbound.useTls(this.settings.derive(tlsOptions));
-    const { enabled: isEager } = this.settings.bind(proxySettings).ribbon.eagerLoad;
-    for (const { target } of this.routes.table.routes) {
-      if (target.kind !== 'service') continue;
-      ribbonSettings(this.settings, target.serviceId);
-      if (!isEager) continue;
-      this.of(target.serviceId);
-      this.outbound.service(target.serviceId).refresh();
-    }
+  ) {
+    const zuul = settings.watch(commandSettings);
+    this.isFailure = ({ status }) => zuul.current.failureStatuses.includes(status);
   }
 
   of(serviceId: string): Command {

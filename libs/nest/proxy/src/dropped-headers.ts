@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { HttpHeaders } from '#libs/core';
 
-/** Headers that describe one connection, and those that Zuul never copies. */
-const NEVER_COPIED = [
+/** Headers that describe one connection. */
+export const HOP_BY_HOP: ReadonlySet<string> = new Set([
   'connection',
   'keep-alive',
   'proxy-authenticate',
@@ -14,17 +14,17 @@ const NEVER_COPIED = [
   'upgrade',
   'http2-settings',
   'expect',
-  'host',
-  'server',
-  'x-application-context',
   '__proto__',
-];
+]);
+
+/** With those that Zuul never copies. */
+const NEVER_COPIED = [...HOP_BY_HOP, 'host', 'server', 'x-application-context'];
 
 export function droppedHeaders(configured: readonly string[]): ReadonlySet<string> {
   return new Set([...NEVER_COPIED, ...configured]);
 }
 
-/** Copies the headers that may pass the gateway. `Connection` can name more that may not. */
+/** Copies the headers that may pass a proxy. `Connection` can name more that may not. */
 export function passingHeaders(headers: IncomingHttpHeaders | HttpHeaders, dropped: ReadonlySet<string>): HttpHeaders {
   const { connection } = headers;
   const isUsual = connection === undefined || connection === 'keep-alive';

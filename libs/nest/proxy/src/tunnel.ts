@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { type Duplex, pipeline } from 'node:stream';
 import type { Cancellation, HttpHeaders } from '#libs/core';
-import { sendHeadersNow } from './reply-headers.js';
+import { sendHeadersNow } from './send-headers.js';
 
 /** Confirms a WebSocket handshake to the client, and from then on copies bytes both ways until either side leaves. */
 export function openTunnel(

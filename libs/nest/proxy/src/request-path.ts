@@ -111,3 +111,6 @@ export function checkedPath(path: string): string {
   const encoded = path.replace(/[^!-~]+|\?/g, encodeURIComponent);
   return restOf(parsePath(encoded.replace(/^\/*/, '/'), { decodeUrl: true, removeSemicolonContent: false }), 0);
 }
+
+/** What no proxy of a sandbox leads to: a service's management endpoints. */
+export const MANAGEMENT_PATTERNS: readonly string[] = ['/**/actuator/**', '/**/hystrix.stream'];

@@ -1,0 +1,69 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Settings } from '#libs/config';
+import { CodedError, type Logger, messageOf } from '#libs/core';
+import { eurekaClientSettings, serviceUrls } from '#libs/discovery';
+import { Logs } from '#libs/nest';
+import { LOCAL_PORTS, type ProgramAddresses, programVariables } from '#libs/sandbox';
+import { type BackingServer, backingServers, type ServerName, urlThrough } from './backing-servers.js';
+import { EgressServer } from './egress/egress-server.js';
+import { Program } from './ingress/program.js';
+import { sidecarSettings } from './settings.js';
+
+/** Opens the addresses that only the program uses, and tells the launcher which variables lead to them. */
+@Injectable()
+export class LocalAddresses implements OnModuleInit {
+  private readonly log: Logger;
+
+  constructor(
+    private readonly program: Program,
+    private readonly egress: EgressServer,
+    private readonly settings: Settings,
+    logs: Logs,
+  ) {
+    this.log = logs.logger('sidecar');
+  }
+
+  async onModuleInit(): Promise<void> {
+    const { name, port } = this.program;
+    const servicesPort = await this.open('services', (wanted) => this.egress.listen(wanted ?? 0));
+    const otlpPort = await this.open('otlp', (wanted) => Promise.resolve(wanted ?? 4318));
+    const urls: Partial<Record<ServerName, string>> = {};
+    for (const server of backingServers(this.settings)) urls[server.name] = await this.link(server);
+
+    const servers = { databaseUrl: urls.postgres, mongoUri: urls.mongo, redisUrl: urls.redis, amqpUrl: urls.rabbitmq };
+    const variables = programVariables({ name, port, servicesPort, otlpPort, ...(await this.platform()), ...servers });
+    if (process.connected) process.send?.({ type: 'variables', variables });
+    this.log.info(`${name} can call services at http://127.0.0.1:${servicesPort}/<service>/`);
+  }
+
+  private async link(server: BackingServer): Promise<string> {
+    if ('whyNoLink' in server) {
+      this.log.warn(`${server.name} is reached directly, so faults on its link cannot be set: ${server.whyNoLink}`);
+      return server.url;
+    }
+    const address = await this.open(server.name, () => Promise.resolve(server.address));
+    return urlThrough(server, address);
+  }
+
+  private async open<T>(use: keyof typeof LOCAL_PORTS, listen: (port: number | undefined) => Promise<T>): Promise<T> {
+    const { firstLocalPort } = this.settings.bind(sidecarSettings);
+    const port = firstLocalPort === undefined ? undefined : firstLocalPort + LOCAL_PORTS[use];
+    try {
+      return await listen(port);
+    } catch (cause) {
+      if (port === undefined) throw cause;
+      const why = /taken|EADDRINUSE/.test(messageOf(cause)) ? 'is taken' : `cannot be opened (${messageOf(cause)})`;
+      const advice = 'Stop what uses it, or change tarmac.sidecar.first-local-port.';
+      throw new CodedError('PORT_TAKEN', `Port ${port}, the program's address for ${use}, ${why}. ${advice}`);
+    }
+  }
+
+  private async platform(): Promise<Partial<ProgramAddresses>> {
+    const { settings } = this;
+    return {
+      gatewayUrl: settings.bind(sidecarSettings).gatewayUrl,
+      registryUrl: settings.bind(eurekaClientSettings).enabled ? serviceUrls(settings)[0] : undefined,
+      configServerUrl: (await settings.configServers())[0],
+    };
+  }
+}

@@ -1,0 +1,11 @@
+export { byService } from './command-settings.js';
+export { droppedHeaders, HOP_BY_HOP, passingHeaders } from './dropped-headers.js';
+export { explain, failureOf } from './failure.js';
+export { addForwardedHeaders, clientHost, publicPrefix } from './forwarded-headers.js';
+export { rewriteLocation } from './location.js';
+export { discard, type Reply, replyToError } from './reply.js';
+export { openBody } from './request-body.js';
+export * from './request-path.js';
+export { sendReply } from './send-reply.js';
+export { ServiceCommands } from './service-commands.js';
+export { tuneV8ForProxying } from './v8-tuning.js';
