@@ -4,9 +4,19 @@ import { isBuilt, prepare } from '../tools/prepare.mjs';
 
 const [command] = process.argv.slice(2);
 /** Neither a pull nor a mistake in the code being edited may keep anyone from reading the logs, or from stopping. */
-const onlyTalks = ['down', 'status', 'logs', 'reset', 'stop', 'kill', 'fault', 'lesson', 'load', 'seed'].includes(
-  command,
-);
+const onlyTalks = [
+  'down',
+  'status',
+  'logs',
+  'reset',
+  'stop',
+  'kill',
+  'fault',
+  'lesson',
+  'load',
+  'seed',
+  'remove',
+].includes(command);
 const usesLastBuild = onlyTalks && isBuilt() && !process.env.TARMAC_REBUILD;
 
 if (!usesLastBuild) {

@@ -17,9 +17,10 @@ import { PROGRAM } from './invocation.js';
 import { addLessonCommands } from './lesson/lesson-commands.js';
 import { describeLoad } from './load/load-command.js';
 import type { NewOptions } from './new/new.js';
+import { addProgramCommands } from './programs/program-commands.js';
 import type { SeedOptions } from './seed/seed.js';
 import { DataFolder, DEFAULT_DATA_FOLDER } from './state/data-folder.js';
-import { HIGHEST_PORT, LOWEST_PORT } from './workspace/workspace.js';
+import { HIGHEST_PORT, LOWEST_PORT, workspace } from './workspace/workspace.js';
 
 type With = { readonly data: string };
 
@@ -28,7 +29,7 @@ const { version, description } = JSON.parse(manifest) as { version: string; desc
 const program = new Command('tarmac').description(description).version(version).enablePositionalOptions();
 program.addHelpText(
   'after',
-  `\nAn app is a service of your own, or one of these, which also go by their service names:\n  ${ALL_APPS.map(({ name }) => name).join(', ')}`,
+  `\nAn app is a service of your own, a program that you added, or one of these, which also go by their service names:\n  ${ALL_APPS.map(({ name }) => name).join(', ')}`,
 );
 
 const command = (usage: string, summary: string): Command =>
@@ -82,8 +83,14 @@ remoteCommand('scale <app>', 'run exactly n instances of an app')
 
 command('new <name>', 'make a service of your own, which runs with the sandbox')
   .option('--port <n>', 'its port (default: 8100, then 8110...)', wholeNumber(LOWEST_PORT, HIGHEST_PORT))
+  .option('--db <kind>', 'give it a database: postgres (TypeORM) or mongo (the official driver)')
+  .option('--events', 'give it a publisher and a consumer of events')
   .option('--config <dir>', 'where its settings go (default: the folder that the sandbox serves)', folder)
   .action(async (name: string, options: NewOptions) => (await import('./new/new.js')).newService(name, options));
+
+command('build', 'compile the services of your own, as a start would').action(() =>
+  workspace.build((line) => console.error(line)),
+);
 
 command('doctor', 'check Node, the system, ports, PostgreSQL, Docker and k6, and say how to fix each problem')
   .option(
@@ -103,6 +110,7 @@ remoteCommand('seed', 'add a larger timetable with fares, the same one every tim
   .option('--costs <url>', 'the cost service, likewise', loopbackUrl)
   .action(async (options: SeedOptions, self: Command) => (await import('./seed/seed.js')).seed(placeOf(self), options));
 
+addProgramCommands(command);
 addFaultCommands(program);
 addLessonCommands(program);
 describeLoad(remoteCommand('load [scenario]', 'run a load scenario, by its name or from a file', loopbackUrl));

@@ -1,6 +1,6 @@
 import { CodedError } from '#libs/core';
 import { probePort } from '#libs/processes';
-import { HIGHEST_OFFSET, type App } from '#libs/sandbox';
+import { HIGHEST_OFFSET, type App, portsOf } from '#libs/sandbox';
 
 /** Why the port cannot be used, in words that follow "Port N"; undefined when it can. */
 export function portProblem(port: number): Promise<string | undefined> {
@@ -20,7 +20,7 @@ interface PortProblem {
 export async function portProblems(apps: readonly App[], offset: number): Promise<PortProblem[]> {
   const problems: PortProblem[] = [];
   for (const app of apps) {
-    for (const port of app.ports.map((base) => base + offset)) {
+    for (const port of portsOf(app).map((base) => base + offset)) {
       const problem = await portProblem(port);
       if (problem) problems.push({ port, message: `Port ${port}, which ${app.name} needs, ${problem}.` });
     }

@@ -68,7 +68,9 @@ export class TestSandbox {
 
   /** Starts `tarmac <args> --data <this sandbox's>`, and does not wait. */
   spawn(...args: string[]): TestProcess {
-    const command = startProcess(process.execPath, [join(ROOT, 'bin/tarmac.mjs'), ...args, '--data', this.data]);
+    // What follows `--` is the command of an added program.
+    const words = args.toSpliced(args.includes('--') ? args.indexOf('--') : args.length, 0, '--data', this.data);
+    const command = startProcess(process.execPath, [join(ROOT, 'bin/tarmac.mjs'), ...words]);
     this.started.push(command);
     return command;
   }

@@ -1,6 +1,7 @@
 import { CodedError, isDiskFull } from '#libs/core';
 import { endProcess } from '#libs/processes';
 import { sendCommand } from '#libs/sandbox';
+import { ProgramRecords } from '../programs/records.js';
 import { Claim, clearStaleClaims, liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 import { namesIn } from '../state/names-in.js';
@@ -35,14 +36,18 @@ export async function reset(data: DataFolder): Promise<void> {
     throw new CodedError('FOREIGN_FOLDER', `${data.path} holds no Tarmac sandbox, so nothing was deleted.`);
   }
   if (await stopSandbox(data)) console.log('The sandbox is down.');
+  const programs = ProgramRecords.in(data).names();
   // A full disk has no room for a claim, neither this one nor that of a launcher. Deleting is what makes room.
   const claim = await Claim.take(data).catch((error: unknown) => {
     if (!isDiskFull(error)) throw error;
   });
   try {
-    data.erase(workspace.serviceNames());
+    data.erase([...workspace.serviceNames(), ...programs]);
   } finally {
     claim?.release();
   }
   console.log(`Its stores and logs are deleted. ${data.command('up')} starts afresh, with the sample flights.`);
+  if (programs.length > 0) {
+    console.log(`The added programs are kept: ${programs.join(', ')}. ${data.command('remove <name>')} forgets one.`);
+  }
 }

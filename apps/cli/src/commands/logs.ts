@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { findLog, LAUNCHER, type LogLines, type LogQuery, MOST_LOG_LINES } from '#libs/sandbox';
 import type { Place } from '../control/place.js';
+import { ProgramRecords } from '../programs/records.js';
 import { workspace } from '../workspace/workspace.js';
 
 export interface LogsOptions {
@@ -12,7 +13,8 @@ const FOLLOW_PAUSE_MS = 200;
 
 export async function logs(place: Place, wanted: string | undefined, { follow, tail }: LogsOptions): Promise<void> {
   const { data, api, isRemote } = place;
-  const app = wanted === undefined || isRemote ? wanted : findLog(wanted, workspace.serviceNames());
+  const own = (): string[] => [...workspace.serviceNames(), ...ProgramRecords.in(data).names()];
+  const app = wanted === undefined || isRemote ? wanted : findLog(wanted, own());
   const read = async (query: LogQuery): Promise<LogLines> => {
     if (isRemote) return api.call('POST', 'logs', query);
     return data.holdsSandbox ? data.logs.read(query) : { lines: [], leftOut: 0, positions: {} };

@@ -1,7 +1,8 @@
 import type { ProcessesState } from '#libs/console-api';
 import { CodedError } from '#libs/core';
-import { ALL_APPS, type AppCommand, appNameOf, type ProcessStatus, sendCommand } from '#libs/sandbox';
+import { ALL_APPS, type AppCommand, appNameOf, ownApp, type ProcessStatus, sendCommand } from '#libs/sandbox';
 import type { Place } from '../control/place.js';
+import { ProgramRecords } from '../programs/records.js';
 import { liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 import { workspace } from '../workspace/workspace.js';
@@ -40,7 +41,8 @@ async function askLauncher(data: DataFolder, command: AppCommand): Promise<Row[]
   const control = liveClaim(data)?.sandbox?.control;
   if (!control) {
     // A wrong name is the first thing to hear of. A launcher judges names itself: it may run a service that is gone.
-    workspace.find(ALL_APPS, command.app);
+    const programs = ProgramRecords.in(data).names();
+    workspace.find([...ALL_APPS, ...programs.map((name) => ownApp(name, 0))], command.app);
     throw new CodedError('NOT_RUNNING', notRunning(data));
   }
   if (command.action === 'start' || command.action === 'scale') await workspace.prepare();

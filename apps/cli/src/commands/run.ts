@@ -2,6 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { CodedError } from '#libs/core';
 import { type NestApp, NEST_APPS } from '#libs/sandbox';
 import { portProblem } from '../ports.js';
+import { ProgramRecords } from '../programs/records.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
 import { asArguments, peerWiring, type Wiring } from '../wiring.js';
@@ -29,8 +30,13 @@ const keyOf = (argument: string): string => argument.replace(/=.*|[-_]/gs, '').t
 
 /** Without `--watch` the app runs in this very process, so that signals, the pid and the exit code are its own. */
 export async function run(name: string, rest: readonly string[], { data, watch, inspect }: RunOptions): Promise<void> {
+  const folder = new DataFolder(data);
+  if (ProgramRecords.in(folder).names().includes(name)) {
+    const ways = `${folder.command(`start ${name}`)} starts it. To run it yourself, add it with --url instead`;
+    throw new CodedError('NOT_RUNNABLE', `${name} is an added program, and needs its sidecar. ${ways}.`);
+  }
   const app = workspace.find(NEST_APPS, name);
-  const wired = data === undefined ? [] : asArguments(wiringFor(app, new DataFolder(data)));
+  const wired = data === undefined ? [] : asArguments(wiringFor(app, folder));
   const userKeys = rest.map(keyOf);
   const args = [...wired.filter((arg) => !userKeys.includes(keyOf(arg))), ...rest];
   const problem = inspect && (await portProblem(inspect));

@@ -22,6 +22,7 @@ function parseCommand(target: string): LauncherCommand {
   const app = query.get('app') ?? '';
   switch (action) {
     case 'status':
+    case 'variables':
     case 'down':
       return { action };
     case 'start':

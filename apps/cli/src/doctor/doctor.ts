@@ -1,10 +1,10 @@
 import { withTypedCommands } from '#libs/console-api';
 import { CodedError, messageOf } from '#libs/core';
-import { sendCommand } from '#libs/sandbox';
+import { portsOf, sendCommand } from '#libs/sandbox';
 import { portFix, portProblems } from '../ports.js';
+import { sandboxApps } from '../programs/records.js';
 import { type ClaimRecord, liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
-import { workspace } from '../workspace/workspace.js';
 import { type Finding, ok, problem } from './finding.js';
 import { checkMemory, checkNode, checkOpenFiles, checkSystem, memoryFacts, nodeFacts, systemFacts } from './machine.js';
 import { checkPostgres } from './postgres.js';
@@ -19,15 +19,21 @@ export interface DoctorOptions {
 const PROGRAM_LIMIT_MS = 10_000;
 
 /** A port that this folder's own sandbox holds is no problem. That of an app that it has stopped may be one. */
-async function checkPorts(sandbox: ClaimRecord['sandbox'], offset: number): Promise<Finding> {
+async function checkPorts(data: DataFolder, sandbox: ClaimRecord['sandbox'], offset: number): Promise<Finding> {
   try {
-    const apps = workspace.apps();
+    const apps = sandboxApps(data);
     const rows = sandbox ? await sendCommand(sandbox.control, { action: 'status' }) : [];
-    const isOwn = (port: number): boolean => rows.some((row) => row.port === port && row.pid !== null);
+    const held = rows
+      .filter(({ pid }) => pid !== null)
+      .flatMap((row) => {
+        const localPorts = apps.find(({ name }) => name === row.app)?.localPorts ?? [];
+        return [row.port, ...localPorts.map((port) => port + (sandbox?.offset ?? 0))];
+      });
+    const isOwn = (port: number): boolean => held.includes(port);
     const taken = await portProblems(apps, offset);
     const foreign = taken.filter(({ port }) => !isOwn(port)).map(({ message }) => message);
     if (foreign.length > 0) return problem(foreign.join('\n'), await portFix(apps, offset));
-    const all = `All ${apps.flatMap(({ ports }) => ports).length}${offset === 0 ? '' : `, at offset ${offset},`}`;
+    const all = `All ${apps.flatMap(portsOf).length}${offset === 0 ? '' : `, at offset ${offset},`}`;
     return ok(`${all} are ${taken.length === 0 ? 'free' : 'free or held by the sandbox that runs here'}`);
   } catch (error) {
     if (!(error instanceof CodedError)) throw error;
@@ -47,7 +53,7 @@ export async function doctor(options: DoctorOptions): Promise<boolean> {
   const sandbox = liveClaim(data)?.sandbox;
   const ask = askWithin(PROGRAM_LIMIT_MS);
   const [ports, postgres, docker, k6] = await Promise.all([
-    checkPorts(sandbox, options.portOffset ?? sandbox?.offset ?? 0),
+    checkPorts(data, sandbox, options.portOffset ?? sandbox?.offset ?? 0),
     checkPostgres(),
     checkDocker(ask),
     checkK6(ask),

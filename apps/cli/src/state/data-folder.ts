@@ -20,6 +20,8 @@ export class DataFolder {
   readonly lesson: string;
   /** The config server reads it after the user's settings, so it outranks them. */
   readonly lessonConfig: string;
+  /** What `tarmac add` has recorded. Nothing serves it, and `reset` keeps it. */
+  readonly programs: string;
 
   constructor(private readonly given: string = DEFAULT_DATA_FOLDER) {
     this.path = resolve(given);
@@ -27,6 +29,7 @@ export class DataFolder {
     this.logs = new LogFolder(join(this.path, 'logs'));
     this.lesson = join(this.path, 'lesson');
     this.lessonConfig = join(this.lesson, 'config');
+    this.programs = join(this.path, 'added-programs');
   }
 
   get holdsSandbox(): boolean {

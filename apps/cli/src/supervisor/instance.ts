@@ -1,10 +1,12 @@
 import { type Clock, CodedError, messageOf } from '#libs/core';
 import { describeExit, type Exit } from '#libs/processes';
-import type { InstanceState } from '#libs/sandbox';
+import type { InstanceState, ProgramStatus } from '#libs/sandbox';
 
 /** One life of a process. */
 export interface Run {
   readonly pid: number | undefined;
+  /** What stands behind it, if the process is a sidecar. */
+  readonly program?: ProgramStatus;
   /** Resolves once it serves, and rejects with the reason if it never will. */
   readonly serving: Promise<void>;
   readonly exited: Promise<Exit>;
@@ -56,6 +58,10 @@ export class Instance {
 
   get pid(): number | undefined {
     return 'run' in this.phase ? this.phase.run.pid : undefined;
+  }
+
+  get program(): ProgramStatus | undefined {
+    return 'run' in this.phase ? this.phase.run.program : undefined;
   }
 
   /** Resolves once it serves. A start that was asked for is not retried: whoever asked hears why it failed. */

@@ -10,11 +10,16 @@ import {
 } from '#libs/sandbox';
 import type { ControlServer } from '../control/server.js';
 import { portProblem } from '../ports.js';
+import { isAway } from '../programs/adopted.js';
+import { isProgram } from '../programs/program.js';
+import type { ProgramRecords } from '../programs/records.js';
 import type { DataFolder } from '../state/data-folder.js';
 import { type Stamps, workspace } from '../workspace/workspace.js';
 import type { Run } from './instance.js';
 import type { Readiness } from './readiness.js';
 import { Supervisor } from './supervisor.js';
+
+const HAS_PROCESS = ['starting', 'running', 'stopping'];
 
 const isShipped = (app: App): boolean => ALL_APPS.some(({ name }) => name === app.name);
 
@@ -23,6 +28,8 @@ export abstract class Launcher {
   protected readonly closing = new Cancellation();
   protected readonly supervisor: Supervisor;
   protected abstract readonly readiness: Readiness;
+  /** The added programs that this launcher runs. Under Compose only one launcher has any. */
+  protected programs: ProgramRecords | undefined;
   protected control: ControlServer | undefined;
   private readonly logs = new Map<string, LogFile>();
 
@@ -76,9 +83,9 @@ export abstract class Launcher {
   protected async carryOut(command: LauncherCommand): Promise<ProcessStatus[]> {
     if (command.action === 'down') this.askToStop();
     await this.forgetDeletedServices();
+    this.admitPrograms();
     if ('app' in command) {
-      const shipped = this.apps.filter(isShipped);
-      const app = workspace.find([...this.supervisor.apps, ...shipped], command.app);
+      const app = this.find(command.app);
       // A service that was made after the sandbox started is taken in when it is first asked for.
       this.supervisor.admit(app);
       if (command.action === 'scale') await this.supervisor.scale(app, command.count);
@@ -87,22 +94,34 @@ export abstract class Launcher {
       if (command.action === 'scale' || command.action === 'start') await this.untilRegistered(app);
     }
     const state = this.closing.reason ? 'stopping' : 'running';
-    return [...this.supervisor.status(), { app: LAUNCHER, port: this.control?.port ?? 0, pid: process.pid, state }];
+    const rows = this.supervisor.status({ withVariables: command.action === 'variables' });
+    return [...rows, { app: LAUNCHER, port: this.control?.port ?? 0, pid: process.pid, state }];
   }
 
-  /** A service whose folder is gone can never start again, so once it has no process it is listed no more. */
+  /** A program that was added after the sandbox started is listed, as stopped. A broken record waits until it is asked for. */
+  protected admitPrograms(): void {
+    for (const app of this.programs?.apps(this.supervisor.apps) ?? []) this.supervisor.admit(app);
+  }
+
+  /**
+   * A service whose folder is gone can never start again, so once it has no process it is listed no more. Nor is a
+   * program whose record is gone or has changed: the new record is another program.
+   */
   protected async forgetDeletedServices(): Promise<void> {
     const rows = this.supervisor.status();
-    const hasProcess = (app: App): boolean => rows.some((row) => row.app === app.name && row.pid !== null);
+    const hasProcess = (app: App): boolean =>
+      rows.some((row) => row.app === app.name && HAS_PROCESS.includes(row.state));
     for (const app of this.supervisor.apps.filter((each) => !isShipped(each) && !hasProcess(each))) {
-      if (workspace.serviceNames().includes(app.name)) continue;
+      if (isProgram(app) ? this.programs?.holds(app) : workspace.serviceNames().includes(app.name)) continue;
       await this.supervisor.dismiss(app);
-      this.onChange(`${app.name} was deleted, and is forgotten`);
+      this.onChange(isProgram(app) ? undefined : `${app.name} was deleted, and is forgotten`);
     }
   }
 
   protected async untilRegistered(app: App): Promise<void> {
     if (!isNestApp(app) || !app.discovered || !this.isRegistryRunning()) return;
+    // An adopted program may well be away, and is then not worth waiting for.
+    if (isProgram(app) && (await isAway(app))) return;
     const running = this.supervisor.status().filter((row) => row.app === app.name && row.state === 'running');
     await this.readiness.untilRegistered(
       app,
@@ -125,6 +144,14 @@ export abstract class Launcher {
     } catch (error) {
       this.note(`Could not record the running processes: ${messageOf(error)}`);
     }
+  }
+
+  private find(wanted: string): App {
+    const { apps } = this.supervisor;
+    const name = wanted.toLowerCase();
+    const isUnlisted = this.programs?.names().includes(name) && !apps.some((app) => app.name === name);
+    if (isUnlisted && this.programs) return this.programs.app(name, apps);
+    return workspace.find([...apps, ...this.apps.filter(isShipped)], wanted);
   }
 
   private logOf(name: string): LogFile {

@@ -1,8 +1,13 @@
-import { systemClock } from '#libs/core';
+import { messageOf, systemClock } from '#libs/core';
 import { identify, type ProcessIdentity } from '#libs/processes';
-import { type App, CONFIG_SERVER, CONSOLE, isNestApp, REGISTRY, urlOf } from '#libs/sandbox';
+import { type App, CONFIG_SERVER, CONSOLE, GATEWAY, isNestApp, POSTGRES, REGISTRY, urlOf } from '#libs/sandbox';
 import { serveControl } from '../control/server.js';
 import { checkPorts } from '../ports.js';
+import { adoptedStarter } from '../programs/adopted.js';
+import { localStarter } from '../programs/local-starter.js';
+import { isProgram, type ProgramApp } from '../programs/program.js';
+import { ProgramRecords, sandboxApps } from '../programs/records.js';
+import { runProgram } from '../programs/run-program.js';
 import { Claim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 import { asArguments, type Layout, peerWiring } from '../wiring.js';
@@ -25,7 +30,8 @@ export class LocalLauncher extends Launcher {
     private readonly layout: Layout,
     report: (line: string) => void,
   ) {
-    super(data, workspace.apps(), layout.offset, report);
+    super(data, sandboxApps(data), layout.offset, report);
+    this.programs = ProgramRecords.in(data);
   }
 
   /** Takes the data folder and checks the ports. Nothing has been started when this fails. */
@@ -39,18 +45,31 @@ export class LocalLauncher extends Launcher {
     this.closing.onCancel(systemClock.every(CLAIM_CHECK_MS, () => this.stopIfUnreachable()));
   }
 
-  /** Everything starts at once: an app takes longer to load than its peers take to be there for it. */
-  async startAll(): Promise<void> {
+  /**
+   * Everything starts at once: an app takes longer to load than its peers take to be there for it. An added program is
+   * the user's work in progress, so one that fails does not stop the rest. Resolves to what is wrong with those.
+   */
+  async startAll(): Promise<Map<string, string>> {
     const running = this.layout.watch ? await workspace.stamps() : undefined;
     const { apps } = this.supervisor;
-    const starts = new Map(apps.map((app) => [app, this.supervisor.start(app)]));
+    const starts = new Map(apps.filter((app) => !isProgram(app)).map((app) => [app, this.supervisor.start(app)]));
     const configChecked = starts
       .get(CONFIG_SERVER)
       ?.then(() => this.readiness.checkConfigFiles(apps.filter(isNestApp), 'Mend it and start again.'));
-    await Promise.all([configChecked, ...starts.values()]);
+    const failures = new Map<string, string>();
+    const startProgram = async (app: ProgramApp): Promise<void> => {
+      // Many a program connects to its database first thing, and gives up if that fails.
+      await starts.get(POSTGRES);
+      await this.supervisor.start(app).catch((error: unknown) => {
+        failures.set(app.name, messageOf(error));
+        this.note(messageOf(error));
+      });
+    };
+    await Promise.all([configChecked, ...starts.values(), ...apps.filter(isProgram).map(startProgram)]);
     await Promise.all(apps.map((app) => this.untilRegistered(app)));
     await this.readiness.untilPageIsLive();
     if (running) await this.watchSource(running);
+    return failures;
   }
 
   override async close(): Promise<void> {
@@ -62,6 +81,12 @@ export class LocalLauncher extends Launcher {
     const store = this.data.store(app.name);
     if (!isNestApp(app)) return runPostgres(store, port, log);
     const wiring = { 'server.port': port, 'tarmac.data-dir': store, ...peerWiring(app, this.layout, this.data) };
+    if (isProgram(app)) {
+      const isAdopted = app.program.url !== undefined;
+      const starter = isAdopted ? adoptedStarter(app, this.supervisor.apps, this.layout.offset) : localStarter(app);
+      const gateway = { 'tarmac.sidecar.gateway-url': urlOf(GATEWAY, this.layout.offset) };
+      return runProgram(app, { ...wiring, ...gateway }, starter, log);
+    }
     // Not as arguments, which every user of the machine can read.
     const launcher = {
       TARMAC_LAUNCHER_PORT: String(this.control?.port),
@@ -76,7 +101,8 @@ export class LocalLauncher extends Launcher {
     if (process.platform === 'win32') return;
     const identityOf = (pid: number): ProcessIdentity | undefined =>
       this.children.find((child) => child.pid === pid) ?? identify(pid);
-    this.children = this.supervisor.status().flatMap(({ pid }) => (pid === null ? [] : (identityOf(pid) ?? [])));
+    const pids = this.supervisor.status().flatMap(({ pid, program }) => [pid, program?.pid]);
+    this.children = pids.flatMap((pid) => (pid ? (identityOf(pid) ?? []) : []));
     this.claim?.update({ children: this.children });
   }
 

@@ -8,11 +8,16 @@ import { STACK_TRACES, workspace } from '../workspace/workspace.js';
 /** Longer than an app takes to cancel its lease and finish its requests. */
 const STOP_GRACE_MS = 15_000;
 const START_LIMIT_MS = 120_000;
-const QUOTED_LINES = 12;
+export const QUOTED_LINES = 12;
 
 type OnLine = (line: string) => void;
 
-export function runApp(app: NestApp, args: readonly string[], onLine: OnLine, env?: NodeJS.ProcessEnv): Run {
+interface AppRun extends Run {
+  /** Hears what the app sends over Node's message channel. */
+  onMessage(listener: (message: unknown) => void): void;
+}
+
+export function runApp(app: NestApp, args: readonly string[], onLine: OnLine, env?: NodeJS.ProcessEnv): AppRun {
   const lastLines: string[] = [];
   const child = startChild(process.execPath, ['--require', STACK_TRACES, workspace.entryOf(app), ...args], {
     ipc: true,
@@ -48,7 +53,8 @@ export function runApp(app: NestApp, args: readonly string[], onLine: OnLine, en
     else child.process.kill('SIGTERM');
   };
   const stop = (): void => void child.end(askToStop, STOP_GRACE_MS);
-  return { pid: child.process.pid, serving, exited: child.exited, stop, kill };
+  const onMessage = (listener: (message: unknown) => void): void => void child.process.on('message', listener);
+  return { pid: child.process.pid, serving, exited: child.exited, stop, kill, onMessage };
 }
 
 export function runPostgres(folder: string, port: number, onLine: OnLine): Run {

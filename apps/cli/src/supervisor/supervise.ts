@@ -1,6 +1,8 @@
+import { withTypedCommands } from '#libs/console-api';
 import { CodedError, messageOf } from '#libs/core';
 import { urlOf } from '#libs/sandbox';
 import { INTERRUPTED, onInterrupt } from '../interruption.js';
+import { ProgramRecords } from '../programs/records.js';
 import type { DataFolder } from '../state/data-folder.js';
 import { namesIn } from '../state/names-in.js';
 import type { Layout } from '../wiring.js';
@@ -34,16 +36,23 @@ export async function supervise(data: DataFolder, layout: Layout, reporter: Repo
       const end = `${data.command('lesson stop')} or ${data.command('reset')} ends it.`;
       reporter.print(`A lesson is still on, and its settings outrank yours. ${end}`);
     }
-    const started = launcher.startAll().then(() => true);
-    ready = await Promise.race([launcher.askedToStop.then(() => false), started]).catch((cause: unknown) => {
+    const failures = await Promise.race([launcher.askedToStop, launcher.startAll()]).catch((cause: unknown) => {
       launcher.note(messageOf(cause));
       if (!(cause instanceof CodedError)) throw cause;
       const message = `${cause.message}\nThe sandbox has been stopped; ${data.command('logs')} shows more.`;
       throw new CodedError((cause as CodedError).code, message, { cause });
     });
-    if (ready) {
-      for (const line of readyLines((app) => urlOf(app, layout.offset), workspace.serviceNames())) {
+    if (failures) {
+      ready = true;
+      const programs = ProgramRecords.in(data)
+        .names()
+        .filter((name) => !failures.has(name));
+      for (const line of readyLines((app) => urlOf(app, layout.offset), [...workspace.serviceNames(), ...programs])) {
         reporter.print(line);
+      }
+      for (const [name, failure] of failures) {
+        const fix = `The sandbox runs without it. \`tarmac start ${name}\` tries again, and \`tarmac remove ${name}\` forgets it.`;
+        reporter.print(withTypedCommands(`${failure}\n${fix}\n`, data.commandLine));
       }
       if (layout.watch) reporter.print(`Watching the source in ${workspace.root}`);
       reporter.onReady();

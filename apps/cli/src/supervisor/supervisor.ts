@@ -1,5 +1,6 @@
 import { type Clock, CodedError } from '#libs/core';
-import { type App, checkCount, type ProcessStatus } from '#libs/sandbox';
+import { type App, checkCount, portsOf, type ProcessStatus } from '#libs/sandbox';
+import { isProgram } from '../programs/program.js';
 import { Instance, type Run } from './instance.js';
 
 interface SupervisorOptions {
@@ -57,7 +58,7 @@ export class Supervisor {
     this.apps = this.apps.filter((other) => other !== app);
   }
 
-  status(): ProcessStatus[] {
+  status({ withVariables = false }: { withVariables?: boolean } = {}): ProcessStatus[] {
     return this.apps
       .flatMap((app) => this.slotsOf(app))
       .map(({ app, port, instance }) => ({
@@ -65,6 +66,10 @@ export class Supervisor {
         port,
         pid: instance.pid ?? null,
         state: instance.state,
+        ...(isProgram(app) && {
+          program: { url: app.program.url, ...instance.program, ...(!withVariables && { variables: undefined }) },
+          ...(app.program.url !== undefined && { adopted: true, scalable: false }),
+        }),
       }));
   }
 
@@ -124,7 +129,7 @@ export class Supervisor {
     const isUsable = async (port: number): Promise<boolean> =>
       !this.slots.some((slot) => slot.port === port) && (await isFree(port));
     for (const port of app.ports) if (await isUsable(port + offset)) return port + offset;
-    const reserved = this.apps.flatMap(({ ports }) => ports);
+    const reserved = this.apps.flatMap(portsOf);
     for (let port = Math.max(...app.ports) + 1; port + offset <= 65_535; port++) {
       if (!reserved.includes(port) && (await isUsable(port + offset))) return port + offset;
     }

@@ -1,5 +1,6 @@
 import { type Cancellation, messageOf } from '#libs/core';
 import { isNestApp, type NestApp } from '#libs/sandbox';
+import { isProgram } from '../programs/program.js';
 import type { Supervisor } from '../supervisor/supervisor.js';
 import { workspace } from '../workspace/workspace.js';
 import { builtFor, type WatcherOptions, watchSource } from './watcher.js';
@@ -12,7 +13,8 @@ export function watchSandbox(supervisor: Supervisor, options: WatcherOptions, cl
     return (listed ? supervisor.restart(listed) : supervisor.launchNew(app)).catch((error) => report(messageOf(error)));
   };
   return watchSource(options, closing, async (files) => {
-    const present = workspace.apps();
+    // A program's own files are not watched. It is restarted when its sidecar's source changes.
+    const present = [...workspace.apps(), ...supervisor.apps.filter(isProgram)];
     const affected = await workspace.usersOf(files, present.filter(isNestApp));
     if (files.length > 0) report(builtFor(files, affected));
     if (files.some((file) => file.startsWith('apps/cli/'))) report('The launcher changes when the sandbox next starts');

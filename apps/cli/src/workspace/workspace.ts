@@ -5,6 +5,7 @@ import { CodedError, messageOf } from '#libs/core';
 import { type NestApp, NEST_APPS, findAmong, ownApp, type App, ALL_APPS } from '#libs/sandbox';
 import { CHECKOUT_MOUNT, COMPOSE_SERVICE } from '../compose/environment.js';
 import { TARMAC_ROOT } from '../invocation.js';
+import { isProgram } from '../programs/program.js';
 import { namesIn } from '../state/names-in.js';
 
 /** Loaded ahead of an app, it makes stack traces name the lines of the TypeScript. */
@@ -83,7 +84,8 @@ export class Workspace {
   }
 
   entryOf(app: NestApp): string {
-    if (NEST_APPS.some(({ name }) => name === app.name)) return join(TARMAC_ROOT, 'dist', 'bundles', `${app.name}.cjs`);
+    const bundle = isProgram(app) ? 'sidecar' : NEST_APPS.find(({ name }) => name === app.name)?.name;
+    if (bundle) return join(TARMAC_ROOT, 'dist', 'bundles', `${bundle}.cjs`);
     return join(this.root, 'dist', 'apps', app.name, 'src', 'main.js');
   }
 
@@ -101,7 +103,9 @@ export class Workspace {
   /** Those of the apps that import the project of one of the files, by the record of the last build. */
   async usersOf(files: readonly string[], apps: readonly NestApp[]): Promise<NestApp[]> {
     const tool = await buildTool();
-    return apps.filter(({ name }) => files.some((file) => tool.uses(this.root, name, file)));
+    return apps.filter((app) =>
+      files.some((file) => tool.uses(this.root, isProgram(app) ? 'sidecar' : app.name, file)),
+    );
   }
 
   /** For a command that is about to start an app. A checkout has been built before any command runs. */

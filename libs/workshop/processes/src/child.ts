@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
-import { createInterface } from 'node:readline';
+import { readLines } from './lines.js';
 
 export interface Exit {
   readonly code: number | null;
@@ -11,8 +11,8 @@ interface ChildOptions extends Pick<SpawnOptions, 'cwd' | 'env' | 'uid' | 'gid'>
   readonly onLine: (line: string) => void;
   /** Opens Node's message channel to the child. */
   readonly ipc?: boolean;
-  /** What the child is sent if this process dies first. The default is KILL. */
-  readonly orphanSignal?: 'KILL' | 'INT';
+  /** What the child is sent if this process dies first. The default is KILL; with null, the caller sees to it. */
+  readonly orphanSignal?: 'KILL' | 'INT' | null;
 }
 
 export interface Child {
@@ -54,9 +54,9 @@ export function startChild(command: string, args: readonly string[], options: Ch
     windowsHide: true,
     stdio: ['ignore', 'pipe', 'pipe', ...(ipc ? ['ipc' as const] : [])],
   });
-  tether(child, orphanSignal);
+  if (orphanSignal) tether(child, orphanSignal);
   for (const input of [child.stdout, child.stderr]) {
-    if (input) createInterface({ input, crlfDelay: Infinity }).on('line', onLine);
+    if (input) readLines(input, onLine);
   }
   child.on('error', (error) => onLine(error.message));
   const exited = new Promise<Exit>((resolve) => {

@@ -9,6 +9,10 @@ export interface App {
   readonly ports: readonly [number, ...number[]];
   /** Peers look it up at the registry. The others have one fixed address, so they cannot be scaled. */
   readonly discovered: boolean;
+  /** Further ports that are its alone, also moved by the offset: the fixed ones of an adopted program's sidecar. */
+  readonly localPorts?: readonly number[];
+  /** Why it cannot be scaled although it is discovered, in words that follow "as". */
+  readonly runsOnceAs?: string;
 }
 
 export interface NestApp extends App {
@@ -61,6 +65,9 @@ export const HIGHEST_OFFSET = 65_535 - Math.max(...ALL_APPS.flatMap((app) => app
 
 /** A service of the user's, as `tarmac new` makes them. It has one name for its folder and at the registry. */
 export const ownApp = (name: string, port: number): NestApp => discovered(name, name, port);
+
+/** Every port that no other app may have. */
+export const portsOf = ({ ports, localPorts = [] }: App): number[] => [...ports, ...localPorts];
 
 export const urlOf = (app: App, offset: number): string => `http://127.0.0.1:${app.ports[0] + offset}`;
 

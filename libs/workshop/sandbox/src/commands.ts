@@ -10,12 +10,28 @@ export interface ControlAddress {
   readonly token: string;
 }
 
+/** What stands behind a sidecar. */
+export interface ProgramStatus {
+  /** Where an adopted program is. The sandbox neither starts nor ends it. */
+  readonly url?: string;
+  /** Those of a program that the sandbox has started, while it runs. */
+  readonly pid?: number;
+  readonly port?: number;
+  /** Only in the answer to `variables`, and only while the sidecar runs. */
+  readonly variables?: Readonly<Record<string, string>>;
+}
+
 /** One row of `tarmac status`. */
 export interface ProcessStatus {
   readonly app: string;
   readonly port: number;
   readonly pid: number | null;
   readonly state: InstanceState;
+  /** For an added program. The row's own `port` and `pid` are then its sidecar's. */
+  readonly program?: ProgramStatus;
+  /** Both only for an adopted program, of which stop and kill end the sidecar alone. */
+  readonly adopted?: true;
+  readonly scalable?: boolean;
   /** Under Compose: the container that it runs in, and that container's address. */
   readonly container?: string;
   readonly host?: string;
@@ -32,17 +48,19 @@ export type AppCommand =
 
 /**
  * What the launcher can be asked. It answers with the status rows, once the command has been carried out. `dismiss`
- * stops an app and lists it no more, for a container whose share of that app's instances is none.
+ * stops an app and lists it no more, for a container whose share of that app's instances is none. `variables` is
+ * `status` with each program's variables, which hold passwords.
  */
 export type LauncherCommand =
-  AppCommand | { readonly action: 'dismiss'; readonly app: string } | { readonly action: 'status' | 'down' };
+  | AppCommand
+  | { readonly action: 'dismiss'; readonly app: string }
+  | { readonly action: 'status' | 'variables' | 'down' };
 
 export const MOST_INSTANCES = 10;
 
 export function checkCount(app: App, count: number): void {
-  if (count > 1 && !app.discovered) {
-    throw new CodedError('NOT_SCALABLE', `${app.name} runs once at most, as its peers know it by one address.`);
-  }
+  const reason = app.discovered ? app.runsOnceAs : 'its peers know it by one address';
+  if (count > 1 && reason) throw new CodedError('NOT_SCALABLE', `${app.name} runs once at most, as ${reason}.`);
   if (count > MOST_INSTANCES) {
     const message = `A sandbox runs at most ${MOST_INSTANCES} instances of an app, not ${count}.`;
     throw new CodedError('NOT_SCALABLE', message);

@@ -1,9 +1,9 @@
 import { CodedError, httpRequest, messageOf } from '#libs/core';
 import type { ControlAddress, LauncherCommand, ProcessStatus } from './commands.js';
 
-/** Starting an app can take long on a busy machine. A launcher that is well answers the other two at once. */
+/** Starting an app can take long on a busy machine. A launcher that is well answers the others at once. */
 const timeoutMsOf = (action: LauncherCommand['action']): number =>
-  action === 'status' || action === 'down' ? 15_000 : 180_000;
+  ['status', 'variables', 'down'].includes(action) ? 15_000 : 180_000;
 
 export async function sendCommand(
   { host, port, token }: ControlAddress,

@@ -1,0 +1,26 @@
+import { probePort, startTree } from '#libs/processes';
+import { environmentOf, fillIn, startProblem } from './command-line.js';
+import type { ProgramApp } from './program.js';
+import type { ProgramStarter } from './run-program.js';
+
+/** Its sidecar has seen the last request through by then. */
+const STOP_GRACE_MS = 5000;
+
+/** Starts the program's command as a child of this process, on a free port. */
+export function localStarter({ program }: ProgramApp): ProgramStarter {
+  const { command: [name = '', ...args] = [], dir = '' } = program;
+  return {
+    async address() {
+      if (program.image ?? program.dockerfile) throw new Error('it is an image, which only `docker compose up` runs');
+      const problem = startProblem(name, dir, environmentOf(program, {}, process.env)['PATH'] ?? '');
+      if (problem) throw new Error(problem);
+      return { host: '127.0.0.1', port: await probePort(0) };
+    },
+    start(variables, onLine) {
+      const env = environmentOf(program, variables, process.env);
+      const filled = args.map((argument) => fillIn(argument, variables));
+      const tree = startTree(name, filled, { cwd: dir, env, onLine });
+      return { ...tree, stop: () => tree.stop(STOP_GRACE_MS) };
+    },
+  };
+}
