@@ -3,22 +3,27 @@ import type { Provider } from '@nestjs/common';
 import { Settings } from '#libs/config';
 import { Clock } from '#libs/core';
 import { DatabaseMonitor } from '#libs/hal';
-import { Logs } from '#libs/nest';
+import { Links, Logs } from '#libs/nest';
 import { ConnectionsRepository } from '../connections/connections.repository.js';
 import { mongoSettings, storeSettings } from '../settings.js';
 
 /** MongoDB if the settings name one, and otherwise NeDB. Only the chosen driver is loaded. */
 export const repositoryProvider: Provider = {
   provide: ConnectionsRepository,
-  inject: [Settings, Clock, Logs, DatabaseMonitor],
-  async useFactory(settings: Settings, clock: Clock, logs: Logs, monitor: DatabaseMonitor) {
+  inject: [Settings, Clock, Logs, DatabaseMonitor, Links],
+  async useFactory(settings: Settings, clock: Clock, logs: Logs, monitor: DatabaseMonitor, links: Links) {
     const { uri, database } = settings.bind(mongoSettings);
     const { dataDir, maxEmbeddedFlights, databaseTimeout } = settings.bind(storeSettings);
     const context = { clock, log: logs.logger('store'), monitor };
     if (uri) {
+      links.declare('mongo', uri);
       const { openMongo } = await import('./mongo.repository.js');
       return openMongo({ uri, database, timeoutMs: databaseTimeout }, context);
     }
+    links.explain(
+      'mongo',
+      'NeDB keeps its flights, inside the process. Set spring.data.mongodb.uri, or use the kind database',
+    );
     const { openNedb } = await import('./nedb.repository.js');
     return openNedb(resolve(dataDir), maxEmbeddedFlights, context);
   },

@@ -28,6 +28,7 @@ export function targetOf({ location: { service, address }, state, problem, fault
     reachable,
     enabled,
     kinds: enabled ? (faults?.kinds ?? []) : [],
+    links: enabled ? (faults?.links ?? []) : [],
     reason: reason && `It ${reason}`,
   };
 }

@@ -25,6 +25,8 @@ export interface InstanceLocation {
   readonly instanceId?: string;
   /** It has registered without showing that it has the sandbox's token, so it is sent no credentials. */
   readonly isUntrusted?: boolean;
+  /** Changes when it is restarted. */
+  readonly registeredAtEpochMs?: number;
 }
 
 function atUrl(service: string, base: string): InstanceLocation[] {
@@ -104,7 +106,12 @@ export class InstanceFinder {
       discovery instanceof EurekaClient
         ? discovery.allInstances()
         : discovery.services().flatMap((service) => discovery.instances(service));
-    return instances.flatMap((instance) => registeredApp(instance, this.control.current.token));
+    return instances.flatMap((instance) =>
+      registeredApp(instance, this.control.current.token).map((location) => ({
+        ...location,
+        registeredAtEpochMs: discovery instanceof EurekaClient ? discovery.registeredAtEpochMs(instance) : undefined,
+      })),
+    );
   }
 
   /** The apps of a sandbox share their token and their password with the console. */

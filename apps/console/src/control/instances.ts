@@ -50,6 +50,7 @@ export class Instances {
 
   /** Like `of`, but freshly asked, and with a refusal that helps when there are none. */
   async find(service: string, instance?: string): Promise<RemoteInstance[]> {
+    for (const remote of this.of(service)) remote.askAgain();
     await this.refresh(service);
     const remotes = this.of(service).filter(({ state }) => state !== 'gone');
     if (remotes.length === 0) {

@@ -18,6 +18,9 @@ export const faultsReply: z.ZodType<InstanceFaults> = z.object({
   runId: z.string(),
   enabled: z.boolean(),
   kinds: z.array(z.enum(FAULT_KINDS)),
+  // An app built on an earlier release has no links.
+  links: z.array(z.string()).default([]),
+  linkProblems: z.record(z.string(), z.string()).default({}),
   faults: z.array(faultReply),
 });
 

@@ -13,7 +13,7 @@ import {
 } from '#libs/config';
 import { Clock, CodedError, type Logger, maskUrl, messageOf } from '#libs/core';
 import { StoreUnavailableError, waitForStore } from '#libs/hal';
-import { Logs } from '#libs/nest';
+import { Links, Logs } from '#libs/nest';
 import type { Postgres } from '#libs/postgres';
 import { storeSettings } from '../settings.js';
 import { migrate } from './migrate.js';
@@ -34,6 +34,7 @@ export class PostgresConfig implements TypeOrmOptionsFactory, OnApplicationShutd
   constructor(
     private readonly settings: Settings,
     private readonly clock: Clock,
+    private readonly links: Links,
     logs: Logs,
   ) {
     this.log = logs.logger('store');
@@ -54,6 +55,7 @@ export class PostgresConfig implements TypeOrmOptionsFactory, OnApplicationShutd
     };
     const usable = await this.migrateWhenUp(connection, datasource);
     this.log.info(`Fares are kept by PostgreSQL at ${shown(usable)}`);
+    this.links.declare('postgres', usable);
     return {
       ...connection,
       url: usable,
@@ -62,7 +64,13 @@ export class PostgresConfig implements TypeOrmOptionsFactory, OnApplicationShutd
       poolSize: hikari.maximumPoolSize,
       // The server ends a slow statement itself. The driver's own limit is for a server that says nothing at all.
       // Two connections stay open however quiet it is, so that the next page does not wait for a login.
-      extra: { statement_timeout: databaseTimeout, query_timeout: databaseTimeout, min: 2, keepAlive: true },
+      extra: {
+        statement_timeout: databaseTimeout,
+        query_timeout: databaseTimeout,
+        min: 2,
+        keepAlive: true,
+        stream: this.links.socket,
+      },
     };
   }
 

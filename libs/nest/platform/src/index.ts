@@ -11,6 +11,7 @@ export { HealthChecks } from './actuator/health.js';
 export { bootstrap } from './bootstrap.js';
 export { getClientToken, InjectClient } from './clients.js';
 export { AppFaults } from './faults/app-faults.js';
+export { Links } from './faults/links.js';
 export { Lifecycle } from './lifecycle/lifecycle.js';
 export { TarmacModule } from './tarmac.module.js';
 export { testSettings } from './test-settings.js';

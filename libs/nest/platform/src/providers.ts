@@ -1,6 +1,7 @@
 import { Logger, type Provider } from '@nestjs/common';
 import { Breakers } from '#libs/breaker';
 import { Bus } from '#libs/bus';
+import { callerHeaderOf, followSockets } from '#libs/chaos';
 import { Outbound } from '#libs/client';
 import { loadSettings, Settings } from '#libs/config';
 import { Clock, systemClock } from '#libs/core';
@@ -11,6 +12,8 @@ import { HealthChecks } from './actuator/health.js';
 import { AppIdentity } from './app-identity.js';
 import type { ClientEntry } from './clients.js';
 import { AppFaults } from './faults/app-faults.js';
+import { faultSettings } from './faults/fault-settings.js';
+import { Links } from './faults/links.js';
 import { ControlGuard } from './http/control-guard.js';
 import { Lifecycle } from './lifecycle/lifecycle.js';
 import { Logs } from './logging/logs.js';
@@ -40,6 +43,8 @@ export function platformProviders(options: TarmacOptions): Provider[] {
   const logs = new Logs(name, systemClock, standardOutput);
   // This comes before NestFactory reads its options, so a logger that the app names there wins.
   Logger.overrideLogger(new NestLogger(logs));
+  // The first connections, to the config server and the registry, are made before `Links` is.
+  followSockets();
   const lowest = port === undefined ? defaults : { 'server.port': port, ...defaults };
 
   return [
@@ -78,9 +83,19 @@ export function platformProviders(options: TarmacOptions): Provider[] {
     },
     {
       provide: Outbound,
-      inject: [Settings, Discovery, Breakers, Tracing, Clock],
-      useFactory: (settings: Settings, discovery: Discovery, breakers: Breakers, tracing: Tracing, clock: Clock) =>
-        new Outbound({ settings, discovery, breakers, tracing, clock, log: logs.logger('client') }),
+      inject: [Settings, Discovery, Breakers, Tracing, Clock, AppIdentity],
+      useFactory(
+        settings: Settings,
+        discovery: Discovery,
+        breakers: Breakers,
+        tracing: Tracing,
+        clock: Clock,
+        { name, shortName }: AppIdentity,
+      ) {
+        const header = callerHeaderOf(shortName ? [name, shortName] : [name]);
+        const caller = settings.derive((view) => (view.bind(faultSettings).enabled ? header : undefined));
+        return new Outbound({ settings, discovery, breakers, tracing, clock, caller, log: logs.logger('client') });
+      },
     },
     {
       provide: Bus,
@@ -88,7 +103,7 @@ export function platformProviders(options: TarmacOptions): Provider[] {
       useFactory: ({ name }: AppIdentity, settings: Settings, clock: Clock) =>
         new Bus(name, { settings, clock, log: logs.logger('bus') }),
     },
-    ...[Actuator, HealthChecks, Meters, AppFaults, ControlGuard, Lifecycle],
+    ...[Actuator, HealthChecks, Meters, AppFaults, Links, ControlGuard, Lifecycle],
     { provide: Platform, useClass: InjectedPlatform },
   ];
 }

@@ -5,7 +5,7 @@ import type { Fault, FaultReport } from './fault.js';
 
 type Ending = 'removed' | 'expired' | 'spent';
 
-/** One fault's turn at one request. */
+/** One fault's turn at one request, or at one connection of a link. */
 export interface Hit {
   readonly active: ActiveFault;
   /** The latency with its jitter. */
@@ -33,6 +33,7 @@ export class ActiveFault {
   private readonly listeners = new Set<(ending: Ending) => void>();
   private ending: Ending | undefined;
   private chances = 0;
+  private delays = 0;
   private hits = 0;
 
   constructor(
@@ -57,10 +58,17 @@ export class ActiveFault {
   /** Takes one chance. With the same seed, the same chances hit, and wait equally long. */
   draw(): Hit | undefined {
     if (this.ending) return undefined;
-    const { rate, latencyMs, jitterMs } = this.fault;
     const [chance, spread] = throwDice(this.seed, this.chances++);
-    if (chance >= rate) return undefined;
-    return { active: this, delayMs: Math.max(0, Math.round(latencyMs + (2 * spread - 1) * jitterMs)) };
+    return chance < this.fault.rate ? { active: this, delayMs: this.delayAt(spread) } : undefined;
+  }
+
+  /** The latency with a new jitter, for the next bytes on a connection that it has hit. */
+  drawDelayMs(): number {
+    return this.fault.jitterMs > 0 ? this.delayAt(throwDice(this.seed, this.delays++)[1]) : this.fault.latencyMs;
+  }
+
+  private delayAt(spread: number): number {
+    return Math.max(0, Math.round(this.fault.latencyMs + (2 * spread - 1) * this.fault.jitterMs));
   }
 
   countHit(): void {

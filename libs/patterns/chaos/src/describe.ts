@@ -19,6 +19,10 @@ function describeEffect(fault: Fault): string | undefined {
       return 'no answer';
     case 'slow-body':
       return `body slowed to ${fault.bytesPerSecond} bytes/s`;
+    case 'bandwidth':
+      return `bandwidth of ${fault.bytesPerSecond} bytes/s`;
+    case 'black-hole':
+      return 'black hole';
     case 'crash':
       return 'crash';
     case 'cpu':
@@ -32,14 +36,23 @@ function describeEffect(fault: Fault): string | undefined {
 
 /** A fault in plain words, such as `2 s latency, then status 503 on 50% of requests to /fares/**`. */
 export function describeFault(fault: Fault): string {
-  const { kind, latencyMs, jitterMs, rate, path } = fault;
+  const { kind, latencyMs, jitterMs, rate, path, from, link } = fault;
   const jitter = jitterMs > 0 ? ` ± ${describeDuration(jitterMs)}` : '';
   const waits = kind === 'latency' || latencyMs + jitterMs > 0;
   const what = [waits && `${describeDuration(latencyMs)}${jitter} latency`, describeEffect(fault)]
     .filter(Boolean)
-    .join(', then ');
+    .join(link ? ' and ' : ', then ');
   const share = `${Number((rate * 100).toPrecision(4))}%`;
   if (kind === 'heartbeats') return rate < 1 ? `${share} of heartbeats lost` : what;
-  if (rate === 1 && path === undefined) return what;
-  return `${what} on ${rate < 1 ? `${share} of ` : ''}requests${path === undefined ? '' : ` to ${path}`}`;
+  const some = rate < 1 ? `${share} of ` : '';
+  const caller = from === undefined ? '' : ` from ${from}`;
+  if (link) {
+    const way = fault.direction === 'both' ? '' : `, ${fault.direction} only`;
+    return `${what} on ${some}connections${caller} to ${fault.service === 'zipkin' ? 'zipkin' : link}${way}`;
+  }
+  if (rate === 1 && path === undefined && from === undefined) return what;
+  return `${what} on ${some}requests${caller}${path === undefined ? '' : ` to ${path}`}`;
 }
+
+export const whyNoLink = (caller: string, link: string, problem: string | undefined): string =>
+  problem ? `The link from ${caller} to ${link} takes no faults: ${problem}` : `${caller} has no link to ${link}`;

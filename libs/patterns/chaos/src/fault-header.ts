@@ -25,6 +25,7 @@ export function parseFaultHeader(text: string): Fault {
   const fault = parseFaultByPort(Object.fromEntries(pairs));
   if (fault.kind === 'heartbeats')
     throw new FaultError('Heartbeats are no part of a request, so a header cannot lose them');
+  if (fault.link) throw new FaultError('Requests share the connections of a link, so a header cannot break one');
   return fault;
 }
 

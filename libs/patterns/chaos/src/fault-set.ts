@@ -2,6 +2,7 @@ import { type Clock, CodedError, type Logger, silentLogger } from '#libs/core';
 import { ActiveFault } from './active-fault.js';
 import { describeDuration } from './describe.js';
 import type { Fault } from './fault.js';
+import { breakLink } from './links/break-link.js';
 
 export const MOST_FAULTS = 100;
 
@@ -45,6 +46,7 @@ export class FaultSet {
       this.faults = this.faults.filter((other) => other !== active);
       log.info(`Fault ${id} is off (${ending}). Hits: ${active.report().hits}`);
     });
+    if (fault.link) breakLink(active, this.clock);
     return active;
   }
 

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { duration, relaxed } from '#libs/config';
 import { CodedError } from '#libs/core';
 import { describeDuration } from './describe.js';
-import { type Effect, type Fault, FAULT_KINDS, type FaultKind } from './fault.js';
+import { APP_KINDS, DIRECTIONS, type Effect, type Fault, FAULT_KINDS, type FaultKind, LINK_KINDS } from './fault.js';
+import { isOnlyALink, LINK_NAMES, type LinkName, linkNamed } from './links/link-names.js';
 
 export const LONGEST_FAULT_MS = 3_600_000;
 const DEFAULT_FOR_MS = 300_000;
@@ -53,12 +54,14 @@ const name = z
 
 const schema = z.object({
   service: name.transform((text) => text.toLowerCase()).optional(),
+  from: name.transform((text) => text.toLowerCase()).optional(),
   instance: name.optional(),
   path: z
     .string(PATH)
     .regex(/^\/[^\p{C}=]{0,499}$/u, PATH)
     .optional(),
   kind: z.enum(FAULT_KINDS, `must be one of ${FAULT_KINDS.join(', ')}`).optional(),
+  direction: z.enum(DIRECTIONS, `must be one of ${DIRECTIONS.join(', ')}`).optional(),
   rate: z.preprocess(numberOf, z.number(RATE).min(0, RATE).max(1, RATE)).default(1),
   for: durationWithin(1, LONGEST_FAULT_MS).default(DEFAULT_FOR_MS),
   seed: whole(0, 2 ** 32 - 1).optional(),
@@ -72,11 +75,14 @@ const schema = z.object({
 type Given = z.infer<typeof schema>;
 
 const KEYS = Object.keys(schema.shape);
-const KIND_OF_KEY = [
-  ['status', 'error'],
-  ['bytesPerSecond', 'slow-body'],
-  ['burn', 'cpu'],
-] as const;
+
+/** The kind that comes closest at the other level. */
+const COUNTERPARTS: Partial<Record<FaultKind, FaultKind>> = {
+  hang: 'black-hole',
+  'black-hole': 'hang',
+  'slow-body': 'bandwidth',
+  bandwidth: 'slow-body',
+};
 
 const shown = (value: unknown): string => String(JSON.stringify(value)).slice(0, 80);
 
@@ -96,37 +102,79 @@ function readKeys(input: unknown): Given {
   throw new FaultError(`${key} is ${shown(values[key])}, but ${error.issues[0]?.message}`, key);
 }
 
-function kindOf(given: Given): FaultKind {
-  const implied = KIND_OF_KEY.filter(([key]) => given[key] !== undefined);
+const counterpart = (kind: FaultKind | undefined): string =>
+  kind && COUNTERPARTS[kind] ? `. The nearest kind is ${COUNTERPARTS[kind]}` : '';
+
+/** The link that the fault is on, if it is at TCP level. The platform's own services take faults at both levels. */
+function linkOf({ service = '', from, direction, kind }: Given): LinkName | undefined {
+  const link = linkNamed(service);
+  const key = kind === 'bandwidth' || kind === 'black-hole' ? 'kind' : direction && 'direction';
+  if (link) return key || from !== undefined || isOnlyALink(service) ? link : undefined;
+  if (!key) return undefined;
+  const what = key === 'kind' ? `The kind ${kind}` : 'A direction';
+  throw new FaultError(
+    `${what} is for a link, so service must be one of ${LINK_NAMES.join(', ')}${counterpart(kind)}`,
+    key,
+  );
+}
+
+function checkOnLink(given: Given, kind: FaultKind): void {
+  const level = `A fault on the link to ${given.service} acts on TCP`;
+  if (!LINK_KINDS.some((known) => known === kind)) {
+    const key = (['status', 'burn'] as const).find((each) => given[each] !== undefined) ?? 'kind';
+    throw new FaultError(
+      `${level}, so its kind is one of ${LINK_KINDS.join(', ')}, and not ${kind}${counterpart(kind)}`,
+      key,
+    );
+  }
+  if (given.path !== undefined) throw new FaultError(`${level}, so it has no path`, 'path');
+  const wait = (['latency', 'jitter'] as const).find((key) => given[key]);
+  if (wait && (kind === 'reset' || kind === 'black-hole'))
+    throw new FaultError(`${level}, where the kind ${kind} has no ${wait}`, wait);
+}
+
+function kindOf(given: Given, link: LinkName | undefined): FaultKind {
+  const kindOfKey = [
+    ['status', 'error'],
+    ['bytesPerSecond', link && given.kind !== 'slow-body' ? 'bandwidth' : 'slow-body'],
+    ['burn', 'cpu'],
+  ] as const;
+  const implied = kindOfKey.filter(([key]) => given[key] !== undefined);
   const kind = given.kind ?? implied[0]?.[1] ?? ((given.latency ?? given.jitter) === undefined ? undefined : 'latency');
   if (!kind)
     throw new FaultError(
-      `Say what the fault does: give a latency, a status, or one of the kinds ${FAULT_KINDS.join(', ')}`,
+      link
+        ? `Say what the fault does: give a latency, or one of the kinds ${LINK_KINDS.join(', ')}`
+        : `Say what the fault does: give a latency, a status, or one of the kinds ${APP_KINDS.join(', ')}`,
     );
+  if (link) checkOnLink(given, kind);
   for (const [key, owner] of implied) {
     if (owner !== kind)
       throw new FaultError(`${key} belongs to a fault of the kind ${owner}, and this one is ${kind}`, key);
   }
-  const misplaced = (['path', 'latency', 'jitter'] as const).find((key) => given[key] !== undefined);
+  const misplaced = (['path', 'from', 'latency', 'jitter'] as const).find((key) => given[key] !== undefined);
   if (kind === 'heartbeats' && misplaced) throw new FaultError(`Lost heartbeats have no ${misplaced}`, misplaced);
   return kind;
 }
 
 function effectOf(kind: FaultKind, { status = 500, bytesPerSecond = 512, burn = 200 }: Given): Effect {
   if (kind === 'error') return { kind, status };
-  if (kind === 'slow-body') return { kind, bytesPerSecond };
+  if (kind === 'slow-body' || kind === 'bandwidth') return { kind, bytesPerSecond };
   return kind === 'cpu' ? { kind, burnMs: burn } : { kind };
 }
 
 /** Checks a fault from outside. The API, the command, the file and the header all write it with the same keys. */
 export function parseFault(input: unknown): Fault {
   const given = readKeys(input);
-  const kind = kindOf(given);
-  const { service, instance, path, rate, seed, jitter = 0 } = given;
+  const link = linkOf(given);
+  const kind = kindOf(given, link);
+  const { service, from, direction = 'both', instance, path, rate, seed, jitter = 0 } = given;
   const latencyMs = given.latency ?? (kind === 'latency' && jitter === 0 ? 1000 : 0);
   return {
     ...effectOf(kind, given),
     service,
+    ...(from !== undefined && { from }),
+    ...(link && { link, direction }),
     instance,
     path,
     rate,
@@ -146,12 +194,14 @@ export function parseFaultByPort(input: unknown): Fault {
 
 /** The way back from `parseFault`, for sending a fault on. */
 export function writeFault(fault: Fault): Record<string, unknown> {
-  const { service, instance, path, kind, rate, seed } = fault;
+  const { service, from, direction, instance, path, kind, rate, seed } = fault;
   return {
     ...{ service, instance, path, kind, rate, seed, for: fault.forMs },
+    ...(from !== undefined && { from }),
+    ...(direction && { direction }),
     ...(kind !== 'heartbeats' && { latency: fault.latencyMs, jitter: fault.jitterMs }),
     ...(fault.kind === 'error' && { status: fault.status }),
-    ...(fault.kind === 'slow-body' && { bytesPerSecond: fault.bytesPerSecond }),
+    ...('bytesPerSecond' in fault && { bytesPerSecond: fault.bytesPerSecond }),
     ...(fault.kind === 'cpu' && { burn: fault.burnMs }),
   };
 }

@@ -12,6 +12,8 @@ export interface Upstream {
   readonly ribbon: Live<RetrySettings>;
   readonly budget?: RetryBudget;
   readonly tracing: Tracing;
+  /** How this app names itself there, so that a fault can be aimed at its calls. */
+  readonly caller?: Live<string | undefined>;
 }
 
 export interface AttemptOptions {

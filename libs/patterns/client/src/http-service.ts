@@ -20,6 +20,7 @@ export interface OutboundContext {
   readonly tracing: Tracing;
   readonly clock: Clock;
   readonly log: Logger;
+  readonly caller?: Live<string | undefined>;
   readonly tls: () => ConnectionOptions | undefined;
 }
 
@@ -29,9 +30,10 @@ export class HttpService implements Upstream {
   readonly pool: Pool<ServiceInstance, HttpConnection>;
   readonly budget: RetryBudget;
   readonly tracing: Tracing;
+  readonly caller: Live<string | undefined> | undefined;
   private feign: Live<{ readonly connectTimeout?: number }> | undefined;
 
-  constructor(serviceId: string, { settings, discovery, tracing, clock, log, tls }: OutboundContext) {
+  constructor(serviceId: string, { settings, discovery, tracing, clock, log, caller, tls }: OutboundContext) {
     const ribbon = (this.ribbon = settings.derive((view) => ribbonSettings(view, serviceId)));
     const registryName = serviceId.toLowerCase();
     const options = mapLive(ribbon, (current) => poolOptions(current, clock, () => discovery?.zone));
@@ -45,6 +47,7 @@ export class HttpService implements Upstream {
     });
 
     this.tracing = tracing;
+    this.caller = caller;
     this.budget = new RetryBudget(ribbon, clock);
     this.pool = new Pool<ServiceInstance, HttpConnection>({
       name: serviceId,

@@ -20,6 +20,8 @@ interface OutboundOptions {
   readonly tracing?: Tracing;
   readonly clock?: Clock;
   readonly log?: Logger;
+  /** @internal The caller header for calls to services, while there is one. */
+  readonly caller?: Live<string | undefined>;
 }
 
 /** A service and its command stay for good, and a name in a URL or in the registry may come from anywhere. */
@@ -42,7 +44,7 @@ export class Outbound {
       clock = systemClock,
       log = silentLogger,
     } = options;
-    this.context = { settings, discovery, tracing, clock, log, tls: () => this.tls };
+    this.context = { settings, discovery, tracing, clock, log, caller: options.caller, tls: () => this.tls };
     this.breakers = options.breakers ?? new Breakers({ settings, clock, log });
     this.stopFollowing = discovery?.onChange(() => this.services.forEach((service) => service.refresh()));
     settings.derive(checkRibbonSettings);

@@ -1,5 +1,6 @@
 // Every call to another service takes this path: 1. breaker, 2. retry, 3. balancer, 4. connection.
 import { Readable } from 'node:stream';
+import { CALLER_HEADER } from '#libs/chaos';
 import type { Cancellation } from '#libs/core';
 import { Execution, RibbonRetry, withRetries } from '#libs/pool';
 import { type HttpRequest, roundTrip } from '#libs/transport';
@@ -36,11 +37,13 @@ export function callService<Result = ServiceResponse, Fallback = never>(
 }
 
 function makeAttempts(
-  { pool, ribbon, budget, tracing }: Upstream,
+  { pool, ribbon, budget, tracing, caller }: Upstream,
   request: HttpRequest,
   { resend, retry = ribbon.current, accepts, parent, maxBufferedBytes }: AttemptOptions,
   cancellation: Cancellation | undefined,
 ): Promise<ServiceResponse> {
+  if (caller?.current) request.headers[CALLER_HEADER] = caller.current;
+
   // 2. Retry: the policy decides whether a failed attempt earns another. A streamed body can be sent only once.
   const policy = new RibbonRetry(retry, request.body instanceof Readable ? 'never' : resend, budget);
   const execution = new Execution(pool, cancellation, accepts);

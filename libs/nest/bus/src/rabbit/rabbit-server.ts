@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { ServerRMQ } from '@nestjs/microservices';
 import type { AmqpConnectionManager, Channel, ChannelWrapper } from 'amqp-connection-manager';
 import { ReplaySubject } from 'rxjs';
+import { declareLink } from '#libs/chaos';
 import { addressOf, messageOf, within } from '#libs/core';
 import type { BusOptions } from '../bus-node.js';
 import type { RabbitSettings } from '../bus-settings.js';
@@ -18,6 +19,7 @@ export class RabbitServer extends ServerRMQ implements Transport {
   readonly link = new ReplaySubject<LinkState>(1);
   protected override readonly logger;
   private readonly where: string;
+  private readonly dropLink: () => void;
   private consuming: Channel | undefined;
   private publishing: ChannelWrapper | undefined;
   private isClosed = false;
@@ -29,8 +31,9 @@ export class RabbitServer extends ServerRMQ implements Transport {
   ) {
     const address = addressOf({ host, port: port ?? (ssl.enabled ? 5671 : 5672) });
     const login = [username, password].map(encodeURIComponent).join(':');
+    const url = `${ssl.enabled ? 'amqps' : 'amqp'}://${login}@${address}/${encodeURIComponent(virtualHost)}`;
     super({
-      urls: [`${ssl.enabled ? 'amqps' : 'amqp'}://${login}@${address}/${encodeURIComponent(virtualHost)}`],
+      urls: [url],
       exchange,
       exchangeType: 'topic',
       routingKey: '#',
@@ -41,6 +44,7 @@ export class RabbitServer extends ServerRMQ implements Transport {
       socketOptions: { reconnectTimeInSeconds: 1, heartbeatIntervalInSeconds: 10 },
       deserializer: { deserialize: packetOf },
     });
+    this.dropLink = declareLink('rabbitmq', () => [url]);
     this.logger = quietLogger(bus.log);
     this.where = `RabbitMQ ${address}`;
   }
@@ -69,6 +73,7 @@ export class RabbitServer extends ServerRMQ implements Transport {
 
   override async close(): Promise<void> {
     this.isClosed = true;
+    this.dropLink();
     const leave = async (): Promise<void> => {
       await this.consuming?.deleteQueue(this.queue);
       await super.close();

@@ -1,21 +1,23 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { Injectable } from '@nestjs/common';
-import { z } from 'zod';
 import {
   ActiveFault,
+  APP_KINDS,
   type DatabaseFaults,
   DatabaseOutage,
   type Fault,
   FAULT_HEADER,
-  FAULT_KINDS,
   type FaultKind,
   FaultSet,
+  holderOf,
   Injector,
   type InstanceFaults,
   readFaultFile,
+  reportLinks,
+  whyNoLink,
 } from '#libs/chaos';
-import { defineSettings, Settings } from '#libs/config';
+import { Settings } from '#libs/config';
 import { Clock, CodedError, type Live, type Logger } from '#libs/core';
 import { EurekaClient } from '#libs/discovery';
 import { Tracer } from '#libs/tracing';
@@ -25,15 +27,8 @@ import { HttpError, sendError } from '../http/replies.js';
 import type { RequestHandler, ServedRequest } from '../http/served-request.js';
 import { Lifecycle } from '../lifecycle/lifecycle.js';
 import { Logs } from '../logging/logs.js';
+import { faultSettings } from './fault-settings.js';
 import { dropFaultHeader, readFaultHeader } from './request-fault.js';
-
-const faultSettings = defineSettings(
-  'tarmac.faults',
-  z.object({
-    enabled: z.boolean().default(false).describe('Whether faults can be injected into the app'),
-    file: z.string().optional().describe('A file of faults that are switched on when the app starts'),
-  }),
-);
 
 /** What a crashing process gets for sending its spans, which explain the crash. */
 const LAST_WORDS_MS = 250;
@@ -93,12 +88,15 @@ export class AppFaults {
   start(port: number): void {
     this.port = port;
     for (const [index, fault] of this.inFile.entries()) {
-      // A fault that names no service is for all that can have it.
-      if (this.isForThisInstance(fault) && (fault.service || this.kinds().includes(fault.kind)))
-        this.add(fault, `file-${index + 1}`);
+      if (!this.isForThisInstance(fault)) continue;
+      // A fault that names no app to hold it is for all that can have it.
+      const refusal = this.refusalOf(fault);
+      if (!refusal || (fault.service && !fault.link)) this.add(fault, `file-${index + 1}`);
+      else if (fault.link && fault.from)
+        this.log.warn(`Passing over the file's fault ${index + 1}: ${refusal.message}`);
     }
     // An app cannot know which other names exist. Naming them lets a misspelt one be found.
-    const others = new Set(this.inFile.filter((fault) => !this.isForThisApp(fault)).map(({ service }) => service));
+    const others = new Set(this.inFile.filter((fault) => !this.isForThisApp(fault)).map(holderOf));
     if (others.size > 0) this.log.info(`Passing over the file's faults for other apps: ${[...others].join(', ')}`);
   }
 
@@ -108,17 +106,17 @@ export class AppFaults {
       throw new CodedError('FAULTS_OFF', `Faults are off in ${this.service}. Set tarmac.faults.enabled=true`);
     }
     if (!this.isForThisApp(fault)) {
-      throw new CodedError('WRONG_SERVICE', `The fault is for ${fault.service}, and this is ${this.service}`);
+      throw new CodedError('WRONG_SERVICE', `The fault is for ${holderOf(fault)}, and this is ${this.service}`);
     }
     this.checkKind(fault);
-    return this.set.add(id, { ...fault, service: this.service }, isHidden);
+    return this.set.add(id, fault.link ? fault : { ...fault, service: this.service }, isHidden);
   }
 
   /** @internal */
   report(): InstanceFaults {
     const { service, runId } = this;
     const faults = this.set.listed.map((active) => active.report());
-    return { service, runId, enabled: this.settings.current.enabled, kinds: this.kinds(), faults };
+    return { service, runId, enabled: this.settings.current.enabled, kinds: this.kinds(), ...reportLinks(), faults };
   }
 
   /** Says that the app has a database, so that `database` faults can be aimed at it. Its store must ask the result. */
@@ -138,7 +136,7 @@ export class AppFaults {
   }
 
   /** @internal */
-  admit(served: ServedRequest, app: RequestHandler): void {
+  admit(served: ServedRequest, app: RequestHandler, caller?: string): void {
     const { path, response, span } = served;
     if (this.isCrashing) return;
     const refuse = (error: HttpError): void =>
@@ -152,6 +150,7 @@ export class AppFaults {
     }
     this.injector.inject([...own, ...this.set.all], {
       path,
+      caller,
       response,
       span,
       serve: () => app(served),
@@ -175,8 +174,9 @@ export class AppFaults {
     return [active];
   }
 
-  private isForThisApp({ service }: Fault): boolean {
-    return service === undefined || service === this.service || service === this.app.shortName;
+  private isForThisApp(fault: Fault): boolean {
+    const holder = holderOf(fault);
+    return holder === undefined || holder === this.service || holder === this.app.shortName;
   }
 
   /** A file or a header names an instance by its port. */
@@ -189,11 +189,21 @@ export class AppFaults {
       database: !this.hasDatabase,
       heartbeats: !this.discovery.takesLease,
     };
-    return FAULT_KINDS.filter((kind) => !lacks[kind]);
+    return APP_KINDS.filter((kind) => !lacks[kind]);
   }
 
-  private checkKind({ kind }: Fault): void {
-    if (!this.kinds().includes(kind)) throw new CodedError('WRONG_KIND', `${this.service} ${WHY_NOT[kind]}`);
+  private checkKind(fault: Fault): void {
+    const refusal = this.refusalOf(fault);
+    if (refusal) throw refusal;
+  }
+
+  private refusalOf({ kind, link }: Fault): CodedError | undefined {
+    if (!link)
+      return this.kinds().includes(kind) ? undefined : new CodedError('WRONG_KIND', `${this.service} ${WHY_NOT[kind]}`);
+    const { links, linkProblems } = reportLinks();
+    return links.includes(link)
+      ? undefined
+      : new CodedError('NO_LINK', whyNoLink(this.service, link, linkProblems[link]));
   }
 
   /** No lease is cancelled and no request is finished: to its callers it is a process that died. */

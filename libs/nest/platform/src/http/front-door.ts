@@ -1,6 +1,7 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { withRequestContext } from '#libs/breaker';
+import { takeCallerHeader } from '#libs/chaos';
 import { Settings } from '#libs/config';
 import { Clock, type Live, parseBasicAuth, sameSecret } from '#libs/core';
 import { noTracing, type Span, Tracer } from '#libs/tracing';
@@ -93,7 +94,8 @@ export class FrontDoor implements OnModuleInit {
     const served: ServedRequest = { request, response, path, contextPath, span, route: undefined, onClose: undefined };
     const startMs = clock.nowMs();
     response.on('close', () => this.record(served, clock.nowMs() - startMs));
-    if (faults.mayHit(request)) faults.admit(served, app);
+    const caller = takeCallerHeader(request.headers);
+    if (faults.mayHit(request)) faults.admit(served, app, caller);
     else app(served);
   }
 

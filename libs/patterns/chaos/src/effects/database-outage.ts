@@ -32,6 +32,8 @@ export class DatabaseOutage implements DatabaseFaults {
   }
 
   isDown(): boolean {
-    return this.faults.all.some(({ fault }) => fault.kind === 'database' && fault.rate === 1 && !fault.path);
+    return this.faults.all.some(
+      ({ fault }) => fault.kind === 'database' && fault.rate === 1 && !fault.path && !fault.from,
+    );
   }
 }

@@ -2,6 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
 import type { Clock } from '#libs/core';
 import type { ActiveFault, Hit } from '../active-fault.js';
+import { namesCaller } from '../caller-header.js';
 import { CpuBurner } from './cpu-burner.js';
 import type { DatabaseOutage } from './database-outage.js';
 import { slowBody } from './slow-body.js';
@@ -13,6 +14,8 @@ const MOST_HELD = 5000;
 /** A request, and the ways in which it can end. */
 interface Victim {
   readonly path: string;
+  /** Its caller header, if an app sent it. */
+  readonly caller?: string;
   readonly response: ServerResponse;
   readonly span: Taggable;
   /** Hands it to the app. */
@@ -24,6 +27,11 @@ interface Victim {
 
 const holds = ({ active, delayMs }: Hit): boolean =>
   delayMs > 0 || ['hang', 'cpu', 'slow-body'].includes(active.fault.kind);
+
+function isAimedAt(active: ActiveFault, { path, caller }: Victim): boolean {
+  const { kind, link, from } = active.fault;
+  return kind !== 'heartbeats' && !link && (from === undefined || namesCaller(caller, from)) && active.covers(path);
+}
 
 /** Takes a request through the faults that hit it, oldest first, and on to the app if it survives them. */
 export class Injector {
@@ -40,9 +48,7 @@ export class Injector {
 
   inject(faults: readonly ActiveFault[], victim: Victim): void {
     // All draw, even behind one that ends the request, so that no fault changes what another's seed gives.
-    const hits = faults.flatMap(
-      (active) => (active.fault.kind !== 'heartbeats' && active.covers(victim.path) && active.draw()) || [],
-    );
+    const hits = faults.flatMap((active) => (isAimedAt(active, victim) && active.draw()) || []);
     if (hits.some(holds) && !this.hold(victim)) {
       return victim.refuse(503, `Injected faults hold ${this.mostHeld} requests already, which is the limit`);
     }

@@ -81,6 +81,11 @@ export class EurekaClient implements Discovery {
     return this.cache.all();
   }
 
+  /** @internal When the instance last registered, which tells of a restart that changed nothing else. */
+  registeredAtEpochMs(instance: ServiceInstance): number | undefined {
+    return this.cache.registeredAtEpochMs(instance);
+  }
+
   onChange(listener: () => void): () => void {
     return this.cache.onChange(() => {
       try {
@@ -124,6 +129,11 @@ export class EurekaClient implements Discovery {
       },
     });
     this.registration.renewNow();
+  }
+
+  /** @internal Looks at the app's health now, and not at the next heartbeat. */
+  renewNow(): void {
+    this.registration?.renewNow();
   }
 
   /** Cancels the lease, giving up after 3 seconds. Lookups go on answering from the cache. */

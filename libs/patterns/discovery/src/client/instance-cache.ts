@@ -9,6 +9,7 @@ interface Entry {
   /** The service's name and its virtual addresses. */
   readonly names: readonly string[];
   readonly leaseMs: number;
+  readonly registeredAtEpochMs: number;
   /** Set while the registry does not list the instance, and it is kept on trust. */
   heldUntilMs?: number;
 }
@@ -27,6 +28,7 @@ function entryOf(info: InstanceInfo): Entry {
     instance: { id: idOf(info), serviceId, host, port, secure, status, metadata, ...(zone && { zone }) },
     names: [...new Set([serviceId, ...splitList(info.vipAddress?.toLowerCase() ?? '')])],
     leaseMs: info.leaseInfo.durationInSecs * 1000,
+    registeredAtEpochMs: info.leaseInfo.registrationTimestamp,
   };
 }
 
@@ -56,6 +58,10 @@ export class InstanceCache implements Discovery {
   /** Every instance, whatever its status. */
   all(): ServiceInstance[] {
     return [...this.entries.values()].map(({ instance }) => instance);
+  }
+
+  registeredAtEpochMs({ serviceId, id }: ServiceInstance): number | undefined {
+    return this.entries.get(`${serviceId.toUpperCase()}/${id}`)?.registeredAtEpochMs;
   }
 
   onChange(listener: () => void): () => void {

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Redis } from 'ioredis';
+import { declareLink, USES_TLS } from '#libs/chaos';
 import type { Settings, SettingsView } from '#libs/config';
 import { type Clock, type Health, type Live, type Logger, silentLogger, systemClock } from '#libs/core';
 import { classifyRedisError, redisConnector } from '#libs/transport';
@@ -55,6 +56,7 @@ function poolOptions(redis: RedisSettings): PoolOptions {
 export class RedisPool {
   private readonly pool: Pool<Host, Redis>;
   private readonly topology: TopologyFollower;
+  private readonly dropLink: () => void;
 
   /** @internal */
   constructor(
@@ -67,6 +69,7 @@ export class RedisPool {
     const connector = redisConnector(() => settings.current.access, clock);
     const options = mapLive(settings, poolOptions);
     this.pool = new Pool({ name: `Redis (${name})`, hosts: () => this.hosts, connector, options, clock, log });
+    this.dropLink = declareLink('redis', () => (settings.current.access.secure ? [USES_TLS] : this.hosts));
 
     let { access } = settings.current;
     settings.onChange((now) => {
@@ -139,6 +142,7 @@ export class RedisPool {
   };
 
   close(): void {
+    this.dropLink();
     this.topology.stop();
     this.pool.close();
   }
