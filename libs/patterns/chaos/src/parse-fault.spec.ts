@@ -5,7 +5,7 @@ import { tempFolder } from '#libs/testing';
 import { describeFault } from './describe.js';
 import { readFaultFile } from './fault-file.js';
 import { parseFaultHeader } from './fault-header.js';
-import { FAULT_KINDS } from './fault.js';
+import { APP_KINDS, DIRECTIONS, LINK_KINDS } from './fault.js';
 import { FaultError, parseFault, writeFault } from './parse-fault.js';
 
 describe('a fault', () => {
@@ -18,6 +18,15 @@ describe('a fault', () => {
     [{ 'bytes-per-second': 10 }, 'body slowed to 10 bytes/s'],
     [{ burn: '50ms', path: null }, '50 ms of CPU burnt'],
     [{ kind: 'heartbeats', rate: 0.5 }, '50% of heartbeats lost'],
+    [{ service: 'seats', from: 'Gateway', status: 503 }, 'status 503 on requests from gateway'],
+    [{ service: 'registry', latency: '2s' }, '2 s latency'],
+    [{ service: 'registry', from: 'seats', latency: '2s' }, '2 s latency on connections from seats to registry'],
+    [{ service: 'postgres', kind: 'reset', rate: 0.5 }, 'connection reset on 50% of connections to postgres'],
+    [{ service: 'log-tracing', kind: 'black-hole' }, 'black hole on connections to trace-store'],
+    [
+      { service: 'zipkin', latency: 5, bytesPerSecond: 9, direction: 'upstream' },
+      '5 ms latency and bandwidth of 9 bytes/s on connections to zipkin, upstream only',
+    ],
   ])('%j is "%s"', (input, words) => expect(describeFault(parseFault(input))).toBe(words));
 
   it('takes a name in any case, and always expires', () => {
@@ -44,12 +53,24 @@ describe('a fault', () => {
     [{ kind: 'flood' }, 'must be one of latency, error'],
     [{ kind: 'reset', status: 500 }, 'status belongs to a fault of the kind error'],
     [{ kind: 'heartbeats', path: '/a' }, 'Lost heartbeats have no path'],
+    [{ kind: 'heartbeats', from: 'seats' }, 'Lost heartbeats have no from'],
+    [
+      { service: 'seats', kind: 'black-hole' },
+      /is for a link, so service must be one of postgres, .*nearest kind is hang/,
+    ],
+    [{ service: 'seats', latency: '1s', direction: 'upstream' }, 'A direction is for a link'],
+    [{ service: 'redis', latency: '1s', direction: 'up' }, 'must be one of both, upstream, downstream'],
+    [{ service: 'redis' }, 'one of the kinds latency, bandwidth, black-hole, reset'],
+    [{ service: 'postgres', latency: '1s', path: '/a' }, 'acts on TCP, so it has no path'],
+    [{ service: 'postgres', kind: 'hang' }, 'and not hang. The nearest kind is black-hole'],
+    [{ service: 'registry', from: 'seats', status: 500 }, 'acts on TCP, so its kind is one of'],
+    [{ service: 'mongo', kind: 'reset', latency: '1s' }, 'the kind reset has no latency'],
   ])('%j is refused: %s', (input, message) => expect(() => parseFault(input)).toThrow(message));
 
   const written = fc
     .record(
       {
-        kind: fc.constantFrom(...FAULT_KINDS),
+        kind: fc.constantFrom(...APP_KINDS),
         service: fc.constantFrom('registry', 'seats'),
         rate: fc.integer({ min: 0, max: 100 }).map((percent) => percent / 100),
         for: fc.integer({ min: 1, max: 3_600_000 }),
@@ -76,6 +97,23 @@ describe('a fault', () => {
         ).toEqual(fault);
       }),
     );
+  });
+
+  it('stays on its link after being sent on, and cannot come from a header', () => {
+    const onLink = fc.record({
+      service: fc.constantFrom('registry', 'postgres', 'zipkin'),
+      kind: fc.constantFrom(...LINK_KINDS),
+      direction: fc.constantFrom(...DIRECTIONS),
+      from: fc.constantFrom(null, 'seats'),
+    });
+    fc.assert(
+      fc.property(onLink, (input) => {
+        const fault = parseFault(input);
+        expect(fault.link).toBeDefined();
+        expect(parseFault(JSON.parse(JSON.stringify(writeFault(fault))))).toEqual(fault);
+      }),
+    );
+    expect(() => parseFaultHeader('service=postgres; reset')).toThrow('a header cannot break one');
   });
 
   it('is either bounded or refused in words, whatever comes in', () => {

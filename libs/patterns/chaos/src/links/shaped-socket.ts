@@ -4,6 +4,9 @@ import { type Grip, Lane } from './lane.js';
 
 type Done = (error?: Error | null) => void;
 
+/** The encoding that a stream names for bytes. */
+const BYTES = 'buffer' as BufferEncoding;
+
 /** A writer may use its buffer again once it has been called back, so this is a copy. */
 const copyOf = (chunk: string | Uint8Array, encoding: BufferEncoding): Buffer =>
   typeof chunk === 'string' ? Buffer.from(chunk, encoding) : Buffer.from(chunk);
@@ -75,7 +78,7 @@ export class ShapedSocket {
     const lane = new Lane('upstream', this.clock, {
       send(bytes) {
         if (socket.destroyed) return false;
-        write(bytes, 'binary', (error) => (error ? socket.destroy(error) : process.nextTick(() => lane.resume())));
+        write(bytes, BYTES, (error) => (error ? socket.destroy(error) : process.nextTick(() => lane.resume())));
         return false;
       },
       end: () => final(callBack),
