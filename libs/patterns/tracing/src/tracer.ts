@@ -65,10 +65,10 @@ export class Tracer implements Tracing {
     return this.storage.run(span, work);
   }
 
-  /** Starts the span of an incoming request, in the caller's trace if the headers name one. */
-  startServer(name: string, headers: IncomingHttpHeaders): Span {
+  /** Starts the span of an incoming request or message, in the sender's trace if the headers name one. */
+  startServer(name: string, headers: IncomingHttpHeaders, options: SpanOptions = { kind: 'SERVER' }): Span {
     const { parent, sampling } = extract(headers);
-    return this.open(name, { kind: 'SERVER' }, parent, sampling);
+    return this.open(name, options, parent, sampling);
   }
 
   start(name: string, options: SpanOptions = {}): Span {
