@@ -1,16 +1,31 @@
 import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { withTypedCommands, WORDS } from '#libs/console-api';
 import { type Cancellation, CodedError, messageOf, remove, sleep, systemClock } from '#libs/core';
 import { ContainerRecords, LAUNCHER, NEST_APPS, OWN_SERVICES, TRACE_STORE } from '#libs/sandbox';
-import type { DataFolder } from '../state/data-folder.js';
+import { ProgramRecords } from '../programs/records.js';
+import { DataFolder, DEFAULT_DATA_FOLDER } from '../state/data-folder.js';
 import { namesIn } from '../state/names-in.js';
 import { Readiness } from '../supervisor/readiness.js';
 import { newsLine, readyLines } from '../supervisor/ready-lines.js';
-import { EXEC_TARMAC, networkUrl, publishedUrl } from './environment.js';
+import { CHECKOUT_MOUNT, EXEC_TARMAC, networkUrl, publishedUrl } from './environment.js';
 
 /** The console's health check looks for it, so that `docker compose up --wait` waits for the whole sandbox. */
 const READY_FILE = '/tmp/ready';
 const LOOK_MS = 500;
 const START_LIMIT_MS = 60_000;
+
+/** Names the programs that were added for `tarmac up` in the checkout, and not for Compose. */
+function notInContainers(): string[] {
+  const here = ProgramRecords.ofCompose().names();
+  const local = ProgramRecords.in(new DataFolder(join(CHECKOUT_MOUNT, DEFAULT_DATA_FOLDER))).names();
+  return local
+    .filter((name) => !here.includes(name))
+    .map(
+      (name) =>
+        `${name} was added for \`npm start\`, and does not run here. \`${EXEC_TARMAC} add ${name} --dockerfile FILE\`, or --image or --url, adds it for Compose.`,
+    );
+}
 
 /** Prints for all containers what `tarmac up` prints. The console's is the only one whose output Compose shows. */
 export class Announcer {
@@ -38,7 +53,10 @@ export class Announcer {
     relayNews();
     this.isReady = true;
     const own = this.records.read().find(({ name, isRunning }) => name === OWN_SERVICES && isRunning);
-    for (const line of readyLines(publishedUrl, own?.apps ?? [])) console.log(line);
+    const isServed = (name: string): boolean =>
+      own?.processes.some(({ app, program, state }) => app === name && (!program || state === 'running')) ?? false;
+    for (const line of readyLines(publishedUrl, own?.apps.filter(isServed) ?? [])) console.log(line);
+    for (const line of notInContainers()) console.log(line);
     console.log('Its settings are in config/. Save a file there, and the apps take it up.');
     console.log(`Ctrl-C stops it. In another terminal, try \`${EXEC_TARMAC} kill cost-service\`.`);
     writeFileSync(READY_FILE, '');
@@ -50,7 +68,8 @@ export class Announcer {
     const relay = (): void => {
       const { lines, positions } = this.data.logs.read({ app: LAUNCHER, from });
       from = positions;
-      for (const { text } of lines) console.log(newsLine(text, this.isReady));
+      for (const { text } of lines)
+        console.log(newsLine(withTypedCommands(text, `${EXEC_TARMAC} ${WORDS}`), this.isReady));
     };
     this.closing.onCancel(systemClock.every(LOOK_MS, relay));
     return relay;

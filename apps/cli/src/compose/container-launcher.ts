@@ -10,6 +10,7 @@ import {
   REGISTRY,
 } from '#libs/sandbox';
 import { serveControl } from '../control/server.js';
+import { isProgram } from '../programs/program.js';
 import type { DataFolder } from '../state/data-folder.js';
 import type { Run } from '../supervisor/instance.js';
 import { Launcher } from '../supervisor/launcher.js';
@@ -19,6 +20,7 @@ import { asArguments } from '../wiring.js';
 import { workspace } from '../workspace/workspace.js';
 import { networkUrl } from './environment.js';
 import { ownAddress, runningAmong } from './network.js';
+import { ContainerPrograms } from './programs/container-programs.js';
 import { containerWiring, OPTIONAL_SERVERS } from './wiring.js';
 
 const LOOK_FOR_SERVERS_MS = 10_000;
@@ -36,6 +38,8 @@ export interface ContainerOptions {
 export class ContainerLauncher extends Launcher {
   protected readonly readiness = new Readiness(networkUrl, this.closing);
   private readonly records: ContainerRecords;
+  /** Only own-services has them. */
+  private readonly added: ContainerPrograms | undefined;
   private servers: readonly string[] = [];
   private hasStarted = false;
   private isClosed = false;
@@ -46,6 +50,8 @@ export class ContainerLauncher extends Launcher {
   ) {
     super(data, options.app ? [options.app] : [], 0, options.print);
     this.records = new ContainerRecords(data.run);
+    if (!options.app) this.added = new ContainerPrograms(this.supervisor, this.closing, (news) => this.onChange(news));
+    this.programs = this.added?.records;
   }
 
   /** An app that fails to start is tried again and again: a container that gave up could not be mended from the console. */
@@ -56,7 +62,9 @@ export class ContainerLauncher extends Launcher {
     this.closing.onCancel(systemClock.every(RECORD_EVERY_MS, () => this.renew()));
     this.servers = await runningAmong(Object.keys(OPTIONAL_SERVERS));
     if (app?.name === CONSOLE.name) this.lookForServers();
-    await (app ? this.supervisor.launchNew(app).catch(() => {}) : this.startOwnServices());
+    await (app
+      ? this.supervisor.launchNew(app).catch(() => {})
+      : Promise.all([this.startOwnServices(), this.added?.start()]));
     this.hasStarted = true;
     releaseMemorySoon();
     this.onChange(undefined);
@@ -64,6 +72,7 @@ export class ContainerLauncher extends Launcher {
 
   override async close(): Promise<void> {
     await super.close();
+    this.added?.close();
     this.isClosed = true;
     this.onChange(undefined);
   }
@@ -71,7 +80,9 @@ export class ContainerLauncher extends Launcher {
   protected launch(app: App, port: number, log: (line: string) => void): Run {
     const { name, print } = this.options;
     const wiring = containerWiring(app as NestApp, port, { name, servers: this.servers }, this.data);
-    return runApp(app as NestApp, asArguments(wiring), (line) => (log(line), print(line)));
+    const onLine = (line: string): void => (log(line), print(line));
+    if (this.added && isProgram(app)) return this.added.launch(app, wiring, onLine);
+    return runApp(app as NestApp, asArguments(wiring), onLine);
   }
 
   protected record(): void {
@@ -97,7 +108,8 @@ export class ContainerLauncher extends Launcher {
   protected override async carryOut(command: LauncherCommand): Promise<ProcessStatus[]> {
     try {
       if (!this.options.app) this.admitOwnServices();
-      if (!this.options.app && (command.action === 'start' || command.action === 'scale')) await workspace.build();
+      const isStart = command.action === 'start' || command.action === 'scale';
+      if (this.added && isStart && !this.added.records.names().includes(command.app)) await workspace.build();
       return await super.carryOut(command);
     } finally {
       this.onChange(undefined);
@@ -133,6 +145,7 @@ export class ContainerLauncher extends Launcher {
 
   private renew(): void {
     void this.forgetDeletedServices();
+    if (this.hasStarted) this.added?.followRecords();
     this.onChange(undefined);
     const console = this.records.read().find(({ name, isRunning }) => name === CONSOLE.name && isRunning);
     if (this.hasStarted && console) this.useServers(console.servers);

@@ -10,7 +10,7 @@ import {
   sendCommand,
   urlOf,
 } from '#libs/sandbox';
-import { COMPOSE_SERVICE } from '../compose/environment.js';
+import { COMPOSE_SERVICE, EXEC_TARMAC } from '../compose/environment.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
 import { addressIn } from './adopted.js';
@@ -51,10 +51,21 @@ function reportedVariables(name: string, all: readonly ProcessStatus[], port?: n
   return rows.find((row) => (port ?? row.port) === row.port && row.program?.variables)?.program?.variables;
 }
 
+async function variablesUnderCompose(name: string, port: number | undefined): Promise<Variables> {
+  const { statusWithVariables } = await import('../compose/programs/variables.js');
+  const reported = reportedVariables(name, await statusWithVariables(name), port);
+  if (reported) return reported;
+  throw new CodedError('NOT_RUNNING', `The sidecar of ${name} is not running. \`tarmac start ${name}\` starts it.`);
+}
+
 async function variablesOf(name: string, data: DataFolder, { port, portOffset }: EnvOptions): Promise<Variables> {
   const records = COMPOSE_SERVICE ? ProgramRecords.ofCompose() : ProgramRecords.in(data);
-  if (!records.names().includes(name)) throw notAdded(name, records.names(), data);
+  if (!records.names().includes(name)) {
+    if (!ProgramRecords.ofCompose().names().includes(name)) throw notAdded(name, records.names(), data);
+    throw new CodedError('NOT_RUNNING', `${name} was added for Compose. Use \`${EXEC_TARMAC} env ${name}\`.`);
+  }
   const app = records.app(name);
+  if (COMPOSE_SERVICE) return variablesUnderCompose(name, port);
   const sandbox = liveClaim(data)?.sandbox;
   if (sandbox && portOffset !== undefined && portOffset !== sandbox.offset) {
     const message = `The sandbox in ${data.path} runs at offset ${sandbox.offset}, not ${portOffset}. Leave --port-offset out.`;

@@ -42,21 +42,22 @@ async function connected(...command: string[]) {
 describe.runIf(process.platform === 'linux')('the agent, which runs in Linux containers', () => {
   it('runs its command with the variables, and passes on its output and its exit code', async () => {
     const script = 'console.error(process.env.PORT, process.argv[1]); process.exitCode = 3';
-    const { start, lines } = await connected(process.execPath, '-e', script, '$PORT; *');
-    expect(await start({ PORT: '81' }).exited).toEqual({ code: 3, signal: null });
-    expect(lines).toEqual(['81 $PORT; *']);
+    const { start, lines } = await connected(process.execPath, '-e', script, '$PORT; * {PORT}');
+    expect(await (await start({ PORT: '81' })).exited).toEqual({ code: 3, signal: null });
+    expect(lines).toEqual(['81 $PORT; * 81']);
   });
 
   it('loses none of a flood of lines', async () => {
     const { start, lines } = await connected('seq', '30000');
-    await start().exited;
+    await (
+      await start()
+    ).exited;
     expect(lines).toEqual(Array.from({ length: 30_000 }, (_, index) => String(index + 1)));
   });
 
   it('names a program that the image lacks', async () => {
-    const { start, lines } = await connected('pyhton');
-    expect(await start().exited).toMatchObject({ code: 127 });
-    expect(lines).toEqual(['The image has no program called "pyhton".']);
+    const { start } = await connected('pyhton');
+    await expect(start()).rejects.toThrow('there is no program called "pyhton"');
   });
 
   it.each([
@@ -64,7 +65,7 @@ describe.runIf(process.platform === 'linux')('the agent, which runs in Linux con
     ['kill', 'SIGKILL'],
   ] as const)('ends the children too on %s', async (action, signal) => {
     const { start, firstLine } = await connected(process.execPath, '-e', PARENT);
-    const program = start();
+    const program = await start();
     const child = Number(await firstLine());
     expect([program.pid!, child].map(isAlive)).toEqual([true, true]);
     program[action]();
@@ -74,7 +75,7 @@ describe.runIf(process.platform === 'linux')('the agent, which runs in Linux con
 
   it('leaves no program behind when the launcher goes', async () => {
     const { agents, start, firstLine } = await connected(process.execPath, '-e', PARENT);
-    start();
+    await start();
     const child = Number(await firstLine());
     agents.close();
     await eventually(() => expect(isAlive(child)).toBe(false));

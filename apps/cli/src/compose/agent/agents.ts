@@ -1,34 +1,23 @@
 import { once } from 'node:events';
-import { chmodSync, existsSync, readlinkSync } from 'node:fs';
+import { chmodSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { remove, tryParseJson } from '#libs/core';
 import type { Exit } from '#libs/processes';
-import type { FromAgent, ToAgent } from './messages.js';
+import type { Variables } from '../../programs/program.js';
+import type { ProgramProcess } from '../../programs/run-program.js';
+import { type FromAgent, ownNetwork, type ToAgent } from './messages.js';
 
-const NETWORK = '/proc/self/ns/net';
-const STOP_GRACE_MS = 7000;
 const KILLED: Exit = { code: null, signal: 'SIGKILL' };
+/** Longer than the agent takes to stop a program. One that is paused must not keep a command waiting for ever. */
+const ANSWER_MS = 10_000;
 
-/** A process in another container. Its pid is the one that it has there. */
-export interface RemoteProcess {
-  readonly pid: number | undefined;
-  readonly exited: Promise<Exit>;
-  stop(): void;
-  kill(): void;
-}
+type AboutRun = Extract<FromAgent, { run: number }>;
 
 interface AgentEvents {
   readonly onArrival: (name: string) => void;
   /** Its container is stopping, or has gone. The agent is kept until this settles. */
   readonly onDeparture: (name: string) => Promise<void>;
-}
-
-interface Started {
-  readonly socket: Socket;
-  readonly onLine: (line: string) => void;
-  readonly onExit: (exit: Exit) => void;
-  pid?: number;
 }
 
 const send = (socket: Socket, message: ToAgent): void => void socket.write(`${JSON.stringify(message)}\n`);
@@ -37,7 +26,7 @@ const send = (socket: Socket, message: ToAgent): void => void socket.write(`${JS
 export class Agents {
   private readonly server = createServer((socket) => this.welcome(socket));
   private readonly byName = new Map<string, Socket>();
-  private readonly started = new Map<number, Started>();
+  private readonly hearers = new Map<number, { socket: Socket; hear: (message: AboutRun) => void }>();
   private runs = 0;
 
   constructor(private readonly events: AgentEvents) {}
@@ -58,30 +47,36 @@ export class Agents {
     return this.byName.has(name);
   }
 
-  start(name: string, variables: Readonly<Record<string, string>>, onLine: (line: string) => void): RemoteProcess {
+  /** Rejects in words that follow "did not start:". The pid is the one that the program has in its own container. */
+  start(name: string, variables: Variables, onLine: (line: string) => void): Promise<ProgramProcess> {
     const socket = this.byName.get(name);
-    if (!socket) {
-      onLine(`The container ${name} is not running.`);
-      return { pid: undefined, exited: Promise.resolve(KILLED), stop() {}, kill() {} };
-    }
+    if (!socket) return Promise.reject(new Error('its container has stopped'));
     const run = ++this.runs;
-    const exited = new Promise<Exit>((onExit) => this.started.set(run, { socket, onLine, onExit }));
-    const started = this.started.get(run);
-    void exited.then(() => this.started.delete(run));
-    send(socket, { type: 'start', run, variables });
-    const kill = (): void => send(socket, { type: 'kill', run });
-    return {
-      get pid() {
-        return started?.pid;
-      },
-      exited,
-      stop() {
-        send(socket, { type: 'stop', run });
-        const timer = setTimeout(kill, STOP_GRACE_MS);
-        void exited.then(() => clearTimeout(timer));
-      },
-      kill,
-    };
+    return new Promise((resolve, reject) => {
+      let onExit: (exit: Exit) => void;
+      const exited = new Promise<Exit>((settle) => (onExit = settle));
+      let answered = (): void => {};
+      const ask = (message: ToAgent): void => {
+        if (!this.hearers.has(run)) return;
+        answered();
+        const timer = setTimeout(() => socket.destroy(), ANSWER_MS);
+        answered = () => clearTimeout(timer);
+        send(socket, message);
+      };
+      const hear = (message: AboutRun): void => {
+        if (message.type === 'line') return onLine(String(message.text));
+        answered();
+        if (message.type === 'started') {
+          const [stop, kill] = [() => ask({ type: 'stop', run }), () => ask({ type: 'kill', run })];
+          return resolve({ pid: message.pid, exited, stop, kill });
+        }
+        this.hearers.delete(run);
+        reject(new Error(message.type === 'refused' ? message.why : 'its container does not answer'));
+        if (message.type === 'ended') onExit({ code: message.code, signal: message.signal });
+      };
+      this.hearers.set(run, { socket, hear });
+      ask({ type: 'start', run, variables });
+    });
   }
 
   private welcome(socket: Socket): void {
@@ -100,20 +95,16 @@ export class Agents {
         this.byName.set((name = message.name), socket);
         this.events.onArrival(name);
       } else if (message?.type === 'leaving') void depart().finally(() => socket.end());
-      else if (message) this.hear(socket, message);
+      else if (message && this.hearers.get(message.run)?.socket === socket) {
+        this.hearers.get(message.run)?.hear(message);
+      }
     });
     socket.on('close', () => {
       void depart();
-      for (const started of this.started.values()) if (started.socket === socket) started.onExit(KILLED);
+      for (const [run, hearer] of this.hearers) {
+        if (hearer.socket === socket) hearer.hear({ type: 'ended', run, ...KILLED });
+      }
     });
-    send(socket, { type: 'welcome', network: existsSync(NETWORK) ? readlinkSync(NETWORK) : '' });
-  }
-
-  private hear(socket: Socket, message: Extract<FromAgent, { run: number }>): void {
-    const started = this.started.get(message.run);
-    if (started?.socket !== socket) return;
-    if (message.type === 'started') started.pid = message.pid;
-    else if (message.type === 'line') started.onLine(String(message.text));
-    else started.onExit({ code: message.code, signal: message.signal });
+    send(socket, { type: 'welcome', network: ownNetwork() });
   }
 }

@@ -1,22 +1,11 @@
 // An added program's image may be Alpine, or have no shell at all, so the agent brings everything that it needs.
-import { chmodSync, copyFileSync, mkdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, statSync, utimesSync } from 'node:fs';
 import { basename, isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 import { move, replaceFile } from '#libs/core';
-import { AGENT_MOUNT, AGENT_SOCKET } from '../environment.js';
-
-const inVolume = (...names: string[]): string => [AGENT_MOUNT, ...names].join('/');
-const withOwnLibraries = (program: string): string[] => [
-  inVolume('lib', 'ld.so'),
-  '--library-path',
-  inVolume('lib'),
-  inVolume('bin', program),
-];
-
-export const START_SCRIPT = inVolume('start');
-
-/** Users' override files hold this, so it must go on working. The program's name and its command follow it. */
-export const ENTRYPOINT = [...withOwnLibraries('sh'), START_SCRIPT];
+import { AGENT_SOCKET } from '../environment.js';
+import { inVolume, START_SCRIPT, withOwnLibraries } from './entrypoint.js';
 
 /** What an image sets for a Node of its own must not reach the agent's. */
 const START = `unset NODE_OPTIONS NODE_EXTRA_CA_CERTS NODE_ICU_DATA
@@ -43,6 +32,8 @@ export function installAgent(): void {
   }
   copy(process.execPath, inVolume('bin', 'node'));
   copy('/bin/sh', inVolume('bin', 'sh'));
-  replaceFile(inVolume('agent.mjs'), readFileSync(fileURLToPath(new URL('agent.js', import.meta.url))));
+  const entryPoints = [fileURLToPath(new URL('agent.js', import.meta.url))];
+  const { outputFiles } = buildSync({ entryPoints, bundle: true, platform: 'node', format: 'esm', write: false });
+  replaceFile(inVolume('agent.mjs'), outputFiles[0]?.text ?? '');
   replaceFile(START_SCRIPT, START);
 }

@@ -1,4 +1,8 @@
 // What an agent and its launcher say to each other, one JSON object on each line. Each process has a number, `run`.
+import { readlinkSync } from 'node:fs';
+
+/** Equal in two containers only if they share their network. */
+export const ownNetwork = (): string => readlinkSync('/proc/self/ns/net');
 
 /** No message holds a command: an agent starts only the one that its container was given. */
 export type ToAgent =
@@ -10,7 +14,8 @@ export type FromAgent =
   | { readonly type: 'hello'; readonly name: string }
   /** Its container has been told to stop. */
   | { readonly type: 'leaving' }
-  | { readonly type: 'started'; readonly run: number; readonly pid: number }
+  | { readonly type: 'started'; readonly run: number; readonly pid?: number }
+  | { readonly type: 'refused'; readonly run: number; readonly why: string }
   | { readonly type: 'line'; readonly run: number; readonly text: string }
   | {
       readonly type: 'ended';

@@ -7,7 +7,7 @@ import { CodedError } from '#libs/core';
 import { OWN_SERVICES } from '#libs/sandbox';
 import { quoted } from '../../invocation.js';
 import { workspace } from '../../workspace/workspace.js';
-import { ENTRYPOINT, START_SCRIPT } from '../agent/install.js';
+import { ENTRYPOINT, START_SCRIPT } from '../agent/entrypoint.js';
 import { AGENT_MOUNT } from '../environment.js';
 import { type ContainerSource, dockerfileSource, imageSource } from './container-source.js';
 import { publishedPortsOf } from './host-program.js';

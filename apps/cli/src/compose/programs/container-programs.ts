@@ -1,0 +1,121 @@
+import { type Cancellation, messageOf, sleep, systemClock } from '#libs/core';
+import { probePort } from '#libs/processes';
+import { GATEWAY } from '#libs/sandbox';
+import { addressIn } from '../../programs/adopted.js';
+import { isProgram, type ProgramApp } from '../../programs/program.js';
+import { ProgramRecords } from '../../programs/records.js';
+import { type ProgramStarter, runProgram } from '../../programs/run-program.js';
+import type { Run } from '../../supervisor/instance.js';
+import type { Supervisor } from '../../supervisor/supervisor.js';
+import type { Wiring } from '../../wiring.js';
+import { Agents } from '../agent/agents.js';
+import { AGENT_SOCKET, networkUrl } from '../environment.js';
+import { ownAddress } from '../network.js';
+import { DOCKER_HOST_NAME, relayPublishedPorts } from './host-program.js';
+
+/** Compose starts the programs' containers right after own-services. */
+const ARRIVAL_LIMIT_MS = 15_000;
+const LOOK_MS = 200;
+
+const NO_CONTAINER = 'its container is not running. `docker compose up -d` starts it';
+
+const isAdopted = ({ program }: ProgramApp): boolean => program.url !== undefined;
+
+/**
+ * The added programs, for the launcher in own-services. Their sidecars are its children. Each program's container shares
+ * its network, and the program starts and stops with that container.
+ */
+export class ContainerPrograms {
+  readonly records = ProgramRecords.ofCompose();
+  private readonly agents = new Agents({
+    onArrival: (name) => this.onArrival(name),
+    onDeparture: (name) => this.onDeparture(name),
+  });
+  private readonly starts = new WeakMap<ProgramApp, Promise<void>>();
+
+  constructor(
+    private readonly supervisor: Supervisor,
+    private readonly closing: Cancellation,
+    private readonly report: (news: string) => void,
+  ) {}
+
+  /** Resolves once each program has had its first try, or has been reported as one that cannot have it. */
+  async start(): Promise<void> {
+    await this.agents.listen(AGENT_SOCKET);
+    this.followRecords();
+    for (const name of this.records.names().filter((each) => !this.listed(each))) {
+      try {
+        this.records.app(name, this.supervisor.apps);
+      } catch (error) {
+        this.report(messageOf(error));
+      }
+    }
+    const awaited = (): ProgramApp[] => this.all().filter((app) => !this.starts.has(app));
+    const deadlineMs = systemClock.nowMs() + ARRIVAL_LIMIT_MS;
+    while (awaited().length > 0 && systemClock.nowMs() < deadlineMs && !this.closing.reason) {
+      await sleep(systemClock, LOOK_MS);
+    }
+    for (const { name } of awaited()) this.report(`${name} did not start: ${NO_CONTAINER}.`);
+    await Promise.all(this.all().flatMap((app) => this.starts.get(app) ?? []));
+  }
+
+  close(): void {
+    this.agents.close();
+  }
+
+  /** `tarmac add` and `tarmac remove` may be typed on the host, and then only their files tell of them. */
+  followRecords(): void {
+    if (this.closing.reason) return;
+    for (const app of this.all().filter((each) => !this.records.holds(each))) void this.supervisor.dismiss(app);
+    for (const app of this.records.apps(this.supervisor.apps)) this.supervisor.admit(app);
+    for (const app of this.all().filter((each) => !this.starts.has(each))) {
+      if (isAdopted(app) || this.agents.has(app.name)) this.launchNew(app);
+    }
+  }
+
+  launch(app: ProgramApp, wiring: Wiring, log: (line: string) => void): Run {
+    if (!isAdopted(app)) {
+      const gateway = { 'tarmac.sidecar.gateway-url': networkUrl(GATEWAY) };
+      return runProgram(app, { ...wiring, ...gateway }, this.starterOf(app), log);
+    }
+    const address = { ...addressIn(app.program.url ?? ''), host: DOCKER_HOST_NAME };
+    const run = runProgram(app, wiring, { address: () => Promise.resolve(address) }, log);
+    void run.exited.then(relayPublishedPorts(app.program.port, ownAddress(), log));
+    return run;
+  }
+
+  private starterOf({ name }: ProgramApp): ProgramStarter {
+    return {
+      address: async () => {
+        if (!this.agents.has(name)) throw new Error(NO_CONTAINER);
+        return { host: '127.0.0.1', port: await probePort(0) };
+      },
+      start: (variables, onLine) => this.agents.start(name, variables, onLine),
+    };
+  }
+
+  /** One that fails is tried again, since its database may be starting too. Only the first failure is told in full. */
+  private launchNew(app: ProgramApp): void {
+    const start = this.supervisor.launchNew(app).catch((error: unknown) => this.report(messageOf(error)));
+    this.starts.set(app, start);
+  }
+
+  private onArrival(name: string): void {
+    const app = this.listed(name);
+    if (app) this.starts.delete(app);
+    this.followRecords();
+  }
+
+  private async onDeparture(name: string): Promise<void> {
+    const app = this.listed(name);
+    if (app && !isAdopted(app)) await this.supervisor.stop(app).catch(() => {});
+  }
+
+  private all(): ProgramApp[] {
+    return this.supervisor.apps.filter(isProgram);
+  }
+
+  private listed(name: string): ProgramApp | undefined {
+    return this.all().find((app) => app.name === name);
+  }
+}
