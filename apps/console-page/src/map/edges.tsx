@@ -1,12 +1,15 @@
 import type { VNode } from 'preact';
 import type { MapEdge, Snapshot } from '#libs/console-api';
 import { BREAKER_STATES, isOpen } from '../breakers/states.js';
+import { edgeAim, faultsAlong, idOf } from '../controls/aims.js';
 import { Icon, percentText, rateText } from '../kit/index.js';
 import { labelOf } from '../labels.js';
+import { usePage } from '../state.js';
+import { FaultFlag } from './fault-flag.js';
 import type { MapLayout, Point } from './layout.js';
 import * as css from './edges.module.css';
 
-type Route = MapLayout['edges'][number];
+type Props = MapLayout['edges'][number] & { snapshot: Snapshot };
 
 const ARROW = 0.7;
 
@@ -25,7 +28,9 @@ function curveThrough(points: readonly Point[]): string {
 }
 
 /** The line is thicker the more calls it carries. Dots run along it unless a breaker has cut it. */
-export function EdgeLine({ edge, points }: Route): VNode {
+export function EdgeLine({ edge, points, snapshot }: Props): VNode {
+  const { faultForm } = usePage();
+  const aim = edgeAim(snapshot, edge);
   const [start = { x: 0, y: 0 }] = points;
   const tip = points.at(-1) ?? start;
   const base = tip.x - Math.sign(tip.x - start.x) * ARROW;
@@ -33,6 +38,13 @@ export function EdgeLine({ edge, points }: Route): VNode {
   const thickness = Math.min(0.6, 0.16 + Math.log10(1 + (edge.traffic?.perSecond ?? 0)) * 0.17);
   return (
     <g class={css.edge} {...conditionOf(edge)} style={{ '--thickness': `${thickness.toFixed(2)}px` }}>
+      <path
+        class={css.reach}
+        d={d}
+        data-chosen={idOf(faultForm.aim.value) === idOf(aim)}
+        data-broken={faultsAlong(snapshot, aim).length > 0}
+        onClick={() => faultForm.open(aim)}
+      />
       <path class={css.track} d={d} />
       <path class={css.flow} d={d} />
       <path class={css.arrow} d={`M${tip.x} ${tip.y}L${base} ${tip.y - 0.45}v0.9z`} />
@@ -40,15 +52,27 @@ export function EdgeLine({ edge, points }: Route): VNode {
   );
 }
 
-export function EdgeLabel({ edge, label, snapshot }: Route & { snapshot: Snapshot }): VNode {
+/** Also the button that aims the fault form at this link. A crowded map leaves out what goes without saying. */
+export function EdgeLabel({ edge, label, snapshot, isCrowded }: Props & { isCrowded: boolean }): VNode {
+  const { faultForm } = usePage();
   const { from, to, traffic, breaker } = edge;
-  const state = breaker && BREAKER_STATES[breaker];
+  const aim = edgeAim(snapshot, edge);
+  const state = breaker && !(isCrowded && breaker === 'CLOSED') && BREAKER_STATES[breaker];
+  const errors = traffic ? `${percentText(traffic.errorPercent)} err` : isCrowded ? '–' : 'no figures';
   const name = `${labelOf(snapshot, from)} to ${labelOf(snapshot, to)}`;
   const place = { left: `${label.x}em`, top: `${label.y}em` };
   return (
-    <div class={css.label} {...conditionOf(edge)} role="group" aria-label={name} style={place}>
+    <div class={css.label} {...conditionOf(edge)} data-brief={isCrowded} role="group" aria-label={name} style={place}>
+      <button
+        type="button"
+        aria-label={`Faults on ${aim.text}`}
+        title={`Faults on ${aim.text}`}
+        aria-pressed={idOf(faultForm.aim.value) === idOf(aim)}
+        onClick={() => faultForm.open(aim)}
+      />
+      <FaultFlag faults={faultsAlong(snapshot, aim)} class={css.flag} />
       {traffic && <b>{rateText(traffic.perSecond)}/s</b>}
-      <span class={css.errors}>{traffic ? `${percentText(traffic.errorPercent)} err` : 'no figures'}</span>
+      {!(isCrowded && traffic?.errorPercent === 0) && <span class={css.errors}>{errors}</span>}
       {state && (
         <span class={css.state} data-tone={state.tone}>
           <Icon name={state.icon} />

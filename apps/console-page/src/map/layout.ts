@@ -14,6 +14,8 @@ interface Box extends Point {
 }
 
 export interface MapLayout {
+  /** It has too much for the usual spacing, so its edges have brief labels, and the page gives it more room. */
+  readonly isCrowded: boolean;
   readonly width: number;
   readonly height: number;
   readonly nodes: readonly (Box & { readonly node: MapNode })[];
@@ -31,14 +33,18 @@ interface Slot {
 }
 
 export const MOST_INSTANCES_SHOWN = 6;
-const COLUMN_GAP = 7.6;
-const ROW_GAP = 1.2;
-const LEAST_HEIGHT = 26;
-const LABEL_HEIGHT = 4.4;
+const LEAST_HEIGHT = 24;
+const USUAL = { columnGap: 7.6, rowGap: 1.2, labelHeight: 4.4 };
+const TIGHT = { columnGap: 6, rowGap: 0.7, labelHeight: 2.2 };
+/** What can still be read in the usual panel of the smallest window. */
+const ROOM = { width: 76, height: 27.5 };
+
+type Spacing = typeof USUAL;
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 function heightOf({ kind, instances }: MapNode): number {
+  if (kind === 'topic') return 3.8;
   return kind === 'database' ? 5.6 : 3.4 + 1.7 * Math.min(Math.max(instances.length, 1), MOST_INSTANCES_SHOWN);
 }
 
@@ -47,7 +53,8 @@ function widthOf({ kind, label, instances }: MapNode): number {
     label.length,
     ...instances.map(({ address }) => (/^127\./.test(address) ? 0 : address.length + 6)),
   );
-  return kind === 'database' ? 7.4 : Math.min(Math.max(10.4, 3 + letters * 0.54), 15);
+  if (kind === 'database' || kind === 'topic') return Math.min(Math.max(7.4, 1.6 + letters * 0.56), 13);
+  return Math.min(Math.max(10.4, 3 + letters * 0.54), 15);
 }
 
 /** Each node stands right of all who call it. The call that would close a circle does not count. */
@@ -93,23 +100,20 @@ function arrange(columns: readonly Slot[][], height: number): void {
 }
 
 /** Labels that would cover each other move down. */
-function separate(labels: { x: number; y: number }[]): void {
+function separate(labels: { x: number; y: number }[], { labelHeight }: Spacing): void {
   const placed: Point[] = [];
   for (const label of labels.toSorted((a, b) => a.y - b.y)) {
-    label.y = Math.max(
-      label.y,
-      ...placed.filter(({ x }) => Math.abs(x - label.x) < 7).map(({ y }) => y + LABEL_HEIGHT),
-    );
+    label.y = Math.max(label.y, ...placed.filter(({ x }) => Math.abs(x - label.x) < 5).map(({ y }) => y + labelHeight));
     placed.push(label);
   }
 }
 
-/** Lays the calls out from left to right, in columns. */
-export function layOut(nodes: readonly MapNode[], edges: readonly MapEdge[]): MapLayout {
+function spacedOut(nodes: readonly MapNode[], edges: readonly MapEdge[], spacing: Spacing): MapLayout {
+  const { columnGap, rowGap, labelHeight } = spacing;
   const columnOf = columnsOf(nodes, edges);
   const slots: Slot[] = [];
   const addSlot = (column: number, node?: MapNode): Slot => {
-    const slot = { node, column, height: node ? heightOf(node) : LABEL_HEIGHT, before: [], after: [], y: 0 };
+    const slot = { node, column, height: node ? heightOf(node) : labelHeight, before: [], after: [], y: 0 };
     slots.push(slot);
     return slot;
   };
@@ -131,21 +135,25 @@ export function layOut(nodes: readonly MapNode[], edges: readonly MapEdge[]): Ma
 
   const count = Math.max(0, ...slots.map(({ column }) => column + 1));
   const columns = Array.from({ length: count }, (_, index) => slots.filter(({ column }) => column === index));
-  const height = Math.max(LEAST_HEIGHT, ...columns.map((column) => sum(column.map((slot) => slot.height + ROW_GAP))));
+  const height = Math.max(LEAST_HEIGHT, ...columns.map((column) => sum(column.map((slot) => slot.height + rowGap))));
   arrange(columns, height);
   const widths = columns.map((column) => Math.max(0, ...column.map(({ node }) => (node ? widthOf(node) : 0))));
-  const leftOf = ({ column }: Slot): number => sum(widths.slice(0, column)) + column * COLUMN_GAP;
+  const leftOf = ({ column }: Slot): number => sum(widths.slice(0, column)) + column * columnGap;
   const rightOf = (slot: Slot): number => leftOf(slot) + (widths[slot.column] ?? 0);
   const middleOf = (slot: Slot): Point => ({ x: (leftOf(slot) + rightOf(slot)) / 2, y: slot.y });
-  // Edges meet a node side by side, in the order of where they lead.
-  const socket = (slot: Slot, others: readonly Slot[], other: Slot): number => {
-    const rank = others.toSorted((a, b) => a.y - b.y).indexOf(other);
-    return slot.y + ((rank + 1) / (others.length + 1) - 0.5) * slot.height;
+  // Edges meet a node side by side, in the order of where they lead. Two can lead to one place: there, and back.
+  type Chain = (typeof chains)[number];
+  const socket = (chain: Chain, end: 'left' | 'right'): number => {
+    const leadsTo = ({ left, crossed, right }: Chain): number =>
+      (end === 'left' ? (crossed[0] ?? right) : (crossed.at(-1) ?? left)).y;
+    const meeting = chains.filter((each) => each[end] === chain[end]).sort((a, b) => leadsTo(a) - leadsTo(b));
+    return chain[end].y + ((meeting.indexOf(chain) + 1) / (meeting.length + 1) - 0.5) * chain[end].height;
   };
 
-  const routes = chains.map(({ edge, left, crossed, right, isBackwards }) => {
-    const start = { x: rightOf(left), y: socket(left, left.after, crossed[0] ?? right) };
-    const end = { x: leftOf(right), y: socket(right, right.before, crossed.at(-1) ?? left) };
+  const routes = chains.map((chain) => {
+    const { edge, left, crossed, right, isBackwards } = chain;
+    const start = { x: rightOf(left), y: socket(chain, 'left') };
+    const end = { x: leftOf(right), y: socket(chain, 'right') };
     const points = [
       start,
       ...crossed.flatMap((slot) => [leftOf(slot), rightOf(slot)].map((x) => ({ x, y: slot.y }))),
@@ -154,13 +162,23 @@ export function layOut(nodes: readonly MapNode[], edges: readonly MapEdge[]): Ma
     const label = crossed[0] ? middleOf(crossed[0]) : { x: (start.x + end.x) / 2 - 0.2, y: (start.y + end.y) / 2 };
     return { edge, points: isBackwards ? points.reverse() : points, label };
   });
-  separate(routes.map(({ label }) => label));
+  separate(
+    routes.map(({ label }) => label),
+    spacing,
+  );
   return {
-    width: Math.max(1, sum(widths) + (count - 1) * COLUMN_GAP),
-    height: Math.max(height, ...routes.map(({ label }) => label.y + LABEL_HEIGHT / 2)),
+    isCrowded: spacing === TIGHT,
+    width: Math.max(1, sum(widths) + (count - 1) * columnGap),
+    height: Math.max(height, ...routes.map(({ label }) => label.y + labelHeight / 2)),
     nodes: [...slotOf.values()].flatMap((slot) =>
       slot.node ? { node: slot.node, ...middleOf(slot), width: rightOf(slot) - leftOf(slot), height: slot.height } : [],
     ),
     edges: routes,
   };
+}
+
+/** Lays the calls out from left to right, in columns. */
+export function layOut(nodes: readonly MapNode[], edges: readonly MapEdge[]): MapLayout {
+  const usual = spacedOut(nodes, edges, USUAL);
+  return usual.width <= ROOM.width && usual.height <= ROOM.height ? usual : spacedOut(nodes, edges, TIGHT);
 }

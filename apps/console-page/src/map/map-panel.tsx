@@ -2,17 +2,19 @@ import type { VNode } from 'preact';
 import type { MapEdge, Snapshot } from '#libs/console-api';
 import { Empty, Panel, Scroller } from '../kit/index.js';
 import { EdgeLabel, EdgeLine } from './edges.js';
-import { layOut } from './layout.js';
+import type { MapLayout } from './layout.js';
 import { NodeBox, PlatformChip } from './nodes.js';
+import { OtherLinks } from './other-links.js';
 import * as css from './map-panel.module.css';
 
 const keyOf = ({ from, to }: MapEdge): string => JSON.stringify([from, to]);
 
-export function MapPanel({ snapshot }: { snapshot: Snapshot }): VNode {
-  const drawn = snapshot.map.nodes.filter(({ kind }) => kind !== 'platform');
-  const { width, height, nodes, edges } = layOut(drawn, snapshot.map.edges);
-  const lines = edges.map((route) => <EdgeLine key={keyOf(route.edge)} {...route} />);
-  const labels = edges.map((route) => <EdgeLabel key={keyOf(route.edge)} {...route} snapshot={snapshot} />);
+export function MapPanel({ snapshot, layout }: { snapshot: Snapshot; layout: MapLayout }): VNode {
+  const { width, height, nodes, edges, isCrowded } = layout;
+  const lines = edges.map((route) => <EdgeLine key={keyOf(route.edge)} {...route} snapshot={snapshot} />);
+  const labels = edges.map((route) => (
+    <EdgeLabel key={keyOf(route.edge)} {...route} snapshot={snapshot} isCrowded={isCrowded} />
+  ));
   const boxes = nodes
     .toSorted((a, b) => a.x - b.x || a.y - b.y)
     .map((box) => <NodeBox key={box.node.id} {...box} snapshot={snapshot} />);
@@ -25,7 +27,7 @@ export function MapPanel({ snapshot }: { snapshot: Snapshot }): VNode {
   );
   return (
     <Panel name="map" class={css.map} title="Live map" extra={platform}>
-      {drawn.length === 0 ? (
+      {nodes.length === 0 ? (
         <Empty>No service is in the registry yet. Each one appears here when it registers.</Empty>
       ) : (
         <Scroller label="Map">
@@ -38,6 +40,7 @@ export function MapPanel({ snapshot }: { snapshot: Snapshot }): VNode {
           </div>
         </Scroller>
       )}
+      {nodes.length > 0 && <OtherLinks snapshot={snapshot} />}
     </Panel>
   );
 }

@@ -1,9 +1,12 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { MapInstance, MapNode, Snapshot } from '#libs/console-api';
-import { shortAddress } from '#libs/console-api';
-import { counted, Icon, rateText } from '../kit/index.js';
+import type { FaultView, MapInstance, MapNode, Snapshot } from '#libs/console-api';
+import { LINKS, shortAddress } from '#libs/console-api';
+import { type Aim, faultsAt, idOf, serviceAim, tcpAim } from '../controls/aims.js';
+import { Icon, rateText } from '../kit/index.js';
 import { INSTANCE_STATES } from '../labels.js';
 import { linkTo } from '../route.js';
+import { usePage } from '../state.js';
+import { FaultFlag } from './fault-flag.js';
 import { type MapLayout, MOST_INSTANCES_SHOWN } from './layout.js';
 import * as css from './nodes.module.css';
 
@@ -51,32 +54,48 @@ function InstanceRows({ kind, instances }: MapNode): ComponentChildren {
   ];
 }
 
-function FaultFlag({ node, snapshot }: Props): VNode | null {
-  const own = snapshot.faults.faults.filter(({ service }) => service === node.id);
-  if (!own[0]) return null;
+/** The service itself, and every app's link to it. */
+function aimsAt({ id, kind }: MapNode, snapshot: Snapshot): Aim[] {
+  const link = LINKS.find(({ nodes }) => nodes.includes(id));
+  const isApp = kind === 'service' || kind === 'platform';
+  return [...(isApp ? [serviceAim(snapshot, id)] : []), ...(link ? [tcpAim(snapshot, link.name)] : [])];
+}
+
+/** Those that meet all its callers. A fault on one caller's link is marked there. */
+const faultsOn = (node: MapNode, snapshot: Snapshot): FaultView[] =>
+  aimsAt(node, snapshot).flatMap((aim) => faultsAt(snapshot, aim));
+
+function Name({ node, snapshot }: Props): ComponentChildren {
+  const { aim: chosen } = usePage().faultForm;
+  const [aim] = aimsAt(node, snapshot);
+  if (!aim) return node.label;
+  const isChosen = idOf({ ...chosen.value, instance: undefined }) === idOf(aim);
   return (
-    <span class={css.flag} title={own.map(({ summary }) => summary).join('; ')}>
-      <Icon name="bolt" />
-      {own.length === 1 ? own[0].kind : counted(own.length, 'fault')}
-    </span>
+    <button type="button" class={css.name} aria-pressed={isChosen} onClick={() => (chosen.value = aim)}>
+      {node.label}
+    </button>
   );
 }
 
 export function NodeBox({ node, x, y, width, height, snapshot }: Props & MapLayout['nodes'][number]): VNode {
-  const { id, kind, label, state } = node;
+  const { id, kind, label, state, broker } = node;
   const tone = NODE_TONES[state];
   const box = { left: `${x}em`, top: `${y}em`, width: `${width}em`, height: `${height}em` };
+  const name = kind === 'topic' ? `${label}, on ${broker}` : `${label}, ${state}`;
   return (
-    <div class={css.node} data-kind={kind} data-tone={tone} style={box} role="group" aria-label={`${label}, ${state}`}>
-      {kind === 'database' ? <Icon name="database" /> : <FaultFlag node={node} snapshot={snapshot} />}
-      <h3 class="clipped" title={id.replace(/^db:/, '')}>
-        {label}
+    <div class={css.node} data-kind={kind} data-tone={tone} style={box} role="group" aria-label={name}>
+      {kind === 'database' && <Icon name="database" />}
+      <FaultFlag faults={faultsOn(node, snapshot)} class={css.flag} />
+      <h3 class="clipped" title={kind === 'topic' || kind === 'database' ? label : id}>
+        <Name node={node} snapshot={snapshot} />
       </h3>
       {kind === 'database' ? (
         <span class="mark">
           <Icon name={tone} />
           {state}
         </span>
+      ) : kind === 'topic' ? (
+        <span class={css.broker}>{broker}</span>
       ) : (
         <InstanceRows {...node} />
       )}
@@ -91,7 +110,7 @@ export function PlatformChip({ node, snapshot }: Props): VNode {
     <a class={css.chip} data-tone={tone} href={href} title={`${label} is ${state}`}>
       <Icon name={tone} />
       {state === 'up' ? label : `${label} ${state}`}
-      <FaultFlag node={node} snapshot={snapshot} />
+      <FaultFlag faults={faultsOn(node, snapshot)} />
     </a>
   );
 }

@@ -7,6 +7,7 @@ import { FaultsPanel } from '../controls/faults-panel.js';
 import { LoadPanel } from '../controls/load-panel.js';
 import { ProcessesPanel } from '../controls/processes-panel.js';
 import { Empty } from '../kit/index.js';
+import { layOut } from '../map/layout.js';
 import { MapPanel } from '../map/map-panel.js';
 import { usePage } from '../state.js';
 import { FlightsPanel } from './flights-panel.js';
@@ -28,14 +29,16 @@ function worthShowing(all: readonly BreakerCard[], history: BreakerHistory): Bre
 export function Overview({ snapshot }: { snapshot: Snapshot }): VNode {
   const shown = worthShowing(snapshot.breakers, usePage().history);
   const cards = shown.map((card) => <Breaker key={keyOf(card)} card={card} snapshot={snapshot} />);
+  const drawn = snapshot.map.nodes.filter(({ kind }) => kind !== 'platform');
+  const layout = layOut(drawn, snapshot.map.edges);
   return (
-    <main class={css.view}>
+    <main class={css.view} data-crowded={layout.isCrowded}>
       <div class={css.controls}>
         <LoadPanel />
         <FaultsPanel snapshot={snapshot} />
         <ProcessesPanel snapshot={snapshot} />
       </div>
-      <MapPanel snapshot={snapshot} />
+      <MapPanel snapshot={snapshot} layout={layout} />
       <section class={css.breakers} aria-label="Breakers">
         {cards.length > 0 ? cards : <Empty>No breaker yet. Each appears with its first call.</Empty>}
       </section>

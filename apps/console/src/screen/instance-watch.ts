@@ -1,12 +1,19 @@
 import { z } from 'zod';
 import type { InstanceState, Traffic } from '#libs/console-api';
-import { CodedError } from '#libs/core';
+import { type Clock, codeOf } from '#libs/core';
+import { Backoff, isStrangeReply } from '../control/backoff.js';
 import type { InstanceLocation } from '../control/instance-finder.js';
+import { knock } from './knock.js';
 import { readJson } from './read-json.js';
 import type { InstanceReading } from './service-map.js';
+import type { DatabaseUse, TopicUse } from './stores.js';
 import { type Count, TrafficMeter } from './traffic-meter.js';
 
-export type OwnInstance = InstanceLocation & { readonly registered: boolean };
+export type OwnInstance = InstanceLocation & {
+  readonly registered: boolean;
+  /** The registry has it with another status than `UP`. */
+  readonly isListedAsUnwell?: boolean;
+};
 
 const count = z.object({ total: z.number(), failed: z.number() });
 const breakerChange = z.object({
@@ -17,11 +24,17 @@ const breakerChange = z.object({
   reason: z.string(),
   epochMs: z.number(),
 });
+const topicCount = count.extend({
+  system: z.string(),
+  destination: z.string(),
+  direction: z.enum(['publish', 'consume']),
+});
 const activitySchema = z.object({
   until: z.number(),
   requests: count,
   calls: z.record(z.string(), count),
   databases: z.record(z.string(), count),
+  messaging: z.array(topicCount).default([]),
   breakerChanges: z.array(breakerChange),
   settingsChanges: z.array(z.object({ epochMs: z.number(), keys: z.array(z.string()) })),
 });
@@ -34,6 +47,8 @@ type Health = z.infer<typeof healthSchema>;
 
 /** A health check reaches the database, so it is made on every third look only. */
 const LOOKS_PER_HEALTH_CHECK = 3;
+/** A service that answers `{"status":"ok"}` to any path has no health endpoint. */
+const HEALTH_STATUSES = ['UP', 'DOWN', 'OUT_OF_SERVICE', 'UNKNOWN'];
 
 function databasesIn(health: Health | undefined): [name: string, isUp: boolean][] {
   return Object.entries(health?.components ?? {}).flatMap(([name, { status, details }]): [string, boolean][] => {
@@ -42,46 +57,64 @@ function databasesIn(health: Health | undefined): [name: string, isUp: boolean][
   });
 }
 
-/** What is known about one instance, from asking its actuator. At most one question of each kind is under way. */
+/** Undefined if the instance answers with anything else: a 404, its home page, or a request for a password. */
+async function readIfThere<T>(url: string, schema: z.ZodType<T>, alsoRead?: number): Promise<T | undefined> {
+  try {
+    return await readJson(url, schema, { timeoutMs: 5000, alsoRead });
+  } catch (error) {
+    if (codeOf(error) === 'BAD_REPLY' || isStrangeReply(error)) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * What is known about one instance, from asking its actuator. At most one question of each kind is under way. What it
+ * does not have is seldom asked for again, and if that is everything, a knock at its port tells whether it is there.
+ */
 export class InstanceWatch {
   private answers: boolean | undefined;
   private health: Health | undefined;
   private traffic: Traffic | undefined;
   private calls = new Map<string, Traffic | undefined>();
-  private databaseCalls = new Map<string, Traffic | undefined>();
-  private readonly meters = new Map<string, TrafficMeter>();
+  private databaseCalls: readonly DatabaseUse[] = [];
+  private topics: readonly TopicUse[] = [];
+  private meters = new Map<string, TrafficMeter>();
   private readonly underWay = new Set<string>();
+  private readonly backoffs: Readonly<Record<'activity' | 'health', Backoff>>;
   private sinceEpochMs = 0;
   private looks = 0;
 
   constructor(
     public instance: OwnInstance,
+    clock: Clock,
     private readonly onActivity: (instance: OwnInstance, activity: Activity) => void,
-  ) {}
+  ) {
+    this.backoffs = { activity: new Backoff(clock), health: new Backoff(clock) };
+  }
 
   async look({ afresh }: { afresh: boolean }): Promise<void> {
+    const { activity, health } = this.backoffs;
+    for (const backoff of [activity, health]) backoff.follow(this.instance.registeredAtEpochMs);
     const checksHealth = this.looks++ % LOOKS_PER_HEALTH_CHECK === 0 || afresh || this.state !== 'up';
     await Promise.all([
-      this.ask('activity', () => this.readActivity()),
-      checksHealth && this.ask('health', () => this.readHealth()),
+      activity.isDue && this.ask('activity', () => this.readActivity()),
+      checksHealth && health.isDue && this.ask('health', () => this.readHealth()),
+      checksHealth && !health.isDue && !activity.isDue && this.ask('knock', () => knock(this.instance.actuatorUrl)),
     ]);
   }
 
   get reading(): InstanceReading {
-    const { state, traffic, calls, answers } = this;
-    const databases = databasesIn(this.health).map(([name, isUp]) => ({
-      name,
-      isUp: answers ? isUp : undefined,
-      traffic: this.databaseCalls.get(name),
-    }));
-    return { ...this.instance, state, traffic, calls, databases };
+    const { state, traffic, calls, topics, answers } = this;
+    const checked = databasesIn(this.health).map(([name, isUp]) => ({ name, isUp: answers ? isUp : undefined }));
+    return { ...this.instance, state, traffic, calls, databases: [...checked, ...this.databaseCalls], topics };
   }
 
   private get state(): InstanceState {
-    const { registered } = this.instance;
+    const { registered, isListedAsUnwell } = this.instance;
     if (!(this.answers ?? registered)) return registered ? 'silent' : 'gone';
     if (this.health?.status === 'DOWN' || this.health?.status === 'OUT_OF_SERVICE') return 'down';
-    return registered ? 'up' : 'unlisted';
+    if (!registered) return 'unlisted';
+    return isListedAsUnwell && this.answers && !this.health ? 'down' : 'up';
   }
 
   private async ask(kind: string, question: () => Promise<void>): Promise<void> {
@@ -91,9 +124,9 @@ export class InstanceWatch {
       await question();
       this.answers = true;
     } catch (error) {
-      // An app with a password, or without an actuator, is there all the same.
-      this.answers = error instanceof CodedError && error.code === 'BAD_REPLY';
-      if (!this.answers) this.forgetTraffic();
+      this.answers = false;
+      this.forgetTraffic();
+      if (codeOf(error) === 'ECONNREFUSED') for (const backoff of Object.values(this.backoffs)) backoff.reset();
     } finally {
       this.underWay.delete(kind);
     }
@@ -102,29 +135,46 @@ export class InstanceWatch {
   private forgetTraffic(): void {
     this.traffic = undefined;
     this.calls = new Map([...this.calls.keys()].map((service) => [service, undefined]));
-    this.databaseCalls = new Map();
+    this.databaseCalls = this.databaseCalls.map((use) => ({ ...use, traffic: undefined }));
+    this.topics = this.topics.map((use) => ({ ...use, traffic: undefined }));
   }
 
   private async readHealth(): Promise<void> {
-    const url = `${this.instance.actuatorUrl}/health`;
-    this.health = await readJson(url, healthSchema, { timeoutMs: 5000, alsoRead: 503 });
+    const health = await readIfThere(`${this.instance.actuatorUrl}/health`, healthSchema, 503);
+    this.health = health && HEALTH_STATUSES.includes(health.status) ? health : undefined;
+    if (this.health) this.backoffs.health.reset();
+    else this.backoffs.health.refused();
   }
 
   private async readActivity(): Promise<void> {
     const url = `${this.instance.actuatorUrl}/activity?since=${this.sinceEpochMs}`;
-    const activity = await readJson(url, activitySchema, { timeoutMs: 5000 });
-    if (!activity) return;
+    const activity = await readIfThere(url, activitySchema);
+    if (!activity) {
+      this.forgetTraffic();
+      return this.backoffs.activity.refused();
+    }
+    this.backoffs.activity.reset();
     this.sinceEpochMs = activity.until;
-    const rate = (key: string, reading: Count): Traffic | undefined => {
-      const meter = this.meters.get(key) ?? new TrafficMeter();
+    const before = this.meters;
+    this.meters = new Map();
+    const rate = (reading: Count, ...names: string[]): Traffic | undefined => {
+      const key = JSON.stringify(names);
+      const meter = before.get(key) ?? new TrafficMeter();
       this.meters.set(key, meter);
       return meter.read(reading, activity.until);
     };
-    const rates = (kind: 'calls' | 'databases'): Map<string, Traffic | undefined> =>
-      new Map(Object.entries(activity[kind]).map(([name, reading]) => [name, rate(`${kind} ${name}`, reading)]));
-    this.traffic = rate('requests', activity.requests);
-    this.calls = rates('calls');
-    this.databaseCalls = rates('databases');
+    this.traffic = rate(activity.requests, 'requests');
+    this.calls = new Map(Object.entries(activity.calls).map(([name, reading]) => [name, rate(reading, 'call', name)]));
+    this.databaseCalls = Object.entries(activity.databases).map(([name, reading]) => ({
+      name,
+      traffic: rate(reading, 'database', name),
+    }));
+    this.topics = activity.messaging.map(({ system, destination, direction, ...reading }) => ({
+      system,
+      destination,
+      direction,
+      traffic: rate(reading, direction, system, destination),
+    }));
     this.onActivity(this.instance, activity);
   }
 }

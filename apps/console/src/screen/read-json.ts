@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { CodedError, type HttpReply, httpRequest, maskUrl, tryParseJson } from '#libs/core';
+import { unsampled } from '../control/unsampled.js';
 
 const MAX_BYTES = 16 * 2 ** 20;
 
-export const askForJson = (url: string, timeoutMs: number): Promise<HttpReply> =>
-  httpRequest(url, { timeoutMs, maxBytes: MAX_BYTES, headers: { accept: 'application/json' } });
+export const askForJson = (url: string, timeoutMs: number, headers: Record<string, string> = {}): Promise<HttpReply> =>
+  httpRequest(url, { timeoutMs, maxBytes: MAX_BYTES, headers: { accept: 'application/json', ...headers } });
 
 /** Undefined for a 404. Health comes with a 503 when it is bad, so `alsoRead` can name such a status. */
 export async function readJson<T>(
@@ -12,7 +13,7 @@ export async function readJson<T>(
   schema: z.ZodType<T>,
   { timeoutMs = 3000, alsoRead = 200 }: { timeoutMs?: number; alsoRead?: number } = {},
 ): Promise<T | undefined> {
-  const reply = await askForJson(url, timeoutMs);
+  const reply = await askForJson(url, timeoutMs, unsampled());
   if (reply.status === 404) return undefined;
   const shownUrl = maskUrl(url).replace(/\?.*/s, '');
   if (reply.status !== 200 && reply.status !== alsoRead) {

@@ -3,6 +3,9 @@ import { type Activity, InstanceWatch, type OwnInstance } from './instance-watch
 
 const LINGER_MS = 60_000;
 
+/** What it means if an instance is missing. One that the launcher could start again is kept for as long as that is so. */
+type Outlook = 'can-come-back' | 'lost' | 'removed';
+
 /** The instances on the screen. One that is lost stays for a while, so that the room sees the gap it left. */
 export class Roster {
   private readonly entries = new Map<string, { readonly watch: InstanceWatch; seenMs: number }>();
@@ -16,19 +19,21 @@ export class Roster {
     return [...this.entries.values()].map(({ watch }) => watch);
   }
 
-  /** `canComeBack` keeps an instance for longer, such as one that the launcher could start again. */
-  update(present: readonly OwnInstance[], canComeBack: (instance: OwnInstance) => boolean): void {
+  update(present: readonly OwnInstance[], outlookOf: (instance: OwnInstance) => Outlook): void {
     const nowMs = this.clock.nowMs();
     for (const [key, { watch, seenMs }] of this.entries) {
       const isReplaced = present.some(
         ({ address, service }) => address === watch.instance.address && service !== watch.instance.service,
       );
-      if (isReplaced || (nowMs - seenMs > LINGER_MS && !canComeBack(watch.instance))) this.entries.delete(key);
+      const outlook = outlookOf(watch.instance);
+      const isOver =
+        outlook === 'lost' ? nowMs - seenMs > LINGER_MS : outlook === 'removed' && watch.reading.state === 'gone';
+      if (isReplaced || isOver) this.entries.delete(key);
       else watch.instance = { ...watch.instance, registered: false };
     }
     for (const instance of present) {
       const key = `${instance.service} ${instance.address}`;
-      const watch = this.entries.get(key)?.watch ?? new InstanceWatch(instance, this.onActivity);
+      const watch = this.entries.get(key)?.watch ?? new InstanceWatch(instance, this.clock, this.onActivity);
       watch.instance = instance;
       this.entries.set(key, { watch, seenMs: nowMs });
     }

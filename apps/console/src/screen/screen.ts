@@ -12,9 +12,11 @@ import { Instances } from '../control/instances.js';
 import { Processes } from '../control/processes.js';
 import { Turbine } from '../turbine/turbine.js';
 import { breakerCards, threadPoolCards } from './breaker-cards.js';
+import { BrokenLinks } from './broken-links.js';
 import type { OwnInstance } from './instance-watch.js';
 import { Narrator } from './narrator.js';
 import { RecentLatency } from './recent-latency.js';
+import { RemovedServices } from './removed-services.js';
 import { Roster } from './roster.js';
 import { calledBy, serviceMap } from './service-map.js';
 import { followedHosts, streamChoices } from './streams.js';
@@ -36,6 +38,8 @@ export class Screen {
   private readonly narrator: Narrator;
   private readonly latency = new RecentLatency();
   private readonly roster: Roster;
+  private readonly brokenLinks: BrokenLinks;
+  private readonly removed = new RemovedServices();
   private snapshotFor: ((streamId: string) => Snapshot) | undefined;
   private stopRounds: (() => void) | undefined;
 
@@ -48,11 +52,12 @@ export class Screen {
     private readonly instances: Instances,
     private readonly faults: Faults,
     private readonly processes: Processes,
-    discovery: Discovery,
+    private readonly discovery: Discovery,
     events: ControlEvents,
     { stopping }: Lifecycle,
   ) {
     this.timeline = new Timeline(clock);
+    this.brokenLinks = new BrokenLinks(clock);
     this.narrator = new Narrator(
       (event) => this.timeline.add(event),
       () => new Set(this.roster.watches.map(({ instance }) => instance.service)),
@@ -64,7 +69,10 @@ export class Screen {
     };
     tellRegistry();
     discovery.onChange(tellRegistry);
-    events.subscribe((event) => this.narrator.control(event));
+    events.subscribe((event) => {
+      this.removed.update(processes.latest);
+      this.narrator.control(event);
+    });
     stopping.onCancel(() => this.viewers.close());
   }
 
@@ -98,9 +106,11 @@ export class Screen {
 
   private async round(afresh: boolean): Promise<void> {
     const { processes } = this.processes.latest;
-    this.roster.update(this.presentInstances(), ({ service, address }) =>
-      processes.some((each) => each.service === service && isAddressOf(each, address)),
-    );
+    this.removed.update(this.processes.latest);
+    this.roster.update(this.presentInstances(), ({ service, address }) => {
+      if (processes.some((each) => each.service === service && isAddressOf(each, address))) return 'can-come-back';
+      return this.removed.has(service) ? 'removed' : 'lost';
+    });
     const looks = this.roster.watches.map((watch) => watch.look({ afresh }));
     await within(this.clock, PATIENCE_MS, Promise.allSettled(looks), () => []);
     if (this.viewers.isEmpty) return;
@@ -117,6 +127,7 @@ export class Screen {
     return [...known, ...consoles].map((each) => ({
       ...each,
       registered: each.instanceId !== undefined,
+      isListedAsUnwell: !this.discovery.instances(each.service).some(({ id }) => id === each.instanceId),
       actuatorUrl: untrusted.includes(each.actuatorUrl) ? each.actuatorUrl : this.finder.withLogin(each.actuatorUrl),
     }));
   }
@@ -124,8 +135,10 @@ export class Screen {
   private gather(): (streamId: string) => Snapshot {
     const hosts = followedHosts(this.turbine);
     this.latency.update(hosts);
-    const readings = this.roster.watches.map(({ reading }) => reading);
-    const map = serviceMap(readings, breakerCards(hosts));
+    const faults = this.faults.latest;
+    this.brokenLinks.update(faults.faults);
+    const readings = this.roster.watches.map(({ reading }) => this.brokenLinks.withoutBlame(reading));
+    const map = serviceMap(readings, breakerCards(hosts), (service) => this.removed.has(service));
     const withoutHistory = hosts.map((host) => ({ ...host, events: host.events.filter((e) => !e['circuitState']) }));
     this.narrator.picture(map, breakerCards(withoutHistory));
     const known = new Set(map.nodes.map(({ id }) => id));
@@ -134,15 +147,14 @@ export class Screen {
       map,
       streams: streamChoices(this.turbine),
       timeline: this.timeline.newestFirst,
-      faults: this.faults.latest,
+      faults,
       processes: this.processes.latest,
     };
     return (streamId) => {
       const chosen = hosts.filter(({ streamIds }) => streamId === '' || streamIds.includes(streamId));
-      const breakers = breakerCards(chosen, this.latency.of).map((card) => ({
-        ...card,
-        called: calledBy(card, known),
-      }));
+      const breakers = breakerCards(chosen, this.latency.of)
+        .map((card) => ({ ...card, called: calledBy(card, known) }))
+        .filter(({ called }) => called === undefined || known.has(called) || !this.removed.has(called));
       return { ...shared, breakers, threadPools: threadPoolCards(chosen) };
     };
   }

@@ -18,6 +18,7 @@ const reading = (service: string, port: number, fields: Partial<InstanceReading>
   state: 'up',
   calls: new Map(),
   databases: [],
+  topics: [],
   ...fields,
 });
 const traffic = (perSecond: number, errorPercent = 0) => ({ perSecond, errorPercent });
@@ -46,7 +47,70 @@ describe('the map', () => {
       [],
     );
     expect(nodes[1]).toMatchObject({ label: 'PostgreSQL', kind: 'database', state: 'degraded' });
-    expect(edges).toEqual([{ from: 'fares', to: 'db:postgresql', traffic: traffic(6, 50) }]);
+    expect(edges).toEqual([{ from: 'fares', to: 'db:postgresql', traffic: traffic(6, 50), link: 'postgres' }]);
+  });
+
+  it('has one node for a database however it is spelled, and claims no state that no health check gave', () => {
+    const { nodes, edges } = serviceMap(
+      [
+        reading('fares', 1, {
+          databases: [
+            { name: 'PostgreSQL', isUp: true },
+            { name: 'postgres', traffic: traffic(2) },
+          ],
+        }),
+        reading('points', 2, {
+          databases: ['postgresql', 'mongo', 'mongodb', 'cassandra'].map((name) => ({ name, traffic: traffic(1) })),
+        }),
+      ],
+      [],
+    );
+    expect(nodes.slice(2).map(({ label, state }) => `${label} ${state}`)).toEqual([
+      'PostgreSQL up',
+      'MongoDB unknown',
+      'cassandra unknown',
+    ]);
+    expect(edges).toEqual([
+      { from: 'fares', to: 'db:postgresql', traffic: traffic(2), link: 'postgres' },
+      { from: 'points', to: 'db:postgresql', traffic: traffic(1), link: 'postgres' },
+      { from: 'points', to: 'db:mongodb', traffic: traffic(2), link: 'mongo' },
+      { from: 'points', to: 'db:cassandra', traffic: traffic(1) },
+    ]);
+  });
+
+  const uses = (direction: any, perSecond: number, destination = 'booked') =>
+    ({ system: 'rabbitmq', destination, direction, traffic: traffic(perSecond) }) as const;
+
+  it('leads messages from the publishers through their topic to the consumers', () => {
+    const { nodes, edges } = serviceMap(
+      [
+        reading('bookings', 1, { topics: [uses('publish', 2)] }),
+        reading('bookings', 2, { topics: [uses('publish', 3)] }),
+        reading('mail', 3, { topics: [{ ...uses('consume', 4), system: 'RabbitMQ' }] }),
+      ],
+      [],
+    );
+    expect(nodes.slice(2)).toMatchObject([{ kind: 'topic', label: 'booked', broker: 'RabbitMQ', state: 'unknown' }]);
+    expect(edges).toEqual([
+      { from: 'bookings', to: nodes[2]!.id, traffic: traffic(5), link: 'rabbitmq' },
+      { from: nodes[2]!.id, to: 'mail', traffic: traffic(4), link: 'rabbitmq' },
+    ]);
+  });
+
+  it('joins the topics that are too many to draw, and keeps their traffic', () => {
+    const topics = Array.from({ length: 100 }, (_, index) => uses('publish', 1, `reply-${index}`));
+    const { nodes, edges } = serviceMap([reading('rpc', 1, { topics })], []);
+    expect([nodes.length, nodes.at(-1)!.label, edges.at(-1)!.traffic]).toEqual([14, 'all others', traffic(88)]);
+  });
+
+  it('leaves out a removed service unless it is still called', () => {
+    const labelsAt = (perSecond: number) => {
+      const calls = new Map([['points', traffic(perSecond, 100)]]);
+      return serviceMap([reading('gateway', 1, { calls })], [], (service) => service === 'points').nodes.map(
+        ({ id }) => id,
+      );
+    };
+    expect([labelsAt(0), labelsAt(1)]).toEqual([['gateway'], ['gateway', 'points']]);
   });
 
   it('does not call a database down because those who would know are gone', () => {

@@ -2,6 +2,7 @@ import type { BreakerCard, InstanceState, MapEdge, MapNode, ServiceMap, Traffic 
 import { appNameOf, ZIPKIN } from '#libs/sandbox';
 import { byAddress } from '../control/address.js';
 import { worstState } from './breaker-cards.js';
+import { databasesOf, type DatabaseUse, overall, topicsOf, type TopicUse } from './stores.js';
 import { sumTraffic } from './traffic-meter.js';
 
 export interface InstanceReading {
@@ -11,26 +12,13 @@ export interface InstanceReading {
   readonly traffic?: Traffic;
   /** By the name of the service that it calls. */
   readonly calls: ReadonlyMap<string, Traffic | undefined>;
-  /** `isUp` is unknown while the instance does not answer. */
-  readonly databases: readonly { readonly name: string; readonly isUp?: boolean; readonly traffic?: Traffic }[];
+  readonly databases: readonly DatabaseUse[];
+  readonly topics: readonly TopicUse[];
 }
 
 const PLATFORM = new Set(['config-server', 'service-discovery', 'log-tracing', ZIPKIN, 'console']);
-const DATABASE_LABELS = new Map([
-  ['postgresql', 'PostgreSQL'],
-  ['mongo', 'MongoDB'],
-  ['mongodb', 'MongoDB'],
-  ['nedb', 'NeDB'],
-  ['redis', 'Redis'],
-]);
 
 const unique = <T>(values: readonly T[]): T[] => [...new Set(values)];
-const databaseId = (name: string): string => `db:${name.toLowerCase()}`;
-
-function overall(areWell: readonly boolean[]): MapNode['state'] {
-  if (!areWell.includes(true)) return 'down';
-  return areWell.includes(false) ? 'degraded' : 'up';
-}
 
 /** The gateway names a breaker after the service that it calls, and a declared client names its group so. */
 export function calledBy(
@@ -52,15 +40,6 @@ function serviceNode(id: string, readings: readonly InstanceReading[]): MapNode 
   return { id, label, kind: PLATFORM.has(id) ? 'platform' : 'service', state, instances };
 }
 
-function databaseNodes(readings: readonly InstanceReading[]): MapNode[] {
-  const uses = readings.flatMap(({ databases }) => databases);
-  return unique(uses.map(({ name }) => name.toLowerCase())).map((name) => {
-    const opinions = uses.flatMap((use) => (use.name.toLowerCase() === name ? (use.isUp ?? []) : []));
-    const state = opinions.length === 0 ? 'unknown' : overall(opinions);
-    return { id: databaseId(name), label: DATABASE_LABELS.get(name) ?? name, kind: 'database', state, instances: [] };
-  });
-}
-
 /** A call that the breaker refused counts as an error here: the caller did not get what it asked for. */
 function trafficThrough({ perSecond, counts }: BreakerCard): Traffic {
   const failed = counts.failure + counts.timeout + counts.rejected + counts.shortCircuited;
@@ -76,31 +55,44 @@ function edgesFrom(from: string, readings: readonly InstanceReading[], cards: re
     const to = card.service === from ? calledBy(card, known) : undefined;
     return to === undefined ? [] : [{ to, card }];
   });
-  const stored = own.flatMap(({ databases }) =>
-    databases.map(({ name, traffic }) => ({ to: databaseId(name), traffic })),
-  );
 
-  const targets = unique([...guarded, ...pooled, ...stored].map(({ to }) => to)).filter((to) => to !== from);
+  const targets = unique([...guarded, ...pooled].map(({ to }) => to)).filter((to) => to !== from);
   return targets.sort().map((to) => {
     const onTheWay = guarded.filter((each) => each.to === to).map(({ card }) => card);
     if (onTheWay.length === 0) {
-      return {
-        from,
-        to,
-        traffic: sumTraffic([...pooled, ...stored].map((each) => (each.to === to ? each.traffic : undefined))),
-      };
+      return { from, to, traffic: sumTraffic(pooled.map((each) => (each.to === to ? each.traffic : undefined))) };
     }
     const breaker = worstState(onTheWay.map(({ state }) => state));
     return { from, to, traffic: sumTraffic(onTheWay.map(trafficThrough)), breaker };
   });
 }
 
-/** Who calls whom, from what the instances report. Nothing about it is configured, so a new service just appears. */
-export function serviceMap(readings: readonly InstanceReading[], cards: readonly BreakerCard[]): ServiceMap {
+/** One edge for each way, with the traffic of all the instances that take it. */
+function joined(edges: readonly MapEdge[]): MapEdge[] {
+  const byWay = new Map<string, MapEdge>();
+  for (const edge of edges) {
+    const way = JSON.stringify([edge.from, edge.to]);
+    byWay.set(way, { ...edge, traffic: sumTraffic([byWay.get(way)?.traffic, edge.traffic]) });
+  }
+  return [...byWay.values()];
+}
+
+/**
+ * Who calls whom, from what the instances report. Nothing about it is configured, so a new service just appears. One
+ * that `isRemoved` is drawn only while it runs or is still called.
+ */
+export function serviceMap(
+  readings: readonly InstanceReading[],
+  cards: readonly BreakerCard[],
+  isRemoved: (service: string) => boolean = () => false,
+): ServiceMap {
   const services = unique(readings.map(({ service }) => service)).sort();
-  const edges = services.flatMap((service) => edgesFrom(service, readings, cards));
-  const databases = databaseNodes(readings);
-  const called = edges.map(({ to }) => to).filter((to) => !databases.some(({ id }) => id === to));
+  const calls = services
+    .flatMap((service) => edgesFrom(service, readings, cards))
+    .filter(({ to, traffic }) => services.includes(to) || !isRemoved(to) || traffic?.perSecond);
+  const [databases, topics] = [databasesOf(readings), topicsOf(readings)];
+  const edges = [...calls, ...joined([...databases.edges, ...topics.edges])];
+  const called = calls.map(({ to }) => to);
   const nodes = unique([...services, ...called]).map((id): MapNode => {
     // A route to a fixed address leads out of the registry's sight.
     if (/^https?:\/\//.test(id)) {
@@ -109,5 +101,5 @@ export function serviceMap(readings: readonly InstanceReading[], cards: readonly
     const node = serviceNode(id, readings);
     return edges.some(({ from, to }) => from === id || to === id) ? { ...node, kind: 'service' } : node;
   });
-  return { nodes: [...nodes, ...databases], edges };
+  return { nodes: [...nodes, ...databases.nodes, ...topics.nodes], edges };
 }

@@ -79,6 +79,7 @@ it('tells what changed in the picture: health, databases, and breakers that keep
       state: isUp ? ('up' as const) : ('down' as const),
       calls: new Map(),
       databases: [{ name: 'postgresql', isUp }],
+      topics: [],
     };
     const event = { type: 'HystrixCommand', name: 'book', isCircuitBreakerOpen: !isUp, requestCount: 4, errorCount: 3 };
     narrator.picture(serviceMap([reading], []), breakerCards([{ service: 'java', address: 'h:1', events: [event] }]));
@@ -107,7 +108,7 @@ it('keeps a lost instance for a minute, or for as long as it can be started agai
   const own = (port: number) => ({ ...costs(port), actuatorUrl: '', registered: true });
   const after = (ms: number, present: number[]) => {
     clock.advanceMs(ms);
-    roster.update(present.map(own), ({ address }) => address.endsWith(':9000'));
+    roster.update(present.map(own), ({ address }) => (address.endsWith(':9000') ? 'can-come-back' : 'lost'));
     return roster.watches.map(({ reading }) => `${reading.address.slice(-4)} ${reading.state}`);
   };
   expect(after(0, [8085, 9000])).toEqual(['8085 up', '9000 up']);

@@ -41,9 +41,9 @@ export class Cluster {
     }
     const hadRoom = this.hosts.size < MAX_HOSTS;
     for (const target of targets) {
-      if (this.hosts.size >= MAX_HOSTS) break;
-      if (!this.hosts.has(target.url))
+      if (!this.hosts.has(target.url) && this.hosts.size < MAX_HOSTS)
         this.hosts.set(target.url, new FollowedHost(target, this.aggregator, this.context));
+      this.hosts.get(target.url)?.reader.backoff.follow(target.registeredAtEpochMs);
     }
     if (hadRoom && this.hosts.size >= MAX_HOSTS) {
       this.context.log.warn(

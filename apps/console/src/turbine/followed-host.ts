@@ -22,7 +22,7 @@ const COMPLAINT_MS = 60_000;
 
 /** One instance of a cluster: it checks what the reader brings, and hands it to the aggregator. */
 export class FollowedHost implements ReaderEvents {
-  private readonly reader: HostReader;
+  readonly reader: HostReader;
   private link: { readonly state: 'connecting' | 'connected' } | { readonly state: 'lost'; readonly reason: string } = {
     state: 'connecting',
   };

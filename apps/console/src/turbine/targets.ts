@@ -1,5 +1,5 @@
 import { addressOf } from '#libs/core';
-import type { Discovery, ServiceInstance } from '#libs/discovery';
+import { type Discovery, EurekaClient, type ServiceInstance } from '#libs/discovery';
 import { shownAddress } from '../control/address.js';
 import { parseClusterExpression } from './cluster-expression.js';
 import type { ListedInstance } from './instance-file.js';
@@ -11,6 +11,8 @@ export interface Target {
   readonly url: string;
   /** For people: the service, if known, and the address. */
   readonly label: string;
+  /** Changes when an instance from the registry is restarted. */
+  readonly registeredAtEpochMs?: number;
 }
 
 interface Targets {
@@ -42,28 +44,33 @@ export function findTargets(
 ): Targets {
   const found = new Map(settings.clusters.map((cluster) => [cluster, new Map<string, Target>()]));
   const unserved = new Set<string>();
-  const add = (clusterName: string, label: string, urlIn: (cluster: ClusterSettings) => string | undefined): void => {
+  const add = (
+    clusterName: string,
+    about: Omit<Target, 'url'>,
+    urlIn: (cluster: ClusterSettings) => string | undefined,
+  ): void => {
     const cluster = settings.clusters.find(({ name }) => isSameCluster(name, clusterName));
     if (!cluster) return void unserved.add(clusterName);
     const url = urlIn(cluster);
     if (url === undefined) return;
     const identity = settings.combineHostPort ? url : new URL(url).hostname;
-    if (!found.get(cluster)?.has(identity)) found.get(cluster)?.set(identity, { url, label });
+    if (!found.get(cluster)?.has(identity)) found.get(cluster)?.set(identity, { url, ...about });
   };
 
   const clusterOf = parseClusterExpression(settings.clusterNameExpression);
   const services = settings.appConfig.includes('*') ? discovery.services() : settings.appConfig;
   for (const instance of services.flatMap((service) => discovery.instances(service.trim().toLowerCase()))) {
     const cluster = clusterOf?.(instance);
-    if (cluster)
-      add(cluster, `${instance.serviceId} at ${shownAddress(instance)}`, (its) => registeredUrl(instance, its));
+    const label = `${instance.serviceId} at ${shownAddress(instance)}`;
+    const registeredAtEpochMs = discovery instanceof EurekaClient ? discovery.registeredAtEpochMs(instance) : undefined;
+    if (cluster) add(cluster, { label, registeredAtEpochMs }, (its) => registeredUrl(instance, its));
   }
 
   const fixed = Object.entries(settings.configPropertyBasedDiscovery).flatMap(([cluster, { instances }]) =>
     instances.flatMap((text) => parseAddress(text) ?? []).map((address) => ({ address, cluster })),
   );
   for (const { address, cluster } of [...fixed, ...inFile]) {
-    add(cluster, address.host, ({ urlSuffix }) => streamUrl(address, urlSuffix));
+    add(cluster, { label: address.host }, ({ urlSuffix }) => streamUrl(address, urlSuffix));
   }
   return { byCluster: new Map([...found].map(([{ name }, targets]) => [name, [...targets.values()]])), unserved };
 }

@@ -1,6 +1,7 @@
 // The browser imports this too, so nothing here may need Node.
 export type * from './details.js';
 export type * from './lessons.js';
+export * from './links.js';
 export type * from './load.js';
 export * from './names.js';
 export type * from './snapshot.js';

@@ -19,10 +19,12 @@ export interface MapInstance {
 }
 
 export interface MapNode {
-  /** The service's name, or `db:` and the name of a database. */
+  /** The service's name; `db:` and the name of a database; or `topic:`, a broker, `:` and a topic or queue. */
   readonly id: string;
   readonly label: string;
-  readonly kind: 'service' | 'platform' | 'database' | 'external';
+  readonly kind: 'service' | 'platform' | 'database' | 'topic' | 'external';
+  /** What carries a topic's messages. */
+  readonly broker?: string;
   readonly state: 'up' | 'degraded' | 'down' | 'unknown';
   readonly instances: readonly MapInstance[];
 }
@@ -33,6 +35,8 @@ export interface MapEdge {
   readonly traffic?: Traffic;
   /** The worst state among the breakers on this way, if it has any. */
   readonly breaker?: BreakerState;
+  /** The name in `LINKS` of the TCP link to this database or broker, if there is one for its kind. */
+  readonly link?: string;
 }
 
 export interface ServiceMap {
@@ -96,6 +100,11 @@ export interface FaultView {
   readonly id: string;
   readonly service: string;
   readonly instance?: string | number;
+  /** The one caller that it is aimed at. */
+  readonly from?: string;
+  /** Set for a fault at TCP level, whose `instance` and `instances` are the caller's. */
+  readonly link?: string;
+  readonly direction?: string;
   readonly path?: string;
   readonly kind: string;
   readonly summary: string;
@@ -111,6 +120,10 @@ export interface FaultTarget {
   readonly reachable: boolean;
   readonly enabled: boolean;
   readonly kinds: readonly string[];
+  /** The names of the TCP links that it has. */
+  readonly links?: readonly string[];
+  /** Why each of its other links takes no faults. */
+  readonly linkProblems?: Readonly<Record<string, string>>;
   readonly reason?: string;
 }
 

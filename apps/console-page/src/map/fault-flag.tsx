@@ -1,0 +1,17 @@
+import type { VNode } from 'preact';
+import { type FaultView, shortAddress } from '#libs/console-api';
+import { counted, Icon } from '../kit/index.js';
+import * as css from './fault-flag.module.css';
+
+/** Marks what has faults. A fault on one instance of a link says which, as the link is drawn once for all. */
+export function FaultFlag({ faults, class: own = '' }: { faults: readonly FaultView[]; class?: string }): VNode | null {
+  const [first] = faults;
+  if (!first) return null;
+  const port = (first.link ?? first.from) && first.instance ? ` ${shortAddress(String(first.instance))}` : '';
+  return (
+    <span class={`${css.flag} ${own}`} data-fault title={faults.map(({ summary }) => summary).join('; ')}>
+      <Icon name="bolt" />
+      {faults.length === 1 ? first.kind + port : counted(faults.length, 'fault')}
+    </span>
+  );
+}
