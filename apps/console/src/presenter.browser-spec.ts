@@ -3,7 +3,7 @@ import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { EurekaApi, eventually, launchBrowser, serve, TestSandbox } from '#libs/testing';
+import { EurekaApi, eventually, launchBrowser, ROOT, serve, TestSandbox } from '#libs/testing';
 import { nextUpdate, openPage, shows } from '../test/pages.js';
 
 let sandbox: TestSandbox;
@@ -17,6 +17,13 @@ const visit = (name: string) => page.getByRole('link', { name, exact: true }).cl
 const timeline = () => page.locator('.timeline li');
 const fareCard = () => page.locator('article', { hasText: '#findByAirline' });
 const focused = () => page.locator(':focus');
+const kind = (name: string) => page.getByRole('switch', { name, exact: true });
+const faultList = () => page.getByRole('list', { name: 'Faults that are on' });
+const aim = () => page.getByLabel(/^Break(?!er)/).locator('option:checked');
+/** The names of what is marked as having a fault. */
+const marked = () =>
+  page.locator('.map [data-fault]').evaluateAll((flags) => flags.map((flag) => flag.parentElement!.ariaLabel).sort());
+const faultsOn = async () => ((await (await fetch(`${sandbox.url('console')}/api/faults`)).json()) as any).faults;
 const sliderRate = async () => ((await (await fetch(`${sandbox.url('console')}/api/load`)).json()) as any).rate;
 
 beforeAll(async () => {
@@ -131,6 +138,109 @@ it('says why a control cannot be used', async () => {
   await page.getByLabel(/^Break(?!er)/).selectOption({ label: 'frontend' });
   await page.getByRole('switch', { name: 'Database out' }).and(page.locator('[aria-disabled=true]')).press('Enter');
   await shows(page.getByRole('alert'), 'frontend has no database');
+});
+
+it("breaks one caller's requests by a click beside the line, and marks that edge alone", async () => {
+  // Half a letter's height off the line, between the frontend and the edge's label.
+  const { x, y } = await page
+    .locator('.map svg')
+    .first()
+    .evaluate((svg) => {
+      const label = document.querySelector('[aria-label="frontend to cost-service"]')!;
+      const index = [...label.parentElement!.querySelectorAll(':scope > [data-brief]')].indexOf(label);
+      const line = svg.children[index]!.querySelector('path')!;
+      const { x, y } = line.getPointAtLength(0.4);
+      return new DOMPoint(x, y + 0.5).matrixTransform(line.getScreenCTM()!).toJSON();
+    });
+  await page.mouse.click(x, y);
+  await shows(aim(), /^frontend → cost-service$/);
+  await shows(page.locator('.faults [role=switch]'), /^Slow\nErrors\nReset\nHang\nSlow body$/);
+  await kind('Errors').click();
+  await shows(faultList(), /frontend → cost-service status 500.*[1-9]\d* hits? · 5 min left/);
+  await shows(timeline(), 'Fault added to frontend → cost-service');
+  expect(await marked()).toEqual(['frontend to cost-service']);
+  expect((await fetch(`${sandbox.url('gateway')}/api/costs/`)).status).toBe(200);
+
+  await button('cost-service').click();
+  await shows(aim(), /^cost-service$/);
+  expect(await kind('Errors').getAttribute('aria-checked')).toBe('false');
+  await button('Faults on frontend → cost-service').click();
+  await kind('Errors').click();
+  await eventually(async () => expect(await marked()).toEqual([]));
+});
+
+it('breaks a TCP link by keyboard, for one instance and one direction, and does not blame the database', async () => {
+  const port = sandbox.port('cost-service-2');
+  await button('Faults on cost-service → PostgreSQL').press('Enter');
+  await shows(focused().locator('option:checked'), /^cost-service → PostgreSQL$/);
+  await shows(page.locator('.faults [role=switch]'), /^Slow\nNarrow\nBlack hole\nReset$/);
+  await page.getByLabel('Calling instance').selectOption({ label: `:${port}` });
+  await page.getByLabel('Direction').selectOption('downstream');
+  await kind('Black hole').press('Space');
+  await shows(faultList(), new RegExp(`cost-service :${port} → PostgreSQL black hole.*downstream`));
+  expect(await faultsOn()).toMatchObject([{ link: 'postgres', instances: [{ address: `127.0.0.1:${port}` }] }]);
+  expect(await marked()).toEqual(['cost-service to PostgreSQL']);
+  await shows(group(/^cost-service, /), `:${port}unhealthy`);
+  await shows(group(/^PostgreSQL, /), /up$/);
+  await kind('Black hole').press('Space');
+  await eventually(async () => expect(await faultsOn()).toEqual([]));
+});
+
+it("reaches an app's link to the registry by its name, and says why NeDB has no link", async () => {
+  await button('frontend').click();
+  await button('Faults on frontend → registry').click();
+  await page.getByLabel('Direction').selectOption('both');
+  await kind('Narrow').click();
+  await shows(faultList(), 'frontend → registry bandwidth of 1000 bytes/s');
+
+  await button('Faults on connection-service → NeDB').click();
+  await shows(page.locator('.faults'), 'NeDB runs inside connection-service');
+  expect(await page.locator('.faults [role=switch]').count()).toBe(0);
+  expect(await marked()).toEqual(['Faults on frontend → registry']);
+  await button('Heal everything').click();
+  await eventually(async () => expect(await marked()).toEqual([]));
+});
+
+it('draws added programs with their database, topic and breaker, all legible in a small window', async () => {
+  const program = [process.execPath, join(ROOT, 'apps/console/test/busy-program.mjs')];
+  for (const [name, role] of Object.entries({ bookings: 'publish', mail: 'consume' })) {
+    await sandbox.tarmac('add', name, '--', ...program, role);
+  }
+  await Promise.all(['bookings', 'mail'].map((name) => sandbox.tarmac('start', name)));
+  for (const way of ['bookings to cost-service', 'bookings to <i>booked', '<i>booked to mail', 'mail to PostgreSQL']) {
+    await shows(group(way).locator('b'), /^[12]\.\d\/s$/);
+  }
+  expect(await group(/^PostgreSQL, /).count()).toBe(1);
+  await shows(page.locator('article'), 'bookings → cost-service');
+
+  await page.setViewportSize({ width: 1280, height: 720 });
+  await eventually(async () => {
+    const { fontPx, hidden, covered } = await group(/^Map$/).evaluate((map) => {
+      const boxes = [...map.querySelectorAll('[role=group]')].map((part) => part.getBoundingClientRect());
+      const meet = (a: DOMRect, b: DOMRect) =>
+        a !== b && a.left + 1 < b.right && b.left + 1 < a.right && a.top + 1 < b.bottom && b.top + 1 < a.bottom;
+      return {
+        fontPx: parseFloat(getComputedStyle(map.firstElementChild!).fontSize),
+        hidden: [map.scrollWidth - map.clientWidth, map.scrollHeight - map.clientHeight],
+        covered: boxes.filter((a) => boxes.some((b) => meet(a, b))).length,
+      };
+    });
+    expect({ isLegible: fontPx >= 9, hidden, covered }).toEqual({ isLegible: true, hidden: [0, 0], covered: 0 });
+  });
+  await page.setViewportSize({ width: 1920, height: 1080 });
+});
+
+it('takes a removed program off the map, and aims at nothing else in its place', async () => {
+  await button('mail').click();
+  await Promise.all(['bookings', 'mail'].map((name) => sandbox.tarmac('remove', name)));
+  await shows(
+    page.locator('[data-kind] h3'),
+    /^gateway\nfrontend\nconnection-service\ncost-service\nNeDB\nPostgreSQL$/,
+  );
+  await shows(aim(), /^mail$/);
+  await kind('Slow').press('Enter');
+  await shows(page.getByRole('alert'), 'mail is not running');
+  expect(await faultsOn()).toEqual([]);
 });
 
 it('shows a new service by itself, with markup in its name as text', async () => {

@@ -43,8 +43,9 @@ export function LifeButtons({
   const reason = refusalOf(app, processes) ?? unknown;
   const victim = own.findLast(isAlive);
   const [name, word] = own.every(isAlive) ? (['stop', 'Stop'] as const) : (['start', 'Start'] as const);
-  const where = (at: number | undefined): string => (at === undefined ? app : `${app} on port ${at}`);
-  const noKill = reason ?? (victim ? undefined : `${where(port)} is not running.`);
+  const what = own.some(({ adopted }) => adopted) ? `the sidecar of ${app}` : app;
+  const where = (at: number | undefined): string => (at === undefined ? what : `${what} on port ${at}`);
+  const noKill = reason ?? (victim ? undefined : `There is nothing to kill: ${where(port)} is not running.`);
   const power = command(app, name, { port, container });
   const kill = command(app, 'kill', { port: victim?.port, container: victim?.container });
   return (
@@ -63,9 +64,8 @@ function AppRow({ app, processes }: { app: string; processes: Processes }): VNod
   const own = processes.processes.filter((each) => each.app === app);
   const running = own.filter(({ state }) => state === 'running').length;
   const tone = running === own.length ? 'good' : running === 0 ? 'bad' : 'warn';
-  const fixed = own.some(({ scalable }) => scalable)
-    ? undefined
-    : `${app} has one fixed address, so it cannot be scaled.`;
+  const why = own.some(({ adopted }) => adopted) ? 'is run by you' : 'has one fixed address';
+  const fixed = own.some(({ scalable }) => scalable) ? undefined : `${app} ${why}, so it cannot be scaled.`;
   const scale = (way: string, count: number): ButtonProps => ({
     action: `${app} ${way}`,
     label: `Scale ${app} ${way}`,

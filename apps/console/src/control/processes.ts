@@ -119,7 +119,7 @@ export class Processes {
       .filter(({ app }) => app !== LAUNCHER)
       .map((status) => {
         const app = ALL_APPS.find(({ name }) => name === status.app) ?? ownApp(status.app, status.port);
-        return { ...status, service: app.service, scalable: app.discovered };
+        return { ...status, service: app.service, scalable: status.scalable ?? app.discovered };
       });
     const before = this.rows ?? rows;
     this.rows = rows;
@@ -136,6 +136,8 @@ export class Processes {
       const news = NEWS[row.state];
       if (news && (wasReplaced || earlier?.state !== row.state)) tell(row, news);
     }
-    for (const row of before) if (!rows.some((other) => isSame(other, row))) tell(row, 'was scaled away');
+    for (const row of before.filter((earlier) => !rows.some((other) => isSame(other, earlier)))) {
+      tell(row, rows.some(({ app }) => app === row.app) ? 'was scaled away' : 'was removed');
+    }
   }
 }

@@ -2,10 +2,10 @@ import type { FaultReport, InstanceFaults, InstanceOverrides } from '#libs/chaos
 import { type Clock, CodedError, codeOf, type HttpHeaders, httpRequest, messageOf, tryParseJson } from '#libs/core';
 import { HttpError } from '#libs/nest';
 import { appNameOf } from '#libs/sandbox';
+import { unsampled } from '#libs/tracing';
 import { Backoff, isStrangeReply } from './backoff.js';
 import type { InstanceLocation } from './instance-finder.js';
 import { faultsReply, overridesReply } from './replies.js';
-import { unsampled } from './unsampled.js';
 
 const TIMEOUT_MS = 5000;
 const MOST_REPLY_BYTES = 1024 * 1024;

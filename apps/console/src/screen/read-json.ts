@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { CodedError, type HttpReply, httpRequest, maskUrl, tryParseJson } from '#libs/core';
-import { unsampled } from '../control/unsampled.js';
+import { unsampled } from '#libs/tracing';
 
 const MAX_BYTES = 16 * 2 ** 20;
 

@@ -2,8 +2,8 @@ import { type ClientRequest, get as httpGet, type IncomingMessage } from 'node:h
 import { get as httpsGet } from 'node:https';
 import { createParser } from 'eventsource-parser';
 import { type Clock, codeOf, messageOf } from '#libs/core';
+import { unsampled } from '#libs/tracing';
 import { Backoff, isStrangeReply } from '../control/backoff.js';
-import { unsampled } from '../control/unsampled.js';
 import { MAX_EVENT_CHARS } from './read-event.js';
 
 export interface ReaderEvents {

@@ -134,6 +134,8 @@ export interface ProcessView {
   readonly pid: number | null;
   readonly state: string;
   readonly scalable: boolean;
+  /** A program that the user runs. The process is only its sidecar. */
+  readonly adopted?: boolean;
   /** Under Compose: the container that it runs in, and that container's address. */
   readonly container?: string;
   readonly host?: string;
