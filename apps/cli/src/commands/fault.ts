@@ -1,4 +1,12 @@
-import { describeDuration, type FaultReport, parseFault, readFaultFile, writeFault } from '#libs/chaos';
+import {
+  describeDuration,
+  describePlace,
+  type FaultReport,
+  linkNamed,
+  parseFault,
+  readFaultFile,
+  writeFault,
+} from '#libs/chaos';
 import { CodedError, counted } from '#libs/core';
 import { appNameOf, serviceNameOf } from '#libs/sandbox';
 import type { ConsoleApi } from '../control/console-api.js';
@@ -13,9 +21,6 @@ interface WithProblems {
   readonly problems: readonly string[];
 }
 
-const placeOf = ({ service, instance }: Listed): string =>
-  appNameOf(service) + (instance === undefined ? '' : ` at ${instance}`);
-
 function failOn({ problems }: WithProblems): void {
   if (problems.length > 0)
     throw new CodedError('PARTLY_DONE', `Not every instance followed:\n  ${problems.join('\n  ')}`);
@@ -25,7 +30,7 @@ async function send(api: ConsoleApi, body: object, json: boolean = false): Promi
   const added = await api.call<Listed & WithProblems>('POST', 'faults', body);
   const { id, summary, forMs, instances } = added;
   const count = instances.filter(({ state }) => state === 'active' || added.kind === 'crash').length;
-  const line = `Added fault ${id} to ${placeOf(added)} (${counted(count, 'instance')}) for ${describeDuration(forMs)}: ${summary}.`;
+  const line = `Added fault ${id} to ${describePlace(added, appNameOf)} (${counted(count, added.link ? 'calling instance' : 'instance')}) for ${describeDuration(forMs)}: ${summary}.`;
   console.log(json ? JSON.stringify(added, undefined, 2) : line);
   failOn(added);
 }
@@ -82,7 +87,10 @@ async function pathOf(api: ConsoleApi, which: string): Promise<string> {
   const { faults, targets } = await api.call<{ faults: Listed[]; targets: { service: string }[] }>('GET', 'faults');
   if (faults.some(({ id }) => id === which)) return `faults/${encodeURIComponent(which)}`;
   const service = serviceNameOf(which);
-  const isKnown = appNameOf(service) !== service || [...faults, ...targets].some((each) => each.service === service);
+  const isKnown =
+    linkNamed(service) ||
+    appNameOf(service) !== service ||
+    [...faults, ...targets].some((each) => each.service === service);
   if (isKnown) return `faults?service=${encodeURIComponent(service)}`;
   throw new CodedError(
     'UNKNOWN_FAULT',

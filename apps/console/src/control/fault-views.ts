@@ -1,8 +1,9 @@
-import { describeFault, type FaultReport } from '#libs/chaos';
+import { describeFault, type Fault, type FaultReport } from '#libs/chaos';
 import type { FaultTarget } from '#libs/console-api';
 import { sumOf } from '#libs/core';
-import { appNameOf } from '#libs/sandbox';
+import { appNameOf, serviceNameOf } from '#libs/sandbox';
 import { byAddress } from './address.js';
+import { mayHold, targetOfLink } from './fault-aim.js';
 import type { RemoteInstance } from './remote-instance.js';
 import type { TrackedFault } from './tracked-fault.js';
 
@@ -33,12 +34,22 @@ export function targetOf({ location: { service, address }, state, problem, fault
   };
 }
 
+/** With the caller's short name, which an instance does not know. */
+const summaryOf = (fault: Fault): string => describeFault({ ...fault, from: fault.from && appNameOf(fault.from) });
+
+/** A file may have called its parties by any of their names. */
+function viewOf(report: FaultReport, holder: string, remotes: readonly RemoteInstance[]): FaultView {
+  const { link, from } = report;
+  const view = { ...report, service: link ? targetOfLink(link, remotes) : holder, instances: [] };
+  return from === undefined ? view : { ...view, from: serviceNameOf(from), summary: summaryOf(view) };
+}
+
 /** What a tracked fault looks like when no instance has it. */
 export function bareView(tracked: TrackedFault): FaultView {
   const { id, fault, remainingMs } = tracked;
   const instances = [...tracked.hits].map(([address, hits]) => ({ address, state: 'missing' as const, hits }));
   const hits = sumOf(instances, (each) => each.hits);
-  return { id, ...fault, summary: describeFault(fault), remainingMs, hits, instances };
+  return { id, ...fault, summary: summaryOf(fault), remainingMs, hits, instances };
 }
 
 /** The faults as the instances report them, whoever added them. A tracked fault only adds the places where it is missing. */
@@ -50,7 +61,7 @@ export function faultViews(
   for (const tracked of trackedFaults.values()) {
     const view = bareView(tracked);
     const lacking = (tracked.spreads ? remotes : [])
-      .filter(({ location, state }) => state !== 'gone' && location.service === view.service)
+      .filter((remote) => remote.state !== 'gone' && mayHold(remote, view))
       .filter(({ location }) => !tracked.hits.has(location.address))
       .map(({ location }) => ({ address: location.address, state: 'missing' as const, hits: 0 }));
     views.set(keyOf(view), { ...view, instances: [...view.instances, ...lacking] });
@@ -58,7 +69,7 @@ export function faultViews(
   for (const remote of remotes) {
     const { service, address } = remote.location;
     for (const report of remote.liveFaults) {
-      const fresh = { ...report, service, instances: [] };
+      const fresh = viewOf(report, service, remotes);
       const view = views.get(keyOf(fresh)) ?? fresh;
       const hits = Math.max(report.hits, view.instances.find((other) => other.address === address)?.hits ?? 0);
       const here = { address, state: remote.state === 'answering' ? 'active' : 'unreachable', hits } as const;

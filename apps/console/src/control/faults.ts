@@ -1,14 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { describeDuration, parseFault, randomSeed } from '#libs/chaos';
+import { describeDuration, describePlace, holderOf, linkNamed, parseFault, randomSeed } from '#libs/chaos';
 import type { FaultTarget } from '#libs/console-api';
 import { Clock, counted } from '#libs/core';
 import { HttpError } from '#libs/nest';
-import { appNameOf, serviceNameOf } from '#libs/sandbox';
+import { appNameOf } from '#libs/sandbox';
 import { broadcast, onEach } from './broadcast.js';
 import { ControlEvents } from './events.js';
+import { aimFault, mayHold } from './fault-aim.js';
 import { bareView, type FaultView, faultViews, keyOf, targetOf } from './fault-views.js';
-import { checkTarget, Instances } from './instances.js';
+import { Instances } from './instances.js';
 import type { RemoteInstance } from './remote-instance.js';
 import { TrackedFault } from './tracked-fault.js';
 
@@ -28,8 +29,9 @@ const MOST_FAULTS = 500;
 /** A fault that vanishes this close to its end has expired: instances and console count time apart. */
 const EXPIRY_MARGIN_MS = 1500;
 
-const placeOf = ({ service, instance }: FaultView): string =>
-  appNameOf(service) + (instance === undefined ? '' : ` at ${instance}`);
+const placeOf = (view: FaultView): string => describePlace(view, appNameOf);
+
+const pathOf = ({ id }: FaultView): string => `faults/${encodeURIComponent(id)}`;
 
 /** Hands faults to the instances that they are aimed at, and reads back what those really have. */
 @Injectable()
@@ -56,18 +58,11 @@ export class Faults {
   }
 
   async add(input: unknown): Promise<AddedFault> {
-    const fault = parseFault(input);
-    if (fault.service === undefined)
-      throw new HttpError(400, 'Name the service that the fault is for, such as "service": "cost-service"');
-    const service = serviceNameOf(fault.service);
-    const seed = fault.seed ?? randomSeed();
-    checkTarget(service);
+    const { fault, remotes, problems: leftOut } = await aimFault(parseFault(input), this.instances);
     if (this.trackedFaults.size >= MOST_FAULTS)
       throw new HttpError(409, `The console keeps at most ${MOST_FAULTS} faults. Clear some first`);
-    const remotes = await this.instances.find(service, fault.instance);
-    const instance =
-      fault.instance !== undefined && remotes.length === 1 ? remotes[0]?.location.address : fault.instance;
-    const tracked = new TrackedFault(randomBytes(3).toString('hex'), { ...fault, service, instance, seed }, this.clock);
+    const seed = fault.seed ?? randomSeed();
+    const tracked = new TrackedFault(randomBytes(3).toString('hex'), { ...fault, seed }, this.clock);
     this.trackedFaults.set(tracked.id, tracked);
     const problems = await broadcast(remotes, (remote) => tracked.deliver(remote)).catch((error: unknown) => {
       this.trackedFaults.delete(tracked.id);
@@ -75,35 +70,37 @@ export class Faults {
     });
     const view = this.latest.faults.find(({ id }) => id === tracked.id) ?? bareView(tracked);
     this.tellAdded(view);
-    return { ...view, problems };
+    return { ...view, problems: [...leftOut, ...problems] };
   }
 
   async remove(id: string): Promise<Removal> {
-    await this.instances.refresh(this.trackedFaults.get(id)?.fault.service);
+    const tracked = this.trackedFaults.get(id);
+    await this.instances.refresh(tracked && holderOf(tracked.fault));
     this.review();
     const views = this.latest.faults.filter((fault) => fault.id === id);
     if (views.length === 0) throw new HttpError(404, `There is no fault ${JSON.stringify(id)}. It may have expired`);
-    const remotes = views.flatMap(({ service }) => this.instances.of(service));
-    return this.withdraw(views, remotes, (remote) => remote.delete(`faults/${encodeURIComponent(id)}`));
+    return this.withdrawEach(views);
   }
 
-  /** Removes every fault of one service, or of all. */
+  /** Removes every fault whose target is this service, or all. Those on its own links to others are not its own. */
   async clear(service?: string): Promise<Removal> {
-    await this.instances.refresh(service);
+    const link = linkNamed(service ?? '');
+    await this.instances.refresh(link ? undefined : service);
     this.review();
-    const views = this.latest.faults.filter((fault) => service === undefined || fault.service === service);
-    const paths = views.map(({ id }) => `faults/${encodeURIComponent(id)}`);
-    return this.withdraw(views, this.instances.of(service), (remote) => remote.delete('faults', paths));
+    const { faults } = this.latest;
+    if (service !== undefined)
+      return this.withdrawEach(faults.filter((fault) => fault.service === service || (link && fault.link === link)));
+    return this.withdraw(faults, this.instances.of(), (remote) => remote.delete('faults', faults.map(pathOf)));
   }
 
   /** Takes in the instances' last answers: counts hits, passes faults on to new instances, and tells what changed. */
   review(): void {
     for (const tracked of this.trackedFaults.values()) {
-      for (const remote of this.instances.of(tracked.fault.service)) {
+      for (const remote of this.instances.of(holderOf(tracked.fault))) {
         const report = remote.liveFaults.find(({ id }) => id === tracked.id);
         const isNew = remote.state === 'answering' && remote.faults?.enabled && !tracked.hasReached(remote);
         if (report) tracked.noteHits(remote, report.hits);
-        else if (isNew && tracked.spreads && tracked.remainingMs > 0) tracked.deliver(remote).catch(() => {});
+        else if (isNew && tracked.spreadsTo(remote) && tracked.remainingMs > 0) tracked.deliver(remote).catch(() => {});
       }
       if (tracked.remainingMs === 0) this.trackedFaults.delete(tracked.id);
     }
@@ -112,10 +109,25 @@ export class Faults {
     for (const key of this.told.keys()) if (!views.some((view) => keyOf(view) === key)) this.tellEnded(key);
   }
 
+  /** Leaves the instances their other faults. */
+  private withdrawEach(views: readonly FaultView[]): Promise<Removal> {
+    const heldBy = (remote: RemoteInstance): FaultView[] =>
+      views.filter(
+        // A fault outlives the link, if settings take that away.
+        (view) =>
+          mayHold(remote, view) ||
+          (view.link && remote.liveFaults.some(({ id, link }) => id === view.id && link === view.link)),
+      );
+    const remotes = this.instances.of().filter((remote) => heldBy(remote).length > 0);
+    return this.withdraw(views, remotes, (remote) =>
+      Promise.all(heldBy(remote).map((view) => remote.delete(pathOf(view)))),
+    );
+  }
+
   private async withdraw(
     views: readonly FaultView[],
     remotes: readonly RemoteInstance[],
-    remove: (remote: RemoteInstance) => Promise<number>,
+    remove: (remote: RemoteInstance) => Promise<unknown>,
   ): Promise<Removal> {
     const trackedFaults = views.flatMap(({ id }) => this.trackedFaults.get(id) ?? []);
     for (const { id } of trackedFaults) this.trackedFaults.delete(id);

@@ -14,13 +14,28 @@ const REST_MS = 10_000;
 
 const NO_TARGETS = new Map([
   [CONSOLE.service, 'The console is where the sandbox is healed, so it cannot be a target'],
-  [ZIPKIN, 'Zipkin is no Tarmac app, so it takes no faults. Stop its container'],
-  [POSTGRES.name, 'PostgreSQL is no Tarmac app. Stop it, or give cost-service a fault of the kind database'],
+  [ZIPKIN, 'Zipkin is no Tarmac app. Stop its container, or put a fault on the links to it'],
+  [POSTGRES.name, 'PostgreSQL is no Tarmac app. Stop it, or put a fault on the links to it'],
 ]);
 
 export function checkTarget(service: string): void {
   const reason = NO_TARGETS.get(service);
   if (reason) throw new HttpError(409, reason);
+}
+
+/** Those that go by a port, an address or an id; all of them without one. `owner` begins the refusal. */
+export function pickInstance(
+  remotes: readonly RemoteInstance[],
+  instance: string | undefined,
+  owner: string,
+): RemoteInstance[] {
+  const isMeant = ({ location: { address, instanceId, actuatorUrl } }: RemoteInstance): boolean =>
+    instance === undefined ||
+    [instanceId, new URL(actuatorUrl).host].includes(instance) ||
+    `:${address}`.endsWith(`:${instance.replace(/^localhost:/, '127.0.0.1:')}`);
+  if (remotes.some(isMeant)) return remotes.filter(isMeant);
+  const addresses = remotes.map(({ location }) => location.address).join(', ');
+  throw new HttpError(404, `${owner} has no instance ${JSON.stringify(instance)}. It runs at ${addresses}`);
 }
 
 /**
@@ -59,16 +74,7 @@ export class Instances {
       const names = [...new Set(this.of().map(({ location }) => appNameOf(location.service)))].join(', ') || 'none';
       throw new HttpError(404, `There is no service called ${JSON.stringify(service)}. This sandbox has: ${names}`);
     }
-    const isMeant = ({ location: { address, instanceId, actuatorUrl } }: RemoteInstance): boolean =>
-      instance === undefined ||
-      [instanceId, new URL(actuatorUrl).host].includes(instance) ||
-      `:${address}`.endsWith(`:${instance.replace(/^localhost:/, '127.0.0.1:')}`);
-    if (remotes.some(isMeant)) return remotes.filter(isMeant);
-    const addresses = remotes.map(({ location }) => location.address).join(', ');
-    throw new HttpError(
-      404,
-      `${appNameOf(service)} has no instance ${JSON.stringify(instance)}. It runs at ${addresses}`,
-    );
+    return pickInstance(remotes, instance, appNameOf(service));
   }
 
   /** Asks the instances of one service, or all, and waits for them. */

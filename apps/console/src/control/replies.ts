@@ -1,11 +1,13 @@
 import { z } from 'zod';
-import { FAULT_KINDS, type FaultReport, type InstanceFaults, type InstanceOverrides } from '#libs/chaos';
+import { FAULT_KINDS, type FaultReport, type InstanceFaults, type InstanceOverrides, LINK_NAMES } from '#libs/chaos';
 
 // Anything can register, so what an instance says is checked like any other input.
 
 const faultFields = z.looseObject({
   id: z.string(),
   kind: z.enum(FAULT_KINDS),
+  from: z.string().optional(),
+  link: z.enum(LINK_NAMES).optional(),
   summary: z.string(),
   remainingMs: z.number(),
   hits: z.number(),

@@ -1,5 +1,6 @@
 import { type Fault, writeFault } from '#libs/chaos';
 import type { Clock } from '#libs/core';
+import { hasLink, mayHold } from './fault-aim.js';
 import { isAbsent, type RemoteInstance } from './remote-instance.js';
 import { faultReply } from './replies.js';
 
@@ -22,9 +23,14 @@ export class TrackedFault {
     return Math.max(0, Math.ceil(this.endsAtMs - this.clock.nowMs()));
   }
 
-  /** A fault on a whole service also meets instances that start later. A crash does not, or it would never end. */
+  /** A fault on a whole service or link also meets instances that start later. A crash does not, or it would never end. */
   get spreads(): boolean {
     return this.fault.instance === undefined && this.fault.kind !== 'crash';
+  }
+
+  spreadsTo(remote: RemoteInstance): boolean {
+    const { link } = this.fault;
+    return this.spreads && mayHold(remote, this.fault) && (!link || hasLink(remote, link));
   }
 
   get isBeingDelivered(): boolean {

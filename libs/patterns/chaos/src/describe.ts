@@ -56,3 +56,15 @@ export function describeFault(fault: Fault): string {
 
 export const whyNoLink = (caller: string, link: string, problem: string | undefined): string =>
   problem ? `The link from ${caller} to ${link} takes no faults: ${problem}` : `${caller} has no link to ${link}`;
+
+/** Where a fault is, such as `orders at 127.0.0.1:8100 → postgres`. */
+export function describePlace(
+  fault: Fault & { readonly service: string },
+  nameOf: (service: string) => string,
+): string {
+  const { service, from, link, instance } = fault;
+  const at = instance === undefined ? '' : ` at ${instance}`;
+  if (!link) return `${from === undefined ? '' : `${nameOf(from)} → `}${nameOf(service)}${at}`;
+  if (from === undefined && instance === undefined) return nameOf(service);
+  return `${from === undefined ? 'the caller' : nameOf(from)}${at} → ${nameOf(service)}`;
+}

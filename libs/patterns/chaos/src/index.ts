@@ -1,5 +1,5 @@
 export { ActiveFault } from './active-fault.js';
-export { describeDuration, describeFault, whyNoLink } from './describe.js';
+export { describeDuration, describeFault, describePlace, whyNoLink } from './describe.js';
 export { randomSeed, throwDice } from './dice.js';
 export { type DatabaseFaults, DatabaseOutage } from './effects/database-outage.js';
 export { Injector } from './effects/injector.js';

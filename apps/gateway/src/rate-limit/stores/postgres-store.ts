@@ -1,6 +1,7 @@
 import { Logger } from '@nestjs/common';
 import pg from 'pg';
 import { RateLimiterPostgres } from 'rate-limiter-flexible';
+import { declareLink, linkSocket } from '#libs/chaos';
 import { type Datasource, reportIgnored, withFirstUsable } from '#libs/config';
 import type { Clock } from '#libs/core';
 import type { Count, CounterStore } from './counter-store.js';
@@ -14,6 +15,8 @@ export class PostgresStore implements CounterStore {
   private readonly pools = new Map<string, pg.Pool>();
   private inUse: pg.Pool | undefined;
   private readonly stopSweeping: () => void;
+  private usableUrl: string | undefined;
+  private readonly dropLink = declareLink('postgres', () => (this.usableUrl ? [this.usableUrl] : []));
   private limiter: Promise<RateLimiterPostgres> | undefined;
 
   constructor(
@@ -24,7 +27,7 @@ export class PostgresStore implements CounterStore {
     reportIgnored(datasource, new Logger('gateway'));
     const limits = { max: poolSize, connectionTimeoutMillis: PATIENCE_MS, query_timeout: PATIENCE_MS };
     for (const url of datasource.urls) {
-      const pool = new pg.Pool({ connectionString: url, application_name: 'gateway', ...limits });
+      const pool = new pg.Pool({ connectionString: url, application_name: 'gateway', stream: linkSocket, ...limits });
       // An idle connection that breaks is replaced. Without a listener it would end the process.
       this.pools.set(
         url,
@@ -50,6 +53,7 @@ export class PostgresStore implements CounterStore {
 
   async close(): Promise<void> {
     this.stopSweeping();
+    this.dropLink();
     await Promise.all([...this.pools.values()].map((pool) => pool.end()));
   }
 
@@ -63,9 +67,11 @@ export class PostgresStore implements CounterStore {
     this.inUse = this.pools.get(url);
     const options = { storeClient: this.inUse, storeType: 'pool', tableName: TABLE, clearExpiredByTimeout: false };
     return new Promise((resolve, reject) => {
-      const limiter = new RateLimiterPostgres({ ...options, keyPrefix: '', points: 1, duration: 1 }, (error) =>
-        error ? reject(error) : resolve(limiter),
-      );
+      const limiter = new RateLimiterPostgres({ ...options, keyPrefix: '', points: 1, duration: 1 }, (error) => {
+        if (error) return reject(error);
+        this.usableUrl = url;
+        resolve(limiter);
+      });
     });
   }
 }
