@@ -1,5 +1,4 @@
-import { serve } from '#libs/testing';
-import type { Sent } from './send.js';
+import { type Sent, serve } from '#libs/testing';
 import { startGateway } from './test-gateway.js';
 
 /** Two gateways with the same settings, in front of one service. */

@@ -1,7 +1,4 @@
-import { createHash } from 'node:crypto';
-import type { RequestListener } from 'node:http';
-import { startApp, tempFolder } from '#libs/testing';
-import { send, type Sent } from './send.js';
+import { send, type Sent, startApp, tempFolder } from '#libs/testing';
 
 type Properties = Record<string, string | number | boolean>;
 
@@ -39,24 +36,3 @@ export async function startGateway(properties: Properties = {}, args: Properties
 }
 
 export type TestGateway = Awaited<ReturnType<typeof startGateway>>;
-
-/** Answers with what it received: method, url, headers, and the body's size, hash and start. */
-export const echo: RequestListener = async (request, response) => {
-  const hash = createHash('sha256');
-  let size = 0;
-  let body = '';
-  try {
-    for await (const chunk of request) {
-      hash.update(chunk);
-      size += chunk.length;
-      if (size < 10_000) body += chunk;
-    }
-  } catch {
-    return;
-  }
-  const { method, url, headers, socket } = request;
-  response.setHeader('content-type', 'application/json');
-  response.end(
-    JSON.stringify({ method, url, headers, size, body, sha256: hash.digest('hex'), port: socket.localPort }),
-  );
-};

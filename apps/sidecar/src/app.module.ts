@@ -19,7 +19,7 @@ const defaults = {
 };
 
 const ingress = [Program, ProgramHealth, Ingress];
-const egress = [CallableServices, ServiceCommands, Egress, EgressServer];
+const egress = [CallableServices, ServiceCommands.provider('sidecar'), Egress, EgressServer];
 
 @Module({
   imports: [TarmacModule.forRoot({ name: 'sidecar', port: 8100, defaults })],

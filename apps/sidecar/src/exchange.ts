@@ -29,12 +29,12 @@ export class Exchange {
 
   /** Sends the reply to the client when it comes, or else the reason why there is none. */
   async answer(coming: Promise<Reply>, stopping: Cancellation, log: Logger): Promise<void> {
-    const { response, span } = this.served;
+    const { request, response, span } = this.served;
     let reply: Reply;
     try {
       reply = await coming;
     } catch (error) {
-      if (this.cancellation.reason) return;
+      if (this.cancellation.reason || request.socket.destroyed) return;
       if (!(error instanceof HttpError)) log.error('A request could not be passed on', error);
       const refusal = error instanceof HttpError ? error : new HttpError(500, "The sidecar's log has the cause");
       reply = replyToError(refusal, this.served);

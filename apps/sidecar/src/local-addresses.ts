@@ -1,10 +1,11 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { linkEndOf } from '#libs/chaos';
 import { Settings } from '#libs/config';
 import { CodedError, type Logger, messageOf } from '#libs/core';
 import { eurekaClientSettings, serviceUrls } from '#libs/discovery';
-import { Logs } from '#libs/nest';
+import { Links, Logs } from '#libs/nest';
 import { LOCAL_PORTS, type ProgramAddresses, programVariables } from '#libs/sandbox';
-import { type BackingServer, backingServers, type ServerName, urlThrough } from './backing-servers.js';
+import { backingServers, SERVER_NAMES, type ServerName, urlThrough } from './backing-servers.js';
 import { EgressServer } from './egress/egress-server.js';
 import { Program } from './ingress/program.js';
 import { sidecarSettings } from './settings.js';
@@ -17,6 +18,7 @@ export class LocalAddresses implements OnModuleInit {
   constructor(
     private readonly program: Program,
     private readonly egress: EgressServer,
+    private readonly links: Links,
     private readonly settings: Settings,
     logs: Logs,
   ) {
@@ -26,9 +28,13 @@ export class LocalAddresses implements OnModuleInit {
   async onModuleInit(): Promise<void> {
     const { name, port } = this.program;
     const servicesPort = await this.open('services', (wanted) => this.egress.listen(wanted ?? 0));
-    const otlpPort = await this.open('otlp', (wanted) => Promise.resolve(wanted ?? 4318));
-    const urls: Partial<Record<ServerName, string>> = {};
-    for (const server of backingServers(this.settings)) urls[server.name] = await this.link(server);
+    const otlpPort = await this.open('otlp', (wanted) => Promise.resolve(wanted ?? servicesPort));
+    const named = this.settings.derive(backingServers);
+    const urls = { ...named.current };
+    for (const server of SERVER_NAMES) urls[server] &&= await this.link(server, urls[server]);
+    named.onChange(() =>
+      this.log.warn(`A database or broker has new settings, which ${name} gets when it is restarted`),
+    );
 
     const servers = { databaseUrl: urls.postgres, mongoUri: urls.mongo, redisUrl: urls.redis, amqpUrl: urls.rabbitmq };
     const variables = programVariables({ name, port, servicesPort, otlpPort, ...(await this.platform()), ...servers });
@@ -36,13 +42,14 @@ export class LocalAddresses implements OnModuleInit {
     this.log.info(`${name} can call services at http://127.0.0.1:${servicesPort}/<service>/`);
   }
 
-  private async link(server: BackingServer): Promise<string> {
-    if ('whyNoLink' in server) {
-      this.log.warn(`${server.name} is reached directly, so faults on its link cannot be set: ${server.whyNoLink}`);
-      return server.url;
+  /** The URL by which the program reaches a server: through a link that faults can break, where that is possible. */
+  private async link(name: ServerName, url: string): Promise<string> {
+    const end = linkEndOf(url);
+    if ('problem' in end) {
+      this.links.explain(name, end.problem);
+      return url;
     }
-    const address = await this.open(server.name, () => Promise.resolve(server.address));
-    return urlThrough(server, address);
+    return urlThrough(url, await this.open(name, (listenPort) => this.links.through(name, end, { listenPort })));
   }
 
   private async open<T>(use: keyof typeof LOCAL_PORTS, listen: (port: number | undefined) => Promise<T>): Promise<T> {

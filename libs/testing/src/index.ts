@@ -9,6 +9,8 @@ export {
   type TestProcess,
   untilStarted,
 } from './processes.js';
+export { echo } from './echo.js';
+export { send, type Sent } from './send.js';
 export { eventually } from './eventually.js';
 export { freePort, serve, type TestServer } from './servers.js';
 export { type TempFolder, tempFolder } from './temp-folder.js';

@@ -4,6 +4,7 @@ import { Clock, type Live, messageOf, tryParseJson } from '#libs/core';
 import type { HttpResponse } from '#libs/pool';
 import { Logs } from '#libs/nest';
 import { joinSegments, parsePath } from '#libs/proxy';
+import { unsampled } from '#libs/tracing';
 import { ServiceCredentials } from '../filters/optional/service-credentials.filter.js';
 import { SideCalls } from '../proxy/side-calls.js';
 import type { RouteTable } from '../routing/route-table.js';
@@ -67,7 +68,8 @@ export class Catalogue {
     const { target } = route;
     const { locations, ignoredRoutes, timeout } = this.rules.current;
     if (target.kind === 'forward' || ignoredRoutes.includes(route.id)) return undefined;
-    const headers = { accept: 'application/json, */*', ...this.credentials.current.for(route, target).headers };
+    const credentials = this.credentials.current.for(route, target).headers;
+    const headers = { ...unsampled(), accept: 'application/json, */*', ...credentials };
     for (const at of mountsOf(route, table).flatMap((mount) => locations.map((location) => mount + location))) {
       if (table.isIgnored(parsePath((route.prefix + at).split('?', 1)[0] ?? '', table.settings))) continue;
       const document = await this.calls.send(target, { method: 'GET', path: at, headers }, timeout, readDocument);

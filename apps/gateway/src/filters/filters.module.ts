@@ -15,7 +15,7 @@ import { LoadShedding } from './optional/load-shedding.filter.js';
 import { Mirrors } from './optional/mirror.filter.js';
 import { OptionalFilters } from './optional/optional-filters.js';
 
-const routing = [RibbonRoutingFilter, SimpleHostRoutingFilter, ServiceCommands, Fallbacks];
+const routing = [RibbonRoutingFilter, SimpleHostRoutingFilter, ServiceCommands.provider('gateway'), Fallbacks];
 const optional = [OptionalFilters, LoadShedding, Mirrors, SideCalls];
 const rateLimits = [Limiters, RateLimit, RedisLimiter, SharedChanges];
 

@@ -1,7 +1,7 @@
 import type { RequestListener } from 'node:http';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { eventually, freePort, serve, type TestServer } from '#libs/testing';
-import { echo, startGateway, type TestGateway } from '../../test/test-gateway.js';
+import { echo, eventually, freePort, serve, type TestServer } from '#libs/testing';
+import { startGateway, type TestGateway } from '../../test/test-gateway.js';
 
 let upstream: TestServer;
 let gateway: TestGateway;

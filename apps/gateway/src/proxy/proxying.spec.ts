@@ -8,8 +8,8 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { eventually, serve, type TestServer } from '#libs/testing';
-import { echo, startGateway, type TestGateway } from '../../test/test-gateway.js';
+import { echo, eventually, serve, type TestServer } from '#libs/testing';
+import { startGateway, type TestGateway } from '../../test/test-gateway.js';
 
 let upstream: TestServer;
 let gateway: TestGateway;

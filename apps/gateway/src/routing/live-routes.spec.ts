@@ -1,7 +1,6 @@
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { eventually, serve, startApp, tempFolder, type TestServer } from '#libs/testing';
-import { send } from '../../test/send.js';
-import { echo, startGateway, type TestGateway } from '../../test/test-gateway.js';
+import { echo, eventually, send, serve, startApp, tempFolder, type TestServer } from '#libs/testing';
+import { startGateway, type TestGateway } from '../../test/test-gateway.js';
 
 let upstream: TestServer;
 let gateway: TestGateway;

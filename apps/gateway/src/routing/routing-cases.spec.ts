@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { serve, type TestServer } from '#libs/testing';
-import { echo, startGateway, type TestGateway } from '../../test/test-gateway.js';
+import { echo, serve, type TestServer } from '#libs/testing';
+import { startGateway, type TestGateway } from '../../test/test-gateway.js';
 
 const cases = JSON.parse(readFileSync(new URL('../../test/fixtures/gateway-routes.json', import.meta.url), 'utf8'));
 

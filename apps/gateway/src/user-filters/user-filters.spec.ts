@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { eventually, serve, tempFolder, type TempFolder, type TestServer } from '#libs/testing';
-import { echo, startGateway, type TestGateway } from '../../test/test-gateway.js';
+import { echo, eventually, serve, tempFolder, type TempFolder, type TestServer } from '#libs/testing';
+import { startGateway, type TestGateway } from '../../test/test-gateway.js';
 
 let upstream: TestServer;
 let gateway: TestGateway;

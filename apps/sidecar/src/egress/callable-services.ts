@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { Settings, type SettingsView } from '#libs/config';
 import type { Live } from '#libs/core';
-import { EurekaClient, PLATFORM_LABEL } from '#libs/discovery';
+import { EurekaClient, PLATFORM_LABEL, type ServiceInstance } from '#libs/discovery';
 import { HttpError, Logs } from '#libs/nest';
 import { NEST_APPS, serviceNameOf } from '#libs/sandbox';
 
+const MOST_NAMES_KEPT = 2000;
 const MOST_NAMES_SHOWN = 20;
 
 const keysOf = ({ sources }: SettingsView): string[] => sources.flatMap(({ properties }) => [...properties.keys()]);
@@ -25,7 +26,7 @@ function shortNameWarnings(view: SettingsView): string[] {
 /** Decides which names the program may call. A name that nobody knows gets no breaker and no pool, as those stay. */
 @Injectable()
 export class CallableServices {
-  /** By the name as the program wrote it, in lower case. */
+  /** Service ids by the names that the program has used. A service stays callable while it has no instance. */
   private readonly called = new Map<string, string>();
   private readonly listed: Live<string[]>;
 
@@ -59,8 +60,18 @@ export class CallableServices {
       const message = `No service named ${JSON.stringify(service)} is registered.${others}`;
       throw new HttpError(503, message, { service, cause: 'NO_INSTANCE' });
     }
-    this.called.set(name, service);
+    if (this.called.size < MOST_NAMES_KEPT) this.called.set(name, service);
     return service;
+  }
+
+  has(service: string): boolean {
+    return this.names().includes(service);
+  }
+
+  /** Those that the registry has as UP. */
+  instances(name: string): readonly ServiceInstance[] {
+    const service = serviceNameOf(name);
+    return this.isPlatform(service) ? [] : this.discovery.instances(service);
   }
 
   private names(): string[] {

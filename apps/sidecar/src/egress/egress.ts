@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { callService, Outbound, resendOf } from '#libs/client';
-import { addressOf, AntPattern, type HttpHeaders } from '#libs/core';
+import { AntPattern, type HttpHeaders } from '#libs/core';
 import { HttpError, type ServedRequest } from '#libs/nest';
 import {
   addForwardedHeaders,
@@ -11,6 +11,7 @@ import {
   parsePath,
   passingHeaders,
   type Reply,
+  type RequestPath,
   restOf,
   rewriteLocation,
   ServiceCommands,
@@ -18,6 +19,7 @@ import {
 import type { Exchange } from '../exchange.js';
 import { TravellingFaults } from '../travelling-faults.js';
 import { CallableServices } from './callable-services.js';
+import { hostsReply, originOf } from './hosts.js';
 
 /** A larger body, or one of unstated length, streams, and so is sent only once. */
 const MOST_BUFFERED_BYTES = 2 ** 20;
@@ -25,14 +27,6 @@ const PATH_RULES = { decodeUrl: true, removeSemicolonContent: false };
 const CLOSED_PATHS = MANAGEMENT_PATTERNS.map((pattern) => new AntPattern(pattern));
 /** Cookies and `Authorization` pass: these are the program's own calls. */
 const DROPPED = droppedHeaders([]);
-
-interface Destination {
-  readonly serviceId: string;
-  /** The service's name as the program wrote it, with a slash in front. */
-  readonly prefix: string;
-  /** The rest of the path, and the query. */
-  readonly target: string;
-}
 
 /** The program's own calls: `/<service>/...` goes through that service's breaker, retry and balancer. */
 @Injectable()
@@ -47,7 +41,14 @@ export class Egress {
   async call(exchange: Exchange): Promise<Reply> {
     const { served, cancellation } = exchange;
     const { method = 'GET', headers: incoming } = served.request;
-    const { serviceId, prefix, target } = this.destinationOf(served);
+    const path = this.checkedPath(served);
+    const [name = '', listed] = path.segments;
+    if (name === 'hosts' && listed !== undefined && !this.services.has(name))
+      return hostsReply(this.services.instances(listed));
+
+    const serviceId = this.services.idOf(name);
+    const prefix = `/${path.raw[0]}`;
+    const target = (restOf(path, 1) || '/') + (served.request.url?.slice(served.path.length) ?? '');
     served.route = `/${serviceId}/**`;
     try {
       const service = this.outbound.service(serviceId);
@@ -60,30 +61,27 @@ export class Egress {
         parent: served.span,
         cancellation,
       });
-      const origin = `${instance.secure ? 'https' : 'http'}://${addressOf(instance)}`;
-      const reply = { status, headers: passingHeaders(headers, DROPPED), body, socket, origin };
-      if (headers['location'] !== undefined) rewriteLocation(reply, { host: incoming.host }, (path) => prefix + path);
+      const reply = { status, headers: passingHeaders(headers, DROPPED), body, socket, origin: originOf(instance) };
+      if (headers['location'] !== undefined) rewriteLocation(reply, { host: incoming.host }, (own) => prefix + own);
       return reply;
     } catch (error) {
       throw explain(error, serviceId, 'the sidecar');
     }
   }
 
-  private destinationOf({ request, path: written }: ServedRequest): Destination {
+  private checkedPath({ path: written }: ServedRequest): RequestPath {
     const path = written.startsWith('/') ? parsePath(written, PATH_RULES) : undefined;
-    const name = path?.segments[0];
-    if (!path || name === undefined) throw new HttpError(404, 'Name a service in the path: /<service>/<its own path>');
+    if (!path?.segments.length) throw new HttpError(404, 'Name a service in the path: /<service>/<its own path>');
     if (CLOSED_PATHS.some((pattern) => guards(pattern, path))) {
       throw new HttpError(403, "This address does not lead to a service's actuator");
     }
-    const query = request.url?.slice(written.length) ?? '';
-    return { serviceId: this.services.idOf(name), prefix: `/${path.raw[0]}`, target: (restOf(path, 1) || '/') + query };
+    return path;
   }
 
   private headersFor(served: ServedRequest, prefix: string): HttpHeaders {
     const { headers: incoming } = served.request;
     const headers = passingHeaders(incoming, DROPPED);
-    // With these, the links in a service's reply lead back through the sidecar. A program that sends its own knows better.
+    // With these, the links in a service's reply lead back through the sidecar.
     addForwardedHeaders(headers, incoming, '127.0.0.1', prefix);
     this.faults.addTo(headers, served);
     return headers;

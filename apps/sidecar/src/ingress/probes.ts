@@ -16,9 +16,11 @@ export function probePort(address: { readonly host: string; readonly port: numbe
       socket.destroy();
       resolve(finding);
     };
-    socket.on('connect', () => end({ state: 'up' }));
+    const closed = { state: 'closed', why: `nothing listens on ${addressOf(address)}` } as const;
+    // A socket that is given the very port which it dials connects to itself.
+    socket.on('connect', () => end(socket.localPort === address.port ? closed : { state: 'up' }));
     socket.on('timeout', () => end({ state: 'silent', why: `${addressOf(address)} takes no connection` }));
-    socket.on('error', () => end({ state: 'closed', why: `nothing listens on ${addressOf(address)}` }));
+    socket.on('error', () => end(closed));
   });
 }
 

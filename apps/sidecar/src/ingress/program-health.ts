@@ -5,7 +5,7 @@ import { EurekaClient } from '#libs/discovery';
 import { HealthChecks, Lifecycle, Logs } from '#libs/nest';
 import { programSettings, sidecarSettings } from '../settings.js';
 import { HealthWatch } from './health-watch.js';
-import { type Finding, probePort, probeUrl } from './probes.js';
+import { type Finding, probeUrl } from './probes.js';
 import { Program } from './program.js';
 
 /** Makes the program's health this instance's own, and so its lease's. Whoever asks gets the last finding. */
@@ -27,14 +27,14 @@ export class ProgramHealth {
 
     async function probe(): Promise<Finding> {
       const { healthUri } = ofProgram.current;
-      const ofPort = await probePort(program);
-      return healthUri && ofPort.state === 'up' ? probeUrl(healthUri) : ofPort;
+      const ofPort = await program.find();
+      return healthUri && ofPort.state === 'up' ? probeUrl(program.located(healthUri)) : ofPort;
     }
 
     function onChange(finding: Finding): void {
       if (finding.state === 'up') log.info(`${program.name} is healthy on ${program.origin}`);
       else log.info(`${program.name} is DOWN: ${finding.why}`);
-      void discovery;
+      discovery.renewNow();
     }
 
     this.watch = new HealthWatch({ clock, probe, onChange, intervalMs: () => ofSidecar.current.healthInterval });

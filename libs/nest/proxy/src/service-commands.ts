@@ -1,7 +1,8 @@
-import { Injectable } from '@nestjs/common';
+import type { Provider } from '@nestjs/common';
 import { Breakers, type Command } from '#libs/breaker';
 import { ribbonSettings, type ServiceResponse } from '#libs/client';
 import { Settings, type SettingsView } from '#libs/config';
+import type { Logger } from '#libs/core';
 import { Logs } from '#libs/nest';
 import { byService, commandSettings } from './command-settings.js';
 
@@ -24,7 +25,6 @@ function bulkhead(view: SettingsView, serviceId: string): Partial<Command['prope
 }
 
 /** One breaker for each service, set up as Zuul does it. */
-@Injectable()
 export class ServiceCommands {
   /** Whether a reply, although it is relayed, counts against the circuit. */
   readonly isFailure: (response: ServiceResponse) => boolean;
@@ -33,10 +33,19 @@ export class ServiceCommands {
   constructor(
     private readonly breakers: Breakers,
     private readonly settings: Settings,
-    private readonly logs: Logs,
+    private readonly log: Logger,
   ) {
     const zuul = settings.watch(commandSettings);
     this.isFailure = ({ status }) => zuul.current.failureStatuses.includes(status);
+  }
+
+  static provider(loggerName: string): Provider {
+    return {
+      provide: ServiceCommands,
+      inject: [Breakers, Settings, Logs],
+      useFactory: (breakers: Breakers, settings: Settings, logs: Logs) =>
+        new ServiceCommands(breakers, settings, logs.logger(loggerName)),
+    };
   }
 
   of(serviceId: string): Command {
@@ -57,7 +66,7 @@ export class ServiceCommands {
     const neededMs = timeoutForAllAttempts(this.settings, serviceId);
     if (command.properties.timeoutMs < neededMs) {
       const timeouts = `${command.properties.timeoutMs} ms, is shorter than the ${neededMs} ms that Ribbon's attempts may take`;
-      this.logs.logger('gateway').warn(`The breaker's timeout for ${serviceId}, ${timeouts}`);
+      this.log.warn(`The breaker's timeout for ${serviceId}, ${timeouts}`);
     }
     this.commands.set(serviceId, command);
     return command;

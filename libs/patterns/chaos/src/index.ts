@@ -29,3 +29,4 @@ export {
   parseOverrideRequest,
 } from './overrides.js';
 export { FaultError, parseFault, writeFault } from './parse-fault.js';
+export { linkEndOf } from './links/link-address.js';

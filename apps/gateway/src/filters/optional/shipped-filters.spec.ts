@@ -2,8 +2,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import { connect } from 'node:net';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { eventually, freePort, serve, type TestServer } from '#libs/testing';
-import { echo, startGateway, type TestGateway } from '../../../test/test-gateway.js';
+import { echo, eventually, freePort, serve, type TestServer } from '#libs/testing';
+import { startGateway, type TestGateway } from '../../../test/test-gateway.js';
 
 let gateway: TestGateway;
 let service: TestServer;

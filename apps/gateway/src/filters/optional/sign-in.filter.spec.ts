@@ -1,8 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { SignJWT, UnsecuredJWT } from 'jose';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { eventually, serve, type TestServer } from '#libs/testing';
-import { echo, startGateway, type TestGateway } from '../../../test/test-gateway.js';
+import { echo, eventually, serve, type TestServer } from '#libs/testing';
+import { startGateway, type TestGateway } from '../../../test/test-gateway.js';
 
 let gateway: TestGateway;
 let service: TestServer;

@@ -1,6 +1,5 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { eventually, freePort, serve, tempFolder, type TestServer } from '#libs/testing';
-import type { Sent } from '../../../test/send.js';
+import { eventually, freePort, type Sent, serve, tempFolder, type TestServer } from '#libs/testing';
 import { startGateway, type TestGateway } from '../../../test/test-gateway.js';
 
 let gateway: TestGateway;
