@@ -39,17 +39,17 @@ function FaultSwitch({ kind, word, snapshot }: { kind: string; word: string; sna
 }
 
 function ActiveFault({ fault, snapshot }: { fault: FaultView; snapshot: Snapshot }): VNode {
-  const { id, summary, hits, remainingMs, instances } = fault;
+  const { id, summary, effect = summary, hits, remainingMs, instances } = fault;
   const where = placeOf(snapshot, aimOf(snapshot, fault));
   const gaps = instances
     .filter(({ state }) => state !== 'active')
     .map(({ address, state }) => `${state} on ${shortAddress(address)}`);
-  const label = `Remove ${summary} from ${where}`;
+  const label = `Remove ${effect} from ${where}`;
   return (
     <li class="row">
       <Icon name="bolt" />
       <p>
-        <b>{where}</b> {summary}
+        <b>{where}</b> {effect}
         <small>{[counted(hits, 'hit'), `${timeText(remainingMs)} left`, ...gaps].join(' · ')}</small>
       </p>
       <ActionButton action={`remove ${id}`} class="plain" aria-label={label} run={() => remove(fault)}>

@@ -108,6 +108,8 @@ export interface FaultView {
   readonly path?: string;
   readonly kind: string;
   readonly summary: string;
+  /** The summary without the caller and the link. */
+  readonly effect?: string;
   readonly remainingMs: number;
   readonly hits: number;
   readonly instances: readonly { readonly address: string; readonly state: string }[];
