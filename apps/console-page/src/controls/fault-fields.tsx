@@ -32,7 +32,7 @@ function InstanceField({ snapshot }: { snapshot: Snapshot }): VNode {
 /** What the fault is for. */
 export function AimFields({ snapshot }: { snapshot: Snapshot }): VNode {
   const { aim, rate, direction, fields } = usePage().faultForm;
-  const { from, isTcp } = aim.value;
+  const { from, isTcp, problem } = aim.value;
   const aims = new Map([...standingAims(snapshot), aim.value].map((each) => [idOf(each), each]));
   return (
     <div class={css.aim} ref={fields} data-link={from !== undefined || isTcp === true}>
@@ -42,9 +42,9 @@ export function AimFields({ snapshot }: { snapshot: Snapshot }): VNode {
         value={idOf(aim.value)}
         onValue={(id) => (aim.value = aims.get(id) ?? aim.value)}
       />
-      {from !== undefined && <InstanceField snapshot={snapshot} />}
+      {from !== undefined && !problem && <InstanceField snapshot={snapshot} />}
       {isTcp && <Select label="Direction" options={DIRECTIONS} {...bind(direction)} />}
-      <Select label={isTcp ? 'Connections' : 'Share of calls'} options={SHARES} {...bind(rate)} />
+      {!problem && <Select label={isTcp ? 'Connections' : 'Share of calls'} options={SHARES} {...bind(rate)} />}
     </div>
   );
 }

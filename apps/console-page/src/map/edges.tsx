@@ -52,13 +52,16 @@ export function EdgeLine({ edge, points, snapshot }: Props): VNode {
   );
 }
 
-/** Also the button that aims the fault form at this link. A crowded map leaves out what goes without saying. */
+/** Also the button that aims the fault form at this link. On a crowded map it is one short line. */
 export function EdgeLabel({ edge, label, snapshot, isCrowded }: Props & { isCrowded: boolean }): VNode {
   const { faultForm } = usePage();
   const { from, to, traffic, breaker } = edge;
   const aim = edgeAim(snapshot, edge);
   const state = breaker && !(isCrowded && breaker === 'CLOSED') && BREAKER_STATES[breaker];
-  const errors = traffic ? `${percentText(traffic.errorPercent)} err` : isCrowded ? '–' : 'no figures';
+  const errors = traffic && percentText(traffic.errorPercent);
+  const [errorText, briefErrorText] = errors
+    ? [`${errors} err`, traffic.errorPercent > 0 && errors]
+    : ['no figures', '–'];
   const name = `${labelOf(snapshot, from)} to ${labelOf(snapshot, to)}`;
   const place = { left: `${label.x}em`, top: `${label.y}em` };
   return (
@@ -70,13 +73,13 @@ export function EdgeLabel({ edge, label, snapshot, isCrowded }: Props & { isCrow
         aria-pressed={idOf(faultForm.aim.value) === idOf(aim)}
         onClick={() => faultForm.open(aim)}
       />
-      <FaultFlag faults={faultsAlong(snapshot, aim)} class={css.flag} />
+      <FaultFlag faults={faultsAlong(snapshot, aim)} class={css.flag} isBrief={isCrowded} />
       {traffic && <b>{rateText(traffic.perSecond)}/s</b>}
-      {!(isCrowded && traffic?.errorPercent === 0) && <span class={css.errors}>{errors}</span>}
+      <span class={css.errors}>{isCrowded ? briefErrorText : errorText}</span>
       {state && (
-        <span class={css.state} data-tone={state.tone}>
+        <span class={css.state} data-tone={state.tone} role="img" aria-label={state.word}>
           <Icon name={state.icon} />
-          {state.word}
+          {!isCrowded && state.word}
         </span>
       )}
     </div>

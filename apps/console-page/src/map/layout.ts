@@ -35,7 +35,7 @@ interface Slot {
 export const MOST_INSTANCES_SHOWN = 6;
 const LEAST_HEIGHT = 24;
 const USUAL = { columnGap: 7.6, rowGap: 1.2, labelHeight: 4.4 };
-const TIGHT = { columnGap: 6, rowGap: 0.7, labelHeight: 2.2 };
+const TIGHT = { columnGap: 8.2, rowGap: 0.7, labelHeight: 2.2 };
 /** What can still be read in the usual panel of the smallest window. */
 const ROOM = { width: 76, height: 27.5 };
 
@@ -100,10 +100,13 @@ function arrange(columns: readonly Slot[][], height: number): void {
 }
 
 /** Labels that would cover each other move down. */
-function separate(labels: { x: number; y: number }[], { labelHeight }: Spacing): void {
+function separate(labels: { x: number; y: number }[], { columnGap, labelHeight }: Spacing): void {
   const placed: Point[] = [];
   for (const label of labels.toSorted((a, b) => a.y - b.y)) {
-    label.y = Math.max(label.y, ...placed.filter(({ x }) => Math.abs(x - label.x) < 5).map(({ y }) => y + labelHeight));
+    label.y = Math.max(
+      label.y,
+      ...placed.filter(({ x }) => Math.abs(x - label.x) < columnGap).map(({ y }) => y + labelHeight),
+    );
     placed.push(label);
   }
 }

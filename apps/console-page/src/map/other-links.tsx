@@ -51,7 +51,7 @@ export function OtherLinks({ snapshot }: { snapshot: Snapshot }): VNode {
       {rest.map(([id, aim]) => (
         <LinkButton key={id} aim={aim} text={aim.text} snapshot={snapshot} />
       ))}
-      <span class="hint clipped">Click an edge or a name to break it</span>
+      <span class="hint clipped">Click an edge to break it</span>
     </div>
   );
 }
