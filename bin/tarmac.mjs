@@ -20,7 +20,7 @@ const onlyTalks = [
 const usesLastBuild = onlyTalks && isBuilt() && !process.env.TARMAC_REBUILD;
 
 if (!usesLastBuild) {
-  const startsApps = ['up', 'start', 'scale', 'run'].includes(command);
+  const startsApps = ['up', 'start', 'scale', 'run', 'build'].includes(command);
   await prepare({ lastBuildWillDo: !startsApps, updatesPackages: ['up', 'run'].includes(command) });
 }
 await import('../tools/runtime/stack-traces.cjs');

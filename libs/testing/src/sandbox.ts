@@ -18,6 +18,9 @@ const PORTS = {
   postgres: 9432,
 } as const;
 
+/** Those of four services or added programs. */
+const OWN_PORTS = Array.from({ length: 40 }, (_, index) => 8100 + index);
+
 interface StatusRow {
   readonly app: string;
   readonly port: number;
@@ -29,7 +32,9 @@ interface StatusRow {
 async function freeOffset(): Promise<number> {
   for (;;) {
     const offset = randomInt(2200, 14_000);
-    const reserved = await Promise.all(Object.values(PORTS).map((port) => reservePort(port + offset)));
+    const reserved = await Promise.all(
+      [...Object.values(PORTS), ...OWN_PORTS].map((port) => reservePort(port + offset)),
+    );
     if (reserved.every(Boolean)) return offset;
   }
 }

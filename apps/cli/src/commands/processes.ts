@@ -2,6 +2,7 @@ import type { ProcessesState } from '#libs/console-api';
 import { CodedError } from '#libs/core';
 import { ALL_APPS, type AppCommand, appNameOf, ownApp, type ProcessStatus, sendCommand } from '#libs/sandbox';
 import type { Place } from '../control/place.js';
+import { describeProgram, whyDown } from '../programs/describe.js';
 import { ProgramRecords } from '../programs/records.js';
 import { liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
@@ -9,22 +10,46 @@ import { workspace } from '../workspace/workspace.js';
 
 type Row = Omit<ProcessStatus, 'state'> & { readonly state: string };
 
+/** Each title with its least width. One without is left out when it has nothing to show. */
+const COLUMNS = Object.entries({ APP: 5, PORT: 7, PID: 9, STATE: 10, CONTAINER: 0, PROGRAM: 0 });
+
 const notRunning = (data: DataFolder): string =>
   `No sandbox is running in ${data.path}. Start one with ${data.command('up')}, or name its folder with --data.`;
 
-function printTable(rows: readonly Row[]): void {
-  const width = Math.max(...rows.map(({ app }) => app.length)) + 2;
-  const container = rows.some((row) => row.container) ? 'CONTAINER' : undefined;
-  for (const row of [{ app: 'APP', port: 'PORT', pid: 'PID', state: 'STATE', container }, ...rows]) {
-    const place = `${row.app.padEnd(width)}${String(row.port).padEnd(7)}${String(row.pid ?? '-').padEnd(9)}`;
-    console.log(`${place}${row.state.padEnd(10)}${row.container ?? ''}`.trimEnd());
+async function printTable(rows: readonly Row[], { isRemote }: Place): Promise<void> {
+  const cellsOf = async (row: Row): Promise<string[]> => {
+    const { app, port, pid, state, container = '', program } = row;
+    const behind = program ? describeProgram(program, isRemote ? undefined : await whyDown(row)) : '';
+    return [app, String(port), String(pid ?? '-'), state, container, behind];
+  };
+  const body = await Promise.all(rows.map(cellsOf));
+  const columns = COLUMNS.map(([title, least], index) => {
+    const longest = Math.max(0, ...body.map((cells) => cells[index]?.length ?? 0));
+    return longest === 0 && least === 0
+      ? { title: '', width: 0 }
+      : { title, width: Math.max(least, Math.max(longest, title.length) + 2) };
+  });
+  for (const cells of [columns.map(({ title }) => title), ...body]) {
+    console.log(
+      cells
+        .map((cell, index) => cell.padEnd(columns[index]?.width ?? 0))
+        .join('')
+        .trimEnd(),
+    );
   }
 }
 
 async function askConsole({ api }: Place, method: string, path: string, body?: object): Promise<Row[]> {
   const { available, reason = '', processes } = await api.call<ProcessesState>(method, path, body);
   if (!available) throw new CodedError('NO_LAUNCHER', reason);
-  return processes.map(({ app, port, pid, state, container }) => ({ app, port, pid, state, container }));
+  return processes.map(({ app, port, pid, state, container, program }: Row) => ({
+    app,
+    port,
+    pid,
+    state,
+    container,
+    program,
+  }));
 }
 
 export async function status(place: Place, json: boolean): Promise<void> {
@@ -33,7 +58,7 @@ export async function status(place: Place, json: boolean): Promise<void> {
     ? await askConsole(place, 'GET', 'processes')
     : control && (await sendCommand(control, { action: 'status' }));
   if (json) console.log(JSON.stringify(rows ?? [], undefined, 2));
-  else if (rows) printTable(rows);
+  else if (rows) await printTable(rows, place);
   else console.log(notRunning(place.data));
 }
 
@@ -55,5 +80,9 @@ export async function commandApp(place: Place, command: AppCommand): Promise<voi
   const rows = place.isRemote
     ? await askConsole(place, 'POST', `processes/${encodeURIComponent(app)}/${action}`, details)
     : await askLauncher(place.data, command);
-  printTable(rows.filter((row) => row.app === appNameOf(app.toLowerCase())));
+  const own = rows.filter((row) => row.app === appNameOf(app.toLowerCase()));
+  await printTable(own, place);
+  if ((action === 'stop' || action === 'kill') && own.some(({ program }) => program?.url)) {
+    console.log('That was its sidecar. The program itself is yours to end.');
+  }
 }

@@ -2,9 +2,10 @@ import { withTypedCommands } from '#libs/console-api';
 import { CodedError, messageOf } from '#libs/core';
 import { portsOf, sendCommand } from '#libs/sandbox';
 import { portFix, portProblems } from '../ports.js';
-import { sandboxApps } from '../programs/records.js';
+import { ProgramRecords, sandboxApps } from '../programs/records.js';
 import { type ClaimRecord, liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
+import { checkAddedPrograms } from './added-programs.js';
 import { type Finding, ok, problem } from './finding.js';
 import { checkMemory, checkNode, checkOpenFiles, checkSystem, memoryFacts, nodeFacts, systemFacts } from './machine.js';
 import { checkPostgres } from './postgres.js';
@@ -68,10 +69,14 @@ export async function doctor(options: DoctorOptions): Promise<boolean> {
     files: checkOpenFiles(facts),
   };
   const spell = (text: string): string => withTypedCommands(text, data.commandLine);
-  const findings = Object.entries({ ...machine, postgres, docker, k6 }).map(([check, found]): [string, Finding] => [
-    check,
-    { ...found, detail: spell(found.detail), ...('fix' in found && { fix: spell(found.fix) }) },
-  ]);
+  const added = ProgramRecords.in(data).apps();
+  const programs = added.length > 0 && { programs: checkAddedPrograms(added) };
+  const findings = Object.entries({ ...machine, postgres, ...programs, docker, k6 }).map(
+    ([check, found]): [string, Finding] => [
+      check,
+      { ...found, detail: spell(found.detail), ...('fix' in found && { fix: spell(found.fix) }) },
+    ],
+  );
   const problems = findings.filter(([, { status }]) => status === 'problem').length;
   if (options.json) {
     const rows = findings.map(([check, finding]) => ({ check, ...finding }));

@@ -5,13 +5,14 @@ import { CodedError } from '#libs/core';
 import { type App, GATEWAY, ownApp, urlOf } from '#libs/sandbox';
 import { COMPOSE_SERVICE, publishedUrl } from '../compose/environment.js';
 import { quoted } from '../invocation.js';
+import { portProblems } from '../ports.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
 import { checkAppName } from '../workspace/app-name.js';
 import { choosePort } from '../workspace/choose-port.js';
 import { workspace } from '../workspace/workspace.js';
 import { addressIn, isAway, ownPortProblem } from './adopted.js';
-import { startProblem } from './command-line.js';
+import { startProblemOf } from './command-line.js';
 import { PORT_BLOCK, type Program, programApp, type Variables } from './program.js';
 import { addedPrograms, ProgramRecords } from './records.js';
 
@@ -67,12 +68,12 @@ function portFor(url: string | undefined, wanted: number | undefined, apps: read
 }
 
 async function notesOn(name: string, program: Program): Promise<string[]> {
-  const { url, command: [first = '', ...args] = [], dir = '', path = '' } = program;
+  const { url, command: args = [] } = program;
   if (url !== undefined) {
-    const away = (await isAway(programApp(name, program))) ? [`Nothing listens at ${url} yet.`] : [];
+    const away = (await isAway(url)) ? [`Nothing listens at ${url} yet.`] : [];
     return [...away, `\`tarmac env ${name}\` prints the variables with which it reports traces and calls others.`];
   }
-  const problem = startProblem(first, dir, path);
+  const problem = startProblemOf(program);
   const variable = args.find((argument) => /^(\S*[=:])?(\$PORT|\$\{PORT\}|%PORT%|\$env:PORT)$/.test(argument));
   return [
     ...(problem ? [`As things are, it will not start: ${problem}.`] : []),
@@ -106,6 +107,8 @@ export async function addProgram(name: string, command: readonly string[], optio
     ? `which you run at ${program.url}`
     : `to run in ${program.dir}:\n\n  ${command.map(quoted).join(' ')}\n`;
   console.log(`Added ${name}, ${what}`);
+  const taken = sandbox ? await portProblems([programApp(name, program)], offset) : [];
+  for (const { message } of taken) console.log(`${message} Stop that one, or add ${name} anew with --port.`);
   const start = data.command(sandbox ? `start ${name}` : 'up');
   console.log(`${start} starts ${program.url ? 'its sidecar' : 'it'}, and it then answers at ${address}`);
   for (const note of await notesOn(name, program)) console.log(withTypedCommands(note, data.commandLine));

@@ -9,9 +9,8 @@ export function addressIn(url: string): Address {
   return { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || 80) };
 }
 
-/** Whether the program is an adopted one, and nothing listens at its address. */
-export async function isAway({ program: { url } }: { program: { url?: string } }): Promise<boolean> {
-  if (url === undefined) return false;
+/** Whether nothing listens at that address. */
+export async function isAway(url: string): Promise<boolean> {
   const { host, port } = addressIn(url);
   const hosts = host === 'localhost' ? ['127.0.0.1', '::1'] : [host];
   return !(await Promise.all(hosts.map((each) => isAnswered(port, each)))).includes(true);

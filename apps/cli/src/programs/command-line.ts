@@ -89,3 +89,10 @@ export function startProblem(
   const isBeside = kindOf(resolve(dir, name)) === 'file';
   return `there is no program called ${JSON.stringify(name)} on the PATH${isBeside ? `. Write ./${name}, or ${interpreter}` : ''}`;
 }
+
+/** The same for a recorded program, were this process to start it. */
+export function startProblemOf(program: Program): string | undefined {
+  const { command: [name = ''] = [], dir = '', env, image, dockerfile } = program;
+  if (image ?? dockerfile) return 'it is an image, which only `docker compose up` runs';
+  return startProblem(name, dir, environmentOf(program, env ?? {}, process.env)['PATH'] ?? '');
+}

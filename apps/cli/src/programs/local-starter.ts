@@ -1,5 +1,5 @@
 import { probePort, startTree } from '#libs/processes';
-import { environmentOf, fillIn, startProblem } from './command-line.js';
+import { environmentOf, fillIn, startProblemOf } from './command-line.js';
 import type { ProgramApp } from './program.js';
 import type { ProgramStarter } from './run-program.js';
 
@@ -11,8 +11,7 @@ export function localStarter({ program }: ProgramApp): ProgramStarter {
   const { command: [name = '', ...args] = [], dir = '' } = program;
   return {
     async address() {
-      if (program.image ?? program.dockerfile) throw new Error('it is an image, which only `docker compose up` runs');
-      const problem = startProblem(name, dir, environmentOf(program, {}, process.env)['PATH'] ?? '');
+      const problem = startProblemOf(program);
       if (problem) throw new Error(problem);
       return { host: '127.0.0.1', port: await probePort(0) };
     },
@@ -20,6 +19,10 @@ export function localStarter({ program }: ProgramApp): ProgramStarter {
       const env = environmentOf(program, variables, process.env);
       const filled = args.map((argument) => fillIn(argument, variables));
       const tree = startTree(name, filled, { cwd: dir, env, onLine });
+      if (tree.pid === undefined) {
+        const script = 'If it is a script, its first line must name an interpreter that is there, and not end in CRLF';
+        throw new Error(`the system could not run ${name}. ${script}`);
+      }
       return { ...tree, stop: () => tree.stop(STOP_GRACE_MS) };
     },
   };

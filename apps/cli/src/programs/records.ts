@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { CodedError, messageOf, remove, replaceFile } from '#libs/core';
-import { type App, portsOf } from '#libs/sandbox';
+import { ALL_APPS, type App, portsOf } from '#libs/sandbox';
 import type { DataFolder } from '../state/data-folder.js';
 import { namesIn } from '../state/names-in.js';
 import { workspace } from '../workspace/workspace.js';
@@ -87,8 +87,11 @@ export class ProgramRecords {
     replaceFile(this.fileOf(name), content, this.data && { mode: 0o600 });
   }
 
+  /** Its log goes too, since `reset` deletes only what is named after an app that it knows. */
   delete(name: string): void {
     remove(this.fileOf(name));
+    const isShared = workspace.serviceNames().includes(name) || ALL_APPS.some((app) => app.name === name);
+    if (!isShared) for (const file of this.data?.logs.filesOf(name) ?? []) remove(file);
   }
 }
 

@@ -80,6 +80,11 @@ export abstract class Launcher {
     return app;
   }
 
+  /** Whether nothing listens where an adopted program should. */
+  protected isAway(url: string): Promise<boolean> {
+    return isAway(url);
+  }
+
   protected async carryOut(command: LauncherCommand): Promise<ProcessStatus[]> {
     if (command.action === 'down') this.askToStop();
     await this.forgetDeletedServices();
@@ -89,7 +94,7 @@ export abstract class Launcher {
       // A service that was made after the sandbox started is taken in when it is first asked for.
       this.supervisor.admit(app);
       if (command.action === 'scale') await this.supervisor.scale(app, command.count);
-      else if (command.action === 'dismiss') await this.supervisor.dismiss(app);
+      else if (command.action === 'dismiss') await this.dismiss(app);
       else await this.supervisor[command.action](app, command.port);
       if (command.action === 'scale' || command.action === 'start') await this.untilRegistered(app);
     }
@@ -113,7 +118,7 @@ export abstract class Launcher {
       rows.some((row) => row.app === app.name && HAS_PROCESS.includes(row.state));
     for (const app of this.supervisor.apps.filter((each) => !isShipped(each) && !hasProcess(each))) {
       if (isProgram(app) ? this.programs?.holds(app) : workspace.serviceNames().includes(app.name)) continue;
-      await this.supervisor.dismiss(app);
+      await this.dismiss(app);
       this.onChange(isProgram(app) ? undefined : `${app.name} was deleted, and is forgotten`);
     }
   }
@@ -121,7 +126,7 @@ export abstract class Launcher {
   protected async untilRegistered(app: App): Promise<void> {
     if (!isNestApp(app) || !app.discovered || !this.isRegistryRunning()) return;
     // An adopted program may well be away, and is then not worth waiting for.
-    if (isProgram(app) && (await isAway(app))) return;
+    if (isProgram(app) && app.program.url && (await this.isAway(app.program.url))) return;
     const running = this.supervisor.status().filter((row) => row.app === app.name && row.state === 'running');
     await this.readiness.untilRegistered(
       app,
@@ -144,6 +149,12 @@ export abstract class Launcher {
     } catch (error) {
       this.note(`Could not record the running processes: ${messageOf(error)}`);
     }
+  }
+
+  /** Its log is let go of, as it may be deleted next. */
+  protected async dismiss(app: App): Promise<void> {
+    await this.supervisor.dismiss(app);
+    this.logs.get(app.name)?.close();
   }
 
   private find(wanted: string): App {

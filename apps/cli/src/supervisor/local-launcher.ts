@@ -4,6 +4,7 @@ import { type App, CONFIG_SERVER, CONSOLE, GATEWAY, isNestApp, POSTGRES, REGISTR
 import { serveControl } from '../control/server.js';
 import { checkPorts } from '../ports.js';
 import { adoptedStarter } from '../programs/adopted.js';
+import { whyDown } from '../programs/describe.js';
 import { localStarter } from '../programs/local-starter.js';
 import { isProgram, type ProgramApp } from '../programs/program.js';
 import { ProgramRecords, sandboxApps } from '../programs/records.js';
@@ -47,7 +48,8 @@ export class LocalLauncher extends Launcher {
 
   /**
    * Everything starts at once: an app takes longer to load than its peers take to be there for it. An added program is
-   * the user's work in progress, so one that fails does not stop the rest. Resolves to what is wrong with those.
+   * the user's work in progress, so one that fails does not stop the rest. Resolves to what is wrong with each program
+   * that does not answer through the gateway.
    */
   async startAll(): Promise<Map<string, string>> {
     const running = this.layout.watch ? await workspace.stamps() : undefined;
@@ -61,7 +63,8 @@ export class LocalLauncher extends Launcher {
       // Many a program connects to its database first thing, and gives up if that fails.
       await starts.get(POSTGRES);
       await this.supervisor.start(app).catch((error: unknown) => {
-        failures.set(app.name, messageOf(error));
+        const fix = `\`tarmac start ${app.name}\` tries again, and \`tarmac remove ${app.name}\` forgets it.`;
+        failures.set(app.name, `${messageOf(error)}\nThe sandbox runs without it. ${fix}`);
         this.note(messageOf(error));
       });
     };
@@ -69,6 +72,10 @@ export class LocalLauncher extends Launcher {
     await Promise.all(apps.map((app) => this.untilRegistered(app)));
     await this.readiness.untilPageIsLive();
     if (running) await this.watchSource(running);
+    for (const row of this.supervisor.status()) {
+      const why = await whyDown(row);
+      if (why) failures.set(row.app, `${row.app} is DOWN, and gets requests once it is well: ${why}.`);
+    }
     return failures;
   }
 

@@ -19,6 +19,18 @@ interface Reporter {
   onLeave?(stop: () => void): void;
 }
 
+/** The addresses, and then a word on each added program that has none. */
+function linesAtReady(data: DataFolder, { offset }: Layout, failures: ReadonlyMap<string, string>): string[] {
+  const added = ProgramRecords.in(data).names();
+  const answering = [...workspace.serviceNames(), ...added.filter((name) => !failures.has(name))];
+  const forCompose = ProgramRecords.ofCompose()
+    .names()
+    .filter((name) => !added.includes(name))
+    .map((name) => `${name} was added for Compose, and does not run here. Add it with a command, and it does.`);
+  const notes = [...failures.values(), ...forCompose].map((note) => withTypedCommands(`${note}\n`, data.commandLine));
+  return [...readyLines((app) => urlOf(app, offset), answering), ...notes];
+}
+
 /** Runs a sandbox in this process, and resolves once it has been told to stop and all its processes are gone. */
 export async function supervise(data: DataFolder, layout: Layout, reporter: Reporter): Promise<void> {
   let ready = false;
@@ -44,16 +56,7 @@ export async function supervise(data: DataFolder, layout: Layout, reporter: Repo
     });
     if (failures) {
       ready = true;
-      const programs = ProgramRecords.in(data)
-        .names()
-        .filter((name) => !failures.has(name));
-      for (const line of readyLines((app) => urlOf(app, layout.offset), [...workspace.serviceNames(), ...programs])) {
-        reporter.print(line);
-      }
-      for (const [name, failure] of failures) {
-        const fix = `The sandbox runs without it. \`tarmac start ${name}\` tries again, and \`tarmac remove ${name}\` forgets it.`;
-        reporter.print(withTypedCommands(`${failure}\n${fix}\n`, data.commandLine));
-      }
+      for (const line of linesAtReady(data, layout, failures)) reporter.print(line);
       if (layout.watch) reporter.print(`Watching the source in ${workspace.root}`);
       reporter.onReady();
       await launcher.askedToStop;

@@ -57,17 +57,29 @@ export async function listFromPs({ mark }: Family): Promise<ListedProcess[]> {
   }));
 }
 
-/** Windows keeps the pid of a parent that has ended, and hands that pid out again. So older processes are left out. */
-async function listOnWindows({ sinceEpochMs }: Family): Promise<ListedProcess[]> {
-  const script = [
-    `$since = [DateTimeOffset]::FromUnixTimeMilliseconds(${sinceEpochMs}).LocalDateTime`,
-    "Get-CimInstance Win32_Process | ? { $_.CreationDate -ge $since } | % { '{0} {1}' -f $_.ProcessId, $_.ParentProcessId }",
-  ].join('; ');
-  const output = await outputOf('powershell.exe', ['-NoProfile', '-NonInteractive', '-Command', script]);
-  return [...output.matchAll(/^(\d+) (\d+)/gm)].map(([, pid, parent]) => ({
+/**
+ * Reads lines of pid, parent and time of creation, listed after the first process has ended. Windows keeps the pid of a
+ * parent that is gone, and hands that pid out again. So a process that is younger than its child is not the parent.
+ */
+export function readWindowsListing(output: string, { pid: first, sinceEpochMs }: Family): ListedProcess[] {
+  const rows = [...output.matchAll(/^(\d+) (\d+) (\d+)/gm)].map(([, pid, parent, created]) => ({
     pid: Number(pid),
     parent: Number(parent),
+    createdMs: Number(created),
   }));
+  const createdMsOf = new Map(rows.map(({ pid, createdMs }) => [pid, createdMs]));
+  if (createdMsOf.has(first)) return [];
+  return rows.filter(({ parent, createdMs }) => createdMs >= Math.max(sinceEpochMs, createdMsOf.get(parent) ?? 0));
+}
+
+async function listOnWindows(family: Family): Promise<ListedProcess[]> {
+  const line =
+    "'{0} {1} {2}' -f $_.ProcessId, $_.ParentProcessId, ([DateTimeOffset]$_.CreationDate).ToUnixTimeMilliseconds()";
+  const script = `Get-CimInstance Win32_Process | Where-Object CreationDate | ForEach-Object { ${line} }`;
+  return readWindowsListing(
+    await outputOf('powershell.exe', ['-NoProfile', '-NonInteractive', '-Command', script]),
+    family,
+  );
 }
 
 /** Those in the first process's group, those with its mark, and the descendants of all these. */

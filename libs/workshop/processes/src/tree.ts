@@ -27,7 +27,7 @@ const LOOK_MS = 100;
 /** Has the family ended if this process dies first. Returns the function that calls this off. */
 function tether(family: Family): () => void {
   const endOrphans = [fileURLToPath(new URL('end-orphans.js', import.meta.url)), JSON.stringify(family)];
-  // Where there is a shell it does the waiting, in a fortieth of Node's memory.
+  // Where there is a shell it does the waiting, in far less memory than Node.
   const script = 'group=$1; shift; read -r released || "$@" || kill -s KILL -- "-$group"';
   const [command, args] = WINDOWS
     ? [process.execPath, endOrphans]
@@ -59,8 +59,8 @@ export function startTree(command: string, args: readonly string[], { cwd, env, 
   let isOver = false;
   const killAll = async (): Promise<void> => {
     graceEndsMs = 0;
-    if (WINDOWS && child.process.exitCode === null) await taskkill(pid);
-    await killFamily(family);
+    if (!WINDOWS) await killFamily(family);
+    else if (child.process.exitCode === null && child.process.signalCode === null) await taskkill(pid);
     child.process.kill('SIGKILL');
   };
   const exited = child.exited.then(async (exit) => {
