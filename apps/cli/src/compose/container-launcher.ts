@@ -94,6 +94,7 @@ export class ContainerLauncher extends Launcher {
     const { hasStarted, servers } = this;
     const record = { name, isReplica, control: { host, port, token }, apps, processes, hasStarted, servers };
     this.records.write(record, !this.isClosed);
+    this.added?.markRunning();
   }
 
   protected isRegistryRunning(): boolean {

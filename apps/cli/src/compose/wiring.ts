@@ -13,10 +13,13 @@ export const OPTIONAL_SERVERS: Readonly<Record<string, (app: NestApp) => Wiring>
   rabbitmq: () => ({ 'spring.rabbitmq.host': 'rabbitmq' }),
 };
 
+export const POSTGRES = { host: 'postgres', port: 5432 };
+export const MONGO = { host: 'mongo', port: 27_017 };
+
 /** For a service of the user's, and for a program's sidecar. */
 const DATABASES = offered({
-  ...databaseWiring(5432, 'postgres'),
-  'spring.data.mongodb.uri': 'mongodb://mongo:27017/tarmac',
+  ...databaseWiring(POSTGRES.port, POSTGRES.host),
+  'spring.data.mongodb.uri': `mongodb://${MONGO.host}:${MONGO.port}/tarmac`,
 });
 
 interface Container {

@@ -11,6 +11,11 @@ export const withOwnLibraries = (program: string): string[] => [
 ];
 
 export const START_SCRIPT = inVolume('start');
+export const HEALTH_SCRIPT = inVolume('health');
 
-/** Users' override files hold this, so it must go on working. The program's name and its command follow it. */
+/** The launcher keeps a file in this folder for each program that has an instance running. */
+export const RUNNING_FOLDER = inVolume('run', 'running');
+
+/** Users' override files hold these two, each followed by the program's name, so they must go on working. */
 export const ENTRYPOINT = [...withOwnLibraries('sh'), START_SCRIPT];
+export const HEALTH_CHECK = [...withOwnLibraries('sh'), HEALTH_SCRIPT];

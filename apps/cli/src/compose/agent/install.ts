@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import { move, replaceFile } from '#libs/core';
 import { AGENT_SOCKET } from '../environment.js';
-import { inVolume, START_SCRIPT, withOwnLibraries } from './entrypoint.js';
+import { HEALTH_SCRIPT, inVolume, RUNNING_FOLDER, START_SCRIPT, withOwnLibraries } from './entrypoint.js';
 
 /** What an image sets for a Node of its own must not reach the agent's. */
 const START = `unset NODE_OPTIONS NODE_EXTRA_CA_CERTS NODE_ICU_DATA
@@ -36,4 +36,5 @@ export function installAgent(): void {
   const { outputFiles } = buildSync({ entryPoints, bundle: true, platform: 'node', format: 'esm', write: false });
   replaceFile(inVolume('agent.mjs'), outputFiles[0]?.text ?? '');
   replaceFile(START_SCRIPT, START);
+  replaceFile(HEALTH_SCRIPT, `test -e "${RUNNING_FOLDER}/$1"\n`);
 }

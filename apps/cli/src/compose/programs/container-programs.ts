@@ -1,20 +1,26 @@
-import { type Cancellation, messageOf, sleep, systemClock } from '#libs/core';
-import { probePort } from '#libs/processes';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Cancellation, codeOf, messageOf, remove, sleep, systemClock } from '#libs/core';
+import { isAnswered, probePort } from '#libs/processes';
 import { GATEWAY } from '#libs/sandbox';
 import { addressIn } from '../../programs/adopted.js';
-import { isProgram, type ProgramApp } from '../../programs/program.js';
+import { type Address, isProgram, type ProgramApp } from '../../programs/program.js';
 import { ProgramRecords } from '../../programs/records.js';
 import { type ProgramStarter, runProgram } from '../../programs/run-program.js';
+import { namesIn } from '../../state/names-in.js';
 import type { Run } from '../../supervisor/instance.js';
 import type { Supervisor } from '../../supervisor/supervisor.js';
 import type { Wiring } from '../../wiring.js';
 import { Agents } from '../agent/agents.js';
+import { RUNNING_FOLDER } from '../agent/entrypoint.js';
 import { AGENT_SOCKET, networkUrl } from '../environment.js';
 import { ownAddress } from '../network.js';
+import { MONGO, POSTGRES } from '../wiring.js';
 import { DOCKER_HOST_NAME, relayPublishedPorts } from './host-program.js';
 
 /** Compose starts the programs' containers right after own-services. */
 const ARRIVAL_LIMIT_MS = 15_000;
+const DATABASES_LIMIT_MS = 30_000;
 const LOOK_MS = 200;
 
 const NO_CONTAINER = 'its container is not running. `docker compose up -d` starts it';
@@ -41,6 +47,12 @@ export class ContainerPrograms {
 
   /** Resolves once each program has had its first try, or has been reported as one that cannot have it. */
   async start(): Promise<void> {
+    mkdirSync(RUNNING_FOLDER, { recursive: true });
+    // Many a program connects to its database first thing, and gives up if that fails.
+    const isAnswering = ({ host, port }: Address): Promise<boolean> => isAnswered(port, host);
+    if (this.records.names().length > 0) {
+      await this.until(DATABASES_LIMIT_MS, async () => (await isAnswering(POSTGRES)) && isAnswering(MONGO));
+    }
     await this.agents.listen(AGENT_SOCKET);
     this.followRecords();
     for (const name of this.records.names().filter((each) => !this.listed(each))) {
@@ -51,10 +63,7 @@ export class ContainerPrograms {
       }
     }
     const awaited = (): ProgramApp[] => this.all().filter((app) => !this.starts.has(app));
-    const deadlineMs = systemClock.nowMs() + ARRIVAL_LIMIT_MS;
-    while (awaited().length > 0 && systemClock.nowMs() < deadlineMs && !this.closing.reason) {
-      await sleep(systemClock, LOOK_MS);
-    }
+    await this.until(ARRIVAL_LIMIT_MS, () => awaited().length === 0);
     for (const { name } of awaited()) this.report(`${name} did not start: ${NO_CONTAINER}.`);
     await Promise.all(this.all().flatMap((app) => this.starts.get(app) ?? []));
   }
@@ -69,8 +78,18 @@ export class ContainerPrograms {
     for (const app of this.all().filter((each) => !this.records.holds(each))) void this.supervisor.dismiss(app);
     for (const app of this.records.apps(this.supervisor.apps)) this.supervisor.admit(app);
     for (const app of this.all().filter((each) => !this.starts.has(each))) {
-      if (isAdopted(app) || this.agents.has(app.name)) this.launchNew(app);
+      if (isAdopted(app) || this.agents.has(app.name)) this.startUnasked(app);
     }
+  }
+
+  /** For the health check of each program's container. */
+  markRunning(): void {
+    const running = this.supervisor
+      .status()
+      .flatMap(({ app, program, state }) => (program && state === 'running' ? app : []));
+    const marked = namesIn(RUNNING_FOLDER);
+    for (const name of marked) if (!running.includes(name)) remove(join(RUNNING_FOLDER, name));
+    for (const name of running) if (!marked.includes(name)) writeFileSync(join(RUNNING_FOLDER, name), '');
   }
 
   launch(app: ProgramApp, wiring: Wiring, log: (line: string) => void): Run {
@@ -94,10 +113,18 @@ export class ContainerPrograms {
     };
   }
 
-  /** One that fails is tried again, since its database may be starting too. Only the first failure is told in full. */
-  private launchNew(app: ProgramApp): void {
-    const start = this.supervisor.launchNew(app).catch((error: unknown) => this.report(messageOf(error)));
-    this.starts.set(app, start);
+  private startUnasked(app: ProgramApp): void {
+    const tell = (error: unknown): void => {
+      if (codeOf(error) === 'START_FAILED')
+        this.report(`${messageOf(error)}\n\`tarmac start ${app.name}\` tries again.`);
+    };
+    this.starts.set(app, this.supervisor.start(app).catch(tell));
+  }
+
+  private async until(limitMs: number, holds: () => boolean | Promise<boolean>): Promise<void> {
+    const deadlineMs = systemClock.nowMs() + limitMs;
+    while (!(await holds()) && systemClock.nowMs() < deadlineMs && !this.closing.reason)
+      await sleep(systemClock, LOOK_MS);
   }
 
   private onArrival(name: string): void {

@@ -7,7 +7,7 @@ import { CodedError } from '#libs/core';
 import { OWN_SERVICES } from '#libs/sandbox';
 import { quoted } from '../../invocation.js';
 import { workspace } from '../../workspace/workspace.js';
-import { ENTRYPOINT, START_SCRIPT } from '../agent/entrypoint.js';
+import { ENTRYPOINT, HEALTH_CHECK, START_SCRIPT } from '../agent/entrypoint.js';
 import { AGENT_MOUNT } from '../environment.js';
 import { type ContainerSource, dockerfileSource, imageSource } from './container-source.js';
 import { publishedPortsOf } from './host-program.js';
@@ -51,8 +51,8 @@ const programService = (name: string, source: ContainerSource): object => ({
   init: true,
   restart: 'on-failure',
   attach: false,
-  // The image's own check knows nothing of PORT. The sidecar checks each instance.
-  healthcheck: { disable: true },
+  // In place of the image's own check, which knows nothing of PORT.
+  healthcheck: { test: ['CMD', ...HEALTH_CHECK, name], interval: '5s', start_period: '2m' },
 });
 
 const labelOf = (name: string): string => `tarmac add ${name}`;
