@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# A Docker engine and Compose, and two root file systems from which .ci/docker-lab makes stand-ins for the base images.
+# A Docker engine and Compose, and the root file systems from which .ci/docker-lab makes stand-ins for the base images.
 # No image registry is used, so each stand-in has the same program as its image, from Debian, conda-forge or Maven.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -42,6 +42,16 @@ if [ ! -e "$lab/roots/done" ]; then
   mvn --batch-mode --quiet dependency:copy -DoutputDirectory="$servers/opt" -Dmdep.stripVersion \
     -Dartifact="io.zipkin:zipkin-server:$(version_of openzipkin/zipkin):jar:exec"
   touch "$lab/roots/done"
+fi
+
+# For added programs: a static BusyBox, and pip for the Python that RabbitMQ has brought. The example's wheels wait for it.
+[ -e "$lab/roots/servers/usr/bin/pip" ] ||
+  from_debian "$lab/roots/servers" busybox-static python3-pip python-is-python3 >>"$lab/servers.log" 2>&1
+if ! cmp --silent examples/loyalty/requirements.txt "$lab/roots/wheels/requirements.txt"; then
+  rm -rf "$lab/roots/wheels"
+  python3 -m pip download --quiet --only-binary=:all: --python-version 3.11 --dest "$lab/roots/wheels" \
+    --requirement examples/loyalty/requirements.txt
+  cp examples/loyalty/requirements.txt "$lab/roots/wheels"
 fi
 
 # And what npm installs waits in its cache.

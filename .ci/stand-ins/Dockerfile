@@ -30,3 +30,14 @@ RUN echo 'loopback_users = none' >/etc/rabbitmq/rabbitmq.conf
 ENV HOME=/var/lib/rabbitmq RABBITMQ_LOGS=-
 USER rabbitmq
 CMD ["/usr/lib/rabbitmq/bin/rabbitmq-server"]
+
+FROM servers AS python
+ENV PATH=/usr/bin:/usr/sbin:/usr/local/bin PIP_NO_INDEX=1 PIP_FIND_LINKS=/var/cache/wheels PIP_BREAK_SYSTEM_PACKAGES=1
+COPY --from=lab/wheels / /var/cache/wheels
+CMD ["python3"]
+
+# It has no C library, and nothing else of Debian's.
+FROM scratch AS busybox
+COPY --from=servers /usr/bin/busybox /bin/
+RUN ["/bin/busybox", "--install", "-s", "/bin"]
+CMD ["sh"]
