@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { CrudService, DatabaseMonitor, HalModule, ImportEndpoint, rootControllerOf } from '#libs/hal';
 import { TarmacModule } from '#libs/nest';
+import { PoolMeters } from './database/pool-meters.js';
 import { PostgresConfig } from './database/postgres-config.js';
 import { FareEntity } from './fares/fare.entity.js';
 import { FARES } from './fares/fare.js';
@@ -22,6 +23,7 @@ import { FaresService } from './fares/fares.service.js';
     FaresRepository,
     DatabaseMonitor,
     ImportEndpoint,
+    PoolMeters,
     { provide: CrudService, useExisting: FaresService },
   ],
 })

@@ -198,12 +198,14 @@ export class AppFaults {
   }
 
   private refusalOf({ kind, link }: Fault): CodedError | undefined {
-    if (!link)
-      return this.kinds().includes(kind) ? undefined : new CodedError('WRONG_KIND', `${this.service} ${WHY_NOT[kind]}`);
+    if (!link && this.kinds().includes(kind)) return undefined;
+    const { service } = this;
     const { links, linkProblems } = reportLinks();
-    return links.includes(link)
-      ? undefined
-      : new CodedError('NO_LINK', whyNoLink(this.service, link, linkProblems[link]));
+    if (link)
+      return links.includes(link) ? undefined : new CodedError('NO_LINK', whyNoLink(service, link, linkProblems[link]));
+    const hasStore = kind === 'database' && links.some((name) => name === 'postgres' || name === 'mongo');
+    const advice = hasStore ? `. To break its link instead, aim a fault at the database, from ${service}` : '';
+    return new CodedError('WRONG_KIND', `${service} ${WHY_NOT[kind]}${advice}`);
   }
 
   /** No lease is cancelled and no request is finished: to its callers it is a process that died. */

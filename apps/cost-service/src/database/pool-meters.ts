@@ -1,0 +1,26 @@
+import { Injectable } from '@nestjs/common';
+import type pg from 'pg';
+import { DataSource } from 'typeorm';
+import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
+import { Meters } from '#libs/nest';
+
+const GAUGES: Record<string, [description: string, read: (pool: pg.Pool) => number]> = {
+  active: ['Connections that are in use or being opened', (pool) => pool.totalCount - pool.idleCount],
+  idle: ['Connections that are free', (pool) => pool.idleCount],
+  pending: ['Queries that wait for a connection', (pool) => pool.waitingCount],
+  max: ['The most connections that the pool opens', (pool) => pool.options.max],
+};
+
+/** Shows how full the connection pool is, under the names that Spring Boot gives those of its own. */
+@Injectable()
+export class PoolMeters {
+  constructor(dataSource: DataSource, meters: Meters) {
+    for (const [name, [description, valueOf]] of Object.entries(GAUGES)) {
+      const read = (): { value: number }[] => {
+        const pool = (dataSource.driver as PostgresDriver).master as pg.Pool | undefined;
+        return pool ? [{ value: valueOf(pool) }] : [];
+      };
+      meters.add({ name: `hikaricp.connections.${name}`, kind: 'gauge', description, read });
+    }
+  }
+}
