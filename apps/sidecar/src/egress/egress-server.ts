@@ -1,4 +1,4 @@
-import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage, Server, ServerResponse } from 'node:http';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Logger } from '#libs/core';
 import {
@@ -25,6 +25,7 @@ const CLIENT_LEFT = 499;
 export class EgressServer implements OnApplicationShutdown {
   private readonly server: Server = createHttpServer((request, response) => this.admit(request, response));
   private readonly log: Logger;
+  private host = LOOPBACK;
 
   constructor(
     private readonly egress: Egress,
@@ -36,26 +37,35 @@ export class EgressServer implements OnApplicationShutdown {
     acceptWebSockets(this.server);
   }
 
-  listen(port: number): Promise<number> {
-    return listen(this.server, port, LOOPBACK);
+  async listen(wantedPort: number): Promise<number> {
+    const port = await listen(this.server, wantedPort, LOOPBACK);
+    this.host = `${LOOPBACK}:${port}`;
+    return port;
   }
 
   onApplicationShutdown(): void {
     this.server.close().closeAllConnections();
   }
 
+  /** By the rules that guard changes to the platform. A program's usual call is spared their parsing of URLs. */
+  private isForeign(headers: IncomingHttpHeaders): boolean {
+    if (headers.host === this.host && headers.origin === undefined && headers['sec-fetch-site'] === undefined)
+      return false;
+    return refusalOf(headers, LOOPBACK, NO_EXCEPTIONS) !== undefined;
+  }
+
   private admit(request: IncomingMessage, response: ServerResponse): void {
     // Node never tells a pipelined request that its client has left, so each waits for its turn on the connection.
     if (!response.socket) return void response.once('socket', () => this.admit(request, response));
     const { method = 'GET', url = '/', headers } = request;
-    if (refusalOf(headers, LOOPBACK, NO_EXCEPTIONS) !== undefined) {
+    if (this.isForeign(headers)) {
       const message = 'This address is for the program behind the sidecar, and not for web pages or other host names';
       return sendError(response, new HttpError(403, message));
     }
 
     const queryAt = url.indexOf('?');
     const path = queryAt < 0 ? url : url.slice(0, queryAt);
-    const span = this.tracer.startServer(method, headers);
+    const span = this.tracer.startServer(method, headers, {});
     const served = { request, response, path, contextPath: '', span, route: undefined, onClose: undefined };
     const exchange = new Exchange(served);
     response.on('close', () => {

@@ -71,7 +71,7 @@ it.each([
   const { json } = await sidecar.call('/fares/today', { headers: headersOf(traceId) });
   await eventually(() => expect(sidecar.spansOf(traceId)).toHaveLength(2));
   const [attempt, call] = sidecar.spansOf(traceId);
-  expect([call.name.toLowerCase(), call.parentId]).toEqual(['get /fares/**', '00f067aa0ba902b7']);
+  expect([call.name.toLowerCase(), call.parentId, call.kind]).toEqual(['get /fares/**', '00f067aa0ba902b7', undefined]);
   expect(attempt).toMatchObject({ kind: 'CLIENT', parentId: call.id, id: json.headers['x-b3-spanid'] });
 });
 
