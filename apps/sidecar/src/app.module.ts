@@ -8,6 +8,7 @@ import { Ingress } from './ingress/ingress.js';
 import { ProgramHealth } from './ingress/program-health.js';
 import { Program } from './ingress/program.js';
 import { LocalAddresses } from './local-addresses.js';
+import { OtlpModule } from './otlp/otlp.module.js';
 import { TravellingFaults } from './travelling-faults.js';
 
 const defaults = {
@@ -22,7 +23,7 @@ const ingress = [Program, ProgramHealth, Ingress];
 const egress = [CallableServices, ServiceCommands.provider('sidecar'), Egress, EgressServer];
 
 @Module({
-  imports: [TarmacModule.forRoot({ name: 'sidecar', port: 8100, defaults })],
+  imports: [TarmacModule.forRoot({ name: 'sidecar', port: 8100, defaults }), OtlpModule],
   providers: [...ingress, ...egress, TravellingFaults, LocalAddresses],
 })
 export class AppModule {}

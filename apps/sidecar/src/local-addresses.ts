@@ -8,6 +8,7 @@ import { LOCAL_PORTS, type ProgramAddresses, programVariables } from '#libs/sand
 import { backingServers, SERVER_NAMES, type ServerName, urlThrough } from './backing-servers.js';
 import { EgressServer } from './egress/egress-server.js';
 import { Program } from './ingress/program.js';
+import { OtlpReceiver } from './otlp/otlp-receiver.js';
 import { sidecarSettings } from './settings.js';
 
 /** Opens the addresses that only the program uses, and tells the launcher which variables lead to them. */
@@ -18,6 +19,7 @@ export class LocalAddresses implements OnModuleInit {
   constructor(
     private readonly program: Program,
     private readonly egress: EgressServer,
+    private readonly otlp: OtlpReceiver,
     private readonly links: Links,
     private readonly settings: Settings,
     logs: Logs,
@@ -28,7 +30,7 @@ export class LocalAddresses implements OnModuleInit {
   async onModuleInit(): Promise<void> {
     const { name, port } = this.program;
     const servicesPort = await this.open('services', (wanted) => this.egress.listen(wanted ?? 0));
-    const otlpPort = await this.open('otlp', (wanted) => Promise.resolve(wanted ?? servicesPort));
+    const otlpPort = await this.open('otlp', (wanted) => this.otlp.listen(wanted ?? 0));
     const named = this.settings.derive(backingServers);
     const urls = { ...named.current };
     for (const server of SERVER_NAMES) urls[server] &&= await this.link(server, urls[server]);

@@ -18,7 +18,7 @@ import { TracedSpan } from './traced-span.js';
 import { type TracingRules, tracingRules, zipkinSettings } from './tracing-settings.js';
 import type { Span, SpanOptions, Tracing } from './tracing.js';
 import { ZipkinExporter } from './zipkin-exporter.js';
-import { DEBUG, REMOTE_HOST, REMOTE_NAME, REMOTE_PORT } from './zipkin-json.js';
+import { DEBUG, REMOTE_HOST, REMOTE_NAME, REMOTE_PORT, type ZipkinSpan } from './zipkin-json.js';
 
 /** Spans wait in a bounded queue and leave in the background. When the queue is full, new ones are dropped. */
 const BATCHING = { maxQueueSize: 8192, maxExportBatchSize: 512, scheduledDelayMillis: 500 };
@@ -88,6 +88,11 @@ export class Tracer implements Tracing {
     } finally {
       span.end();
     }
+  }
+
+  /** @internal Sends on a span of the program behind this app, as this instance's. False if too many are waiting. */
+  forward(span: ZipkinSpan): boolean {
+    return this.exporter.forward(span);
   }
 
   health(): Health {

@@ -1,14 +1,16 @@
 import { type ExportResult, ExportResultCode } from '@opentelemetry/core';
 import type { ReadableSpan, SpanExporter } from '@opentelemetry/sdk-trace-base';
-import { type Health, httpRequest, type Live, type Logger, maskUrl, messageOf } from '#libs/core';
+import { type Health, httpRequest, type Live, type Logger, maskUrl, messageOf, systemClock, within } from '#libs/core';
+import { ForwardedSpans } from './forwarded-spans.js';
 import type { ZipkinSettings } from './tracing-settings.js';
-import { encodeSpans, endpoint } from './zipkin-json.js';
+import { encodeSpan, endpoint, type ZipkinSpan } from './zipkin-json.js';
 
 const TIMEOUT_MS = 3000;
 
 /** Posts batches of spans to Zipkin. A batch that does not arrive is dropped: traces never hold up a service. */
 export class ZipkinExporter implements SpanExporter {
   address: { readonly host: string; readonly port: number } | undefined;
+  private readonly forwarded = new ForwardedSpans((spans) => this.send(spans));
   private sentSpans = 0;
   private droppedSpans = 0;
   private problem: string | undefined;
@@ -29,16 +31,23 @@ export class ZipkinExporter implements SpanExporter {
   }
 
   export(spans: ReadableSpan[], done: (result: ExportResult) => void): void {
-    void this.post(spans)
-      .then(
-        () => this.noteSent(spans.length),
-        (error) => this.noteDropped(spans.length, messageOf(error)),
-      )
-      .then(() => done({ code: ExportResultCode.SUCCESS }));
+    const local = this.localEndpoint();
+    void this.send(spans.map((span) => encodeSpan(span, local))).then(() => done({ code: ExportResultCode.SUCCESS }));
   }
 
-  shutdown(): Promise<void> {
-    return Promise.resolve();
+  /** Sends a span that another process has recorded. False if too many are waiting. */
+  forward(span: ZipkinSpan): boolean {
+    if (!this.enabled) return true;
+    if (this.forwarded.isFull) {
+      this.droppedSpans++;
+      return false;
+    }
+    this.forwarded.add(JSON.stringify({ ...span, localEndpoint: this.localEndpoint(span.localEndpoint.serviceName) }));
+    return true;
+  }
+
+  async shutdown(): Promise<void> {
+    await within(systemClock, TIMEOUT_MS, this.forwarded.flush(), () => undefined);
   }
 
   health(): Health {
@@ -57,11 +66,21 @@ export class ZipkinExporter implements SpanExporter {
     this.log.warn(`management.zipkin.tracing.endpoint has no effect while ${reason}`);
   }
 
-  private async post(spans: readonly ReadableSpan[]): Promise<void> {
-    const local = endpoint(this.destination.current.serviceName ?? this.name, this.address?.host, this.address?.port);
+  private localEndpoint(name: string = this.name): ReturnType<typeof endpoint> {
+    const shownName = name === this.name ? (this.destination.current.serviceName ?? name) : name;
+    return endpoint(shownName, this.address?.host, this.address?.port);
+  }
+
+  private send(spans: readonly string[]): Promise<void> {
+    return this.post(`[${spans.join(',')}]`).then(
+      () => this.noteSent(spans.length),
+      (error) => this.noteDropped(spans.length, messageOf(error)),
+    );
+  }
+
+  private async post(body: string): Promise<void> {
     // "b3: 0" asks the collector not to trace this call itself.
     const headers = { 'content-type': 'application/json', b3: '0' };
-    const body = encodeSpans(spans, local);
     const { status } = await httpRequest(this.url, { method: 'POST', headers, body, timeoutMs: TIMEOUT_MS });
     this.hasAnswered = true;
     if (status >= 300) throw new Error(`it answered ${status}`);

@@ -9,6 +9,28 @@ export const REMOTE_HOST = 'net.peer.name';
 export const REMOTE_PORT = 'net.peer.port';
 export const DEBUG = 'zipkin.debug';
 
+interface ZipkinEndpoint {
+  readonly serviceName?: string;
+  readonly ipv4?: string;
+  readonly ipv6?: string;
+  readonly port?: number;
+}
+
+/** A span in Zipkin's v2 JSON. Times are in microseconds. */
+export interface ZipkinSpan {
+  readonly traceId: string;
+  readonly parentId?: string;
+  readonly id: string;
+  readonly kind?: 'CLIENT' | 'SERVER' | 'PRODUCER' | 'CONSUMER';
+  readonly name: string;
+  readonly timestamp: number;
+  readonly duration: number;
+  readonly localEndpoint: ZipkinEndpoint;
+  readonly remoteEndpoint?: ZipkinEndpoint;
+  readonly annotations: readonly { readonly timestamp: number; readonly value: string }[];
+  readonly tags: Readonly<Record<string, string>>;
+}
+
 const { model, option, jsonEncoder, TraceId } = zipkin;
 const IPV4 = /^\d{1,3}(\.\d{1,3}){3}$/;
 
@@ -41,7 +63,6 @@ function toZipkin(recorded: ReadableSpan, local: zipkin.model.Endpoint): zipkin.
   return span;
 }
 
-/** The body of a `POST /api/v2/spans`. */
-export function encodeSpans(spans: readonly ReadableSpan[], local: zipkin.model.Endpoint): string {
-  return `[${spans.map((span) => jsonEncoder.JSON_V2.encode(toZipkin(span, local))).join(',')}]`;
+export function encodeSpan(span: ReadableSpan, local: zipkin.model.Endpoint): string {
+  return jsonEncoder.JSON_V2.encode(toZipkin(span, local));
 }

@@ -7,6 +7,9 @@ const LONGEST_MESSAGE = 4000;
 /** A context of Nest's `Logger` can be any text, and the actuator lists the names. */
 const MOST_NAMES = 1000;
 
+/** The span that a line belongs to, and the line's time if it was made earlier, by another process. */
+type Origin = Pick<Span, 'traceId' | 'spanId'> & { readonly epochMs?: number };
+
 /** Text from outside must not forge a log line or steer the terminal. */
 function asOneLine(text: string): string {
   const shown = text.length > LONGEST_MESSAGE ? `${text.slice(0, LONGEST_MESSAGE)}...` : text;
@@ -60,11 +63,11 @@ export class Logs {
     name: string,
     message: string,
     error: unknown,
-    span: Span | undefined = this.tracing?.current(),
+    origin: Origin | undefined = this.tracing?.current(),
   ): void {
     if (this.names.size < MOST_NAMES) this.names.add(name);
-    const time = new Date(this.clock.epochMs()).toISOString();
-    const ids = `[${this.serviceName},${span?.traceId ?? ''},${span?.spanId ?? ''}]`;
+    const time = new Date(origin?.epochMs ?? this.clock.epochMs()).toISOString();
+    const ids = `[${this.serviceName},${origin?.traceId ?? ''},${origin?.spanId ?? ''}]`;
     this.output(`${time} ${level.padStart(5)} ${ids} ${asOneLine(`${name}: ${message}`)}${describe(error)}\n`);
   }
 }
