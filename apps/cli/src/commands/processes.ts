@@ -1,8 +1,8 @@
 import type { ProcessesState } from '#libs/console-api';
-import { CodedError } from '#libs/core';
+import { CodedError, systemClock } from '#libs/core';
 import { ALL_APPS, type AppCommand, appNameOf, ownApp, type ProcessStatus, sendCommand } from '#libs/sandbox';
 import type { Place } from '../control/place.js';
-import { describeProgram, whyDown } from '../programs/describe.js';
+import { awaitedAmong, describeProgram, SLOW_START_MS, whyDown } from '../programs/describe.js';
 import { ProgramRecords } from '../programs/records.js';
 import { liveClaim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
@@ -71,7 +71,11 @@ async function askLauncher(data: DataFolder, command: AppCommand): Promise<Row[]
     throw new CodedError('NOT_RUNNING', notRunning(data));
   }
   if (command.action === 'start' || command.action === 'scale') await workspace.prepare();
-  return sendCommand(control, command);
+  const tellAwaited = async (): Promise<void> => {
+    const rows = await sendCommand(control, { action: 'status' }).catch(() => []);
+    for (const line of awaitedAmong(rows.filter(({ app }) => app === command.app))) console.error(line);
+  };
+  return sendCommand(control, command).finally(systemClock.every(SLOW_START_MS, () => void tellAwaited()));
 }
 
 /** `start`, `stop`, `kill` and `scale`. Each ends by showing the app's instances. */

@@ -1,5 +1,5 @@
 import { httpRequest, tryParseJson } from '#libs/core';
-import type { ProgramStatus } from '#libs/sandbox';
+import type { ProcessStatus, ProgramStatus } from '#libs/sandbox';
 
 interface Row {
   readonly port: number;
@@ -24,3 +24,12 @@ export function describeProgram({ url, pid, port }: ProgramStatus, down: string 
   const facts = [url && `adopted at ${url}`, pid && `pid ${pid}`, port && `port ${port}`, down && `DOWN: ${down}`];
   return facts.filter(Boolean).join(', ') || '-';
 }
+
+/** A start that has taken this long looks stuck. */
+export const SLOW_START_MS = 8000;
+
+/** A line for each program that has been started, and does not listen yet. */
+export const awaitedAmong = (rows: readonly ProcessStatus[]): string[] =>
+  rows.flatMap(({ app, state, program }) =>
+    state === 'starting' && program?.port ? `Waiting for ${app} to listen on port ${program.port}, its PORT` : [],
+  );

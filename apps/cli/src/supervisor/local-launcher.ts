@@ -4,7 +4,7 @@ import { type App, CONFIG_SERVER, CONSOLE, GATEWAY, isNestApp, POSTGRES, REGISTR
 import { serveControl } from '../control/server.js';
 import { checkPorts } from '../ports.js';
 import { adoptedStarter } from '../programs/adopted.js';
-import { whyDown } from '../programs/describe.js';
+import { awaitedAmong, SLOW_START_MS, whyDown } from '../programs/describe.js';
 import { localStarter } from '../programs/local-starter.js';
 import { isProgram, type ProgramApp } from '../programs/program.js';
 import { ProgramRecords, sandboxApps } from '../programs/records.js';
@@ -68,7 +68,12 @@ export class LocalLauncher extends Launcher {
         this.note(messageOf(error));
       });
     };
-    await Promise.all([configChecked, ...starts.values(), ...apps.filter(isProgram).map(startProgram)]);
+    const stopTelling = systemClock.every(SLOW_START_MS, () =>
+      awaitedAmong(this.supervisor.status()).forEach((line) => this.report(line)),
+    );
+    await Promise.all([configChecked, ...starts.values(), ...apps.filter(isProgram).map(startProgram)]).finally(
+      stopTelling,
+    );
     await Promise.all(apps.map((app) => this.untilRegistered(app)));
     await this.readiness.untilPageIsLive();
     if (running) await this.watchSource(running);

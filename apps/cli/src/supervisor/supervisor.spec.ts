@@ -110,3 +110,11 @@ it("takes in a user's service, keeps its port from others, and lets it go", asyn
   await supervisor.dismiss(seats);
   expect([rows('seats'), supervisor.apps]).toEqual([[], ALL_APPS]);
 });
+
+it('leaves no process of an app that is started while it is being dismissed', async () => {
+  const { supervisor, stopped } = setUp();
+  const seats = ownApp('seats', 8100);
+  await supervisor.launchNew(seats);
+  await Promise.allSettled([supervisor.dismiss(seats), supervisor.start(seats)]);
+  expect(stopped).toEqual([8110, 8110]);
+});

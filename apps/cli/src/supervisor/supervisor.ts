@@ -54,8 +54,11 @@ export class Supervisor {
   /** Stops an app, and lists it no more. */
   async dismiss(app: App): Promise<void> {
     await settle(this.slotsOf(app).map(({ instance }) => instance.stop()));
-    this.remove(this.slotsOf(app));
+    const slots = this.slotsOf(app);
+    this.remove(slots);
     this.apps = this.apps.filter((other) => other !== app);
+    // Someone may have started it again meanwhile, and no later command could reach that process.
+    await settle(slots.map(({ instance }) => instance.stop()));
   }
 
   status({ withVariables = false }: { withVariables?: boolean } = {}): ProcessStatus[] {

@@ -30,7 +30,7 @@ export interface ProcessStatus {
   /** For an added program. The row's own `port` and `pid` are then its sidecar's. */
   readonly program?: ProgramStatus;
   /** Both only for an adopted program, of which stop and kill end the sidecar alone. */
-  readonly adopted?: true;
+  readonly adopted?: boolean;
   readonly scalable?: boolean;
   /** Under Compose: the container that it runs in, and that container's address. */
   readonly container?: string;
