@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { CrudService, DatabaseMonitor, HalModule, ImportEndpoint, rootControllerOf } from '#libs/hal';
 import { TarmacModule } from '#libs/nest';
-import { PoolMeters } from './database/pool-meters.js';
+import { PoolMeters, PostgresConnector } from '#libs/nest/typeorm';
 import { PostgresConfig } from './database/postgres-config.js';
 import { FareEntity } from './fares/fare.entity.js';
 import { FARES } from './fares/fare.js';
@@ -13,7 +13,7 @@ import { FaresService } from './fares/fares.service.js';
 @Module({
   imports: [
     TarmacModule.forRoot({ name: 'direct-flight-cost-service', shortName: 'cost-service', port: 8085 }),
-    TypeOrmModule.forRootAsync({ useClass: PostgresConfig }),
+    TypeOrmModule.forRootAsync({ useClass: PostgresConfig, extraProviders: [PostgresConnector] }),
     TypeOrmModule.forFeature([FareEntity]),
     HalModule.forResource(FARES),
   ],

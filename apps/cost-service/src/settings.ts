@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineSettings, duration } from '#libs/config';
+import { defineSettings } from '#libs/config';
 
 export const storeSettings = defineSettings(
   'tarmac',
@@ -8,6 +8,5 @@ export const storeSettings = defineSettings(
       .string()
       .default('.tarmac/standalone/cost-service')
       .describe("The folder of the service's own PostgreSQL"),
-    databaseTimeout: duration('ms').default(3000).describe('How long to wait for PostgreSQL before answering 503'),
   }),
 );

@@ -10,6 +10,7 @@ export {
   HealthChecks,
   InjectClient,
   Lifecycle,
+  Links,
   Outbound,
   Settings,
   TarmacModule,

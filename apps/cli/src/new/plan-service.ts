@@ -1,15 +1,19 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { CodedError } from '#libs/core';
 import type { App } from '#libs/sandbox';
-import { HIGHEST_PORT, LOWEST_PORT, SERVICE_FILE, type Workspace } from '../workspace/workspace.js';
+import { choosePort } from '../workspace/choose-port.js';
+import { SERVICE_FILE, type Workspace } from '../workspace/workspace.js';
+import { checkFeatures, databaseOf, type Features, isPlain, sourcesFor } from './features.js';
+import { render } from './render.js';
 import { checkServiceName } from './service-name.js';
 
-interface ServiceWish {
+interface ServiceWish extends Features {
   readonly name: string;
   readonly port?: number;
   /** The folder that the config server serves. */
   readonly configFolder: string;
+  /** Those of `tarmac add`, whose names and ports are taken too. */
+  readonly programs?: readonly App[];
 }
 
 interface ServicePlan {
@@ -18,55 +22,34 @@ interface ServicePlan {
   readonly files: ReadonlyMap<string, string>;
 }
 
-const FIRST_PORT = 8100;
-/** A service's further instances take the ports right above its own. */
-const PORT_STEP = 10;
-
-const SOURCES = ['main.ts', 'app.module.ts', 'app.controller.ts', 'settings.ts', 'timetable.ts'];
 /** What a checkout has anyway. */
 const WORKSPACE_FILES = ['package.json', 'tsconfig.base.json', 'tsconfig.json', '.gitignore'];
 
-function choosePort(apps: readonly App[], wanted: number | undefined): number {
-  const ownerOf = (port: number): App | undefined => apps.find(({ ports }) => ports.includes(port));
-  if (wanted === undefined) {
-    let port = FIRST_PORT;
-    while (ownerOf(port)) port += PORT_STEP;
-    return port;
-  }
-  if (!Number.isInteger(wanted) || wanted < LOWEST_PORT || wanted > HIGHEST_PORT) {
-    const message = `The port is ${wanted}, but must be a whole number from ${LOWEST_PORT} to ${HIGHEST_PORT}.`;
-    throw new CodedError('BAD_PORT', message);
-  }
-  const owner = ownerOf(wanted);
-  if (!owner) return wanted;
-  throw new CodedError('BAD_PORT', `Port ${wanted} belongs to ${owner.name}. Choose another, or leave --port out.`);
-}
-
-function render(template: string, values: Readonly<Record<string, string | number>>): string {
-  const text = readFileSync(new URL(`templates/${template.replace(/^\./, '')}.template`, import.meta.url), 'utf8');
-  return text.replace(/<%= (\w+) %>/g, (_, key: string) => String(values[key]));
-}
-
 /** Decides the files of a new service, and writes nothing. `tarmac new` and the Nx generator both carry this out. */
-export function planService(workspace: Workspace, { name, port: wanted, configFolder }: ServiceWish): ServicePlan {
+export function planService(workspace: Workspace, wish: ServiceWish): ServicePlan {
   const { root, isCheckout } = workspace;
-  checkServiceName(name, root, configFolder);
-  const port = choosePort(workspace.apps(), wanted);
-  const values = { name, port, libs: isCheckout ? '#libs' : 'tarmac' };
+  const { name, configFolder, db, events = false, programs = [] } = wish;
+  checkServiceName(name, root, configFolder, programs);
+  checkFeatures(name, wish);
+  const port = choosePort([...workspace.apps(), ...programs], wish.port);
+  const kinds = { checkout: isCheckout, postgres: db === 'postgres', mongo: db === 'mongo', events };
+  const database = db === undefined ? '' : databaseOf(name);
+  const values = { name, port, database, libs: isCheckout ? '#libs' : 'tarmac', ...kinds };
   const files = new Map<string, string>();
-  const add = (folder: string, file: string, template = file): unknown =>
+  const add = (folder: string, file: string, template = file.replace(/^\./, '')): unknown =>
     files.set(join(folder, file), render(template, values));
 
   const app = join(root, 'apps', name);
-  for (const source of SOURCES) add(join(app, 'src'), source);
+  const test = isPlain(wish) ? undefined : 'full/test';
+  for (const [file, template] of sourcesFor(wish)) add(join(app, 'src'), file, template);
   if (isCheckout) {
-    add(join(app, 'src'), 'app.spec.ts');
+    add(join(app, 'src'), 'app.spec.ts', test);
     add(app, 'project.json');
   } else {
-    add(join(app, 'test'), 'app.test.mjs');
+    add(join(app, 'test'), 'app.test.mjs', test);
     for (const file of WORKSPACE_FILES) if (!existsSync(join(root, file))) add(root, file);
   }
-  add(configFolder, `${name}.yml`, 'settings.yml');
+  add(configFolder, `${name}.yml`, isPlain(wish) ? 'settings.yml' : 'full/settings.yml');
   // Last, as it is what makes the folder a service.
   add(app, SERVICE_FILE);
   return { port, files };

@@ -1,6 +1,7 @@
 import * as mongo from 'mongodb';
-import { type Clock, CodedError, maskUrl, messageOf } from '#libs/core';
-import { type Item, type Page, type PageRequest, StoreUnavailableError, waitForStore } from '#libs/hal';
+import { type Clock, maskUrl } from '#libs/core';
+import { type Item, type Page, type PageRequest, waitForStore } from '#libs/hal';
+import { classify, mongoClient, monitoredAs, unusableUri } from '#libs/nest/mongo';
 import type { Connection } from '../connections/connection.js';
 import { ConnectionsRepository, type StoreContext } from '../connections/connections.repository.js';
 import { BY_CREATION, fieldsOf, type FlightDocument, toContent, toItem, toSort } from './flight-document.js';
@@ -15,22 +16,9 @@ const DUPLICATE_KEY = 11_000;
 /** Counting reads every flight. Past this many, the total is the one that MongoDB keeps, which a crash can put out. */
 const COUNTED_EXACTLY = 1000;
 
-/** The server's codes for "shutting down", "not the primary" and "out of time". */
-const PASSING_CODES: readonly unknown[] = [50, 91, 189, 262, 10_107, 11_600, 11_602, 13_435, 13_436];
-
 /** As in Spring Data, an id that looks like an ObjectId is stored as one. */
 const storedId = (id: string): StoredId => (/^[\da-f]{24}$/.test(id) ? new mongo.ObjectId(id) : id);
 const toStored = (document: FlightDocument): StoredFlight => ({ ...document, _id: storedId(document._id) });
-
-/** A connection can break in many ways, some of them plain socket errors. So this names what is not an outage. */
-export function isOutage(error: unknown): boolean {
-  if (error instanceof mongo.MongoServerError) return PASSING_CODES.includes(error.code);
-  if (error instanceof mongo.MongoServerClosedError) return true;
-  const mistakes = [mongo.MongoAPIError, mongo.MongoParseError, mongo.BSON.BSONError, TypeError];
-  return !mistakes.some((kind) => error instanceof kind);
-}
-
-const classify = (error: unknown): unknown => (isOutage(error) ? new StoreUnavailableError('MongoDB', error) : error);
 
 /** Passes over the documents whose id is taken, and resolves to the number of the others. */
 async function insertNew<T extends mongo.Document>(
@@ -41,8 +29,7 @@ async function insertNew<T extends mongo.Document>(
     if (!(error instanceof mongo.MongoBulkWriteError)) throw error;
     const refusals = [error.writeErrors].flat();
     if (refusals.length > 0 && refusals.every(({ code }) => code === DUPLICATE_KEY)) return error;
-    // The driver gives a broken connection the same class as a refusal, and keeps the real error inside.
-    throw error.errorResponse instanceof Error ? error.errorResponse : error;
+    throw error;
   });
   return (await inserting).insertedCount;
 }
@@ -55,8 +42,7 @@ export class MongoRepository extends ConnectionsRepository {
     private readonly db: mongo.Db,
     context: StoreContext,
   ) {
-    const { host, port } = db.client.options.hosts[0] ?? {};
-    super(context, { remote: { serviceName: 'mongodb', host, port }, classify, ping: () => db.command({ ping: 1 }) });
+    super(context, monitoredAs(db));
     this.flights = db.collection(COLLECTION);
   }
 
@@ -113,12 +99,7 @@ export async function openMongo(
   context: StoreContext,
 ): Promise<MongoRepository> {
   async function connect(): Promise<mongo.Db> {
-    const client = new mongo.MongoClient(uri, {
-      serverSelectionTimeoutMS: timeoutMs,
-      connectTimeoutMS: timeoutMs,
-      socketTimeoutMS: timeoutMs,
-      waitQueueTimeoutMS: timeoutMs,
-    });
+    const client = mongoClient(uri, timeoutMs);
     const db = client.db(database);
     try {
       await client.connect();
@@ -131,8 +112,7 @@ export async function openMongo(
     }
   }
   const db = await waitForStore(maskUrl(uri), connect, context).catch((cause: unknown) => {
-    const message = `spring.data.mongodb.uri is "${uri}", which cannot be used: ${messageOf(cause)}`;
-    throw new CodedError('STORE_UNUSABLE', maskUrl(message), { cause });
+    throw unusableUri(uri, cause);
   });
   context.log.info(`Flights are kept by MongoDB at ${maskUrl(uri)}`);
   return new MongoRepository(db, context);

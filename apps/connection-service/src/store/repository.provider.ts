@@ -2,10 +2,10 @@ import { resolve } from 'node:path';
 import type { Provider } from '@nestjs/common';
 import { Settings } from '#libs/config';
 import { Clock } from '#libs/core';
-import { DatabaseMonitor } from '#libs/hal';
+import { DatabaseMonitor, databaseSettings, mongoSettings } from '#libs/hal';
 import { Links, Logs } from '#libs/nest';
 import { ConnectionsRepository } from '../connections/connections.repository.js';
-import { mongoSettings, storeSettings } from '../settings.js';
+import { storeSettings } from '../settings.js';
 
 /** MongoDB if the settings name one, and otherwise NeDB. Only the chosen driver is loaded. */
 export const repositoryProvider: Provider = {
@@ -13,7 +13,8 @@ export const repositoryProvider: Provider = {
   inject: [Settings, Clock, Logs, DatabaseMonitor, Links],
   async useFactory(settings: Settings, clock: Clock, logs: Logs, monitor: DatabaseMonitor, links: Links) {
     const { uri, database } = settings.bind(mongoSettings);
-    const { dataDir, maxEmbeddedFlights, databaseTimeout } = settings.bind(storeSettings);
+    const { dataDir, maxEmbeddedFlights } = settings.bind(storeSettings);
+    const { databaseTimeout } = settings.bind(databaseSettings);
     const context = { clock, log: logs.logger('store'), monitor };
     if (uri) {
       links.declare('mongo', uri);

@@ -2,7 +2,8 @@ import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { systemClock } from '#libs/core';
 import { DuplicateError, StoreUnavailableError } from '#libs/hal';
-import { Logs, testSettings } from '#libs/nest';
+import { AppIdentity, Lifecycle, Links, Logs, testSettings } from '#libs/nest';
+import { PostgresConnector } from '#libs/nest/typeorm';
 import { type Postgres, startPostgres } from '#libs/postgres';
 import { eventually, freePort, tempFolder } from '#libs/testing';
 import {
@@ -50,12 +51,13 @@ const urlOf = (database: string, on = port) => `jdbc:postgresql://127.0.0.1:${on
 const LOGIN = { 'spring.datasource.username': 'tarmac', 'spring.datasource.password': 'tarmac' };
 const open = (database: string, lines?: string[]) =>
   openStore(AppModule, FaresRepository, { ...LOGIN, 'spring.datasource.url': urlOf(database) }, lines);
-const configure = (settings: object, clock = systemClock) =>
-  new PostgresConfig(
-    testSettings({ ...LOGIN, ...settings }),
-    clock,
-    new Logs('test', clock, () => {}),
-  ).createTypeOrmOptions();
+async function configure(settings: object, clock = systemClock) {
+  const all = testSettings({ ...LOGIN, ...settings });
+  const logs = new Logs('test', clock, () => {});
+  const app = new AppIdentity(all, { name: 'test' });
+  const connector = new PostgresConnector(all, app, new Lifecycle(), clock, new Links(all, logs), logs);
+  return new PostgresConfig(all, connector, logs).createTypeOrmOptions();
+}
 
 repositoryContract({ resource: FARES, make, rising: 'cost', samples: 3, open: () => open('tarmac') });
 serviceContract(SERVICE, 'postgresql', () => ({

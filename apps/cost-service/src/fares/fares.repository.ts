@@ -5,7 +5,7 @@ import { Clock } from '#libs/core';
 import type { Route } from '#libs/flights';
 import type { CrudRepository, DatabaseCall, Item, NewItem, Page, PageRequest } from '#libs/hal';
 import { DatabaseMonitor, DuplicateError } from '#libs/hal';
-import { brokenKey, classify } from '../database/postgres-errors.js';
+import { brokenKey, classify } from '#libs/nest/typeorm';
 import { FareEntity } from './fare.entity.js';
 import type { Fare } from './fare.js';
 

@@ -12,3 +12,6 @@ export * from './store/crud.repository.js';
 export * from './store/crud.service.js';
 export * from './store/database-monitor.js';
 export { waitForStore } from './store/wait-for-store.js';
+export { UnavailableFilter } from './http/unavailable.filter.js';
+export { databaseSettings, mongoSettings } from './store/database-settings.js';
+export { ownDatabaseOf } from './store/own-database.js';

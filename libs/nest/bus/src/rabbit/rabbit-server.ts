@@ -3,11 +3,12 @@ import { ServerRMQ } from '@nestjs/microservices';
 import type { AmqpConnectionManager, Channel, ChannelWrapper } from 'amqp-connection-manager';
 import { ReplaySubject } from 'rxjs';
 import { declareLink } from '#libs/chaos';
-import { addressOf, messageOf, within } from '#libs/core';
+import { messageOf, within } from '#libs/core';
 import type { BusOptions } from '../bus-node.js';
 import type { RabbitSettings } from '../bus-settings.js';
 import { type BusEvent, MAX_EVENT_BYTES } from '../events.js';
 import { type LinkState, packetOf, PUBLISH_TIMEOUT_MS, quietLogger, type Transport } from '../transport.js';
+import { rabbitAddress } from './rabbit-address.js';
 
 const CLOSE_TIMEOUT_MS = 1000;
 
@@ -25,13 +26,11 @@ export class RabbitServer extends ServerRMQ implements Transport {
   private isClosed = false;
 
   constructor(
-    { host, port, ssl, username, password, virtualHost }: RabbitSettings,
+    settings: RabbitSettings,
     private readonly exchange: string,
     private readonly bus: BusOptions,
   ) {
-    const address = addressOf({ host, port: port ?? (ssl.enabled ? 5671 : 5672) });
-    const login = [username, password].map(encodeURIComponent).join(':');
-    const url = `${ssl.enabled ? 'amqps' : 'amqp'}://${login}@${address}/${encodeURIComponent(virtualHost)}`;
+    const { url, where } = rabbitAddress(settings);
     super({
       urls: [url],
       exchange,
@@ -46,7 +45,7 @@ export class RabbitServer extends ServerRMQ implements Transport {
     });
     this.dropLink = declareLink('rabbitmq', () => [url]);
     this.logger = quietLogger(bus.log);
-    this.where = `RabbitMQ ${address}`;
+    this.where = where;
   }
 
   override listen(callback: () => void): Promise<void> {

@@ -4,6 +4,7 @@ import { ServerTCP } from '@nestjs/microservices';
 import { ReplaySubject, Subscription } from 'rxjs';
 import type { BusOptions } from '../bus-node.js';
 import type { BusEvent } from '../events.js';
+import { QueuesController } from '../queues/queues.controller.js';
 import { type LinkState, quietLogger, type Transport } from '../transport.js';
 import { HubController } from './hub.controller.js';
 import { Hub } from './hub.js';
@@ -11,7 +12,7 @@ import { deliver, HEARTBEAT_MS, SOCKET_LIMITS } from './protocol.js';
 
 const MAX_CONNECTIONS = 2000;
 
-@Module({ controllers: [HubController] })
+@Module({ controllers: [HubController, QueuesController] })
 class HubModule {}
 
 /** The transport of the app that holds the hub: Nest's TCP server, whose connections come from the HTTP server. */

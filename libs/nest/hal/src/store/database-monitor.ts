@@ -7,7 +7,7 @@ import { StoreUnavailableError } from './crud.repository.js';
 export interface Database {
   /** The name of its health check. */
   readonly health: string;
-  /** What it holds, for the names of spans. */
+  /** What it holds, for the names of spans, unless a call names something else. */
   readonly subject: string;
   readonly remote: { readonly serviceName: string; readonly host?: string; readonly port?: number };
   /** Turns an error that waiting may cure into `StoreUnavailableError`, and leaves any other as it is. */
@@ -17,7 +17,7 @@ export interface Database {
 }
 
 /** Runs one operation of a repository in a CLIENT span. No stored value goes into the span. */
-export type DatabaseCall = <T>(operation: string, work: () => Promise<T>) => Promise<T>;
+export type DatabaseCall = <T>(operation: string, work: () => Promise<T>, subject?: string) => Promise<T>;
 
 /** Makes a database part of the app's traces, health, log, metrics and faults. */
 @Injectable()
@@ -34,7 +34,7 @@ export class DatabaseMonitor {
     const system = remote.serviceName;
     const log = this.logs.logger('store');
     const faults = this.faults.forDatabase();
-    const counts = { SUCCESS: 0, ERROR: 0 };
+    const calls = this.meters.databaseCalls(system);
     let isDown = false;
 
     /** Logs the start and the end of an outage, not each call that fails in it. */
@@ -62,20 +62,14 @@ export class DatabaseMonitor {
         (error) => ({ status: 'DOWN', details: { database: system, error: messageOf(error) } }),
       ),
     );
-    this.meters.add({
-      name: 'db.calls',
-      description: 'Calls to the database',
-      kind: 'counter',
-      read: () => Object.entries(counts).map(([outcome, value]) => ({ tags: { system, outcome }, value })),
-    });
-    return (operation, work) => {
+    return (operation, work, target = subject) => {
       const tags = { 'db.system': system, 'db.operation': operation };
-      const call = this.tracing.trace(`${operation} ${subject}`, { kind: 'CLIENT', remote, tags }, (span) =>
+      const call = this.tracing.trace(`${operation} ${target}`.trim(), { kind: 'CLIENT', remote, tags }, (span) =>
         attempt(work, faults.failsCall(span)),
       );
       call.then(
-        () => counts.SUCCESS++,
-        (error) => counts[error instanceof StoreUnavailableError ? 'ERROR' : 'SUCCESS']++,
+        () => calls.count('SUCCESS'),
+        (error) => calls.count(error instanceof StoreUnavailableError ? 'ERROR' : 'SUCCESS'),
       );
       return call;
     };

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { declareLink, type LinkAddress, type LinkName, linkSocket, Relay } from '#libs/chaos';
 import { Settings } from '#libs/config';
 import { type Live, type Logger, messageOf } from '#libs/core';
@@ -10,7 +10,7 @@ import { faultSettings } from './fault-settings.js';
 
 /** The app's TCP links, which faults can slow, cut and reset. Those to the platform's own services are there already. */
 @Injectable()
-export class Links implements OnApplicationShutdown {
+export class Links {
   private readonly faults: Live<{ enabled: boolean }>;
   private readonly log: Logger;
   private readonly closers: (() => void)[];
@@ -49,7 +49,7 @@ export class Links implements OnApplicationShutdown {
     this.closers.push(declareLink(name, () => [{ problem }]));
   }
 
-  /** An address on loopback that leads to `target`, for another process. With faults off it is `target` itself. */
+  /** @internal An address on loopback that leads to `target`, for another process. With faults off it is `target` itself. */
   async through(name: LinkName, target: LinkAddress, options: { listenPort?: number } = {}): Promise<LinkAddress> {
     if (!this.faults.current.enabled && options.listenPort === undefined) {
       this.explain(name, 'it was opened while faults were off');

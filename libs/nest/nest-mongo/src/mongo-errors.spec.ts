@@ -1,6 +1,6 @@
 import * as mongo from 'mongodb';
 import { expect, it } from 'vitest';
-import { isOutage } from './mongo.repository.js';
+import { isOutage } from './mongo-errors.js';
 
 it.each([
   [Object.assign(new Error('This socket has been ended by the other party'), { code: 'EPIPE' }), true],

@@ -1,9 +1,6 @@
 import { DataSource, type DataSourceOptions, MigrationExecutor } from 'typeorm';
-import { AddSampleFares } from './migrations/add-sample-fares.js';
-import { CountFares } from './migrations/count-fares.js';
-import { CreateFares } from './migrations/create-fares.js';
 
-/** Any number will do, as long as every release uses the same. */
+/** Any number will do, as long as every release uses the same. Each database has locks of its own. */
 const MIGRATION_LOCK = 8085;
 
 /**
@@ -11,11 +8,7 @@ const MIGRATION_LOCK = 8085;
  * start together take turns at a lock, which PostgreSQL frees with the connection even if its holder is killed.
  */
 export async function migrate(options: DataSourceOptions): Promise<string[]> {
-  const dataSource = await new DataSource({
-    ...options,
-    migrations: [CreateFares, AddSampleFares, CountFares],
-    migrationsTableName: 'direct_flight_costs_migrations',
-  }).initialize();
+  const dataSource = await new DataSource(options).initialize();
   try {
     const runner = dataSource.createQueryRunner();
     await runner.query('SELECT pg_advisory_lock($1)', [MIGRATION_LOCK]);

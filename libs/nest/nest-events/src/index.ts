@@ -1,0 +1,1 @@
+export { connectEvents, EventsModule } from './events.module.js';

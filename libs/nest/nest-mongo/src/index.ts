@@ -1,0 +1,6 @@
+// What users get as `tarmac/nest/mongo`.
+export { MongoModule } from './mongo.module.js';
+
+// For the connection service.
+export { mongoClient, monitoredAs, unusableUri } from './mongo-client.js';
+export { classify } from './mongo-errors.js';

@@ -1,0 +1,7 @@
+// What users get as `tarmac/nest/typeorm`.
+export { PostgresModule } from './postgres.module.js';
+
+// For the cost service.
+export { PoolMeters } from './pool-meters.js';
+export { PostgresConnector, shownUrl } from './postgres-connector.js';
+export { brokenKey, classify } from './postgres-errors.js';

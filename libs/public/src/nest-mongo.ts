@@ -1,0 +1,1 @@
+export { MongoModule } from '#libs/nest/mongo';

@@ -1,0 +1,1 @@
+export { PostgresModule } from '#libs/nest/typeorm';
