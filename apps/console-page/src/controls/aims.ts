@@ -17,7 +17,7 @@ export interface Aim {
   readonly problem?: string;
 }
 
-/** The same for each instance of a link. */
+/** The instances of a service have ids of their own. Those of a link have not: a field apart chooses among them. */
 export const idOf = ({ service, from, isTcp, instance }: Aim): string =>
   from === undefined && !isTcp
     ? [service, instance].filter(Boolean).join(' ')
@@ -102,15 +102,12 @@ export function refusalOf(snapshot: Snapshot, aim: Aim): string | undefined {
   return undefined;
 }
 
-/** A fault may name its caller as the app or as the service. */
-export const callerOf = ({ faults: { targets } }: Snapshot, { from }: FaultView): string | undefined =>
-  targets.find(({ app }) => app === from)?.service ?? from;
-
 /** What a fault was aimed at. */
 export function aimOf(snapshot: Snapshot, fault: FaultView): Aim {
-  const instance = fault.instance?.toString();
+  // A fault file names an instance by its port.
+  const instance = fault.instance === undefined ? undefined : (fault.instances[0]?.address ?? String(fault.instance));
   const holder = snapshot.faults.targets.find(({ address }) => address === instance);
-  const from = callerOf(snapshot, fault);
+  const { from } = fault;
   if (fault.link) return { ...tcpAim(snapshot, fault.link, from ?? holder?.service), instance };
   return {
     ...(from === undefined ? serviceAim(snapshot, fault.service) : httpAim(snapshot, fault.service, from)),

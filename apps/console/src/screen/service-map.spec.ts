@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { ManualClock } from '#libs/core';
 import { breakerCards, threadPoolCards } from './breaker-cards.js';
+import { BrokenLinks } from './broken-links.js';
 import { RecentLatency } from './recent-latency.js';
 import { type InstanceReading, serviceMap } from './service-map.js';
 import { TrafficMeter } from './traffic-meter.js';
@@ -116,6 +118,20 @@ describe('the map', () => {
   it('does not call a database down because those who would know are gone', () => {
     const { nodes } = serviceMap([reading('fares', 1, { state: 'gone', databases: [{ name: 'mongodb' }] })], []);
     expect(nodes.map(({ state }) => state)).toEqual(['down', 'unknown']);
+  });
+
+  it('does not call a database down because the link to it is broken, or was a moment ago', () => {
+    const clock = new ManualClock();
+    const links = new BrokenLinks(clock);
+    const stateWith = (...faults: any[]) => {
+      links.update(faults);
+      const cutOff = reading('fares', 1, { databases: [{ name: 'postgresql', isUp: false }] });
+      clock.advanceMs(6000);
+      return serviceMap([links.withoutBlame(cutOff)], []).nodes[1]!.state;
+    };
+    const on = (link: string, address: string) => ({ link, instances: [{ address }] });
+    expect(stateWith(on('redis', 'h:1'), on('postgres', 'h:2'))).toBe('down');
+    expect([stateWith(on('postgres', 'h:1')), stateWith(), stateWith()]).toEqual(['unknown', 'unknown', 'down']);
   });
 
   it('shows a service that is called but does not run, a fixed address, and the platform apart', () => {
