@@ -7,6 +7,7 @@ import { LessonsModule } from './lessons/lessons.module.js';
 import { LoadModule } from './load/load.module.js';
 import { LogsController } from './logs/logs.controller.js';
 import { PageController } from './pages/page.controller.js';
+import { DetailsReader } from './screen/instance-details.js';
 import { ScreenController } from './screen/screen.controller.js';
 import { Screen } from './screen/screen.js';
 import { Visitor } from './screen/visitor.js';
@@ -28,6 +29,6 @@ import { TurbineModule } from './turbine/turbine.module.js';
     LessonsModule,
   ],
   controllers: [PageController, ScreenController, TracesController, LogsController, SeedController],
-  providers: [Screen, Visitor],
+  providers: [Screen, Visitor, DetailsReader],
 })
 export class AppModule {}

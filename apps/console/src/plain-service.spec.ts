@@ -5,6 +5,7 @@ import { ManualClock } from '#libs/core';
 import { EurekaApi, eventually, ROOT, serve, startApp } from '#libs/testing';
 import { listen } from '../test/streams.js';
 import { RemoteInstance } from './control/remote-instance.js';
+import { DetailsReader } from './screen/instance-details.js';
 import { InstanceWatch } from './screen/instance-watch.js';
 import { HostReader } from './turbine/host-reader.js';
 
@@ -80,6 +81,22 @@ describe('by the clock', () => {
     service.answer = actuator;
     await pass(245);
     expect([watch.reading.databases[0]?.name, remote.state, events.length > 0]).toEqual(['redis', 'answering', true]);
+  });
+
+  it('is asked as seldom for the five parts of the Instances view', async () => {
+    const service = await plainService(ANSWERS['401']);
+    const clock = new ManualClock();
+    const reader = new DetailsReader(clock);
+    for (let second = 0; second < 240; second += 2, clock.advanceMs(2000)) {
+      const { settings } = await reader.read({
+        service: 'a',
+        address: 'a:1',
+        actuatorUrl: service.url,
+        registered: true,
+      });
+      expect(settings).toEqual({ problem: expect.stringContaining('401: Who are you?') });
+    }
+    expect(service.requests).toHaveLength(15);
   });
 
   it('is seen to end within three seconds, and its successor is asked at once', async () => {

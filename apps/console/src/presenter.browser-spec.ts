@@ -143,7 +143,7 @@ it('says why a control cannot be used', async () => {
 it("breaks one caller's requests by a click beside the line, and marks that edge alone", async () => {
   // Half a letter's height off the line, between the frontend and the edge's label.
   const { x, y } = await page
-    .locator('.map svg')
+    .locator('.map svg:has(g)')
     .first()
     .evaluate((svg) => {
       const label = document.querySelector('[aria-label="frontend to cost-service"]')!;
@@ -181,7 +181,7 @@ it('breaks a TCP link by keyboard, for one instance and one direction, and does 
   expect(await faultsOn()).toMatchObject([{ link: 'postgres', instances: [{ address: `127.0.0.1:${port}` }] }]);
   expect(await marked()).toEqual(['cost-service to PostgreSQL']);
   await shows(group(/^cost-service, /), `:${port}unhealthy`);
-  await shows(group(/^PostgreSQL, /), /up$/);
+  await shows(page.locator('[data-kind=database]'), /^NeDBup\nPostgreSQLup$/);
   await kind('Black hole').press('Space');
   await eventually(async () => expect(await faultsOn()).toEqual([]));
 });

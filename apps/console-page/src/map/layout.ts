@@ -14,8 +14,10 @@ interface Box extends Point {
 }
 
 export interface MapLayout {
-  /** It has too much for the usual spacing, so its edges have brief labels, and the page gives it more room. */
+  /** It has too much for the usual spacing, so its edges have brief labels. */
   readonly isCrowded: boolean;
+  /** Even so it needs a wider panel. */
+  readonly isWide: boolean;
   readonly width: number;
   readonly height: number;
   readonly nodes: readonly (Box & { readonly node: MapNode })[];
@@ -37,7 +39,7 @@ const LEAST_HEIGHT = 24;
 const USUAL = { columnGap: 7.6, rowGap: 1.2, labelHeight: 4.4 };
 const TIGHT = { columnGap: 8.2, rowGap: 0.7, labelHeight: 2.2 };
 /** What can still be read in the usual panel of the smallest window. */
-const ROOM = { width: 76, height: 27.5 };
+const ROOM = { width: 76, height: 27 };
 
 type Spacing = typeof USUAL;
 
@@ -169,9 +171,11 @@ function spacedOut(nodes: readonly MapNode[], edges: readonly MapEdge[], spacing
     routes.map(({ label }) => label),
     spacing,
   );
+  const width = Math.max(1, sum(widths) + (count - 1) * columnGap);
   return {
     isCrowded: spacing === TIGHT,
-    width: Math.max(1, sum(widths) + (count - 1) * columnGap),
+    isWide: width > ROOM.width,
+    width,
     height: Math.max(height, ...routes.map(({ label }) => label.y + labelHeight / 2)),
     nodes: [...slotOf.values()].flatMap((slot) =>
       slot.node ? { node: slot.node, ...middleOf(slot), width: rightOf(slot) - leftOf(slot), height: slot.height } : [],
@@ -183,5 +187,5 @@ function spacedOut(nodes: readonly MapNode[], edges: readonly MapEdge[], spacing
 /** Lays the calls out from left to right, in columns. */
 export function layOut(nodes: readonly MapNode[], edges: readonly MapEdge[]): MapLayout {
   const usual = spacedOut(nodes, edges, USUAL);
-  return usual.width <= ROOM.width && usual.height <= ROOM.height ? usual : spacedOut(nodes, edges, TIGHT);
+  return !usual.isWide && usual.height <= ROOM.height ? usual : spacedOut(nodes, edges, TIGHT);
 }

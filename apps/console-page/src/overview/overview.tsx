@@ -32,7 +32,7 @@ export function Overview({ snapshot }: { snapshot: Snapshot }): VNode {
   const drawn = snapshot.map.nodes.filter(({ kind }) => kind !== 'platform');
   const layout = layOut(drawn, snapshot.map.edges);
   return (
-    <main class={css.view} data-crowded={layout.isCrowded}>
+    <main class={css.view} data-wide={layout.isWide}>
       <div class={css.controls}>
         <LoadPanel />
         <FaultsPanel snapshot={snapshot} />

@@ -18,6 +18,7 @@ it('tells what became of the processes, whoever gave the command, and says when 
   for (rows of [
     [gateway(1, 'running', 10), gateway(2, 'running', 20), { app: 'launcher', port: 3, state: 'running', pid: 30 }],
     [gateway(1, 'killed', null), gateway(2, 'starting', 21)],
+    [gateway(2, 'running', 21), { app: 'points', port: 4, state: 'stopped', pid: null }],
     [gateway(2, 'running', 21)],
   ]) {
     await processes.state();
@@ -26,11 +27,24 @@ it('tells what became of the processes, whoever gave the command, and says when 
     'gateway on port 1 was killed.',
     'gateway on port 2 ended, and is started again.',
     'gateway on port 2 is up.',
+    'points on port 4 was added, and has not been started.',
     'gateway on port 1 was scaled away.',
+    'points on port 4 was removed.',
   ]);
 
   await launcher.close();
   expect(await processes.startAll()).toEqual({ started: [], problems: [expect.stringContaining('does not answer')] });
+});
+
+it("offers to scale a service of the user's, but not a program that was adopted", async () => {
+  const rows = [{ app: 'points' }, { app: 'debugged', adopted: true, scalable: false }];
+  const launcher = await serve((_request, response) =>
+    response.end(JSON.stringify(rows.map((row) => ({ ...row, port: 1, pid: 1, state: 'running' })))),
+  );
+  onTestFinished(() => launcher.close());
+  const settings = Settings.of({ 'tarmac.launcher': { port: launcher.port, token: 'any' } });
+  const { processes } = await new Processes(settings, new ControlEvents()).state();
+  expect(processes).toMatchObject([{ scalable: true }, { scalable: false, adopted: true }]);
 });
 
 it('says why it has no processes when it runs on its own', async () => {

@@ -133,7 +133,8 @@ export class Processes {
       // A crash is over in a second, so all that may be seen of it is a new process.
       const wasReplaced = earlier?.state === 'running' && row.pid !== null && row.pid !== earlier.pid;
       if (wasReplaced) tell(row, 'ended, and is started again');
-      const news = NEWS[row.state];
+      const isNew = row.state === 'stopped' && !before.some(({ app }) => app === row.app);
+      const news = isNew ? 'was added, and has not been started' : NEWS[row.state];
       if (news && (wasReplaced || earlier?.state !== row.state)) tell(row, news);
     }
     for (const row of before.filter((earlier) => !rows.some((other) => isSame(other, earlier)))) {

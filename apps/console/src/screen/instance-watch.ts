@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { InstanceState, Traffic } from '#libs/console-api';
 import { type Clock, codeOf } from '#libs/core';
-import { Backoff, isStrangeReply } from '../control/backoff.js';
+import { Backoff } from '../control/backoff.js';
 import type { InstanceLocation } from '../control/instance-finder.js';
 import { knock } from './knock.js';
-import { readJson } from './read-json.js';
+import { isRefusal, readJson } from './read-json.js';
 import type { InstanceReading } from './service-map.js';
 import type { DatabaseUse, TopicUse } from './stores.js';
 import { type Count, TrafficMeter } from './traffic-meter.js';
@@ -50,19 +50,12 @@ const LOOKS_PER_HEALTH_CHECK = 3;
 /** A service that answers `{"status":"ok"}` to any path has no health endpoint. */
 const HEALTH_STATUSES = ['UP', 'DOWN', 'OUT_OF_SERVICE', 'UNKNOWN'];
 
-function databasesIn(health: Health | undefined): [name: string, isUp: boolean][] {
-  return Object.entries(health?.components ?? {}).flatMap(([name, { status, details }]): [string, boolean][] => {
-    const database = details?.['database'] ?? (['db', 'mongo', 'redis'].includes(name) ? name : undefined);
-    return typeof database === 'string' ? [[database, status === 'UP']] : [];
-  });
-}
-
 /** Undefined if the instance answers with anything else: a 404, its home page, or a request for a password. */
 async function readIfThere<T>(url: string, schema: z.ZodType<T>, alsoRead?: number): Promise<T | undefined> {
   try {
     return await readJson(url, schema, { timeoutMs: 5000, alsoRead });
   } catch (error) {
-    if (codeOf(error) === 'BAD_REPLY' || isStrangeReply(error)) return undefined;
+    if (isRefusal(error)) return undefined;
     throw error;
   }
 }
@@ -77,6 +70,8 @@ export class InstanceWatch {
   private traffic: Traffic | undefined;
   private calls = new Map<string, Traffic | undefined>();
   private databaseCalls: readonly DatabaseUse[] = [];
+  /** By the name of the health check. */
+  private checkedDatabases = new Map<string, string>();
   private topics: readonly TopicUse[] = [];
   private meters = new Map<string, TrafficMeter>();
   private readonly underWay = new Set<string>();
@@ -105,7 +100,10 @@ export class InstanceWatch {
 
   get reading(): InstanceReading {
     const { state, traffic, calls, topics, answers } = this;
-    const checked = databasesIn(this.health).map(([name, isUp]) => ({ name, isUp: answers ? isUp : undefined }));
+    const checked = Object.entries(this.health?.components ?? {}).flatMap(([check, { status }]) => {
+      const name = this.databaseOf(check);
+      return name === undefined ? [] : { name, isUp: answers ? status === 'UP' : undefined };
+    });
     return { ...this.instance, state, traffic, calls, databases: [...checked, ...this.databaseCalls], topics };
   }
 
@@ -115,6 +113,13 @@ export class InstanceWatch {
     if (this.health?.status === 'DOWN' || this.health?.status === 'OUT_OF_SERVICE') return 'down';
     if (!registered) return 'unlisted';
     return isListedAsUnwell && this.answers && !this.health ? 'down' : 'up';
+  }
+
+  /** A check that has timed out does not say which database it is about. */
+  private databaseOf(check: string): string | undefined {
+    if (check === 'db' && !this.checkedDatabases.has(check) && this.databaseCalls.length > 0)
+      return this.databaseCalls.length === 1 ? this.databaseCalls[0]?.name : undefined;
+    return this.checkedDatabases.get(check) ?? ['db', 'mongo', 'redis'].find((name) => name === check);
   }
 
   private async ask(kind: string, question: () => Promise<void>): Promise<void> {
@@ -142,6 +147,12 @@ export class InstanceWatch {
   private async readHealth(): Promise<void> {
     const health = await readIfThere(`${this.instance.actuatorUrl}/health`, healthSchema, 503);
     this.health = health && HEALTH_STATUSES.includes(health.status) ? health : undefined;
+    this.checkedDatabases = new Map(
+      Object.entries(this.health?.components ?? {}).flatMap(([check, { details }]) => {
+        const name = details?.['database'] ?? this.checkedDatabases.get(check);
+        return typeof name === 'string' ? [[check, name]] : [];
+      }),
+    );
     if (this.health) this.backoffs.health.reset();
     else this.backoffs.health.refused();
   }

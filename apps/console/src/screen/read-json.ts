@@ -1,11 +1,15 @@
 import { z } from 'zod';
-import { CodedError, type HttpReply, httpRequest, maskUrl, tryParseJson } from '#libs/core';
+import { CodedError, codeOf, type HttpReply, httpRequest, maskUrl, tryParseJson } from '#libs/core';
 import { unsampled } from '#libs/tracing';
+import { isStrangeReply } from '../control/backoff.js';
 
 const MAX_BYTES = 16 * 2 ** 20;
 
 export const askForJson = (url: string, timeoutMs: number, headers: Record<string, string> = {}): Promise<HttpReply> =>
   httpRequest(url, { timeoutMs, maxBytes: MAX_BYTES, headers: { accept: 'application/json', ...headers } });
+
+/** Whether `readJson` failed on an answer, and not for want of one. */
+export const isRefusal = (error: unknown): boolean => codeOf(error) === 'BAD_REPLY' || isStrangeReply(error);
 
 /** Undefined for a 404. Health comes with a 503 when it is bad, so `alsoRead` can name such a status. */
 export async function readJson<T>(

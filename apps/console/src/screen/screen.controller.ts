@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import { EVENT_STREAM_HEADERS } from '#libs/breaker';
 import type { InstanceDetails, VisitorPage } from '#libs/console-api';
 import { HttpError } from '#libs/nest';
-import { instanceDetails } from './instance-details.js';
+import { DetailsReader } from './instance-details.js';
 import { Screen } from './screen.js';
 import { Visitor } from './visitor.js';
 
@@ -13,6 +13,7 @@ export class ScreenController {
   constructor(
     private readonly screen: Screen,
     private readonly visitor: Visitor,
+    private readonly details: DetailsReader,
   ) {}
 
   @Get('live')
@@ -35,6 +36,6 @@ export class ScreenController {
   instance(@Param('address') address: string): Promise<InstanceDetails> {
     const instance = this.screen.instanceAt(address);
     if (!instance) throw new HttpError(404, `${address} is not an instance of this sandbox`);
-    return instanceDetails(instance.actuatorUrl);
+    return this.details.read(instance);
   }
 }
