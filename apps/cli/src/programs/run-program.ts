@@ -105,11 +105,12 @@ class ProgramRun implements Run {
     await sidecar.serving.catch((cause: unknown) => {
       throw new CodedError('START_FAILED', `The sidecar of ${messageOf(cause)}`, { cause });
     });
-    if (!starter.start) return;
+    const startProcess = starter.start?.bind(starter);
+    if (!startProcess) return;
     if (this.isEnding) throw this.failure('it was stopped');
     this.port = address.port;
     const variables = (this.variables = ownVariables(app.program, this.variables ?? {}));
-    const process = await this.step(() => starter.start!(variables, (line) => this.hear(line)));
+    const process = await this.step(() => startProcess(variables, (line) => this.hear(line)));
     this.process = process;
     await this.untilListening(address, process, sidecar);
   }
