@@ -33,7 +33,10 @@ function Waterfall({ spans }: { spans: readonly WaterfallRow[] }): VNode {
       series: services.indexOf(span.service) % COLOURS,
       hasFailed: span.error !== undefined,
       isCall: span.peer !== undefined,
-      facts: Object.entries({ ...own, ...span.tags }),
+      facts: [
+        ...Object.entries({ ...own, ...span.tags }),
+        ...(span.events ?? []).map(({ atMs, text }): [string, string] => [`event after ${timeText(atMs)}`, text]),
+      ],
     };
   });
   return drawWaterfall<VNode>(h, { rows, timeText });

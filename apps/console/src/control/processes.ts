@@ -97,13 +97,13 @@ export class Processes {
     return this.state();
   }
 
-  /** Starts whatever is not running, and waits for what is on its way. */
-  async startAll(): Promise<{ started: string[]; problems: string[] }> {
+  /** Starts whatever is not running, and waits for what is on its way. Added programs can be left out. */
+  async startAll({ programs = true }: { programs?: boolean } = {}): Promise<{ started: string[]; problems: string[] }> {
     const { processes, available, reason = '' } = await this.state();
     const outcome = { started: [] as string[], problems: available || !this.launcher ? [] : [reason] };
     await Promise.all(
       processes
-        .filter(({ state }) => state !== 'running')
+        .filter((row) => row.state !== 'running' && (programs || !('program' in row)))
         .map(({ app, port, container }) =>
           this.command({ action: 'start', app, port, container }).then(
             () => outcome.started.push(`${container?.startsWith(app) ? container : app}:${port}`),

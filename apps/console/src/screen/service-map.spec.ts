@@ -99,6 +99,11 @@ describe('the map', () => {
     ]);
   });
 
+  it("takes the hub's events over the link to the config server", () => {
+    const { nodes, edges } = serviceMap([reading('a', 1, { topics: [{ ...uses('publish', 1), system: 'hub' }] })], []);
+    expect([nodes[1]!.broker, edges[0]!.link]).toEqual(['config-server', 'config-server']);
+  });
+
   it('joins the topics that are too many to draw, and keeps their traffic', () => {
     const topics = Array.from({ length: 100 }, (_, index) => uses('publish', 1, `reply-${index}`));
     const { nodes, edges } = serviceMap([reading('rpc', 1, { topics })], []);

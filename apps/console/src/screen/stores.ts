@@ -1,4 +1,5 @@
-import { LINKS, type MapEdge, type MapNode, type Traffic } from '#libs/console-api';
+import { type LinkName, LINKS, type MapEdge, type MapNode, type Traffic } from '#libs/console-api';
+import { CONFIG_SERVER } from '#libs/sandbox';
 
 // The databases and the topics on the map.
 
@@ -26,6 +27,8 @@ interface User {
 const MOST_TOPICS = 12;
 /** What an instance calls the destinations that are past its own limit. */
 const OTHER = 'OTHER';
+/** With no broker, the config server carries the events of a generated service. */
+const HUB = 'hub';
 
 /** Spring's health checks, the drivers and the versions of OpenTelemetry's conventions differ in these. */
 const SPELLINGS = new Map([
@@ -53,9 +56,9 @@ function systemOf(name: string): string {
 }
 
 const databaseId = (name: string): string => `db:${systemOf(name)}`;
-export const linkTo = (system: string): (typeof LINKS)[number] | undefined =>
-  LINKS.find(({ nodes }) => nodes.includes(databaseId(system)));
-const labelOf = (system: string): string => linkTo(system)?.label ?? LABELS.get(systemOf(system)) ?? systemOf(system);
+export const linkTo = (system: string): LinkName | undefined =>
+  LINKS.find(({ nodes }) => nodes.includes(systemOf(system) === HUB ? CONFIG_SERVER.service : databaseId(system)));
+const labelOf = (system: string): string => LABELS.get(systemOf(system)) ?? linkTo(system)?.label ?? systemOf(system);
 
 export function overall(areWell: readonly boolean[]): MapNode['state'] {
   if (!areWell.includes(true)) return 'down';

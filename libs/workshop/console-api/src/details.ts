@@ -81,6 +81,8 @@ export interface WaterfallRow {
   readonly error?: string;
   readonly retry: number;
   readonly tags: Readonly<Record<string, string>>;
+  /** What happened during the span, timed from the start of the trace. */
+  readonly events?: readonly { readonly atMs: number; readonly text: string }[];
 }
 
 export interface Finding {
