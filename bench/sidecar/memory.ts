@@ -9,8 +9,8 @@ import { printTable, printTarget } from '../measure/report.js';
 
 const IDLE_MS = 5000;
 const LOAD_SECONDS = 5;
-/** Time for V8 to notice that the load is over. */
-const REST_MS = 30_000;
+/** Time for the sidecar to notice that the load is over. */
+const REST_MS = 20_000;
 
 const field = (number: number, ...parts: Buffer[]): Buffer => {
   const content = Buffer.concat(parts);

@@ -113,6 +113,8 @@ it('tells the launcher the variables before it says that it listens, and they le
   expect((await (await fetch(`http://127.0.0.1:${variables.PGPORT}`)).json()).port).toBe(database.port);
   const faults = await (await fetch(`http://127.0.0.1:${settings['server.port']}/actuator/faults`)).json();
   expect(faults.links).toContain('postgres');
+  const traces = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{}' };
+  expect((await fetch(`${variables.OTEL_EXPORTER_OTLP_ENDPOINT}/v1/traces`, traces)).status).toBe(200);
 });
 
 it.each([

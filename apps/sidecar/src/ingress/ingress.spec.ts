@@ -136,6 +136,14 @@ it('takes HTTP faults in front of the program, and refuses a database fault with
   expect((await addFault({ kind: 'database' })).json.message).toMatch(/^loyalty has no database to lose/);
 });
 
+it('slows a streamed reply down, and resets a connection', async () => {
+  answer = (_request, response) => response.end('x'.repeat(300));
+  const call = open('/', { headers: { 'x-tarmac-fault': 'bytesPerSecond=1000' } }).end();
+  const pieces = await (await once(call, 'response'))[0].toArray();
+  expect([pieces.join(''), pieces.length > 1]).toEqual(['x'.repeat(300), true]);
+  await expect(sidecar.send('/', { headers: { 'x-tarmac-fault': 'reset' } })).rejects.toThrow(/ECONNRESET/);
+});
+
 it('has logged no warning or error', () => {
   expect(sidecar.output()).not.toMatch(/ERROR|WARN (?!.*faults:)/);
 });
