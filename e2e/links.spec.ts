@@ -137,6 +137,20 @@ it("--from hits one caller's requests, and neither those of others nor those beh
   expect([await viaGateway({ 'x-tarmac-caller': 'frontend' }), await fares(first)]).toEqual([200, 200]);
 });
 
+it('a scenario breaks a link, counts its hits, and heals it', async () => {
+  const file = join(sandbox.folder.path, 'slow-database.yml');
+  writeFileSync(
+    file,
+    [
+      'stages: [{ name: onset, for: 1s, rate: 2 }, { name: slow, for: 2s, rate: 3 }]',
+      'events: [{ at: 0, fault: { service: postgres, from: cost-service, latency: 200ms, for: 1m } }]',
+      'expect: [{ measure: p50, during: slow, atLeast: 190ms }, { measure: faultHits, atLeast: 1 }]',
+    ].join('\n'),
+  );
+  expect(await sandbox.tarmac('load', file)).toContain('200 ms latency on connections from cost-service to postgres');
+  expect(await faults()).toEqual([]);
+});
+
 it.each([
   [{ service: 'redis' }, 409, 'No running app has a link to redis. Their links: postgres, registry, config-server'],
   [{ service: 'postgres', from: 'frontend' }, 409, 'frontend has no link to postgres. Its links: registry'],

@@ -14,7 +14,12 @@ interface FaultAtInstance {
   readonly hits: number;
 }
 
-export type FaultView = FaultReport & { readonly service: string; readonly instances: readonly FaultAtInstance[] };
+export type FaultView = FaultReport & {
+  readonly service: string;
+  /** The summary without the caller and the link, for a fault that has either. */
+  readonly effect?: string;
+  readonly instances: readonly FaultAtInstance[];
+};
 
 export const keyOf = ({ service, id }: FaultView): string => `${service} ${id}`;
 
@@ -30,18 +35,22 @@ export function targetOf({ location: { service, address }, state, problem, fault
     enabled,
     kinds: enabled ? (faults?.kinds ?? []) : [],
     links: enabled ? (faults?.links ?? []) : [],
+    linkProblems: faults?.linkProblems ?? {},
     reason: reason && `It ${reason}`,
   };
 }
 
 /** With the caller's short name, which an instance does not know. */
-const summaryOf = (fault: Fault): string => describeFault({ ...fault, from: fault.from && appNameOf(fault.from) });
+function wordsFor(fault: Fault): { summary: string; effect?: string } {
+  const summary = describeFault({ ...fault, from: fault.from && appNameOf(fault.from) });
+  return fault.from || fault.link ? { summary, effect: describeFault(fault, { namesParties: false }) } : { summary };
+}
 
 /** A file may have called its parties by any of their names. */
 function viewOf(report: FaultReport, holder: string, remotes: readonly RemoteInstance[]): FaultView {
   const { link, from } = report;
   const view = { ...report, service: link ? targetOfLink(link, remotes) : holder, instances: [] };
-  return from === undefined ? view : { ...view, from: serviceNameOf(from), summary: summaryOf(view) };
+  return from || link ? { ...view, from: from && serviceNameOf(from), ...wordsFor(view) } : view;
 }
 
 /** What a tracked fault looks like when no instance has it. */
@@ -49,7 +58,7 @@ export function bareView(tracked: TrackedFault): FaultView {
   const { id, fault, remainingMs } = tracked;
   const instances = [...tracked.hits].map(([address, hits]) => ({ address, state: 'missing' as const, hits }));
   const hits = sumOf(instances, (each) => each.hits);
-  return { id, ...fault, summary: summaryOf(fault), remainingMs, hits, instances };
+  return { id, ...fault, ...wordsFor(fault), remainingMs, hits, instances };
 }
 
 /** The faults as the instances report them, whoever added them. A tracked fault only adds the places where it is missing. */

@@ -35,7 +35,7 @@ function describeEffect(fault: Fault): string | undefined {
 }
 
 /** A fault in plain words, such as `2 s latency, then status 503 on 50% of requests to /fares/**`. */
-export function describeFault(fault: Fault): string {
+export function describeFault(fault: Fault, { namesParties = true } = {}): string {
   const { kind, latencyMs, jitterMs, rate, path, from, link } = fault;
   const jitter = jitterMs > 0 ? ` ± ${describeDuration(jitterMs)}` : '';
   const waits = kind === 'latency' || latencyMs + jitterMs > 0;
@@ -45,12 +45,13 @@ export function describeFault(fault: Fault): string {
   const share = `${Number((rate * 100).toPrecision(4))}%`;
   if (kind === 'heartbeats') return rate < 1 ? `${share} of heartbeats lost` : what;
   const some = rate < 1 ? `${share} of ` : '';
-  const caller = from === undefined ? '' : ` from ${from}`;
+  const caller = from === undefined || !namesParties ? '' : ` from ${from}`;
   if (link) {
     const way = fault.direction === 'both' ? '' : `, ${fault.direction} only`;
+    if (!namesParties) return `${what}${some && ` on ${some}connections`}${way}`;
     return `${what} on ${some}connections${caller} to ${fault.service === 'zipkin' ? 'zipkin' : link}${way}`;
   }
-  if (rate === 1 && path === undefined && from === undefined) return what;
+  if (rate === 1 && path === undefined && !caller) return what;
   return `${what} on ${some}requests${caller}${path === undefined ? '' : ` to ${path}`}`;
 }
 

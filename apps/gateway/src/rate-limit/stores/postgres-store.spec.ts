@@ -9,7 +9,10 @@ let postgres: Postgres;
 let pair: Pair;
 
 beforeAll(async () => {
-  [postgres, pair] = await Promise.all([startPostgres({ folder: folder.path }), startPair()]);
+  [postgres, pair] = await Promise.all([
+    startPostgres({ folder: folder.path }),
+    startPair({ 'tarmac.faults.enabled': true }),
+  ]);
 });
 afterAll(async () => {
   await pair.stop();
@@ -61,6 +64,20 @@ it('goes on from the rows that it finds, and starts anew when one has expired', 
 it('counts keys that PostgreSQL could not hold', async () => {
   await configure('odd', { limit: 1, type: 'url', 'refresh-interval': '1h' });
   expect(await pair.burst(4, `/books/%2500'${'x'.repeat(3000)}`)).toEqual({ 200: 1, 429: 3 });
+});
+
+it('lets requests pass uncounted at the one gateway whose link to the database is reset', async () => {
+  await configure('link', { limit: 100, 'refresh-interval': '1h' });
+  const counted = async () => (await query("SELECT points FROM tarmac_rate_limits WHERE key LIKE 'link:%'"))[0].points;
+  const fault = (method, body?) => fetch(`${pair.first.url}/actuator/faults`, { method, body });
+  await pair.burst(2, '/books/a');
+  expect((await fault('POST', '{"service": "postgres", "kind": "reset", "direction": "upstream"}')).status).toBe(201);
+  expect(await pair.burst(2, '/books/a').finally(() => fault('DELETE'))).toEqual({ 200: 2 });
+  expect(await counted()).toBe(3);
+  await eventually(async () => {
+    await pair.first.send('/books/a');
+    expect(await counted()).toBe(4);
+  });
 });
 
 it('lets requests pass while the database is away, and counts again when it is back', async () => {

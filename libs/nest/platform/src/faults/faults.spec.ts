@@ -13,6 +13,8 @@ const folder = tempFolder({
     '  - { service: other, status: 500 }',
     '  - { instance: 1, status: 500 }',
     '  - { kind: database }',
+    '  - { service: redis, from: sample, kind: reset }',
+    '  - { service: postgres, kind: reset }',
   ].join('\n'),
   'broken.yml': 'faults:\n  - status: teapot',
 });
@@ -44,6 +46,7 @@ it('starts with those faults of its file that are meant for it', async () => {
     faults: [{ id: 'file-1', hits: 1 }],
   });
   expect(app.output()).toContain("Passing over the file's faults for other apps: other\n");
+  expect(app.output()).toContain("Passing over the file's fault 5: sample has no link to redis\n");
 });
 
 it('does not start with a broken file', async () => {
@@ -61,6 +64,10 @@ it('refuses what it cannot suffer, and says why', async () => {
   expect(await add({ service: 'other', kind: 'hang' })).toMatchObject({
     code: 409,
     message: 'The fault is for other, and this is sample',
+  });
+  expect(await add({ service: 'postgres', kind: 'reset' })).toMatchObject({
+    code: 409,
+    message: 'sample has no link to postgres',
   });
   expect(await add({ rate: 2 })).toMatchObject({ code: 400 });
   expect(await call('GET', '/x', { ...TOKEN, 'x-tarmac-fault': 'flood' })).toMatchObject({
