@@ -175,6 +175,19 @@ test('a rate picks connections, and the same seed picks the same ones', async ()
   expect(await picked('b')).toEqual(first);
 });
 
+test('a connection that has outlived many faults is as good as new, and keeps nothing of them', async () => {
+  const { add, open } = await rig('in the process');
+  const { near, far } = await open();
+  add({ latency: '1s' }).end('removed');
+  const listeners = near.socket.listenerCount('close');
+  for (let count = 0; count < 20; count++) add({ latency: '1s' }).end('removed');
+  expect(near.socket.listenerCount('close')).toBe(listeners);
+  near.socket.write('one ');
+  near.socket.write('two');
+  near.socket.destroy();
+  await eventually(() => expect(far).toMatchObject({ text: 'one two', hasEnded: true }));
+});
+
 test('a connection to any other address is left alone', async () => {
   const other = await rig('in the process');
   const { near, far } = await other.open();

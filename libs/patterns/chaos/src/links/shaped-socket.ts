@@ -22,7 +22,8 @@ export function resetSocket(socket: Socket): void {
  * driver keeps the same socket, with the same addresses and errors, and sees only a worse network.
  */
 export class ShapedSocket {
-  private grips: readonly Grip[] = [];
+  /** Each with the function that stops waiting for its end. */
+  private readonly grips = new Map<Grip, () => void>();
   private readonly lanes: readonly Lane[];
 
   constructor(
@@ -35,9 +36,14 @@ export class ShapedSocket {
 
   add(grip: Grip): void {
     const { active } = grip;
-    this.shape([...this.grips, grip]);
-    const stopListening = active.onEnd(() => this.shape(this.grips.filter((other) => other !== grip)));
-    this.socket.once('close', stopListening);
+    this.grips.set(
+      grip,
+      active.onEnd(() => {
+        this.grips.delete(grip);
+        this.shape();
+      }),
+    );
+    this.shape();
     if (active.fault.kind !== 'reset' || active.fault.direction !== 'both') return;
     // This one waits for no bytes, only for the driver to hear that it has connected.
     setImmediate(() => {
@@ -47,13 +53,13 @@ export class ShapedSocket {
     });
   }
 
-  private shape(grips: readonly Grip[]): void {
-    this.grips = grips;
-    for (const lane of this.lanes) lane.shape(grips);
+  private shape(): void {
+    for (const lane of this.lanes) lane.shape([...this.grips.keys()]);
   }
 
   private close(): void {
     for (const lane of this.lanes) lane.close();
+    for (const stopWaiting of this.grips.values()) stopWaiting();
   }
 
   private reset(): void {
@@ -78,8 +84,13 @@ export class ShapedSocket {
     const lane = new Lane('upstream', this.clock, {
       send(bytes) {
         if (socket.destroyed) return false;
-        write(bytes, BYTES, (error) => (error ? socket.destroy(error) : process.nextTick(() => lane.resume())));
-        return false;
+        let isWritten = false;
+        write(bytes, BYTES, (error) => {
+          if (error) return void socket.destroy(error);
+          isWritten = true;
+          lane.resume();
+        });
+        return isWritten;
       },
       end: () => final(callBack),
       onRoom: callBack,
