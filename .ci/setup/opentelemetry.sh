@@ -13,4 +13,4 @@ python3 -m venv "$home/python"
 # The last series of the SDK that runs on Node 20.
 npm install --prefix "$home/node" --no-audit --no-fund --ignore-scripts --save-exact --loglevel=error \
   @opentelemetry/sdk-node@0.223.3 @opentelemetry/api@1.9.1 @opentelemetry/api-logs@0.223.3 \
-  @opentelemetry/instrumentation-http@0.223.3
+  @opentelemetry/instrumentation-http@0.223.3 @opentelemetry/instrumentation-amqplib@0.70.0 amqplib@0.10.9

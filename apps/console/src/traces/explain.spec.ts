@@ -120,3 +120,43 @@ it('shows every span once, whatever their parents are', () => {
     }),
   );
 });
+
+it("explains a program's spans, in the newer conventions too, and tells them from its sidecar's", () => {
+  const localEndpoint = at('loyalty', 8100);
+  const program = (id: number, parent: number | undefined, fields: Partial<Span>) =>
+    span(id, parent, { localEndpoint, ...fields, tags: { 'otel.scope.name': 'a library', ...fields.tags } });
+  const query = { kind: 'CLIENT', remoteEndpoint: at('postgresql', 5432), tags: { 'db.system.name': 'postgresql' } };
+  const topic = { 'messaging.system': 'kafka', 'messaging.destination.name': 'points' };
+  const spans = [
+    program(1, undefined, {
+      name: 'post /members/<name>',
+      kind: 'SERVER',
+      annotations: [{ timestamp: 4000, value: 'exception' }],
+      tags: {
+        'http.request.method': 'POST',
+        'url.path': '/members/ada',
+        'http.response.status_code': '500',
+        error: '',
+      },
+    }),
+    program(2, 1, query),
+    program(3, 1, { ...query, duration: 900_000, tags: { ...query.tags, error: 'deadlock' } }),
+    program(4, 1, { kind: 'PRODUCER', remoteEndpoint: at('kafka', 9092), tags: topic }),
+    program(5, 4, { name: 'process', kind: 'CONSUMER', tags: { ...topic, 'otel.status_code': 'OK' } }),
+    program(6, 1, { name: 'add up', tags: { error: 'KeyError: cost' } }),
+    span(7, 1, { kind: 'CLIENT', localEndpoint, remoteEndpoint: at(COSTS, 8085) }),
+  ];
+  expect(sentences(spans)).toEqual([
+    'Answer: loyalty on port 8100 answered POST /members/ada with 500 in 5 ms.',
+    'Instance: loyalty called cost-service on port 8085.',
+    'Database: loyalty queried postgresql 2 times, the slowest in 900 ms. 1 failed: deadlock.',
+    'Message: loyalty published to points (kafka) in 5 ms.',
+    'Message: loyalty handled a message from points (kafka) in 5 ms.',
+    'Retries: No call was retried.',
+    'Error: loyalty failed in "add up": KeyError: cost',
+  ]);
+  const rows = waterfall(spans);
+  expect(rows.map(({ name }) => name).filter((name) => name.startsWith('sidecar'))).toEqual(['sidecar: get']);
+  expect(rows[0]).toMatchObject({ events: [{ atMs: 3, text: 'exception' }] });
+  expect(summarise(spans, rows)).toMatchObject({ name: 'POST /members/ada', status: '500' });
+});

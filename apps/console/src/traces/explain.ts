@@ -1,7 +1,8 @@
 import type { Finding, WaterfallRow } from '#libs/console-api';
 import { counted, timeText } from '#libs/core';
 import { appNameOf } from '#libs/sandbox';
-import { requestLine } from './waterfall.js';
+import { databaseOf, databases, messages } from './data-findings.js';
+import { isFromSdk, requestLine, statusOf } from './waterfall.js';
 
 type Rows = readonly WaterfallRow[];
 
@@ -20,12 +21,14 @@ const CAUSES = new Map([
 
 const onPort = (port: number | undefined): string => (port === undefined ? '' : ` on port ${port}`);
 const unique = (texts: readonly string[]): string[] => [...new Set(texts)];
-const isCall = ({ kind, peer, tags }: WaterfallRow): boolean => kind === 'CLIENT' && !!peer && !tags['db.system'];
+const isCall = (row: WaterfallRow): boolean =>
+  row.kind === 'CLIENT' && !!row.peer && !databaseOf(row) && !row.tags['messaging.system'];
 
 function answer(root: WaterfallRow): Finding {
-  const { 'http.status_code': status, 'error.cause': cause } = root.tags;
+  const [status, cause] = [statusOf(root), root.tags['error.cause']];
   const what = `${requestLine(root)}${status ? ` with ${status}` : ''}`;
-  const text = `${root.service}${onPort(root.port)} answered ${what} in ${timeText(root.durationMs)}.`;
+  const verb = isFromSdk(root) && root.kind !== 'SERVER' ? 'ran' : 'answered';
+  const text = `${root.service}${onPort(root.port)} ${verb} ${what} in ${timeText(root.durationMs)}.`;
   const tone = root.error !== undefined ? 'bad' : Number(status) >= 400 ? 'warn' : 'good';
   return { topic: 'Answer', tone, text: cause ? `${text} ${cause}` : text };
 }
@@ -117,6 +120,13 @@ function faults(rows: Rows): Finding[] {
   return unique(texts).map((text) => ({ topic: 'Fault', tone: 'warn', text }));
 }
 
+/** What a program's own spans say of a failure. Its calls have findings of their own. */
+function programErrors(rows: Rows): Finding[] {
+  const failed = rows.filter((row) => isFromSdk(row) && row.tags['error'] && row.peer === undefined);
+  const texts = failed.map(({ service, name, error }) => `${service} failed in "${name}": ${error}`);
+  return unique(texts).map((text) => ({ topic: 'Error', tone: 'bad', text }));
+}
+
 /** Why one response was as it was, read from its spans alone. */
 export function explain(rows: Rows): Finding[] {
   const [root] = rows;
@@ -126,6 +136,6 @@ export function explain(rows: Rows): Finding[] {
   if (freshness.length + fallbacks.length === 0 && root.error === undefined) {
     freshness.push({ topic: 'Freshness', tone: 'good', text: 'Live: no span tells of a cache or a fallback.' });
   }
-  const kinds = [routes(rows), instances(rows), retries(rows), faults(rows), fallbacks, freshness];
-  return [answer(root), ...kinds.flatMap((findings) => findings.slice(0, MOST_OF_A_KIND))];
+  const kinds = [routes, instances, databases, messages, retries, faults, programErrors].map((find) => find(rows));
+  return [answer(root), ...[...kinds, fallbacks, freshness].flatMap((findings) => findings.slice(0, MOST_OF_A_KIND))];
 }

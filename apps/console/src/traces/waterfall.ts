@@ -16,6 +16,7 @@ export const spanSchema = z.object({
   duration: z.number().optional(),
   localEndpoint: endpoint.optional(),
   remoteEndpoint: endpoint.optional(),
+  annotations: z.array(z.object({ timestamp: z.number(), value: z.string() })).optional(),
   tags: z.record(z.string(), z.string()).optional(),
 });
 
@@ -24,34 +25,50 @@ export type Span = z.infer<typeof spanSchema>;
 const startOf = (spans: readonly Span[]): number =>
   spans.reduce((least, { timestamp = Infinity }) => Math.min(least, timestamp), Infinity);
 
+/** Whether an OpenTelemetry SDK recorded the span, and not Tarmac's own tracer. */
+export const isFromSdk = ({ tags = {} }: Pick<Span, 'tags'>): boolean =>
+  'otel.scope.name' in tags || 'telemetry.sdk.name' in tags;
+
+const instanceOf = ({ localEndpoint: local }: Span): string => `${local?.serviceName}:${local?.port}`;
+
 /** The spans as a tree, depth first. */
 export function waterfall(spans: readonly Span[]): WaterfallRow[] {
   const startUs = startOf(spans);
+  const sinceStartMs = (us: number = startUs): number => (Number.isFinite(startUs) ? (us - startUs) / 1000 : 0);
   const nodes = walkTrace(spans);
   const rowOf = new Map(nodes.map((node, row) => [node, row]));
+  // A program and its sidecar report as one instance.
+  const programs = new Set(spans.filter((span) => isFromSdk(span) && span.localEndpoint?.port).map(instanceOf));
   return nodes.map(({ span, parent, depth }) => {
     const { localEndpoint: local, remoteEndpoint: remote, tags = {} } = span;
+    const recorder = programs.has(instanceOf(span)) && !isFromSdk(span) ? 'sidecar: ' : '';
+    const isOutgoing = span.kind === 'CLIENT' || span.kind === 'PRODUCER';
     return {
       parent: parent && rowOf.get(parent),
       depth,
-      name: span.name ?? 'unnamed',
+      name: `${recorder}${span.name ?? 'unnamed'}`,
       kind: span.kind,
       service: appNameOf(local?.serviceName ?? 'unknown'),
       port: local?.port,
-      peer: span.kind === 'CLIENT' && remote?.serviceName ? appNameOf(remote.serviceName) : undefined,
-      peerPort: span.kind === 'CLIENT' ? remote?.port : undefined,
-      startMs: span.timestamp === undefined ? 0 : (span.timestamp - startUs) / 1000,
+      peer: isOutgoing && remote?.serviceName ? appNameOf(remote.serviceName) : undefined,
+      peerPort: isOutgoing ? remote?.port : undefined,
+      startMs: sinceStartMs(span.timestamp),
       durationMs: (span.duration ?? 0) / 1000,
-      error: tags['error'] === '' ? 'error' : tags['error'],
+      error: tags['error'] === '' ? (tags['error.type'] ?? 'error') : tags['error'],
       retry: Number(tags['retry']) || 0,
       tags,
+      events: span.annotations?.map(({ timestamp, value }) => ({ atMs: sinceStartMs(timestamp), text: value })),
     };
   });
 }
 
 export function requestLine({ name, tags }: WaterfallRow): string {
-  return tags['http.path'] === undefined ? name : `${tags['http.method'] ?? ''} ${tags['http.path']}`.trim();
+  const path = tags['http.path'] ?? tags['url.path'] ?? tags['http.target']?.split('?')[0];
+  return path === undefined ? name : `${tags['http.method'] ?? tags['http.request.method'] ?? ''} ${path}`.trim();
 }
+
+export const statusOf = ({ tags }: WaterfallRow): string | undefined =>
+  tags['http.status_code'] ?? tags['http.response.status_code'];
 
 /** `rows` is the waterfall of `spans`. Undefined for an empty trace. */
 export function summarise(spans: readonly Span[], rows: readonly WaterfallRow[]): TraceSummary | undefined {
@@ -65,7 +82,7 @@ export function summarise(spans: readonly Span[], rows: readonly WaterfallRow[])
     epochMs: Number.isFinite(startUs) ? startUs / 1000 : 0,
     durationMs: root.durationMs,
     spans: rows.length,
-    status: root.tags['http.status_code'],
+    status: statusOf(root),
     errors: rows.filter(({ error }) => error !== undefined).length,
     retries: rows.filter(({ retry }) => retry > 0).length,
     usedFallback: rows.some(({ tags }) => Object.keys(tags).some((key) => /^fallback(\.|$)/.test(key))),
