@@ -2,6 +2,7 @@
 import { type AppProcess, eventually, serve, startApp, startJava, tempFolder } from '#libs/testing';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { awkwardSpans, MESSAGING, SHARED, START_MS, UNTIDY } from './test/awkward-spans.js';
+import { programSpans } from './test/program-spans.js';
 
 let stores: AppProcess[] = [];
 
@@ -14,6 +15,16 @@ afterAll(() => Promise.all(stores.map((store) => store.stop('SIGKILL'))));
 function postToBoth(body: string | Buffer): Promise<number[]> {
   const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body };
   return Promise.all(stores.map(async ({ url }) => (await fetch(`${url}/api/v2/spans`, request)).status));
+}
+
+/** One address for an app's spans, which passes them to both and notes their answers. */
+async function serveBoth() {
+  const statuses = new Set<number>();
+  const tee = await serve(async (request, response) => {
+    for (const status of await postToBoth(Buffer.concat(await request.toArray()))) statuses.add(status);
+    response.writeHead(202).end();
+  });
+  return { ...tee, statuses };
 }
 
 /** Neither promises an order for the spans of a trace, or for links. The order of traces does count. */
@@ -36,11 +47,7 @@ async function expectSameAnswer(query: string): Promise<any> {
 }
 
 it("takes the spans of Tarmac's apps, and shows the same trace", async () => {
-  const statuses = new Set<number>();
-  const tee = await serve(async (request, response) => {
-    for (const status of await postToBoth(Buffer.concat(await request.toArray()))) statuses.add(status);
-    response.writeHead(202).end();
-  });
+  const { statuses, ...tee } = await serveBoth();
   const data = tempFolder();
   const traced = { 'spring.zipkin.enabled': true, 'spring.zipkin.base-url': tee.url };
   const apps: AppProcess[] = [];
@@ -60,6 +67,48 @@ it("takes the spans of Tarmac's apps, and shows the same trace", async () => {
     expect(new Set(spans.map((span: any) => `${span.localEndpoint.serviceName} ${span.kind}`))).toEqual(
       new Set(['gateway', 'direct-flight-connection-service'].flatMap((app) => [`${app} SERVER`, `${app} CLIENT`])),
     );
+  });
+  expect([...statuses]).toEqual([202]);
+});
+
+it("takes a program's OTLP spans from its sidecar, in the trace of the request", async () => {
+  const { statuses, ...tee } = await serveBoth();
+  const program = await serve(({ headers }, response) => response.end(headers['traceparent']));
+  const traced = { 'spring.zipkin.enabled': true, 'spring.zipkin.base-url': tee.url };
+  const sidecar = await startApp('sidecar', {
+    ...traced,
+    'spring.application.name': 'loyalty',
+    'sidecar.port': program.port,
+  });
+  onTestFinished(async () => {
+    await sidecar.stop();
+    await Promise.all([tee.close(), program.close()]);
+  });
+
+  const [, traceId, parentSpanId] = (await (await fetch(`${sidecar.url}/members`)).text()).split('-');
+  const [, endpoint] = /log records at (\S+)/.exec(sidecar.output())!;
+  const body = JSON.stringify(programSpans(traceId!, parentSpanId!));
+  const reply = await fetch(`${endpoint}/v1/traces`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body,
+  });
+  expect(await reply.json()).toEqual({});
+
+  await eventually(async () => {
+    const spans = await expectSameAnswer(`trace/${traceId}`);
+    const named = (name: string) => spans.find((span: any) => span.name === name);
+    expect(spans).toHaveLength(4);
+    expect(named('get /members')).toMatchObject({
+      parentId: named('get /**').id,
+      localEndpoint: named('get /**').localEndpoint,
+    });
+    expect(named('select')).toMatchObject({
+      remoteEndpoint: { serviceName: 'postgresql', ipv6: '::1', port: 5432 },
+      annotations: [{ value: '"exception":{"exception.message":"a \\"quoted\\" word"}' }],
+      tags: { error: '' },
+    });
+    expect(named('send')).toMatchObject({ kind: 'PRODUCER', remoteEndpoint: { serviceName: 'kafka' } });
   });
   expect([...statuses]).toEqual([202]);
 });

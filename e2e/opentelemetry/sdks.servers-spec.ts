@@ -90,7 +90,7 @@ describe.each(Object.keys(IN_PYTHON))("Python's SDK in %s", (name) => {
       expect(await edges()).toEqual(expect.arrayContaining([`${name} > db:postgresql`, `${name} > ${COSTS}`]));
     });
     const line = new RegExp(` INFO \\[${name},${traceId},\\w{16}\\] loyalty: ${name} earned 3000 points$`, 'm');
-    expect(await eventually(() => logWith(name, line))).not.toMatch(/ (WARN|ERROR) /);
+    expect(await eventually(() => logWith(name, line))).not.toMatch(/\] (otlp:|opentelemetry)/);
     expect((await json(`${sandbox.url('gateway')}/${name}/members/${name}`)).points).toBeGreaterThanOrEqual(3000);
   });
 });

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { Settings } from '#libs/config';
-import { Clock } from '#libs/core';
+import { Clock, type Logger } from '#libs/core';
 import { controlSettings, createHttpServer, Logs, refusalOf } from '#libs/nest';
 import { Collector, OtlpServer } from '#libs/otlp';
 import { ProgramTelemetry } from './program-telemetry.js';
@@ -14,18 +14,22 @@ const NOT_THE_PROGRAM =
 @Injectable()
 export class OtlpReceiver implements OnApplicationShutdown {
   private readonly server: OtlpServer;
+  private readonly log: Logger;
 
   constructor(destinations: ProgramTelemetry, settings: Settings, clock: Clock, logs: Logs) {
     const control = settings.watch(controlSettings);
     // An SDK knows no token, and needs none on loopback.
     const guard = (headers: IncomingHttpHeaders): string | undefined =>
       refusalOf(headers, '127.0.0.1', { trustedNetwork: false, hosts: control.current.hosts }) && NOT_THE_PROGRAM;
+    this.log = logs.logger('sidecar');
     const collector = new Collector({ destinations, guard, clock, log: logs.logger('otlp') });
     this.server = new OtlpServer(collector, createHttpServer);
   }
 
-  listen(port: number): Promise<number> {
-    return this.server.listen(port);
+  async listen(wanted: number): Promise<number> {
+    const port = await this.server.listen(wanted);
+    this.log.info(`Taking OpenTelemetry's spans and log records at http://127.0.0.1:${port}`);
+    return port;
   }
 
   onApplicationShutdown(): void {

@@ -15,25 +15,33 @@ const METHODS = {
 
 const asItIs = (bytes: Buffer): Buffer => bytes;
 
+/** gRPC refuses a message past its limit by itself, and does not say why the call is over. */
+const UNREAD = `A gRPC call ended unread. It was given up, or too large: the limit is ${MAX_BODY_BYTES} bytes`;
+
 function exportOf(collector: Collector, signal: Signal | 'metrics'): handleClientStreamingCall<Buffer, Buffer> {
   return (call, answer) => {
+    let isAnswered = false;
     const refuse = (error: unknown): void => {
+      if (isAnswered) return;
+      isAnswered = true;
       const { status, message } = collector.refuse(error);
-      answer({ code: status.grpc, details: message });
+      if (!call.cancelled) answer({ code: status.grpc, details: message });
     };
+    // gRPC tells of every call's end in this way, also of one that was answered.
+    const onOver = (task: () => void): void => void call.once('cancelled', task);
     try {
-      // gRPC tells of every call's end in this way, also of one that was answered.
-      call.once('cancelled', collector.admit({ host: call.getHost() }));
+      onOver(collector.admit({ host: call.getHost() }));
     } catch (error) {
       return refuse(error);
     }
     if (signal === 'metrics') return refuse(noMetrics());
 
-    const noMessage = (): void => void (call.cancelled || refuse(new Refusal('MALFORMED', 'The call has no message')));
-    call.once('end', noMessage).once('data', (body: Buffer) => {
-      call.off('end', noMessage).pause();
+    onOver(() => isAnswered || refuse(new Refusal('TOO_LARGE', UNREAD)));
+    call.once('end', () => isAnswered || refuse(new Refusal('MALFORMED', 'The call has no message')));
+    call.once('data', (body: Buffer) => {
       try {
         const partial = collector.take(signal, protobufEncoding.decode(signal, body));
+        isAnswered = true;
         answer(null, protobufEncoding.encodeReply(signal, partial));
       } catch (error) {
         refuse(error);
