@@ -140,6 +140,12 @@ describe('in a sandbox', () => {
     expect(await getJson(own.url)).toEqual({ mine: true });
   });
 
+  it('lets a lesson start and end beside programs that do not start', async () => {
+    await sandbox.tarmac('lesson', 'start', '1');
+    await sandbox.tarmac('lesson', 'stop');
+    expect(await rowsOf('broken')).toMatchObject([{ state: 'stopped' }]);
+  });
+
   it('leaves no process when the launcher is killed', async () => {
     const family = await familyOf((await rowsOf('shop'))[0]);
     await launcher.stop('SIGKILL');

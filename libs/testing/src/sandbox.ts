@@ -18,8 +18,8 @@ const PORTS = {
   postgres: 9432,
 } as const;
 
-/** Those of four services or added programs. */
-const OWN_PORTS = Array.from({ length: 40 }, (_, index) => 8100 + index);
+/** Those of five services or added programs. */
+const OWN_PORTS = Array.from({ length: 50 }, (_, index) => 8100 + index);
 
 interface StatusRow {
   readonly app: string;

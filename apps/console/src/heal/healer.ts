@@ -13,6 +13,13 @@ export interface Healed {
   readonly problems: readonly string[];
 }
 
+interface HealOptions {
+  readonly load?: boolean;
+  readonly processes?: boolean;
+  /** Whether added programs count among the processes. */
+  readonly programs?: boolean;
+}
+
 /** Undoes all that can be done to the sandbox. */
 @Injectable()
 export class Healer {
@@ -25,10 +32,12 @@ export class Healer {
   ) {}
 
   /** Faults go first: an app cannot start while its registry or its config server is made to fail. */
-  async heal({ load = false, processes = true }: { load?: boolean; processes?: boolean }): Promise<Healed> {
+  async heal({ load = false, processes = true, programs = true }: HealOptions): Promise<Healed> {
     if (load) this.slider.stop();
     const [faults, overrides] = await Promise.all([this.faults.clear(), this.overrides.clear()]);
-    const { started, problems } = processes ? await this.processes.startAll() : { started: [], problems: [] };
+    const { started, problems } = processes
+      ? await this.processes.startAll({ programs })
+      : { started: [], problems: [] };
     const allProblems = [...new Set([...faults.problems, ...overrides.problems, ...problems])];
     const done = [
       faults.removed > 0 && `removed ${counted(faults.removed, 'fault')}`,

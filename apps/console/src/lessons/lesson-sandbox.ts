@@ -74,7 +74,8 @@ export class LessonSandbox implements Sandbox {
   }
 
   async heal(): Promise<void> {
-    const { problems } = await this.healer.heal({ load: true });
+    // No lesson needs an added program, so one that does not start must not hold a lesson up.
+    const { problems } = await this.healer.heal({ load: true, programs: false });
     if (problems.length > 0) throw new Hint(`The sandbox could not be healed. ${problems.join('. ')}`);
   }
 }
