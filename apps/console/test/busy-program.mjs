@@ -1,4 +1,5 @@
 // A program for `tarmac add`. It keeps calling the cost service, and reports a query and a message as OTLP spans.
+/* global fetch, setInterval */
 import { randomBytes } from 'node:crypto';
 import { createServer } from 'node:http';
 
