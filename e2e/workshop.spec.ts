@@ -45,21 +45,33 @@ async function firstScreen() {
 }
 
 describe('a service from the Nx generator', () => {
+  // Between them these have every line of the templates for --db and --events. They are only checked, and then deleted.
+  const full = { a: '--db mongo --events', b: '--db postgres', c: '--db mongo', d: '--events' };
+  const fullApps = ['sql', ...Object.keys(full)].map((name) => `apps/probe-full-${name}`);
+  afterAll(() => fullApps.forEach((app) => rmSync(join(checkout, app), { recursive: true })));
+
   beforeAll(async () => {
+    await tool('nx', 'g', './tools/nx/generators.json:service', 'probe-full-sql', '--db', 'postgres', '--events');
+    for (const [name, options] of Object.entries(full))
+      await sandbox.tarmac('new', `probe-full-${name}`, ...options.split(' '));
     await tool('nx', 'g', './tools/nx/generators.json:service', 'probe-seats', '--port', await ownPort());
     cpSync(join(checkout, 'config/probe-seats.yml'), join(sandbox.config, 'probe-seats.yml'));
   });
 
   it('passes the type check and the linter', async () => {
     // The same rules, on this app and what it imports.
-    edit('tsconfig.source.json', '"include": [', '"include": ["apps/probe-seats"], "//": [');
+    edit(
+      'tsconfig.source.json',
+      '"include": [',
+      `"include": ${JSON.stringify(['apps/probe-seats', ...fullApps])}, "//": [`,
+    );
     await node(['node_modules/typescript/bin/tsc', '-p', 'tsconfig.source.json']);
     expect(await tool('nx', 'show', 'projects')).toContain('probe-seats');
-    expect(await tool('eslint', 'apps/probe-seats')).toBe('');
+    expect(await tool('eslint', 'apps/probe-seats', ...fullApps)).toBe('');
   }, 300_000);
 
   it('passes its own test', async () => {
-    expect(await tool('vitest', 'run', '--project', 'unit', 'apps/probe-seats/')).toContain('2 passed');
+    expect(await tool('vitest', 'run', '--project', 'unit', 'apps/probe-seats/', ...fullApps)).toContain('20 passed');
   });
 
   it('runs on its own, on its fallback', async () => {

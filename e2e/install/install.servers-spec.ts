@@ -110,6 +110,20 @@ describe('from the tarball, with no install script run, for an ordinary user who
     await project.run('node', '--test', 'tarmac-workspace/apps/seats/test/app.test.mjs');
   });
 
+  it('makes one with a database and events, which books a seat and passes its test', async () => {
+    const port = String((await freePort()) - project.sandbox.offset);
+    await project.run('tarmac', 'new', 'bookings', '--db', 'postgres', '--events', '--port', port);
+    expect(await project.run('node', '--test', 'tarmac-workspace/apps/bookings/test/app.test.mjs')).toMatch(/pass 4/);
+    await project.run('tarmac', 'start', 'bookings');
+    const booking = {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: '{"passenger":"Ada","flight":"LH400"}',
+    };
+    await eventually(async () => expect((await fetch(`${gateway}/bookings/`, booking)).status).toBe(201));
+    await eventually(async () => expect(await project.run('tarmac', 'logs', 'bookings')).toContain('Dear Ada'));
+  });
+
   it("takes up the user's settings and TypeScript filter, and keeps them through a reset", async () => {
     project.write(
       'filters/pre/Hello.ts',

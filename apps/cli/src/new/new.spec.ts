@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { check, resolveConfig } from 'prettier';
 import { expect, it, onTestFinished } from 'vitest';
-import { ALL_APPS } from '#libs/sandbox';
+import { ALL_APPS, ownApp } from '#libs/sandbox';
 import { ROOT, tempFolder } from '#libs/testing';
 import { Workspace } from '../workspace/workspace.js';
 import { writeNewFiles } from './new.js';
@@ -12,8 +12,8 @@ function setUp({ files = {}, isCheckout = true } = {}) {
   const folder = tempFolder(files);
   onTestFinished(folder.remove);
   const workspace = new Workspace(folder.path, isCheckout);
-  const plan = (name: string, port?: number) =>
-    planService(workspace, { name, port, configFolder: join(folder.path, 'config') });
+  const plan = (name: string, port?: number, more = {}) =>
+    planService(workspace, { name, port, configFolder: join(folder.path, 'config'), ...more });
   return { folder, workspace, plan, make: (name: string, port?: number) => writeNewFiles(plan(name, port).files) };
 }
 
@@ -56,6 +56,22 @@ it.each([
   expect(() => plan(name)).toThrow(message);
 });
 
+it('keeps clear of added programs', () => {
+  const { plan } = setUp();
+  const programs = [ownApp('loyalty', 8100)];
+  expect(plan('seats', undefined, { programs }).port).toBe(8110);
+  expect(() => plan('loyalty', undefined, { programs })).toThrow('an added program has that name');
+});
+
+it.each([
+  ['seats', 'mysql', '--db is "mysql", but must be postgres or mongo'],
+  ['seats', '', '--db is "", but must be'],
+  ['tarmac', 'postgres', 'the server has one of that name'],
+  ['admin', 'mongo', 'the server has one of that name'],
+])('refuses %s with --db %j', (name, db, message) => {
+  expect(() => setUp().plan(name, undefined, { db })).toThrow(message);
+});
+
 it('overwrites nothing, and leaves nothing behind, when a file turns up late', () => {
   const { folder, plan } = setUp();
   const { files } = plan('seats');
@@ -66,7 +82,9 @@ it('overwrites nothing, and leaves nothing behind, when a file turns up late', (
 
 it.each([true, false])('writes tidy files for the longest name (in a checkout: %s)', async (isCheckout) => {
   const style = await resolveConfig(join(ROOT, 'package.json'));
-  for (const [filepath, content] of setUp({ isCheckout }).plan('x'.repeat(40)).files) {
+  const { plan } = setUp({ isCheckout });
+  const kinds = [undefined, 'postgres', 'mongo'].flatMap((db) => [{ db }, { db, events: true }]);
+  for (const [filepath, content] of kinds.flatMap((kind) => [...plan('x'.repeat(40), undefined, kind).files])) {
     expect(content).not.toMatch(isCheckout ? /<%|undefined'/ : /<%|#libs/);
     if (!filepath.endsWith('.gitignore')) expect(await check(content, { ...style, filepath }), filepath).toBe(true);
   }

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { AbstractCursor, Collection, type Db } from 'mongodb';
 import type { DatabaseCall } from '#libs/hal';
+import { callersOwn } from './mongo-errors.js';
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -31,15 +32,17 @@ async function forEachOf(cursor: AbstractCursor, visit: (document: unknown) => u
 }
 
 function monitored<T extends object>(target: T, origin: Origin, call: DatabaseCall): T {
-  const invoke = (name: string, method: Method, args: unknown[]): unknown => {
-    if (types.isAsyncFunction(method) && needsServer(target, name)) {
-      return call(origin.operation ?? name, () => method.apply(target, args) as Promise<unknown>, origin.collection);
-    }
-    const result = method.apply(target, args);
+  const follow = (name: string, result: unknown): unknown => {
     if (result === target) return proxy;
     if (result instanceof Collection) return monitored(result, { collection: result.collectionName }, call);
     if (result instanceof AbstractCursor) return monitored(result, { operation: name, ...origin }, call);
     return result;
+  };
+  const invoke = (name: string, method: Method, args: unknown[]): unknown => {
+    if (target instanceof AbstractCursor && name === 'map') args = [callersOwn(args[0] as Method)];
+    if (!types.isAsyncFunction(method) || !needsServer(target, name)) return follow(name, method.apply(target, args));
+    const work = (): Promise<unknown> => method.apply(target, args) as Promise<unknown>;
+    return call(origin.operation ?? name, work, origin.collection).then((result) => follow(name, result));
   };
   const proxy: T = new Proxy(target, {
     get(_, key) {
