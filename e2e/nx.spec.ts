@@ -58,7 +58,9 @@ describe('the graph', () => {
     for (const project of projects.filter(({ root }) => /^(apps|libs)\//.test(root))) {
       const wanted = ['build', 'typecheck', 'lint'];
       if (filesOf(project).some((file) => /\.spec\.tsx?$/.test(file))) wanted.push('test');
-      if (project.name !== 'cli' && existsSync(join(checkout, project.root, 'src/main.ts'))) wanted.push('serve');
+      // A sidecar runs only beside a program.
+      const runsAlone = !['cli', 'sidecar'].includes(project.name);
+      if (runsAlone && existsSync(join(checkout, project.root, 'src/main.ts'))) wanted.push('serve');
       const runnable = Object.keys(project.targets).filter((name) => project.targets[name].options.command);
       expect(runnable.sort(), project.name).toEqual(wanted.sort());
     }
@@ -66,7 +68,7 @@ describe('the graph', () => {
 
   it('has all that the build finds in an app', () => {
     const rootOf = (name: string) => projects.find((project) => project.name === name).root;
-    for (const { name, root } of projects.filter(({ targets }) => targets.serve)) {
+    for (const { name, root } of projects.filter(({ name, targets }) => targets.serve || name === 'sidecar')) {
       const used = projectsUsedBy(checkout, root);
       expect(used).toContain('libs/base/core');
       expect(reachedFrom(name).map(rootOf), name).toEqual(expect.arrayContaining(used));
