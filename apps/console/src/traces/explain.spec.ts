@@ -144,7 +144,8 @@ it("explains a program's spans, in the newer conventions too, and tells them fro
     program(4, 1, { kind: 'PRODUCER', remoteEndpoint: at('kafka', 9092), tags: topic }),
     program(5, 4, { name: 'process', kind: 'CONSUMER', tags: { ...topic, 'otel.status_code': 'OK' } }),
     program(6, 1, { name: 'add up', tags: { error: 'KeyError: cost' } }),
-    span(7, 1, { kind: 'CLIENT', localEndpoint, remoteEndpoint: at(COSTS, 8085) }),
+    span(7, 1, { localEndpoint }),
+    span(8, 7, { kind: 'CLIENT', localEndpoint, remoteEndpoint: at(COSTS, 8085) }),
   ];
   expect(sentences(spans)).toEqual([
     'Answer: loyalty on port 8100 answered POST /members/ada with 500 in 5 ms.',

@@ -41,8 +41,8 @@ export function waterfall(spans: readonly Span[]): WaterfallRow[] {
   const programs = new Set(spans.filter((span) => isFromSdk(span) && span.localEndpoint?.port).map(instanceOf));
   return nodes.map(({ span, parent, depth }) => {
     const { localEndpoint: local, remoteEndpoint: remote, tags = {} } = span;
-    const recorder = programs.has(instanceOf(span)) && !isFromSdk(span) ? 'sidecar: ' : '';
     const isOutgoing = span.kind === 'CLIENT' || span.kind === 'PRODUCER';
+    const recorder = programs.has(instanceOf(span)) && !isFromSdk(span) && !isOutgoing ? 'sidecar: ' : '';
     return {
       parent: parent && rowOf.get(parent),
       depth,

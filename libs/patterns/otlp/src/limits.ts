@@ -10,6 +10,7 @@ export const MAX_ATTRIBUTES = 64;
 export const MAX_EVENTS = 32;
 export const MAX_NAME_LENGTH = 256;
 export const MAX_VALUE_LENGTH = 1024;
+export const MAX_EVENT_LENGTH = 2048;
 export const MAX_VALUE_DEPTH = 8;
 
 export const MAX_LOG_LINES = 5000;

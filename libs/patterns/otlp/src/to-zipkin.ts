@@ -3,7 +3,7 @@ import { shortTraceId, type ZipkinSpan } from '#libs/tracing';
 import { firstOf, shown, textOf, textsOf } from './attributes.js';
 import { databaseOf, messagingSystemOf } from './calls.js';
 import { isSpanId, isTraceId } from './ids.js';
-import { MAX_ATTRIBUTES, MAX_EVENTS, MAX_NAME_LENGTH } from './limits.js';
+import { MAX_ATTRIBUTES, MAX_EVENT_LENGTH, MAX_EVENTS, MAX_NAME_LENGTH } from './limits.js';
 import { quote } from './refusal.js';
 import type { OtlpSpan, Resource, Scope, SpanEvent } from './wire/messages.js';
 import { SPAN_KINDS, STATUS_CODES } from './wire/schema.js';
@@ -69,7 +69,7 @@ function tagsOf(span: OtlpSpan, origin: Origin, annotations: number): Record<str
   let leftOut = (span.attributes?.length ?? 0) - tags.size;
   for (const [key, value] of origin.tags) {
     if (tags.has(key)) continue;
-    if (tags.size < MAX_ATTRIBUTES) tags.set(key, value);
+    if (tags.size < MAX_ATTRIBUTES || key === 'otel.scope.name') tags.set(key, value);
     else leftOut++;
   }
 
@@ -92,7 +92,7 @@ function tagsOf(span: OtlpSpan, origin: Origin, annotations: number): Record<str
 function annotationText({ name = '', attributes = [] }: SpanEvent): string {
   const title = shown(name || 'event', MAX_NAME_LENGTH);
   if (attributes.length === 0) return title;
-  return `${JSON.stringify(title)}:${textOf({ kvlistValue: { values: attributes.slice(0, MAX_ATTRIBUTES) } }, 2048)}`;
+  return `${JSON.stringify(title)}:${textOf({ kvlistValue: { values: attributes.slice(0, MAX_ATTRIBUTES) } }, MAX_EVENT_LENGTH)}`;
 }
 
 /** Takes a span that has no problem. */
