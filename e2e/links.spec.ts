@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { eventually, TestSandbox } from '#libs/testing';
+import { eventually, ROOT, TestSandbox } from '#libs/testing';
 import { faresOn, getJson, LIVE_FARES, STALE_FARES } from './support/flight-page.js';
 import { useLongTimeouts } from './support/long-timeouts.js';
 
@@ -155,8 +155,13 @@ it.each([
   [{ service: 'redis' }, 409, 'No running app has a link to redis. Their links: postgres, registry, config-server'],
   [{ service: 'postgres', from: 'frontend' }, 409, 'frontend has no link to postgres. Its links: registry'],
   [{ service: 'mongo' }, 409, 'The link from connection-service to mongo takes no faults: NeDB'],
-  [{ service: 'postgres', instance: 1 }, 404, `It runs at 127.0.0.1:${ports[0]}, 127.0.0.1:${ports[1]}`],
+  [
+    { service: 'postgres', instance: 1 },
+    404,
+    `Those with a link to postgres run at 127.0.0.1:${ports[0]}, 127.0.0.1:${ports[1]}`,
+  ],
   [{ service: 'cost-service', from: 'fronted' }, 404, 'There is no service called "fronted"'],
+  [{ service: 'postgress' }, 404, 'Its apps have links to: postgres, registry'],
   [{ service: 'registry', from: 'console' }, 409, 'its calls take no faults'],
 ])('refuses %j', async (keys, status, message) => {
   expect(await api('POST', 'faults', { ...keys, latency: '1s' })).toMatchObject({
@@ -180,4 +185,26 @@ it("a fault reaches a caller that starts later, and the console's death neither 
       { service: 'postgres', instances: [{ state: 'active' }, { state: 'active' }] },
     ]),
   );
+});
+
+it("a fault on a link reaches a program that joins later, and --from knows the program's calls", async () => {
+  const ask = async (path: string) => (await fetch(`${gateway}/loyalty${path}`)).text();
+  await add({ service: 'postgres', latency: '300ms' });
+  await sandbox.tarmac('add', 'loyalty', '--', process.execPath, join(ROOT, 'e2e/support/querying-program.mjs'));
+  await sandbox.tarmac('start', 'loyalty');
+  await eventually(async () => expect(await ask('/query')).toBe('1'));
+  await eventually(async () =>
+    expect((await faults())[0].instances.map(({ state }: any) => state)).toEqual(Array(3).fill('active')),
+  );
+  const startMs = performance.now();
+  expect(await ask('/query')).toBe('1');
+  expect(performance.now() - startMs).toBeGreaterThan(290);
+
+  await api('POST', 'heal');
+  await add({ service: 'postgres', from: 'loyalty', kind: 'reset', direction: 'upstream' });
+  expect([await ask('/query'), await ask('/call'), await ask('/caller')]).toEqual(['ECONNRESET', '200', 'nobody']);
+  await add({ service: 'cost-service', from: 'loyalty', status: 418 });
+  expect([await ask('/call'), await faresOn(gateway)]).toEqual(['418', LIVE_FARES]);
+  await api('POST', 'heal');
+  expect([await ask('/query'), await ask('/call')]).toEqual(['1', '200']);
 });

@@ -20,6 +20,9 @@ export function targetOfLink(link: LinkName, remotes: readonly RemoteInstance[])
 
 export const hasLink = ({ faults }: RemoteInstance, link: string): boolean => faults?.links.includes(link) ?? false;
 
+const linksOf = (remotes: readonly RemoteInstance[]): string =>
+  LINK_NAMES.filter((name) => remotes.some((remote) => hasLink(remote, name))).join(', ');
+
 /** Whether the instance is one of the fault's target, or for a fault on a link one of the callers that it means. */
 export function mayHold(remote: RemoteInstance, fault: Fault): boolean {
   const holder = holderOf(fault);
@@ -53,7 +56,12 @@ type Found = Omit<Aim, 'fault'> & { readonly service: string };
 
 async function aimAtService(service: string, instance: string | undefined, instances: Instances): Promise<Found> {
   checkTarget(service);
-  return { service, remotes: await instances.find(service, instance), problems: [] };
+  const links = linksOf(instances.of());
+  return {
+    service,
+    remotes: await instances.find(service, instance, links && `. Its apps have links to: ${links}`),
+    problems: [],
+  };
 }
 
 async function aimAtLink(
@@ -68,11 +76,15 @@ async function aimAtLink(
   const linked = among.filter((remote) => hasLink(remote, link) || problemOf(remote));
   const caller = callers?.[0] && appNameOf(callers[0].location.service);
   if (linked.length === 0) {
-    const links = LINK_NAMES.filter((name) => among.some((remote) => hasLink(remote, name))).join(', ') || 'none';
+    const links = linksOf(among) || 'none';
     const lack = caller ? whyNoLink(caller, link, undefined) : `No running app has a link to ${link}`;
     throw new HttpError(409, `${lack}. ${caller ? 'Its links' : 'Their links'}: ${links}`);
   }
-  const meant = pickInstance(linked, instance, caller ?? `On a link, an instance is a caller's. The link to ${link}`);
+  const meant = pickInstance(
+    linked,
+    instance,
+    `${JSON.stringify(instance)} is no instance of ${caller ?? 'a caller'}. Those with a link to ${link} run at`,
+  );
   const refusals = meant
     .filter((remote) => !hasLink(remote, link))
     .map((remote) => whyNoLink(appNameOf(remote.location.service), link, problemOf(remote)));

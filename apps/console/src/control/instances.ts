@@ -23,11 +23,11 @@ export function checkTarget(service: string): void {
   if (reason) throw new HttpError(409, reason);
 }
 
-/** Those that go by a port, an address or an id; all of them without one. `owner` begins the refusal. */
+/** Those that go by a port, an address or an id; all of them without one. The addresses that there are end the refusal. */
 export function pickInstance(
   remotes: readonly RemoteInstance[],
   instance: string | undefined,
-  owner: string,
+  refusal: string,
 ): RemoteInstance[] {
   const isMeant = ({ location: { address, instanceId, actuatorUrl } }: RemoteInstance): boolean =>
     instance === undefined ||
@@ -35,7 +35,7 @@ export function pickInstance(
     `:${address}`.endsWith(`:${instance.replace(/^localhost:/, '127.0.0.1:')}`);
   if (remotes.some(isMeant)) return remotes.filter(isMeant);
   const addresses = remotes.map(({ location }) => location.address).join(', ');
-  throw new HttpError(404, `${owner} has no instance ${JSON.stringify(instance)}. It runs at ${addresses}`);
+  throw new HttpError(404, `${refusal} ${addresses}`);
 }
 
 /**
@@ -64,7 +64,7 @@ export class Instances {
   }
 
   /** Like `of`, but freshly asked, and with a refusal that helps when there are none. */
-  async find(service: string, instance?: string): Promise<RemoteInstance[]> {
+  async find(service: string, instance?: string, otherNames: string = ''): Promise<RemoteInstance[]> {
     for (const remote of this.of(service)) remote.askAgain();
     await this.refresh(service);
     const remotes = this.of(service).filter(({ state }) => state !== 'gone');
@@ -72,9 +72,16 @@ export class Instances {
       if (NEST_APPS.some((app) => app.service === service))
         throw new HttpError(503, `No instance of ${appNameOf(service)} is running`);
       const names = [...new Set(this.of().map(({ location }) => appNameOf(location.service)))].join(', ') || 'none';
-      throw new HttpError(404, `There is no service called ${JSON.stringify(service)}. This sandbox has: ${names}`);
+      throw new HttpError(
+        404,
+        `There is no service called ${JSON.stringify(service)}. This sandbox has: ${names}${otherNames}`,
+      );
     }
-    return pickInstance(remotes, instance, appNameOf(service));
+    return pickInstance(
+      remotes,
+      instance,
+      `${appNameOf(service)} has no instance ${JSON.stringify(instance)}. It runs at`,
+    );
   }
 
   /** Asks the instances of one service, or all, and waits for them. */
