@@ -89,7 +89,10 @@ it('varies the delay, and adds up the latencies of two faults', () => {
   add({ latency: 100, jitter: 50, seed: 1 });
   add({ latency: 400, direction: 'both' });
   add({ latency: 5000, direction: 'downstream' });
-  for (let count = 0; count < 50; count++) (lane.write(Buffer.from('x')), clock.advanceMs(1000));
+  for (let count = 0; count < 50; count++) {
+    lane.write(Buffer.from('x'));
+    clock.advanceMs(1000);
+  }
   const delays = far.arrivals.map(({ atMs }) => atMs % 1000).sort((a, b) => a - b);
   expect(delays[0]).toSatisfy((ms) => ms >= 250 && ms < 270);
   expect(delays[49]).toSatisfy((ms) => ms > 330 && ms <= 350);
