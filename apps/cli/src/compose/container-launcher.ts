@@ -1,4 +1,5 @@
 import { releaseMemorySoon, systemClock } from '#libs/core';
+import { isAnswered } from '#libs/processes';
 import {
   type App,
   CONSOLE,
@@ -21,6 +22,7 @@ import { workspace } from '../workspace/workspace.js';
 import { networkUrl } from './environment.js';
 import { ownAddress, runningAmong } from './network.js';
 import { ContainerPrograms } from './programs/container-programs.js';
+import { addressOnHost } from './programs/host-program.js';
 import { containerWiring, OPTIONAL_SERVERS } from './wiring.js';
 
 const LOOK_FOR_SERVERS_MS = 10_000;
@@ -100,6 +102,11 @@ export class ContainerLauncher extends Launcher {
   protected isRegistryRunning(): boolean {
     const isRegistry = ({ app, state }: ProcessStatus): boolean => app === REGISTRY.name && state === 'running';
     return this.records.read().some(({ isRunning, processes }) => isRunning && processes.some(isRegistry));
+  }
+
+  protected override async isAway(url: string): Promise<boolean> {
+    const { host, port } = addressOnHost(url);
+    return !(await isAnswered(port, host));
   }
 
   protected override logNameOf(app: string): string {

@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { type Cancellation, codeOf, messageOf, remove, sleep, systemClock } from '#libs/core';
 import { isAnswered, probePort } from '#libs/processes';
 import { GATEWAY } from '#libs/sandbox';
-import { addressIn } from '../../programs/adopted.js';
 import { type Address, isProgram, type ProgramApp } from '../../programs/program.js';
 import { ProgramRecords } from '../../programs/records.js';
 import { type ProgramStarter, runProgram } from '../../programs/run-program.js';
@@ -16,7 +15,7 @@ import { RUNNING_FOLDER } from '../agent/entrypoint.js';
 import { AGENT_SOCKET, networkUrl } from '../environment.js';
 import { ownAddress } from '../network.js';
 import { MONGO, POSTGRES } from '../wiring.js';
-import { DOCKER_HOST_NAME, relayPublishedPorts } from './host-program.js';
+import { addressOnHost, relayPublishedPorts } from './host-program.js';
 
 /** Compose starts the programs' containers right after own-services. */
 const ARRIVAL_LIMIT_MS = 15_000;
@@ -97,7 +96,7 @@ export class ContainerPrograms {
       const gateway = { 'tarmac.sidecar.gateway-url': networkUrl(GATEWAY) };
       return runProgram(app, { ...wiring, ...gateway }, this.starterOf(app), log);
     }
-    const address = { ...addressIn(app.program.url ?? ''), host: DOCKER_HOST_NAME };
+    const address = addressOnHost(app.program.url ?? '');
     const run = runProgram(app, wiring, { address: () => Promise.resolve(address) }, log);
     void run.exited.then(relayPublishedPorts(app.program.port, ownAddress(), log));
     return run;

@@ -1,8 +1,10 @@
 // A program that was adopted with `--url` runs on the host, while its sidecar is in the container own-services.
 import { connect, createServer, type Socket } from 'node:net';
 import { LOCAL_PORTS } from '#libs/sandbox';
+import { addressIn } from '../../programs/adopted.js';
+import type { Address } from '../../programs/program.js';
 
-export const DOCKER_HOST_NAME = 'host.docker.internal';
+export const addressOnHost = (url: string): Address => ({ ...addressIn(url), host: 'host.docker.internal' });
 
 /** The sidecar's local addresses, which follow its own port. */
 export const publishedPortsOf = (port: number): number[] => Object.values(LOCAL_PORTS).map((place) => port + 1 + place);
