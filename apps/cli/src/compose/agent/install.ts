@@ -7,8 +7,8 @@ import { move, replaceFile } from '#libs/core';
 import { AGENT_SOCKET } from '../environment.js';
 import { HEALTH_SCRIPT, inVolume, RUNNING_FOLDER, START_SCRIPT, withOwnLibraries } from './entrypoint.js';
 
-/** What an image sets for a Node of its own must not reach the agent's. */
-const START = `unset NODE_OPTIONS NODE_EXTRA_CA_CERTS NODE_ICU_DATA
+/** What an image sets for its own programs must not reach the agent's Node. */
+const START = `unset NODE_OPTIONS NODE_EXTRA_CA_CERTS NODE_ICU_DATA LD_PRELOAD
 exec ${withOwnLibraries('node').join(' ')} --openssl-config=/dev/null --max-semi-space-size=1 \\
   ${inVolume('agent.mjs')} ${AGENT_SOCKET} "$@"
 `;

@@ -37,6 +37,7 @@ export class ContainerPrograms {
     onDeparture: (name) => this.onDeparture(name),
   });
   private readonly starts = new WeakMap<ProgramApp, Promise<void>>();
+  private problems: string[] = [];
 
   constructor(
     private readonly supervisor: Supervisor,
@@ -46,21 +47,20 @@ export class ContainerPrograms {
 
   /** Resolves once each program has had its first try, or has been reported as one that cannot have it. */
   async start(): Promise<void> {
-    mkdirSync(RUNNING_FOLDER, { recursive: true });
     // Many a program connects to its database first thing, and gives up if that fails.
     const isAnswering = ({ host, port }: Address): Promise<boolean> => isAnswered(port, host);
-    if (this.records.names().length > 0) {
+    const hasAny = this.records.names().length > 0;
+    if (hasAny) {
       await this.until(DATABASES_LIMIT_MS, async () => (await isAnswering(POSTGRES)) && isAnswering(MONGO));
     }
-    await this.agents.listen(AGENT_SOCKET);
-    this.followRecords();
-    for (const name of this.records.names().filter((each) => !this.listed(each))) {
-      try {
-        this.records.app(name, this.supervisor.apps);
-      } catch (error) {
-        this.report(messageOf(error));
-      }
+    try {
+      mkdirSync(RUNNING_FOLDER, { recursive: true });
+      await this.agents.listen(AGENT_SOCKET);
+    } catch (error) {
+      // A Compose file of the user's own may lack the volume, and needs it only for programs.
+      if (hasAny) this.report(`No program's container can reach the launcher: ${messageOf(error)}`);
     }
+    this.followRecords();
     const awaited = (): ProgramApp[] => this.all().filter((app) => !this.starts.has(app));
     await this.until(ARRIVAL_LIMIT_MS, () => awaited().length === 0);
     for (const { name } of awaited()) this.report(`${name} did not start: ${NO_CONTAINER}.`);
@@ -74,10 +74,10 @@ export class ContainerPrograms {
   /** `tarmac add` and `tarmac remove` may be typed on the host, and then only their files tell of them. */
   followRecords(): void {
     if (this.closing.reason) return;
-    for (const app of this.all().filter((each) => !this.records.holds(each))) void this.supervisor.dismiss(app);
-    for (const app of this.records.apps(this.supervisor.apps)) this.supervisor.admit(app);
-    for (const app of this.all().filter((each) => !this.starts.has(each))) {
-      if (isAdopted(app) || this.agents.has(app.name)) this.startUnasked(app);
+    this.admitNew();
+    for (const app of this.all()) {
+      if (!this.records.holds(app)) void this.supervisor.dismiss(app);
+      else if (!this.starts.has(app) && (isAdopted(app) || this.agents.has(app.name))) this.startUnasked(app);
     }
   }
 
@@ -100,6 +100,20 @@ export class ContainerPrograms {
     const run = runProgram(app, wiring, { address: () => Promise.resolve(address) }, log);
     void run.exited.then(relayPublishedPorts(app.program.port, ownAddress(), log));
     return run;
+  }
+
+  /** A broken record is told of once. */
+  private admitNew(): void {
+    const told = this.problems;
+    this.problems = [];
+    for (const name of this.records.names().filter((each) => !this.listed(each))) {
+      try {
+        this.supervisor.admit(this.records.app(name, this.supervisor.apps));
+      } catch (error) {
+        this.problems.push(messageOf(error));
+      }
+    }
+    for (const problem of this.problems) if (!told.includes(problem)) this.report(problem);
   }
 
   private starterOf({ name }: ProgramApp): ProgramStarter {

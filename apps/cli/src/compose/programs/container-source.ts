@@ -9,6 +9,8 @@ import { COMPOSE_SERVICE } from '../environment.js';
 import { commandOfDockerfile } from './dockerfile.js';
 
 const MOST_DOCKERFILE_BYTES = 1024 * 1024;
+/** A registry, a path in lower case, a tag and a digest. */
+const IMAGE = /^([\w.-]+(:\d+)?\/)?[a-z\d][a-z\d._/-]*(:\w[\w.-]*)?(@\w+:[a-f\d]+)?$/;
 const ENTRYPOINT_AND_COMMAND = '[{{json .Config.Entrypoint}},{{json .Config.Cmd}}]';
 
 export interface ContainerSource {
@@ -60,6 +62,11 @@ function commandOfImage(image: string): string[] {
 }
 
 export function imageSource(image: string, given: readonly string[]): ContainerSource {
+  // Compose would refuse to start anything.
+  if (!IMAGE.test(image)) {
+    const message = `${JSON.stringify(image)} is not the name of an image, such as python:3.12-slim. Nothing was changed.`;
+    throw new CodedError('BAD_IMAGE', message);
+  }
   const command = given.length > 0 || COMPOSE_SERVICE !== undefined ? given : commandOfImage(image);
   if (command.length > 0) return { from: { image }, command };
   const message = [

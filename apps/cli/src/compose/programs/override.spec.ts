@@ -46,6 +46,15 @@ it('builds a Dockerfile in its folder, runs its command, and leaves no file once
   expect(removeFromCompose('shop', root)).toEqual([]);
 });
 
+it.each(['shop', 'Registry.test:5000/a/b_c:V1.2-x', `shop@sha256:${'0a'.repeat(32)}`])(
+  'takes the image %s',
+  (image) => {
+    const { root, services } = checkout();
+    addToCompose({ ...SHOP, image }, root);
+    expect(services().shop.image).toBe(image);
+  },
+);
+
 it('keeps every argument as text', () => {
   const { root, services } = checkout();
   addToCompose({ ...SHOP, command: ['$HOME', '${A:-b}', '1_000', 'null', '', 'a\nb: #c', '"'] }, root);
@@ -78,6 +87,7 @@ it.each([
   ['services:\n  a: [\n', SHOP, /Cannot edit docker-compose.override.yml: .* line 3/],
   ['services: [a]\n', SHOP, 'services must be a map'],
   ['services:\n  shop: { image: mine }\n', SHOP, `a service of ${OVERRIDE}`],
+  [MINE, { ...SHOP, image: 'My Shop' }, 'not the name of an image'],
   [MINE, { ...SHOP, name: 'zipkin' }, 'a service of docker-compose.yml'],
   [MINE, { name: 'shop', port: 8100, dockerfile: 'no/Dockerfile' }, 'no/Dockerfile: there is no such file'],
   [MINE, { name: 'shop', port: 8100, dockerfile: join(ROOT, 'LICENSE') }, 'has no CMD or ENTRYPOINT'],

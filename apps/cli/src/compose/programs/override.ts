@@ -99,7 +99,7 @@ export function addToCompose(added: ComposeAddition, root: string = workspace.ro
   file.save();
   return [
     `${file.name} now has a container for it, which runs: ${source.command.map(quoted).join(' ')}`,
-    '`docker compose up -d` starts it.',
+    `\`docker compose up -d\` starts it.${dockerfile ? ` After a change to its files, \`docker compose build ${name}\` first.` : ''}`,
   ];
 }
 
