@@ -1,8 +1,9 @@
-// What a user adds to a sandbox under Compose: a service, the optional servers, and settings from git.
+// What a user adds to a sandbox under Compose: services, programs, the optional servers, and settings from git.
 import { cpSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { eventually, gitRepository } from '#libs/testing';
 import { faresOn, getJson, LIVE_FARES } from '../support/flight-page.js';
+import { kioskIsOpen, testAddedPrograms, variablesOf } from './added-programs.js';
 import { ComposeProject, OWNER } from './project.js';
 
 const CONTROLLER = 'apps/seats/src/app.controller.ts';
@@ -15,8 +16,23 @@ const edit = (file: string, from: string, to: string) => {
 const seatsSays = (wanted: object) =>
   eventually(async () => expect(await getJson(`${project.url('gateway')}/seats/`)).toMatchObject(wanted), 90_000);
 
+/** Books a seat with a service of `tarmac new --db --events`, and waits until its consumer has had the event. */
+async function book(service: string, passenger: string) {
+  const url = `${project.url('gateway')}/${service}/`;
+  const request = { method: 'POST', headers: { 'content-type': 'application/json' } };
+  const id = await eventually(async () => {
+    const reply = await fetch(url, { ...request, body: JSON.stringify({ passenger, flight: 'LH400' }) });
+    expect(reply.status).toBe(201);
+    return ((await reply.json()) as any).id;
+  }, 90_000);
+  expect(await getJson(url + id)).toMatchObject({ passenger });
+  await eventually(async () => expect(await project.tarmac('logs', service)).toContain(`Dear ${passenger}`));
+}
+
 beforeAll(async () => {
   project = await ComposeProject.create();
+  // Before any edit, while the image is the same as the other files' and comes from the cache.
+  await project.compose('build');
   writeFileSync(project.path('config/faults.yml'), 'faults: [{ service: frontend, latency: 7ms }]');
   project.env['FAULTS_FILE'] = 'config/faults.yml';
   await project.up();
@@ -27,6 +43,8 @@ it('starts with the faults of FAULTS_FILE', async () => {
   await eventually(async () => expect(await project.tarmac('fault', 'list')).toMatch(/frontend.*7 ?ms/));
   await project.tarmac('fault', 'clear');
 });
+
+testAddedPrograms(() => project);
 
 it('runs a service as soon as `tarmac new` has made it, with the Compose file as it was', async () => {
   const file = project.read('docker-compose.yml');
@@ -54,6 +72,19 @@ it('names the line of a mistake in it, and keeps the last build running', async 
   edit(CONTROLLER, 'service: NAME NAME', 'service: NAME');
 });
 
+it('gives a new service a database of its own, in PostgreSQL or MongoDB, with events and database faults', async () => {
+  await project.tarmac('new', 'bookings', '--db', 'postgres', '--events');
+  await project.tarmac('new', 'tickets', '--db', 'mongo', '--events');
+  await Promise.all([book('bookings', 'Ada'), book('tickets', 'Grace')]);
+  const query = ['--username=tarmac', '--dbname=bookings', '--command=SELECT passenger FROM bookings'];
+  expect(await project.compose('exec', '-T', 'postgres', 'psql', ...query)).toContain('Ada');
+
+  await project.tarmac('fault', 'add', 'postgres', '--from', 'bookings', '--reset');
+  expect((await fetch(`${project.url('gateway')}/bookings/`)).status).toBe(503);
+  await project.tarmac('fault', 'clear');
+  rmSync(project.path('apps/tickets'), { recursive: true });
+});
+
 it('takes up the profiles redis and rabbitmq while it runs, with no edit of a setting', async () => {
   await project.compose('--profile', 'redis', '--profile', 'rabbitmq', 'up', '--detach', '--no-recreate');
   for (const app of ['config', 'gateway', 'console']) {
@@ -71,13 +102,18 @@ it('takes up the profiles redis and rabbitmq while it runs, with no edit of a se
   });
   edit('config/seats.yml', 'Hello from the config server', 'Hello over RabbitMQ');
   await seatsSays({ greeting: 'Hello over RabbitMQ' });
+  await eventually(async () => expect(await variablesOf(project, 'kiosk')).toHaveProperty('AMQP_URL'));
+  await eventually(async () => expect(await project.tarmac('logs', 'bookings')).toMatch(/rabbitmq/i));
+  await book('bookings', 'Hedy');
+  rmSync(project.path('apps/bookings'), { recursive: true });
 });
 
 it('rebuilds under `docker compose watch`: the service by itself, and the image for an app of the showcase', async () => {
   await project.attached.stop('SIGINT');
-  await project.compose('--profile', '*', 'down');
+  await project.compose('--profile', '*', 'down', '--volumes', '--remove-orphans');
   await project.attach('watch', /Watch enabled/);
   await seatsSays({ service: 'seats' });
+  await kioskIsOpen(project);
 
   edit(CONTROLLER, 'service: NAME', "service: 'saved again'");
   await seatsSays({ service: 'saved again' });
@@ -87,6 +123,7 @@ it('rebuilds under `docker compose watch`: the service by itself, and the image 
     400_000,
   );
   await seatsSays({ service: 'saved again' });
+  await kioskIsOpen(project);
 }, 800_000);
 
 it('dismisses the service once its folder is deleted', async () => {

@@ -6,7 +6,7 @@ import { eventually, freePort, ROOT, startProcess, tempFolder, type TestProcess,
 
 const PUBLISHED = 'GATEWAY CONSOLE ZIPKIN REGISTRY CONFIG CONNECTION COST POSTGRES MONGO REDIS RABBITMQ'.split(' ');
 const CHECKOUT = [
-  ...['apps', 'bin', 'config', 'deploy', 'k6', 'libs', 'tools', 'tsconfig.base.json'],
+  ...['apps', 'bin', 'config', 'deploy', 'examples', 'k6', 'libs', 'tools', 'tsconfig.base.json'],
   ...['package.json', 'package-lock.json', '.npmrc', '.dockerignore', 'Dockerfile', 'docker-compose.yml'],
 ];
 /** Neither root nor the image's user, where the tests may give files away. */
@@ -50,6 +50,12 @@ export class ComposeProject {
   spawnTarmac = (...args: string[]) => this.spawn('exec', '-T', 'console', 'tarmac', ...args);
   /** In the console's container. */
   tarmac = (...args: string[]) => succeeding(this.spawnTarmac(...args));
+  /** What a command there prints when it fails, as it must. */
+  async refusal(...args: string[]): Promise<string> {
+    const command = this.spawnTarmac(...args);
+    expect(await command.exited, command.output()).toBe(1);
+    return command.output();
+  }
   /** With this machine's Node. */
   hostTarmac = (...args: string[]) =>
     succeeding(startProcess(process.execPath, ['bin/tarmac.mjs', ...args, '--console', this.url('console')]));
@@ -96,7 +102,7 @@ export class ComposeProject {
     await this.attached?.stop('SIGINT');
     await this.compose('--profile', '*', 'down', '--volumes', '--remove-orphans');
     // The layers stay, so that the next project's build takes less time.
-    await startProcess('docker', ['image', 'rm', '--no-prune', `${this.name}-tarmac`]).exited;
+    await startProcess('docker', ['image', 'rm', '--no-prune', `${this.name}-tarmac`, `${this.name}-loyalty`]).exited;
     this.folder.remove();
   }
 }

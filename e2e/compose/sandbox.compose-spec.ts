@@ -2,7 +2,7 @@
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, launchBrowser, ROOT } from '#libs/testing';
 import { openPage, shows } from '../../apps/console/test/pages.js';
 import { addFlight, faresOn, getJson, LIVE_FARES, loadPage, STALE_FARES } from '../support/flight-page.js';
@@ -15,11 +15,7 @@ let project: ComposeProject;
 let browser: Browser;
 const fares = (wanted: string[]) =>
   eventually(async () => expect(await faresOn(project.url('gateway'))).toEqual(wanted));
-const refusal = async (...args: string[]) => {
-  const command = project.spawnTarmac(...args);
-  expect(await command.exited, command.output()).toBe(1);
-  return command.output();
-};
+const refusal = (...args: string[]) => project.refusal(...args);
 
 beforeAll(async () => {
   project = await ComposeProject.create();
@@ -125,6 +121,63 @@ it('rides out a stopped database', async () => {
   expect(await refusal('start', 'postgres')).toContain('docker compose');
   await project.compose('start', 'postgres');
   await fares(LIVE_FARES);
+});
+
+describe('a fault on a link', () => {
+  const add = async (line: string) => JSON.parse(await project.tarmac('fault', 'add', ...line.split(' '), '--json'));
+  const hitsOf = async ({ id }: { id: string }) =>
+    (await project.api('GET', 'faults')).faults.find((fault: any) => fault.id === id).hits;
+  const heal = () => project.api('DELETE', 'faults');
+  afterEach(heal);
+
+  it('slows the open connections to PostgreSQL', async () => {
+    const fault = await add('postgres --latency 300ms');
+    expect(fault.instances).toHaveLength(2);
+    const startMs = performance.now();
+    await getJson(`${project.url('cost')}/direct-flight-costs`);
+    expect(performance.now() - startMs).toBeGreaterThan(300);
+    await eventually(async () => expect(await hitsOf(fault)).toBeGreaterThan(0));
+  });
+
+  it('cuts MongoDB off', async () => {
+    const timetable = async () => (await fetch(`${project.url('connection')}/direct-flight-connections`)).status;
+    await add('mongo --reset');
+    expect(await timetable()).toBe(503);
+    await heal();
+    await eventually(async () => expect(await timetable()).toBe(200));
+  });
+
+  it('hits the calls of one caller', async () => {
+    await add('cost-service --from gateway --status 418');
+    expect((await fetch(`${project.url('gateway')}/api/costs/direct-flight-costs`)).status).toBe(418);
+    await fares(LIVE_FARES);
+  });
+
+  it("keeps one app's spans from Zipkin", async () => {
+    const fault = await add('zipkin --from frontend --reset');
+    const { traceId } = await loadPage(project.url('gateway'));
+    const services = await eventually(async () => {
+      expect(await hitsOf(fault)).toBeGreaterThan(0);
+      const spans = await getJson<any[]>(`${project.url('zipkin')}/api/v2/trace/${traceId}`);
+      const found = spans.map((span) => span.localEndpoint.serviceName);
+      expect(found).toEqual(expect.arrayContaining(['gateway', 'direct-flight-connection-service']));
+      return found;
+    });
+    expect(services).not.toContain('flight-aggregation-frontend');
+  });
+
+  it("parts one container's instance from the registry", async () => {
+    const untilLeases = (ports: number[]) =>
+      eventually(async () => {
+        const { application } = await getJson(`${project.url('registry')}/eureka/apps/DIRECT-FLIGHT-COST-SERVICE`);
+        expect(application.instance.map(({ port }: any) => Number(port.$)).sort()).toEqual(ports);
+      });
+    await add('registry --from cost-service --instance cost-service-2:9000 --black-hole');
+    await untilLeases([8085]);
+    await heal();
+    await untilLeases([8085, 9000]);
+    await fares(LIVE_FARES);
+  });
 });
 
 it("takes in the containers of Compose's own --scale, and commands each by itself", async () => {
