@@ -31,7 +31,7 @@ export class DataSourceOpener {
   async open(own: Partial<Omit<PostgresOptions, 'type'>>): Promise<DataSource> {
     const pool = this.connector.poolOptions();
     const subscribers = [...listOf(pool.subscribers), ...listOf(own.subscribers)];
-    const dataSource = new MonitoredDataSource({ ...pool, ...own, subscribers } as PostgresOptions, this.monitor);
+    const dataSource = new MonitoredDataSource({ ...pool, ...own, subscribers }, this.monitor);
     await dataSource.buildMetadatas();
     const opening = this.connect(dataSource);
     await within(systemClock, START_PATIENCE_MS, opening, () => {
