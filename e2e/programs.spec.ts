@@ -13,6 +13,7 @@ useLongTimeouts(sandbox);
 const own = await serve((_request, response) => response.end('{"mine":true}'));
 afterAll(async () => (await sandbox.remove(), await own.close()));
 
+const LAST_TRACE = 'c105e0000000000000000000000000ff';
 const gateway = sandbox.url('gateway');
 const dir = join(sandbox.folder.path, 'my programs');
 sandbox.folder.write(
@@ -22,7 +23,14 @@ sandbox.folder.write(
   require('http').createServer((request, response) => {
     if (request.url === '/exit') process.exit(3);
     response.end(JSON.stringify({ pids, args: process.argv.slice(2), env: process.env, cwd: process.cwd() }));
-  }).listen(process.env.PORT, '127.0.0.1', () => console.log('\\x1b[32mthe shop is open\\x1b[0m'));`,
+  }).listen(process.env.PORT, '127.0.0.1', () => console.log('\\x1b[32mthe shop is open\\x1b[0m'));
+  process.on('SIGTERM', async () => {
+    const times = { startTimeUnixNano: Date.now() + '000000', endTimeUnixNano: Date.now() + '500000' };
+    const spans = [{ traceId: '${LAST_TRACE}', spanId: '${LAST_TRACE.slice(16)}', name: 'closing time', ...times }];
+    const body = JSON.stringify({ resourceSpans: [{ scopeSpans: [{ spans }] }] });
+    await fetch(process.env.OTEL_EXPORTER_OTLP_ENDPOINT + '/v1/traces', { method: 'POST', headers: { 'content-type': 'application/json' }, body });
+    process.exit(143);
+  });`,
 );
 const AWKWARD = ['two words', '$HOME', '; echo no', '--data', ''];
 
@@ -103,6 +111,24 @@ describe('in a sandbox', () => {
     await untilGone(first);
     await sandbox.tarmac('scale', 'shop', '1');
   });
+
+  // Windows ends a program without a word.
+  it.skipIf(process.platform === 'win32')('takes the spans that it sends as it stops', async () => {
+    const spans = await getJson(`${sandbox.url('trace-store')}/api/v2/trace/${LAST_TRACE}`);
+    expect(spans).toMatchObject([{ name: 'closing time', localEndpoint: { serviceName: 'shop' } }]);
+  });
+
+  it.skipIf(process.platform === 'win32')(
+    'takes a plain `kill` of its sidecar for a stop, and not for a crash',
+    async () => {
+      const [row] = await rowsOf('shop');
+      const family = await familyOf(row);
+      process.kill(row.pid, 'SIGTERM');
+      await untilGone(family);
+      await eventually(async () => expect(await rowsOf('shop')).toMatchObject([{ state: 'stopped' }]));
+      await sandbox.tarmac('start', 'shop');
+    },
+  );
 
   it('restarts both when the program ends, and when its sidecar does', async () => {
     for (const crash of [

@@ -7,6 +7,7 @@ import { Egress } from './egress/egress.js';
 import { Ingress } from './ingress/ingress.js';
 import { ProgramHealth } from './ingress/program-health.js';
 import { Program } from './ingress/program.js';
+import { LastToLeave } from './last-to-leave.js';
 import { LocalAddresses } from './local-addresses.js';
 import { OtlpModule } from './otlp/otlp.module.js';
 import { TravellingFaults } from './travelling-faults.js';
@@ -24,6 +25,6 @@ const egress = [CallableServices, ServiceCommands.provider('sidecar'), Egress, E
 
 @Module({
   imports: [TarmacModule.forRoot({ name: 'sidecar', port: 8100, defaults }), OtlpModule],
-  providers: [...ingress, ...egress, TravellingFaults, LocalAddresses],
+  providers: [...ingress, ...egress, TravellingFaults, LocalAddresses, LastToLeave],
 })
 export class AppModule {}

@@ -3,7 +3,7 @@ import { addressOf, CodedError, messageOf, sleep, systemClock, timeLimit } from 
 import { describeExit, type Exit, isAnswered } from '#libs/processes';
 import type { ProgramStatus } from '#libs/sandbox';
 import type { Run } from '../supervisor/instance.js';
-import { QUOTED_LINES, runApp } from '../supervisor/runs.js';
+import { type AppRun, QUOTED_LINES, runApp } from '../supervisor/runs.js';
 import { asArguments, type Wiring } from '../wiring.js';
 import { ownVariables } from './command-line.js';
 import { type Address, DEFAULT_START_SECONDS, type ProgramApp, type Variables } from './program.js';
@@ -52,12 +52,13 @@ function sidecarWiring({ name, program, localPorts }: ProgramApp, address: Addre
 class ProgramRun implements Run {
   readonly serving: Promise<void>;
   readonly exited: Promise<Exit>;
-  private sidecar: Run | undefined;
+  private sidecar: AppRun | undefined;
   private process: ProgramProcess | undefined;
   private port: number | undefined;
   private variables: Variables | undefined;
   private isEnding = false;
   private isKilled = false;
+  private isDrained = false;
   private readonly lastLines: string[] = [];
 
   constructor(
@@ -81,7 +82,7 @@ class ProgramRun implements Run {
     return { pid: this.process?.pid, port: this.process && this.port, variables: this.variables };
   }
 
-  /** The sidecar goes first: it gives up the lease, and the program answers the requests that are under way. */
+  /** The sidecar gives up the lease and sees the last request through. Then the program ends, and then the sidecar. */
   stop(): void {
     this.isEnding = true;
     this.sidecar?.stop();
@@ -101,6 +102,9 @@ class ProgramRun implements Run {
     sidecar.onMessage((message) => {
       const { type, variables } = (message ?? {}) as { type?: unknown; variables?: Variables };
       if (type === 'variables') this.variables = variables;
+      if (type !== 'drained') return;
+      this.isDrained = true;
+      this.process?.stop();
     });
     await sidecar.serving.catch((cause: unknown) => {
       throw new CodedError('START_FAILED', `The sidecar of ${messageOf(cause)}`, { cause });
@@ -112,6 +116,8 @@ class ProgramRun implements Run {
     const variables = (this.variables = ownVariables(app.program, this.variables ?? {}));
     const process = await this.step(() => startProcess(variables, (line) => this.hear(line)));
     this.process = process;
+    sidecar.tell('program-started');
+    void process.exited.then(() => sidecar.tell('program-ended'));
     await this.untilListening(address, process, sidecar);
   }
 
@@ -132,15 +138,15 @@ class ProgramRun implements Run {
     const stopTimer = timeLimit(systemClock, seconds * 1000, () => (isLate = true));
     try {
       for (; !ending && !isLate && !this.isEnding; await sleep(systemClock, LOOK_MS)) {
-        if (await isAnswered(port, host)) return;
+        // A program that listens on `localhost` may have ::1 alone, and its sidecar finds it there.
+        if ((await isAnswered(port, host)) || (host === '127.0.0.1' && (await isAnswered(port, '::1')))) return;
       }
     } finally {
       stopTimer();
     }
     if (!isLate) throw this.failure(ending ?? 'it was stopped');
-    const advice = (await isAnswered(port, '::1'))
-      ? `It listens on ::1 alone, and must listen on ${host}`
-      : 'It must listen on the port in the variable PORT, or be given {PORT} as an argument. If it only needs longer, add it with --start-timeout';
+    const advice =
+      'It must listen on the port in the variable PORT, or be given {PORT} as an argument. If it only needs longer, add it with --start-timeout';
     throw this.failure(`it was not listening on port ${port} after ${seconds} s. ${advice}`);
   }
 
@@ -151,6 +157,8 @@ class ProgramRun implements Run {
     const [first, exit] = await Promise.race(
       [sidecar, process].map(async (each) => [each, await each.exited] as const),
     );
+    // Whoever stopped the sidecar, the program's end was asked for.
+    if (this.isDrained) return process.exited.then(() => sidecar.exited);
     // A crash of either is a crash of the instance, and callers meet what they would with any app that dies.
     const other = first === sidecar ? process : sidecar;
     if (exit.code === 0 || this.isEnding) other.stop();

@@ -12,9 +12,11 @@ export const QUOTED_LINES = 12;
 
 type OnLine = (line: string) => void;
 
-interface AppRun extends Run {
+export interface AppRun extends Run {
   /** Hears what the app sends over Node's message channel. */
   onMessage(listener: (message: unknown) => void): void;
+  /** Sends it a message there, unless it has ended. */
+  tell(message: string): void;
 }
 
 export function runApp(app: NestApp, args: readonly string[], onLine: OnLine, env?: NodeJS.ProcessEnv): AppRun {
@@ -54,7 +56,8 @@ export function runApp(app: NestApp, args: readonly string[], onLine: OnLine, en
   };
   const stop = (): void => void child.end(askToStop, STOP_GRACE_MS);
   const onMessage = (listener: (message: unknown) => void): void => void child.process.on('message', listener);
-  return { pid: child.process.pid, serving, exited: child.exited, stop, kill, onMessage };
+  const tell = (message: string): void => void (child.process.connected && child.process.send(message, () => {}));
+  return { pid: child.process.pid, serving, exited: child.exited, stop, kill, onMessage, tell };
 }
 
 export function runPostgres(folder: string, port: number, onLine: OnLine): Run {
