@@ -1,8 +1,8 @@
 // Faults on links and on one caller's requests, on real processes. The tests share one sandbox, and heal it after each.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { eventually, ROOT, TestSandbox } from '#libs/testing';
+import { afterAll, afterEach, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { eventually, freePort, ROOT, TestSandbox } from '#libs/testing';
 import { faresOn, getJson, LIVE_FARES, STALE_FARES } from './support/flight-page.js';
 import { useLongTimeouts } from './support/long-timeouts.js';
 
@@ -207,4 +207,13 @@ it("a fault on a link reaches a program that joins later, and --from knows the p
   expect([await ask('/call'), await faresOn(gateway)]).toEqual(['418', LIVE_FARES]);
   await api('POST', 'heal');
   expect([await ask('/query'), await ask('/call')]).toEqual(['1', '200']);
+});
+
+it('a service that is called redis takes faults on its requests, as any other does', async () => {
+  const port = await freePort();
+  const flags = ['--spring.application.name=redis', `--server.port=${port}`];
+  const app = sandbox.spawn('run', 'frontend', ...flags);
+  onTestFinished(async () => void (await app.stop()));
+  await eventually(() => sandbox.tarmac('fault', 'add', 'redis', '--status', '418'), 60_000);
+  expect(await statusOf(`http://127.0.0.1:${port}/`)).toBe(418);
 });

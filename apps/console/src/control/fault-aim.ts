@@ -1,4 +1,4 @@
-import { type Fault, holderOf, LINK_NAMES, type LinkName, whyNoLink } from '#libs/chaos';
+import { type Fault, holderOf, isSharedName, LINK_NAMES, type LinkName, whyNoLink, withLinkMeant } from '#libs/chaos';
 import { HttpError } from '#libs/nest';
 import { appNameOf, CONSOLE, serviceNameOf, TRACE_STORE, ZIPKIN } from '#libs/sandbox';
 import { checkTarget, type Instances, pickInstance } from './instances.js';
@@ -30,7 +30,9 @@ export function mayHold(remote: RemoteInstance, fault: Fault): boolean {
 }
 
 /** Finds out whom a fault is for, or throws a refusal that says what there is instead. */
-export async function aimFault(fault: Fault, instances: Instances): Promise<Aim> {
+export async function aimFault(asked: Fault, instances: Instances): Promise<Aim> {
+  if (isSharedName(asked.service)) await instances.refresh(asked.service);
+  const fault = withLinkMeant(asked, (name) => instances.of(name).length > 0);
   if (fault.service === undefined)
     throw new HttpError(400, 'Name the service that the fault is for, such as "service": "cost-service"');
   const from = fault.from && serviceNameOf(fault.from);

@@ -16,7 +16,7 @@ export {
   type InstanceFaults,
 } from './fault.js';
 export { type LinkAddress, USES_TLS } from './links/link-address.js';
-export { LINK_NAMES, type LinkName, linkNamed } from './links/link-names.js';
+export { isSharedName, LINK_NAMES, type LinkName, linkNamed } from './links/link-names.js';
 export { declareLink, reportLinks } from './links/declared-links.js';
 export { CALLER_HEADER, callerHeaderOf, namesCaller, takeCallerHeader } from './caller-header.js';
 export { followSockets, linkSocket } from './links/open-sockets.js';
@@ -28,5 +28,5 @@ export {
   Overrides,
   parseOverrideRequest,
 } from './overrides.js';
-export { FaultError, parseFault, writeFault } from './parse-fault.js';
+export { FaultError, parseFault, withLinkMeant, writeFault } from './parse-fault.js';
 export { linkEndOf } from './links/link-address.js';

@@ -6,7 +6,7 @@ import { describeFault } from './describe.js';
 import { readFaultFile } from './fault-file.js';
 import { parseFaultHeader } from './fault-header.js';
 import { APP_KINDS, DIRECTIONS, LINK_KINDS } from './fault.js';
-import { FaultError, parseFault, writeFault } from './parse-fault.js';
+import { FaultError, parseFault, withLinkMeant, writeFault } from './parse-fault.js';
 
 describe('a fault', () => {
   it.each([
@@ -64,8 +64,17 @@ describe('a fault', () => {
     [{ service: 'postgres', latency: '1s', path: '/a' }, 'acts on TCP, so it has no path'],
     [{ service: 'postgres', kind: 'hang' }, 'and not hang. The nearest kind is black-hole'],
     [{ service: 'registry', from: 'seats', status: 500 }, 'acts on TCP, so its kind is one of'],
-    [{ service: 'mongo', kind: 'reset', latency: '1s' }, 'the kind reset has no latency'],
+    [{ service: 'postgres', kind: 'reset', latency: '1s' }, 'the kind reset has no latency'],
   ])('%j is refused: %s', (input, message) => expect(() => parseFault(input)).toThrow(message));
+
+  it.each([
+    [{ latency: '2s' }, '2 s latency', '2 s latency on connections to redis'],
+    [{ bytesPerSecond: 9 }, 'body slowed to 9 bytes/s', 'bandwidth of 9 bytes/s on connections to redis'],
+  ])('%j on redis is for a service of that name if there is one, and else for the link', (keys, onApp, onLink) => {
+    const meant = (isService) =>
+      describeFault(withLinkMeant(parseFault({ service: 'redis', ...keys }), () => isService));
+    expect([meant(true), meant(false)]).toEqual([onApp, onLink]);
+  });
 
   const written = fc
     .record(

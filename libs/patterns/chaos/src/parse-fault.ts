@@ -3,7 +3,7 @@ import { duration, relaxed } from '#libs/config';
 import { CodedError } from '#libs/core';
 import { describeDuration } from './describe.js';
 import { APP_KINDS, DIRECTIONS, type Effect, type Fault, FAULT_KINDS, type FaultKind, LINK_KINDS } from './fault.js';
-import { isOnlyALink, LINK_NAMES, type LinkName, linkNamed } from './links/link-names.js';
+import { isOnlyALink, isSharedName, LINK_NAMES, type LinkName, linkNamed } from './links/link-names.js';
 
 export const LONGEST_FAULT_MS = 3_600_000;
 const DEFAULT_FOR_MS = 300_000;
@@ -143,7 +143,7 @@ function kindOf(given: Given, link: LinkName | undefined): FaultKind {
   const kind = given.kind ?? implied[0]?.[1] ?? ((given.latency ?? given.jitter) === undefined ? undefined : 'latency');
   if (!kind)
     throw new FaultError(
-      link
+      link || isSharedName(given.service)
         ? `Say what the fault does: give a latency, or one of the kinds ${LINK_KINDS.join(', ')}`
         : `Say what the fault does: give a latency, a status, or one of the kinds ${APP_KINDS.join(', ')}`,
     );
@@ -190,6 +190,13 @@ export function parseFaultByPort(input: unknown): Fault {
   const fault = parseFault(input);
   if (fault.instance === undefined || /^\d{1,5}$/.test(fault.instance)) return fault;
   throw new FaultError(`instance is ${shown(fault.instance)}, but here it must be a port`, 'instance');
+}
+
+/** `redis` and the like mean the link to that server, unless a service of the user's has the name. */
+export function withLinkMeant(fault: Fault, isService: (name: string) => boolean): Fault {
+  if (fault.link || !isSharedName(fault.service) || isService(fault.service ?? '')) return fault;
+  const kind = fault.kind === 'slow-body' ? 'bandwidth' : fault.kind;
+  return parseFault({ ...writeFault(fault), kind, direction: 'both' });
 }
 
 /** The way back from `parseFault`, for sending a fault on. */

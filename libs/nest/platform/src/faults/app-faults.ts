@@ -14,6 +14,7 @@ import {
   Injector,
   type InstanceFaults,
   readFaultFile,
+  withLinkMeant,
   reportLinks,
   whyNoLink,
 } from '#libs/chaos';
@@ -87,7 +88,8 @@ export class AppFaults {
   /** @internal */
   start(port: number): void {
     this.port = port;
-    for (const [index, fault] of this.inFile.entries()) {
+    const inFile = this.inFile.map((fault) => this.meantByFile(fault));
+    for (const [index, fault] of inFile.entries()) {
       if (!this.isForThisInstance(fault)) continue;
       // A fault that names no app to hold it is for all that can have it.
       const refusal = this.refusalOf(fault);
@@ -96,15 +98,16 @@ export class AppFaults {
         this.log.warn(`Passing over the file's fault ${index + 1}: ${refusal.message}`);
     }
     // An app cannot know which other names exist. Naming them lets a misspelt one be found.
-    const others = new Set(this.inFile.filter((fault) => !this.isForThisApp(fault)).map(holderOf));
+    const others = new Set(inFile.filter((fault) => !this.isForThisApp(fault)).map(holderOf));
     if (others.size > 0) this.log.info(`Passing over the file's faults for other apps: ${[...others].join(', ')}`);
   }
 
   /** @internal */
-  add(fault: Fault, id: string = randomBytes(3).toString('hex'), isHidden: boolean = false): ActiveFault {
+  add(asked: Fault, id: string = randomBytes(3).toString('hex'), isHidden: boolean = false): ActiveFault {
     if (!this.settings.current.enabled) {
       throw new CodedError('FAULTS_OFF', `Faults are off in ${this.service}. Set tarmac.faults.enabled=true`);
     }
+    const fault = withLinkMeant(asked, (name) => name === this.service);
     if (!this.isForThisApp(fault)) {
       throw new CodedError('WRONG_SERVICE', `The fault is for ${holderOf(fault)}, and this is ${this.service}`);
     }
@@ -158,6 +161,11 @@ export class AppFaults {
       reset: (message) => cutOff(served, message),
       crash: (active) => this.crash(served, active),
     });
+  }
+
+  /** An app cannot know the names of the others, so it takes `redis` for the server only if it has a link to one. */
+  private meantByFile(fault: Fault): Fault {
+    return withLinkMeant(fault, (name) => name === this.service || !reportLinks().links.some((link) => link === name));
   }
 
   /** The fault in the request's header, if it is for this instance. One for another stays there and travels on. */

@@ -38,7 +38,10 @@ function faultsOn(target, clock = new ManualClock()) {
   onTestFinished(declareLink('redis', () => [target]));
   onTestFinished(() => void faults.clear());
   let count = 0;
-  return { clock, add: (keys) => faults.add(`f${count++}`, parseFault({ service: 'redis', ...keys })) };
+  return {
+    clock,
+    add: (keys) => faults.add(`f${count++}`, parseFault({ service: 'redis', direction: 'both', ...keys })),
+  };
 }
 
 /** A target, and a way to open a connection to it that gives both ends. */
