@@ -26,7 +26,7 @@ function variable(text: string, earlier: Variables = {}): Variables {
 const EXAMPLES = `
 The command follows two dashes. It passes through no shell, and {PORT} in an argument becomes the port to listen on:
   tarmac add loyalty -- python app.py
-  tarmac add files -- python -m http.server {PORT} --bind 127.0.0.1
+  tarmac add files --dir docs -- python3 -m http.server {PORT} --bind 127.0.0.1
   tarmac add loyalty --url http://localhost:5000`;
 
 export function addProgramCommands(command: (usage: string, summary: string) => Command): void {
