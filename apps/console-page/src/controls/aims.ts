@@ -23,14 +23,19 @@ export const idOf = ({ service, from, isTcp, instance }: Aim): string =>
     ? [service, instance].filter(Boolean).join(' ')
     : JSON.stringify([from, service, isTcp ?? false]);
 
-export const linkLabel = (name: string): string => LINKS.find((link) => link.name === name)?.label ?? name;
+/** A part of the platform is called what the map calls it: under Compose, the trace store is Zipkin. */
+export function linkLabel({ map }: Snapshot, name: string): string {
+  const link = LINKS.find((each) => each.name === name);
+  const node = map.nodes.find(({ id, kind }) => kind === 'platform' && link?.nodes.includes(id));
+  return node?.label ?? link?.label ?? name;
+}
 
 export const serviceAim = (snapshot: Snapshot, service: string): Aim => ({ text: labelOf(snapshot, service), service });
 
 /** With no caller, it is every app's link to that place. */
 export function tcpAim(snapshot: Snapshot, link: string, from?: string): Aim {
   const caller = from === undefined ? 'every app' : labelOf(snapshot, from);
-  return { text: `${caller} → ${linkLabel(link)}`, service: link, from, isTcp: true };
+  return { text: `${caller} → ${linkLabel(snapshot, link)}`, service: link, from, isTcp: true };
 }
 
 export function httpAim(snapshot: Snapshot, service: string, from: string): Aim {
@@ -87,14 +92,14 @@ export function refusalOf(snapshot: Snapshot, aim: Aim): string | undefined {
   const holders = holdersOf(snapshot, aim).filter(({ address }) => address === (aim.instance ?? address));
   const able = holders.filter(({ enabled, reachable }) => enabled && reachable);
   if (aim.isTcp && aim.from === undefined && able.length === 0)
-    return `No app has a link to ${linkLabel(aim.service)}.`;
+    return `No app has a link to ${linkLabel(snapshot, aim.service)}.`;
   const app = aim.from === undefined ? aim.text : labelOf(snapshot, aim.isTcp ? aim.from : aim.service);
   const name = aim.from !== undefined && aim.instance ? instanceName(app, aim.instance) : app;
   if (!holders[0]) return `${name} is not running.`;
   if (!able[0]) return `${name} takes no faults. ${holders[0].reason ?? ''}`;
   if (aim.isTcp && !able.some(({ links }) => links?.includes(aim.service))) {
     const reason = able[0].linkProblems?.[aim.service];
-    return `${name} has no link to ${linkLabel(aim.service)} that can be broken${reason ? `: ${reason}` : ''}.`;
+    return `${name} has no link to ${linkLabel(snapshot, aim.service)} that can be broken${reason ? `: ${reason}` : ''}.`;
   }
   const callers = targets.filter(({ service }) => service === aim.from);
   if (!aim.isTcp && callers.length > 0 && callers.every(({ enabled }) => !enabled))
@@ -139,6 +144,6 @@ export function faultsAlong(snapshot: Snapshot, aim: Aim): FaultView[] {
 export function placeOf(snapshot: Snapshot, { text, service, from, isTcp, instance }: Aim): string {
   if (instance === undefined) return text;
   const one = (id: string): string => instanceName(labelOf(snapshot, id), instance);
-  if (isTcp) return `${from === undefined ? instance : one(from)} → ${linkLabel(service)}`;
+  if (isTcp) return `${from === undefined ? instance : one(from)} → ${linkLabel(snapshot, service)}`;
   return from === undefined ? one(service) : `${labelOf(snapshot, from)} → ${one(service)}`;
 }

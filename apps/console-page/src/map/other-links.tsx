@@ -46,7 +46,7 @@ export function OtherLinks({ snapshot }: { snapshot: Snapshot }): VNode {
     <div class={css.links} role="group" aria-label="Other links">
       {caller !== undefined && own.length > 0 && <b>{labelOf(snapshot, caller)} also uses</b>}
       {own.map((aim) => (
-        <LinkButton key={idOf(aim)} aim={aim} text={`→ ${linkLabel(aim.service)}`} snapshot={snapshot} />
+        <LinkButton key={idOf(aim)} aim={aim} text={`→ ${linkLabel(snapshot, aim.service)}`} snapshot={snapshot} />
       ))}
       {rest.map(([id, aim]) => (
         <LinkButton key={id} aim={aim} text={aim.text} snapshot={snapshot} />
