@@ -71,7 +71,7 @@ hystrix.command.flight-aggregation-frontend.circuitBreaker.enabled: false
     'Put the timeout back and give the gateway 100 places instead. At how many visitors a second does the same thing happen?',
   sources: [
     { path: 'libs/patterns/breaker/src/call.ts', why: 'One call, raced against its timeout' },
-    { path: 'apps/gateway/src/proxy/service-commands.ts', why: "The gateway's places for each service" },
+    { path: 'libs/nest/proxy/src/service-commands.ts', why: "The gateway's places for each service" },
     { path: 'apps/frontend/src/fares/fares.service.ts', why: 'What the frontend shows when it has given up' },
   ],
 
