@@ -7,7 +7,7 @@ import { ProgramRecords } from '../programs/records.js';
 import { DataFolder, DEFAULT_DATA_FOLDER } from '../state/data-folder.js';
 import { namesIn } from '../state/names-in.js';
 import { Readiness } from '../supervisor/readiness.js';
-import { newsLine, readyLines } from '../supervisor/ready-lines.js';
+import { newsLine, readyText } from '../supervisor/ready-lines.js';
 import { CHECKOUT_MOUNT, EXEC_TARMAC, networkUrl, publishedUrl } from './environment.js';
 
 /** The console's health check looks for it, so that `docker compose up --wait` waits for the whole sandbox. */
@@ -55,7 +55,7 @@ export class Announcer {
     const own = this.records.read().find(({ name, isRunning }) => name === OWN_SERVICES && isRunning);
     const isServed = (name: string): boolean =>
       own?.processes.some(({ app, program, state }) => app === name && (!program || state === 'running')) ?? false;
-    for (const line of readyLines(publishedUrl, own?.apps.filter(isServed) ?? [])) console.log(line);
+    console.log(readyText(publishedUrl, own?.apps.filter(isServed) ?? []));
     for (const line of notInContainers()) console.log(line);
     console.log('Its settings are in config/. Save a file there, and the apps take it up.');
     console.log(`Ctrl-C stops it. In another terminal, try \`${EXEC_TARMAC} kill cost-service\`.`);

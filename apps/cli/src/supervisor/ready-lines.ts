@@ -7,7 +7,7 @@ export const newsLine = (news: string, isReady: boolean): string =>
   `${isReady ? new Date().toTimeString().slice(0, 8) : elapsed().padStart(8)}  ${news}`;
 
 /** What a start ends with. `urlOf` gives the address at which a browser finds an app. */
-export function readyLines(urlOf: (app: App) => string, ownServices: readonly string[]): string[] {
+export function readyText(urlOf: (app: App) => string, ownServices: readonly string[]): string {
   const gateway = urlOf(GATEWAY);
   const addresses = [
     ['Flights', `${gateway}/`],
@@ -19,5 +19,6 @@ export function readyLines(urlOf: (app: App) => string, ownServices: readonly st
     ['Registry', `${urlOf(REGISTRY)}/`],
     ['Settings', `${urlOf(CONFIG_SERVER)}/gateway/default`],
   ].map(([name = '', url]) => `  ${name.padEnd(14)} ${url}`);
-  return ['', `Tarmac is ready after ${elapsed()}.`, '', ...addresses, ''];
+  // In one piece, so that a script that has waited for the word "ready" has the addresses too.
+  return ['', `Tarmac is ready after ${elapsed()}.`, '', ...addresses, ''].join('\n');
 }

@@ -7,7 +7,7 @@ import type { DataFolder } from '../state/data-folder.js';
 import { namesIn } from '../state/names-in.js';
 import type { Layout } from '../wiring.js';
 import { LocalLauncher } from './local-launcher.js';
-import { newsLine, readyLines } from './ready-lines.js';
+import { newsLine, readyText } from './ready-lines.js';
 import { workspace } from '../workspace/workspace.js';
 
 /** Whoever is waiting for the sandbox: the terminal, or the `up --detach` that started this process. */
@@ -28,7 +28,7 @@ function linesAtReady(data: DataFolder, { offset }: Layout, failures: ReadonlyMa
     .filter((name) => !added.includes(name))
     .map((name) => `${name} was added for Compose, and does not run here. Add it with a command, and it does.`);
   const notes = [...failures.values(), ...forCompose].map((note) => withTypedCommands(`${note}\n`, data.commandLine));
-  return [...readyLines((app) => urlOf(app, offset), answering), ...notes];
+  return [readyText((app) => urlOf(app, offset), answering), ...notes];
 }
 
 /** Runs a sandbox in this process, and resolves once it has been told to stop and all its processes are gone. */
