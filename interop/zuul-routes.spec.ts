@@ -1,8 +1,7 @@
 // The gateway's routing cases, which Tarmac passes in `npm test`, run on the real Zuul.
 import { readFileSync, renameSync } from 'node:fs';
-import { type AppProcess, eventually, send, serve, startJava, tempFolder, type TestServer } from '#libs/testing';
+import { type AppProcess, echo, eventually, send, serve, startJava, tempFolder, type TestServer } from '#libs/testing';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { echo } from '../apps/gateway/test/test-gateway.js';
 
 const fixture = new URL('../apps/gateway/test/fixtures/gateway-routes.json', import.meta.url);
 const settingsOf = ({ properties }: any): string =>
