@@ -3,13 +3,19 @@ import { expect, it } from 'vitest';
 import { z } from 'zod';
 import { duration } from '#libs/config';
 import { ROOT } from '#libs/testing';
+import { editorHelp } from './settings/editor-help.js';
 import { keyOf, rowsOf, settingsPage } from './settings/page.js';
 import { allSections } from './settings/sections.js';
 
-const rows = rowsOf(await allSections());
+const sections = await allSections();
+const rows = rowsOf(sections);
 
 it('finds docs/settings.md up to date; `npm run docs` rewrites it', async () => {
   await expect(settingsPage(rows)).toMatchFileSnapshot(join(ROOT, 'docs/settings.md'));
+});
+
+it("finds the editor's descriptions up to date; `npm run docs` rewrites them", async () => {
+  await expect(editorHelp(sections)).toMatchFileSnapshot(join(ROOT, 'apps/console-page/src/editor/settings.json'));
 });
 
 it('has a meaning for every key, from `.describe()` in its schema', () => {
