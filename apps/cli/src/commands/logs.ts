@@ -82,7 +82,11 @@ async function readTrace(place: Place, query: LogQuery, isOnce: boolean, trace: 
 
 export async function logs(place: Place, wanted: string | undefined, options: LogsOptions): Promise<void> {
   const { follow, tail, trace } = options;
-  const own = (): string[] => [...workspace.serviceNames(), ...ProgramRecords.in(place.data).names()];
+  const own = (): string[] => [
+    ...workspace.serviceNames(),
+    ...ProgramRecords.in(place.data).names(),
+    ...place.data.lessonServices(),
+  ];
   const app = wanted === undefined || place.isRemote ? wanted : findLog(wanted, own());
   const read = (query: LogQuery): Promise<Batch> =>
     trace === undefined ? readAll(place, query, !follow) : readTrace(place, query, !follow, trace);

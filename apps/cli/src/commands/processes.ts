@@ -66,7 +66,7 @@ async function askLauncher(data: DataFolder, command: AppCommand): Promise<Row[]
   const control = liveClaim(data)?.sandbox?.control;
   if (!control) {
     // A wrong name is the first thing to hear of. A launcher judges names itself: it may run a service that is gone.
-    const programs = ProgramRecords.in(data).names();
+    const programs = [...ProgramRecords.in(data).names(), ...data.lessonServices()];
     workspace.find([...ALL_APPS, ...programs.map((name) => ownApp(name, 0))], command.app);
     throw new CodedError('NOT_RUNNING', notRunning(data));
   }

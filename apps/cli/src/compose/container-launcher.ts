@@ -66,7 +66,7 @@ export class ContainerLauncher extends Launcher {
     if (app?.name === CONSOLE.name) this.lookForServers();
     await (app
       ? this.supervisor.launchNew(app).catch(() => {})
-      : Promise.all([this.startOwnServices(), this.added?.start()]));
+      : Promise.all([this.startOwnServices(), this.added?.start(), this.startLessonServices()]));
     this.hasStarted = true;
     releaseMemorySoon();
     this.onChange(undefined);
@@ -117,7 +117,8 @@ export class ContainerLauncher extends Launcher {
     try {
       if (!this.options.app) this.admitOwnServices();
       const isStart = command.action === 'start' || command.action === 'scale';
-      if (this.added && isStart && !this.added.records.names().includes(command.app)) await workspace.build();
+      const programs = [...(this.added?.records.names() ?? []), ...this.data.lessonServices()];
+      if (this.added && isStart && !programs.includes(command.app)) await workspace.build();
       return await super.carryOut(command);
     } finally {
       this.onChange(undefined);
@@ -142,6 +143,10 @@ export class ContainerLauncher extends Launcher {
       running = {};
     }
     await this.watchSource(running);
+  }
+
+  private async startLessonServices(): Promise<void> {
+    for (const problem of (await this.runLessonServices()).values()) this.onChange(problem);
   }
 
   /** A profile may be switched on while the sandbox runs. Only one container keeps asking, and the others follow it. */

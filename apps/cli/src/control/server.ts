@@ -24,6 +24,7 @@ function parseCommand(target: string): LauncherCommand {
     case 'status':
     case 'variables':
     case 'down':
+    case 'follow-lesson':
       return { action };
     case 'start':
     case 'stop':

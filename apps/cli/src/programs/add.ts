@@ -8,11 +8,11 @@ import { quoted } from '../invocation.js';
 import { portProblems } from '../ports.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder } from '../state/data-folder.js';
-import { checkAppName } from '../workspace/app-name.js';
 import { choosePort } from '../workspace/choose-port.js';
 import { workspace } from '../workspace/workspace.js';
 import { addressIn, isAway, ownPortProblem } from './adopted.js';
 import { startProblemOf } from './command-line.js';
+import { checkProgramName } from './program-name.js';
 import { PORT_BLOCK, type Program, programApp, type Variables } from './program.js';
 import { addedPrograms, ProgramRecords } from './records.js';
 
@@ -28,19 +28,13 @@ export interface AddOptions {
   readonly dockerfile?: string;
 }
 
-/** A fault or a command that names one of these means the sandbox's own. */
-const SERVER_NAMES = /^(mongo|mongodb|postgresql|redis|rabbitmq|zipkin|sidecar|own-services)$/;
-
 const refusal = (message: string): CodedError => new CodedError('BAD_PROGRAM', `${message} Nothing was changed.`);
 
 function checkName(name: string, records: ProgramRecords): void {
   if (records.names().includes(name)) {
     throw refusal(`${name} has been added already. To change it, \`tarmac remove ${name}\` and add it again.`);
   }
-  checkAppName(name, () => {
-    if (SERVER_NAMES.test(name)) return 'it is a part of the sandbox';
-    return workspace.serviceNames().includes(name) ? 'a service of your own has that name' : undefined;
-  });
+  checkProgramName(name);
 }
 
 /** What runs, from the words and flags that say so. */
@@ -88,6 +82,7 @@ export async function addProgram(name: string, command: readonly string[], optio
   const isForCompose = (COMPOSE_SERVICE ?? image ?? dockerfile) !== undefined;
   const records = isForCompose ? ProgramRecords.ofCompose() : ProgramRecords.in(data);
   checkName(name, records);
+  if (data.lessonServices().includes(name)) throw refusal(`The lesson that is on has a service called ${name}.`);
   const source = sourceOf(command, options);
   const sandbox = isForCompose ? undefined : liveClaim(data)?.sandbox;
   const offset = sandbox?.offset ?? 0;

@@ -11,7 +11,9 @@ export function notAdded(name: string, added: readonly string[], data: DataFolde
     ? `${name} is a part of the sandbox, and no added program.`
     : workspace.serviceNames().includes(name)
       ? `${name} is a service of your own, and no added program. It goes when its folder is deleted.`
-      : `No program called ${JSON.stringify(name)} has been added${COMPOSE_SERVICE ? '' : ` in ${data.path}`}.`;
+      : data.lessonServices().includes(name)
+        ? `${name} came with the lesson that is on, and is no added program. It goes when the lesson ends.`
+        : `No program called ${JSON.stringify(name)} has been added${COMPOSE_SERVICE ? '' : ` in ${data.path}`}.`;
   const choice = added.length > 0 ? ` Choose from: ${[...new Set(added)].join(', ')}.` : '';
   return new CodedError('UNKNOWN_APP', what + choice);
 }

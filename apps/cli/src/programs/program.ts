@@ -30,6 +30,8 @@ export interface Program {
 /** An added program as the launcher sees it: an app whose instances are sidecars. */
 export interface ProgramApp extends NestApp {
   readonly program: Program;
+  /** It came with a lesson. It then has no record, and under Compose no container: it runs beside its sidecar. */
+  readonly isOfLesson?: boolean;
 }
 
 export const DEFAULT_START_SECONDS = 45;

@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import { typed, WORDS } from '#libs/console-api';
 import { CodedError, isDiskFull, messageOf, remove } from '#libs/core';
-import { ALL_APPS, LAUNCHER, LogFolder } from '#libs/sandbox';
+import { ALL_APPS, LAUNCHER, lessonServiceNames, LogFolder } from '#libs/sandbox';
 import { PROGRAM, quoted } from '../invocation.js';
 
 export const DEFAULT_DATA_FOLDER = '.tarmac';
@@ -46,6 +46,11 @@ export class DataFolder {
     return `\`${typed(this.commandLine, words)}\``;
   }
 
+  /** The names of the services that the lesson which is on has brought. */
+  lessonServices(): string[] {
+    return lessonServiceNames(this.lesson);
+  }
+
   store(name: string): string {
     return join(this.path, 'stores', name);
   }
@@ -71,7 +76,7 @@ export class DataFolder {
 
   /** Deletes the stores and logs, each by its known name, and what lessons have left. */
   erase(ownServices: readonly string[]): void {
-    const names = [...ALL_APPS.map((app) => app.name), ...ownServices];
+    const names = [...ALL_APPS.map((app) => app.name), ...ownServices, ...this.lessonServices()];
     const logs = [...names, LAUNCHER].flatMap((name) => this.logs.filesOf(name));
     for (const path of [...names.map((name) => this.store(name)), ...logs, this.lesson]) {
       remove(path);

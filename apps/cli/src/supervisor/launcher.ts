@@ -1,4 +1,4 @@
-import { Cancellation, CodedError, messageOf, systemClock } from '#libs/core';
+import { Cancellation, CodedError, messageOf, remove, systemClock } from '#libs/core';
 import {
   ALL_APPS,
   type App,
@@ -11,6 +11,7 @@ import {
 import type { ControlServer } from '../control/server.js';
 import { portProblem } from '../ports.js';
 import { isAway } from '../programs/adopted.js';
+import { LessonServices } from '../programs/lesson-services.js';
 import { isProgram } from '../programs/program.js';
 import type { ProgramRecords } from '../programs/records.js';
 import type { DataFolder } from '../state/data-folder.js';
@@ -19,6 +20,8 @@ import type { Run } from './instance.js';
 import type { Readiness } from './readiness.js';
 import { Supervisor } from './supervisor.js';
 
+/** A lesson's service may be edited outside the console, and then only its file tells of that. */
+const LOOK_AT_LESSON_MS = 2000;
 const HAS_PROCESS = ['starting', 'running', 'stopping'];
 
 const isShipped = (app: App): boolean => ALL_APPS.some(({ name }) => name === app.name);
@@ -31,6 +34,7 @@ export abstract class Launcher {
   /** The added programs that this launcher runs. Under Compose only one launcher has any. */
   protected programs: ProgramRecords | undefined;
   protected control: ControlServer | undefined;
+  private lessonServices: LessonServices | undefined;
   private readonly logs = new Map<string, LogFile>();
 
   /** Resolves when someone has asked for the end. */
@@ -39,7 +43,7 @@ export abstract class Launcher {
   constructor(
     protected readonly data: DataFolder,
     protected readonly apps: readonly App[],
-    offset: number,
+    private readonly offset: number,
     protected readonly report: (line: string) => void,
   ) {
     this.supervisor = new Supervisor({
@@ -89,6 +93,10 @@ export abstract class Launcher {
     if (command.action === 'down') this.askToStop();
     await this.forgetDeletedServices();
     this.admitPrograms();
+    if (command.action === 'follow-lesson') {
+      const problems = [...((await this.lessonServices?.follow())?.values() ?? [])];
+      if (problems.length > 0) throw new CodedError('START_FAILED', problems.join('\n'));
+    }
     if ('app' in command) {
       const app = this.find(command.app);
       // A service that was made after the sandbox started is taken in when it is first asked for.
@@ -101,6 +109,26 @@ export abstract class Launcher {
     const state = this.closing.reason ? 'stopping' : 'running';
     const rows = this.supervisor.status({ withVariables: command.action === 'variables' });
     return [...rows, { app: LAUNCHER, port: this.control?.port ?? 0, pid: process.pid, state }];
+  }
+
+  /** Runs the services of whichever lesson is on, from now on. Resolves to why each that is due now did not start. */
+  protected runLessonServices(): Promise<Map<string, string>> {
+    const services = (this.lessonServices = new LessonServices({
+      folder: this.data.lesson,
+      supervisor: this.supervisor,
+      isFree: async (port) => (await portProblem(port + this.offset)) === undefined,
+      untilRegistered: (app) => this.untilRegistered(app),
+      dismiss: async (app) => {
+        await this.dismiss(app);
+        this.logs.delete(app.name);
+        // `reset` deletes only the logs of apps that it knows.
+        for (const file of this.data.logs.filesOf(this.logNameOf(app.name))) remove(file);
+        this.onChange(undefined);
+      },
+    }));
+    const look = (): void => void services.follow().catch((error: unknown) => this.note(messageOf(error)));
+    this.closing.onCancel(systemClock.every(LOOK_AT_LESSON_MS, look));
+    return services.follow();
   }
 
   /** A program that was added after the sandbox started is listed, as stopped. A broken record waits until it is asked for. */
@@ -117,7 +145,8 @@ export abstract class Launcher {
     const hasProcess = (app: App): boolean =>
       rows.some((row) => row.app === app.name && HAS_PROCESS.includes(row.state));
     for (const app of this.supervisor.apps.filter((each) => !isShipped(each) && !hasProcess(each))) {
-      if (isProgram(app) ? this.programs?.holds(app) : workspace.serviceNames().includes(app.name)) continue;
+      if (isProgram(app) ? (app.isOfLesson ?? this.programs?.holds(app)) : workspace.serviceNames().includes(app.name))
+        continue;
       await this.dismiss(app);
       this.onChange(isProgram(app) ? undefined : `${app.name} was deleted, and is forgotten`);
     }

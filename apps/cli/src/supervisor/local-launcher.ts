@@ -68,12 +68,21 @@ export class LocalLauncher extends Launcher {
         this.note(messageOf(error));
       });
     };
+    const startLessonServices = async (): Promise<void> => {
+      await starts.get(POSTGRES);
+      for (const [name, problem] of await this.runLessonServices()) {
+        failures.set(name, `${problem}\nIt came with the lesson that is on, and the sandbox runs without it.`);
+      }
+    };
     const stopTelling = systemClock.every(SLOW_START_MS, () =>
       awaitedAmong(this.supervisor.status()).forEach((line) => this.report(line)),
     );
-    await Promise.all([configChecked, ...starts.values(), ...apps.filter(isProgram).map(startProgram)]).finally(
-      stopTelling,
-    );
+    await Promise.all([
+      configChecked,
+      ...starts.values(),
+      ...apps.filter(isProgram).map(startProgram),
+      startLessonServices(),
+    ]).finally(stopTelling);
     await Promise.all(apps.map((app) => this.untilRegistered(app)));
     await this.readiness.untilPageIsLive();
     if (running) await this.watchSource(running);

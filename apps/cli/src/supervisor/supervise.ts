@@ -22,7 +22,10 @@ interface Reporter {
 /** The addresses, and then a word on each added program that has none. */
 function linesAtReady(data: DataFolder, { offset }: Layout, failures: ReadonlyMap<string, string>): string[] {
   const added = ProgramRecords.in(data).names();
-  const answering = [...workspace.serviceNames(), ...added.filter((name) => !failures.has(name))];
+  const answering = [
+    ...workspace.serviceNames(),
+    ...[...added, ...data.lessonServices()].filter((name) => !failures.has(name)),
+  ];
   const forCompose = ProgramRecords.ofCompose()
     .names()
     .filter((name) => !added.includes(name))

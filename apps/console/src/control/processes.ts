@@ -39,6 +39,7 @@ const isSame = (a: ProcessView, b: ProcessView): boolean =>
 interface Launcher {
   status(): ProcessStatus[] | Promise<ProcessStatus[]>;
   carryOut(command: AppCommand): Promise<unknown>;
+  followLesson(): Promise<unknown>;
 }
 
 /** `tarmac up` has one launcher. Compose has one in each container. */
@@ -47,7 +48,11 @@ function launcherOf(settings: Settings): Launcher | undefined {
   if (containers) return new Containers(new ContainerRecords(containers));
   if (!port || !token) return undefined;
   const carryOut = (command: LauncherCommand): Promise<ProcessStatus[]> => sendCommand({ port, token }, command);
-  return { status: () => carryOut({ action: 'status' }), carryOut };
+  return {
+    status: () => carryOut({ action: 'status' }),
+    carryOut,
+    followLesson: () => carryOut({ action: 'follow-lesson' }),
+  };
 }
 
 /** Stops, kills, starts and scales apps through the launcher, where there is one. */
@@ -95,6 +100,11 @@ export class Processes {
       throw error instanceof CodedError ? new HttpError(STATUS_OF[error.code as string] ?? 409, error.message) : error;
     });
     return this.state();
+  }
+
+  /** Resolves once the services that run for a lesson are those of its files, as they read now. */
+  async followLesson(): Promise<void> {
+    await this.launcher?.followLesson().finally(() => this.state());
   }
 
   /** Starts whatever is not running, and waits for what is on its way. Added programs can be left out. */

@@ -49,12 +49,13 @@ export type AppCommand =
 /**
  * What the launcher can be asked. It answers with the status rows, once the command has been carried out. `dismiss`
  * stops an app and lists it no more, for a container whose share of that app's instances is none. `variables` is
- * `status` with each program's variables, which hold passwords.
+ * `status` with each program's variables, which hold passwords. `follow-lesson` makes the services of the lesson
+ * that is on match its files, and fails if one does not start.
  */
 export type LauncherCommand =
   | AppCommand
   | { readonly action: 'dismiss'; readonly app: string }
-  | { readonly action: 'status' | 'variables' | 'down' };
+  | { readonly action: 'status' | 'variables' | 'down' | 'follow-lesson' };
 
 export const MOST_INSTANCES = 10;
 

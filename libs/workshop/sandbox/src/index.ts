@@ -3,6 +3,7 @@ export * from './commands.js';
 export { ContainerRecords, RECORD_EVERY_MS } from './compose/container-records.js';
 export { Containers, OWN_SERVICES } from './compose/containers.js';
 export * from './import-items.js';
+export * from './lesson-services.js';
 export { LogFile } from './logs/log-file.js';
 export * from './logs/log-folder.js';
 export { withoutSecrets } from './logs/shown-text.js';

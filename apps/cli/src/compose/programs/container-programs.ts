@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { type Cancellation, codeOf, messageOf, remove, sleep, systemClock } from '#libs/core';
 import { isAnswered, probePort } from '#libs/processes';
 import { GATEWAY } from '#libs/sandbox';
+import { localStarter } from '../../programs/local-starter.js';
 import { type Address, isProgram, type ProgramApp } from '../../programs/program.js';
 import { ProgramRecords } from '../../programs/records.js';
 import { type ProgramStarter, runProgram } from '../../programs/run-program.js';
@@ -94,7 +95,7 @@ export class ContainerPrograms {
   launch(app: ProgramApp, wiring: Wiring, log: (line: string) => void): Run {
     if (!isAdopted(app)) {
       const gateway = { 'tarmac.sidecar.gateway-url': networkUrl(GATEWAY) };
-      return runProgram(app, { ...wiring, ...gateway }, this.starterOf(app), log);
+      return runProgram(app, { ...wiring, ...gateway }, app.isOfLesson ? localStarter(app) : this.starterOf(app), log);
     }
     const address = addressOnHost(app.program.url ?? '');
     const run = runProgram(app, wiring, { address: () => Promise.resolve(address) }, log);
@@ -152,7 +153,7 @@ export class ContainerPrograms {
   }
 
   private all(): ProgramApp[] {
-    return this.supervisor.apps.filter(isProgram);
+    return this.supervisor.apps.filter(isProgram).filter((app) => !app.isOfLesson);
   }
 
   private listed(name: string): ProgramApp | undefined {

@@ -32,7 +32,7 @@ export function shares(running: readonly number[], count: number): number[] {
   return counts;
 }
 
-function notRunning({ name }: ListedContainer): CodedError {
+function notRunning({ name }: Pick<ListedContainer, 'name'>): CodedError {
   const message = `The container ${name} is not running. \`docker compose start ${name}\` starts it.`;
   return new CodedError('CONTAINER_STOPPED', message);
 }
@@ -74,6 +74,13 @@ export class Containers {
     await Promise.all(running.map(({ control }) => this.send(control, { action, app, port })));
     const stopped = chosen.find(({ isRunning }) => !isRunning);
     if (stopped && action === 'start') throw notRunning(stopped);
+  }
+
+  /** A lesson's services run where the user's own do. */
+  async followLesson(): Promise<void> {
+    const own = this.records.read().find(({ name }) => name === OWN_SERVICES);
+    if (!own?.isRunning) throw notRunning({ name: OWN_SERVICES });
+    await this.send(own.control, { action: 'follow-lesson' });
   }
 
   private present(): ListedContainer[] {
