@@ -77,6 +77,23 @@ it("latency to PostgreSQL fills the cost service's pool, and clearing it lets ev
   expect(await pool('pending')).toBe(0);
 });
 
+it('the pool grows and shrinks with its setting while it is busy, and loses no query', async () => {
+  const resize = async (size: number | null) => {
+    const settings = { 'spring.datasource.hikari.maximum-pool-size': size };
+    expect((await api('POST', 'overrides', { service: 'cost-service', settings })).body.problems).toEqual([]);
+  };
+  await add({ service: 'postgres', latency: '200ms' });
+  const waiting = Array.from({ length: 200 }, () => fares(first));
+  for (const size of [6, 1]) {
+    await resize(size);
+    await eventually(async () => expect([await pool('max'), await pool('active')]).toEqual([size, size]));
+  }
+  await resize(null);
+  await api('DELETE', 'faults');
+  expect(new Set(await Promise.all(waiting))).toEqual(new Set([200]));
+  expect(await pool('max')).toBe(3);
+});
+
 it("a reset hits one instance's link only, and outlasts the clearing of that app's own faults", async () => {
   await add({ service: 'postgres', from: 'cost-service', instance: ports[1], kind: 'reset' });
   await add({ service: 'cost-service', status: 418, path: '/profile' });

@@ -2,7 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { CrudService, DatabaseMonitor, HalModule, ImportEndpoint, rootControllerOf } from '#libs/hal';
 import { TarmacModule } from '#libs/nest';
-import { PoolMeters, PostgresConnector } from '#libs/nest/typeorm';
+import { PoolMeters, PoolResizer, PostgresConnector } from '#libs/nest/typeorm';
 import { PostgresConfig } from './database/postgres-config.js';
 import { FareEntity } from './fares/fare.entity.js';
 import { FARES } from './fares/fare.js';
@@ -24,6 +24,7 @@ import { FaresService } from './fares/fares.service.js';
     DatabaseMonitor,
     ImportEndpoint,
     PoolMeters,
+    PoolResizer,
     { provide: CrudService, useExisting: FaresService },
   ],
 })

@@ -130,7 +130,7 @@ its name in place of \`default\`. \`feign\` may also be \`spring.cloud.openfeign
       'tarmac.database-timeout',
       'tarmac.max-embedded-flights',
     ],
-    lead: "See [the showcase](flights.md). The stores' keys are read at start.",
+    lead: "See [the showcase](flights.md). The stores' keys are read at start, but for the size of the pool.",
   },
   {
     title: 'Faults and the sandbox',

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import type pg from 'pg';
 import { DataSource } from 'typeorm';
-import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver.js';
 import { Meters, Vitals } from '#libs/nest';
+import { poolOf } from './pool-resizer.js';
 
 const GAUGES: Record<string, [description: string, read: (pool: pg.Pool) => number]> = {
   active: ['Connections that are in use or being opened', (pool) => pool.totalCount - pool.idleCount],
@@ -16,7 +16,7 @@ const GAUGES: Record<string, [description: string, read: (pool: pg.Pool) => numb
 export class PoolMeters {
   constructor(dataSource: DataSource, meters: Meters, vitals: Vitals) {
     const pools = (): pg.Pool[] => {
-      const pool = (dataSource.driver as PostgresDriver).master as pg.Pool | undefined;
+      const pool = poolOf(dataSource);
       return pool ? [pool] : [];
     };
     vitals.addPools('database', () =>

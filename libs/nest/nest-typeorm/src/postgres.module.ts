@@ -5,6 +5,7 @@ import type { DataSourceOptions } from 'typeorm';
 import { DatabaseMonitor, UnavailableFilter } from '#libs/hal';
 import { DataSourceOpener } from './data-source-opener.js';
 import { PoolMeters } from './pool-meters.js';
+import { PoolResizer } from './pool-resizer.js';
 import { PostgresConnector } from './postgres-connector.js';
 
 type Options = Pick<DataSourceOptions, 'migrations' | 'entities' | 'subscribers' | 'namingStrategy' | 'logging'>;
@@ -13,7 +14,7 @@ type Options = Pick<DataSourceOptions, 'migrations' | 'entities' | 'subscribers'
  * `TypeOrmModule.forRoot` for a service of the platform. The address comes from `spring.datasource.*`, and migrations run
  * at start. Queries are traced, counted and open to faults, and health follows the database.
  */
-@Module({ providers: [PoolMeters, { provide: APP_FILTER, useClass: UnavailableFilter }] })
+@Module({ providers: [PoolMeters, PoolResizer, { provide: APP_FILTER, useClass: UnavailableFilter }] })
 export class PostgresModule {
   static forRoot(options: Options = {}): DynamicModule {
     const typeOrm = TypeOrmModule.forRootAsync({
