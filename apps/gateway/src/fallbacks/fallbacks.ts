@@ -45,18 +45,30 @@ export class Fallbacks {
     if (this.inCode.fallbacks.length === 0 && !rules.has(serviceId.toLowerCase()) && !rules.has('*')) return undefined;
     return async (cause) => {
       const failure = failureOf(cause, serviceId);
-      const reply =
-        failure && ((await this.answer(serviceId, failure, context)) ?? (await this.answer('*', failure, context)));
+      const reply = failure && (await this.firstAnswer(failure, context));
       if (!reply) throw cause;
-      context.served.span.tag('fallback', `${String(reply.headers['x-fallback'])}, as ${failure.message}`);
       return reply;
     };
+  }
+
+  /** For a reply of the service itself. Without an answer, that reply stands. */
+  forStatus(service: string, status: number, context: Context): Promise<Reply | undefined> | undefined {
+    const isListed = (name: string): boolean | undefined => this.rules.current.get(name)?.onStatuses.includes(status);
+    if (!isListed(service.toLowerCase()) && !isListed('*')) return undefined;
+    const message = `${service} answered with status ${status}`;
+    return this.firstAnswer({ status, cause: `STATUS_${status}`, service, message }, context);
   }
 
   remember(serviceId: string, context: Context, reply: Reply, body: ResponseBody): void {
     const { current: rules } = this.rules;
     if (rules.get(serviceId.toLowerCase())?.lastGood || rules.get('*')?.lastGood)
       this.lastGood.remember(serviceId, context, reply, body);
+  }
+
+  private async firstAnswer(failure: Failure, context: Context): Promise<Reply | undefined> {
+    const reply = (await this.answer(failure.service, failure, context)) ?? (await this.answer('*', failure, context));
+    if (reply) context.served.span.tag('fallback', `${String(reply.headers['x-fallback'])}, as ${failure.message}`);
+    return reply;
   }
 
   private async answer(name: string, failure: Failure, context: Context): Promise<Reply | undefined> {

@@ -80,7 +80,7 @@ export interface RequestContext {
 
 /** Why a service gave no reply. */
 export interface Failure {
-  /** What the client gets without a fallback: 502, 503 or 504. */
+  /** What the client gets without a fallback: 502, 503 or 504, or the service's own status under `on-statuses`. */
   readonly status: number;
   /** Such as `SHORTCIRCUIT`, `TIMEOUT`, `NO_INSTANCE` or `CONNECT_FAILED`. */
   readonly cause: string;

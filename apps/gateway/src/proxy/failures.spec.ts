@@ -243,6 +243,21 @@ describe('fallbacks', () => {
     expect((await gateway.send('/fares')).status).toBe(502);
   });
 
+  it("answer for the service's own statuses that are listed, and relay those that they have no answer for", async () => {
+    await route({ 'zuul.fallbacks.SERVICE.last-good': true, 'zuul.fallbacks.SERVICE.on-statuses': '500, 503' });
+    const live = await gateway.send('/fares/1');
+    answer = status(500);
+    expect(await gateway.send('/fares/1')).toMatchObject({
+      status: 200,
+      text: live.text,
+      headers: { 'x-fallback': 'stale', 'x-fallback-cause': 'STATUS_500' },
+    });
+    const unanswered = await gateway.send('/fares/2');
+    expect([unanswered.status, unanswered.headers['x-fallback']]).toEqual([500, undefined]);
+    answer = status(501);
+    expect((await gateway.send('/fares/1')).status).toBe(501);
+  });
+
   it('forget a reply once the service says that it is gone', async () => {
     await route({ 'zuul.fallbacks.*.last-good': true });
     for (answer of [echo, status(404), reset]) await gateway.send('/fares/1');

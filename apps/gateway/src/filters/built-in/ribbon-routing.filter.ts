@@ -69,6 +69,10 @@ export class RibbonRoutingFilter implements GatewayFilter, OnModuleInit {
       const { instance } = result;
       context.response = relayed(result, `${instance.secure ? 'https' : 'http'}://${addressOf(instance)}`, context);
       this.fallbacks.remember(serviceId, context, context.response, result.body);
+      const substitute = result.status >= 400 && (await this.fallbacks.forStatus(serviceId, result.status, context));
+      if (!substitute) return;
+      result.body.discard();
+      context.response = substitute;
     } catch (error) {
       throw explain(error, serviceId);
     }
