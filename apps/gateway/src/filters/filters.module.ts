@@ -6,6 +6,7 @@ import { Limiters } from '../rate-limit/limiters.js';
 import { RateLimit } from '../rate-limit/ratelimit/ratelimit.js';
 import { RedisLimiter } from '../rate-limit/redis-limiter/redis-limiter.js';
 import { SharedChanges } from '../rate-limit/redis-limiter/shared-changes.js';
+import { RequestRateLimiter } from '../rate-limit/request-rate-limiter/request-rate-limiter.js';
 import { RoutingModule } from '../routing/routing.module.js';
 import { UserFilters } from '../user-filters/user-filters.js';
 import { RibbonRoutingFilter } from './built-in/ribbon-routing.filter.js';
@@ -17,7 +18,7 @@ import { OptionalFilters } from './optional/optional-filters.js';
 
 const routing = [RibbonRoutingFilter, SimpleHostRoutingFilter, ServiceCommands.provider('gateway'), Fallbacks];
 const optional = [OptionalFilters, LoadShedding, Mirrors, SideCalls];
-const rateLimits = [Limiters, RateLimit, RedisLimiter, SharedChanges];
+const rateLimits = [Limiters, RateLimit, RedisLimiter, SharedChanges, RequestRateLimiter];
 
 @Module({
   imports: [RoutingModule],

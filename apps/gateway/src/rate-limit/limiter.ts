@@ -39,7 +39,7 @@ function storeKeyOf({ key, counter }: Charge<unknown>): string {
   return `${/^[ -~]{0,100}/.exec(key)?.[0]}#${createHash('sha256').update(key).digest('hex')}:${counter}`;
 }
 
-/** What both kinds of policy count with. A store that fails or is slow lets the request pass. */
+/** What every kind of limit counts with. A store that fails or is slow lets the request pass. */
 export class Limiter<Store extends CounterStore> {
   readonly totals = { admitted: 0, refused: 0, storeErrors: 0 };
   /** When the last window ends in which a request was counted. */
@@ -71,7 +71,8 @@ export class Limiter<Store extends CounterStore> {
     try {
       const store = await current;
       const count = await (kind === 'memory' ? charge.apply(store, storeKey) : this.askRemote(store, storeKey, charge));
-      this.windowsEndMs = Math.max(this.windowsEndMs, this.options.clock.nowMs() + (charge.slidingMs ?? count.resetMs));
+      const countedForMs = charge.slidingMs ?? count.fullInMs ?? count.resetMs;
+      this.windowsEndMs = Math.max(this.windowsEndMs, this.options.clock.nowMs() + countedForMs);
       return count;
     } catch (error) {
       this.recordFailure(error, charge.key);
@@ -118,6 +119,9 @@ export class Limiter<Store extends CounterStore> {
     hooks.storeError(error, key);
   }
 }
+
+/** Names a counter after what its rule says, so that all gateways agree on the name. */
+export const counterId = (says: string): string => createHash('sha256').update(says).digest('hex').slice(0, 8);
 
 /** In whole seconds, and never so early that the caller is refused again. */
 export const retryAfter = (resetMs: number): string => String(Math.max(1, Math.ceil(resetMs / 1000)));

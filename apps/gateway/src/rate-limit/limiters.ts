@@ -12,7 +12,7 @@ import type { RedisStore } from './stores/redis-store.js';
 
 type RedisKeys = Pick<Parameters<typeof connectRedis>[0], 'name' | 'server' | 'otherwise'>;
 
-/** Makes the limiters of `zuul.ratelimit` and `zuul.redis-limiter`, and shows them in the actuator. */
+/** Makes the limiters of `zuul.ratelimit`, `zuul.redis-limiter` and RequestRateLimiter, and shows them in the actuator. */
 @Injectable()
 export class Limiters implements OnApplicationShutdown {
   readonly log: Logger;
@@ -61,9 +61,14 @@ export class Limiters implements OnApplicationShutdown {
     health.add('rateLimits', () => this.health());
   }
 
-  /** `name` is that of its settings below `zuul`. `describe` gives its store and policies. */
-  create<Store extends CounterStore>(name: string, store: LiveStore<Store>, describe: () => object): Limiter<Store> {
-    const limiter = new Limiter({ name: `zuul.${name}`, store, hooks: this.hooks, clock: this.clock, log: this.log });
+  /** `name` is for the actuator, and `title` for the log. `describe` gives its store and policies. */
+  create<Store extends CounterStore>(
+    name: string,
+    store: LiveStore<Store>,
+    describe: () => object,
+    title: string = `zuul.${name}`,
+  ): Limiter<Store> {
+    const limiter = new Limiter({ name: title, store, hooks: this.hooks, clock: this.clock, log: this.log });
     this.all.push({ name, limiter, store, describe });
     return limiter;
   }

@@ -40,5 +40,6 @@ export function addLimitHeaders(
     set('Quota', quotaMs / 1000);
     set('Remaining-Quota', (quotaMs - time.used) / 1000);
   }
-  set('Reset', window.resetMs);
+  // A bucket's time is 0 unless it refuses, so it is the one that refuses that has something to say.
+  set('Reset', window.resetMs || (time?.resetMs ?? 0));
 }

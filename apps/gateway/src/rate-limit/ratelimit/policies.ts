@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { counterId } from '../limiter.js';
 import { type Caller, readerOf, textOfType } from './match-types.js';
 import type { PolicyRules, RatelimitSettings } from './ratelimit-settings.js';
 
@@ -21,7 +21,7 @@ function compile(list: readonly PolicyRules[]): Policy[] {
     const says = JSON.stringify([limit, quotaMs, windowMs, type]);
     const twinsBefore = said.filter((earlier) => earlier === says).length;
     said.push(says);
-    const id = createHash('sha256').update(`${says}${twinsBefore}`).digest('hex').slice(0, 8);
+    const id = counterId(`${says}${twinsBefore}`);
     const readers = types.map((each) => ({ read: readerOf(each), ending: each.matcher && `:${each.matcher}` }));
     const valuesFor = (caller: Caller): string | undefined => {
       let values = '';

@@ -6,6 +6,7 @@ import { addressMatcher } from '../addresses.js';
 import { type Limiter, retryAfter } from '../limiter.js';
 import type { OriginOf } from '../origin.js';
 import type { Count, CounterStore } from '../stores/counter-store.js';
+import { BUCKETS, type PolicyCharge, WINDOWS } from './charges.js';
 import { addLimitHeaders, type Usage } from './limit-headers.js';
 import type { Policies, Policy } from './policies.js';
 import type { RatelimitSettings } from './ratelimit-settings.js';
@@ -27,40 +28,29 @@ export function rateLimitFilters(
   const mode = rules.responseHeaders ?? (rules.addResponseHeaders === false ? 'NONE' : 'VERBOSE');
   const isDenied = addressMatcher(rules.denyRequest.origins);
   const unsettled = new WeakMap<Context, () => Promise<unknown>>();
+  const charges = rules.grid ? BUCKETS : WINDOWS;
 
-  const add = (
-    key: string,
-    counter: string,
-    points: number,
-    policy: Policy,
-    limit: number,
-  ): Promise<Count | undefined> =>
-    limiter.charge({
-      key,
-      counter,
-      limit,
-      timeoutMs: rules.storeTimeout,
-      apply: (store, storeKey) => store.add(storeKey, points, policy.windowMs),
-    });
+  const charge = (key: string, what: PolicyCharge): Promise<Count | undefined> =>
+    limiter.charge({ key, timeoutMs: rules.storeTimeout, ...what });
 
   async function usageOf(policy: Policy, key: string): Promise<Usage> {
-    const { id, limit, quotaMs } = policy;
-    const requests = limit === undefined ? undefined : add(key, id, 1, policy, limit);
-    const time = quotaMs === undefined ? undefined : add(key, `${id}-quota`, 0, policy, quotaMs);
+    const { limit, quotaMs } = policy;
+    const requests = limit === undefined ? undefined : charge(key, charges.request(policy, limit));
+    const time = quotaMs === undefined ? undefined : charge(key, charges.checkTime(policy, quotaMs));
     return { requests: await requests, time: await time };
   }
 
   function settle(context: Context): Promise<unknown> | undefined {
-    const charge = unsettled.get(context);
+    const chargeTime = unsettled.get(context);
     unsettled.delete(context);
-    return charge?.();
+    return chargeTime?.();
   }
 
   function startTiming(context: Context, timed: readonly { policy: Policy; key: string }[]): void {
     const startMs = clock.nowMs();
     unsettled.set(context, () => {
       const tookMs = Math.ceil(clock.nowMs() - startMs);
-      return Promise.all(timed.map(({ policy, key }) => add(key, `${policy.id}-quota`, tookMs, policy, Infinity)));
+      return Promise.all(timed.map(({ policy, key }) => charge(key, charges.spendTime(policy, tookMs))));
     });
     // An earlier post filter may fail, and then ours does not run.
     context.onClose(() => void settle(context));

@@ -23,13 +23,11 @@ const policy = z
   })
   .refine(({ limit, quota }) => limit !== undefined || quota !== undefined, 'needs a limit or a quota');
 
-const REPOSITORIES = { inmemory: 'memory', redis: 'redis', jpa: 'postgresql' } as const;
-const CHOICES = 'REDIS or JPA (PostgreSQL) to share counters between gateways, or IN_MEMORY for one gateway';
-
-function repositoryFault(name: string): string {
-  if (name === 'consul') return `Tarmac keeps no counters in Consul. Use ${CHOICES}`;
-  return name.startsWith('bucket4j') ? `Bucket4j's stores run only on the JVM. Use ${CHOICES}` : `must be ${CHOICES}`;
-}
+const STORES = { IN_MEMORY: 'memory', REDIS: 'redis', JPA: 'postgresql', CONSUL: 'consul' } as const;
+const STORE_NAMES = Object.keys(STORES) as (keyof typeof STORES)[];
+/** Java's data grids. One of the stores stands in for them. */
+const GRIDS = ['BUCKET4J_JCACHE', 'BUCKET4J_HAZELCAST', 'BUCKET4J_IGNITE', 'BUCKET4J_INFINISPAN'];
+const CHOICES = [...STORE_NAMES, ...GRIDS].join(', ');
 
 export const ratelimitSettings = defineSettings(
   'zuul.ratelimit',
@@ -37,11 +35,18 @@ export const ratelimitSettings = defineSettings(
     .object({
       enabled: z.boolean().default(false).describe('Whether any of this applies'),
       keyPrefix: z.string().optional().describe("The start of every key. The application's name unless set"),
-      repository: z.string().default('IN_MEMORY').describe('Where counters are kept: IN_MEMORY, REDIS or JPA'),
+      repository: z
+        .string()
+        .default('IN_MEMORY')
+        .describe('Where counters are kept: IN_MEMORY, REDIS, JPA or CONSUL. BUCKET4J_* asks for token buckets'),
+      bucket4jStore: z
+        .enum(STORE_NAMES)
+        .optional()
+        .describe('Where those buckets are kept. Unless set: Redis if a key names one, else memory'),
       storeTimeout: duration('ms')
         .refine((ms) => ms > 0, 'must be above 0')
         .default(2000)
-        .describe('How long to wait for Redis or PostgreSQL before the request is let through'),
+        .describe('How long to wait for a shared store before the request is let through'),
       preFilterOrder: z.int().default(ORDER.pre.RateLimitPreFilter).describe('The order of RateLimitPreFilter'),
       postFilterOrder: z.int().default(ORDER.post.RateLimitPostFilter).describe('The order of RateLimitPostFilter'),
       policyList: z.record(z.string(), z.array(policy)).describe('Policies by route id'),
@@ -57,13 +62,14 @@ export const ratelimitSettings = defineSettings(
         responseStatusCode: z.int().min(400).max(599).default(403).describe('The status they get'),
       }),
     })
-    .transform(({ repository, ...rules }, context) => {
+    .transform(({ repository, bucket4jStore, ...rules }, context) => {
       const name = relaxed(repository.trim()) || 'inmemory';
-      const store = Object.entries(REPOSITORIES).find(([known]) => known === name)?.[1];
+      const grid = GRIDS.find((known) => relaxed(known) === name);
+      const store = grid ? bucket4jStore : STORE_NAMES.find((known) => relaxed(known) === name);
       // A file that names a store it does not use is no reason to refuse the start.
-      if (!store && rules.enabled)
-        context.addIssue({ code: 'custom', path: ['repository'], message: repositoryFault(name) });
-      return { ...rules, store: store ?? 'memory' };
+      if (!grid && !store && rules.enabled)
+        context.addIssue({ code: 'custom', path: ['repository'], message: `must be one of ${CHOICES}` });
+      return { ...rules, grid, store: store && STORES[store] };
     }),
 );
 

@@ -74,7 +74,7 @@ describe('counting', () => {
     await gateway.send('/books/a');
     await configure({ ...kept, 'response-headers': 'none' });
     expect(await statuses('/books/a')).toEqual([429]);
-    await configure({ ...kept, enabled: false, 'deny-request.origins': '127.0.0.1', repository: 'CONSUL' });
+    await configure({ ...kept, enabled: false, 'deny-request.origins': '127.0.0.1', repository: 'ETCD' });
     expect(await statuses('/books/a')).toEqual([200]);
   });
 
@@ -248,8 +248,14 @@ it('shows its policies and its filters in the actuator', async () => {
 });
 
 it.each([
-  [{ repository: 'CONSUL' }, /repository is .{2}CONSUL.{2}, but Tarmac keeps no counters in Consul. Use REDIS or JPA/],
-  [{ repository: 'BUCKET4J_HAZELCAST' }, /Bucket4j's stores run only on the JVM. Use REDIS or JPA/],
+  [{ repository: 'BUCKET4J_COHERENCE' }, /repository is .{2}BUCKET4J_COHERENCE.{2}, but must be one of IN_MEMORY, /],
+  [
+    { repository: 'BUCKET4J_IGNITE', 'bucket4j-store': 'JPA' },
+    /bucket4j-store is .{2}JPA.{2}, which needs spring.data/,
+  ],
+  [{ repository: 'CONSUL', 'spring.cloud.consul.host': 'consul:8500' }, /must be a host, without a port/],
+  [{ repository: 'CONSUL', 'spring.cloud.consul.enabled': false }, /but spring.cloud.consul.enabled is false/],
+  [{ repository: 'CONSUL', 'spring.cloud.consul.tls.key-store-path': 'a.p12' }, /tls.key-store-path cannot be/],
   [{ repository: 'JPA' }, /needs spring.datasource.url/],
   [{ repository: 'JPA', 'spring.datasource.url': 'jdbc:h2:mem:a' }, /must look like jdbc:postgresql/],
   [{ repository: 'REDIS', 'spring.redis.port': 'many' }, /spring.redis.port/],

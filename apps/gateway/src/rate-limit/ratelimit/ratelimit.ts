@@ -1,14 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { Settings, type SettingsView } from '#libs/config';
-import { Clock } from '#libs/core';
+import { Clock, type Live } from '#libs/core';
 import { AppIdentity } from '#libs/nest';
 import type { GatewayFilter } from '../../filters/context.js';
 import { isHostName } from '../addresses.js';
 import type { Limiter } from '../limiter.js';
 import { Limiters } from '../limiters.js';
 import { originReader } from '../origin.js';
+import { consulSettings } from '../stores/consul-settings.js';
 import type { CounterStore } from '../stores/counter-store.js';
-import { LiveStore } from '../stores/live-store.js';
+import { describeStore, LiveStore } from '../stores/live-store.js';
 import { Policies } from './policies.js';
 import { rateLimitFilters } from './rate-limit.filter.js';
 import { type RatelimitSettings, ratelimitSettings } from './ratelimit-settings.js';
@@ -24,7 +25,39 @@ function hostNamesIn(rules: RatelimitSettings): string[] {
 function describe(rules: RatelimitSettings, store: string | undefined): object {
   const { defaults, byRoute } = new Policies(rules, '');
   const policies = { defaultPolicyList: defaults, policyList: Object.fromEntries(byRoute) };
-  return { enabled: rules.enabled, store, ...policies, deniedOrigins: rules.denyRequest.origins };
+  return {
+    enabled: rules.enabled,
+    store,
+    standsInFor: rules.grid,
+    ...policies,
+    deniedOrigins: rules.denyRequest.origins,
+  };
+}
+
+function standInOf(view: SettingsView): string | undefined {
+  const { grid } = view.bind(ratelimitSettings);
+  const store = grid && chooseStore(view);
+  return store ? `${grid} is a Java data grid. Its token buckets are kept in ${describeStore(store.kind)}` : undefined;
+}
+
+/** Keys that are known, but that only another repository reads. */
+function idleKeysIn(view: SettingsView): string[] {
+  const { enabled, grid } = view.bind(ratelimitSettings);
+  const isSet = (key: string): boolean => view.sources.some(({ properties }) => properties.has(key));
+  const consulKeys = ['host', 'port'].map((key) => `${consulSettings.prefix}.${key}`).filter(isSet);
+  return [
+    ...(consulKeys.length > 0 && chooseStore(view)?.kind !== 'consul'
+      ? [`${consulSettings.prefix}.* has no effect: Consul is used only for rate limits with repository CONSUL`]
+      : []),
+    ...(enabled && !grid && view.get('zuul.ratelimit.bucket4j-store')
+      ? ['zuul.ratelimit.bucket4j-store has no effect: the repository is not one of BUCKET4J_*']
+      : []),
+  ];
+}
+
+function nowAndOnChange<T>(live: Live<T>, use: (value: T) => void): void {
+  use(live.current);
+  live.onChange(use);
 }
 
 /** `zuul.ratelimit`. Its counters outlive a refresh. */
@@ -41,12 +74,12 @@ export class RateLimit {
     const rules = settings.watch(ratelimitSettings);
     const store = new LiveStore(settings.derive(chooseStore), (choice) => openStore(choice, limiters, clock));
     this.limiter = limiters.create('ratelimit', store, () => describe(rules.current, store.kind));
-    const warnOfNames = (): void => {
-      for (const name of hostNamesIn(rules.current))
-        limiters.log.warn(`The origin "${name}" matches no caller: names are not resolved`);
-    };
-    warnOfNames();
-    rules.onChange(warnOfNames);
+    const { log } = limiters;
+    nowAndOnChange(rules, (now) => {
+      for (const name of hostNamesIn(now)) log.warn(`The origin "${name}" matches no caller: names are not resolved`);
+    });
+    nowAndOnChange(settings.derive(idleKeysIn), (lines) => lines.forEach((line) => log.warn(line)));
+    nowAndOnChange(settings.derive(standInOf), (line) => line && log.info(line));
   }
 
   filters(view: SettingsView): GatewayFilter[] {

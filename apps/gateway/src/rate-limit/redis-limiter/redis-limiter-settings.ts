@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { defineSettings, type SettingsView } from '#libs/config';
-import { type RedisServer, redisSettings } from '#libs/pool';
-import type { StoreChoice } from '../stores/live-store.js';
+import type { RedisServer } from '#libs/pool';
+import { redisIfNamed, type StoreChoice } from '../stores/live-store.js';
 import { policyKeys } from './limiting-policy.js';
 
 const unused = z.string().optional().describe('No effect: `dyno.redis-limiter.connection.*` sizes the pool');
@@ -50,6 +50,5 @@ export const REDIS = { name: 'redis-limiter', server: ownServer };
 export function chooseStore(view: SettingsView): StoreChoice {
   const server = ownServer(view);
   const isInUse = server !== undefined || Object.keys(view.bind(redisLimiterSettings).policyMap).length > 0;
-  const redis = isInUse ? redisSettings(view, REDIS.name, { server }) : undefined;
-  return { kind: redis?.hosts.length || redis?.topologyUrl ? 'redis' : 'memory' };
+  return isInUse ? redisIfNamed(view, REDIS.name, server) : { kind: 'memory' };
 }

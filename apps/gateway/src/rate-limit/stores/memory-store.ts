@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Clock } from '#libs/core';
 import type { Count, SlidingStore } from './counter-store.js';
+import { type Draw, drawFrom, type Level } from './token-bucket.js';
 
 const MOST_COUNTERS = 100_000;
 const MOST_TIMES = 2_000_000;
@@ -13,6 +14,7 @@ const KEY_WEIGHT = 20;
  */
 export class MemoryStore implements SlidingStore {
   private readonly counters: LRUCache<string, { used: number; readonly endMs: number }>;
+  private readonly buckets: LRUCache<string, Level>;
   private readonly admitted = new LRUCache<string, { readonly timesMs: number[] }>({
     maxSize: MOST_TIMES,
     sizeCalculation: ({ timesMs }) => Math.min(MOST_TIMES, KEY_WEIGHT + timesMs.length),
@@ -24,6 +26,7 @@ export class MemoryStore implements SlidingStore {
   ) {
     // With `max`, the cache would take all its memory up front.
     this.counters = new LRUCache({ maxSize: mostCounters, sizeCalculation: () => 1 });
+    this.buckets = new LRUCache({ maxSize: mostCounters, sizeCalculation: () => 1 });
   }
 
   add(key: string, points: number, windowMs: number): Promise<Count> {
@@ -32,6 +35,12 @@ export class MemoryStore implements SlidingStore {
     if (!counter || counter.endMs <= nowMs) this.counters.set(key, (counter = { used: 0, endMs: nowMs + windowMs }));
     counter.used += points;
     return Promise.resolve({ used: counter.used, resetMs: counter.endMs - nowMs });
+  }
+
+  draw(key: string, draw: Draw): Promise<Count> {
+    const { count, next } = drawFrom(this.buckets.get(key), draw, this.clock.epochMs());
+    if (next) this.buckets.set(key, next);
+    return Promise.resolve(count);
   }
 
   admit(key: string, limit: number, windowMs: number): Promise<Count> {
