@@ -73,6 +73,8 @@ export class PageState {
   };
   readonly traceSearchPath = signal('/screen/traces');
   readonly settingsFilter = signal('');
+  /** The title of the stop that the tour has reached. */
+  readonly tourStop = signal('');
 
   /** With an incident, this is a saved file: it has no server, and nothing in it is live. */
   constructor(readonly incident?: Incident) {

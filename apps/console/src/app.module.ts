@@ -16,6 +16,7 @@ import { DetailsReader } from './screen/instance-details.js';
 import { ScreenController } from './screen/screen.controller.js';
 import { Screen } from './screen/screen.js';
 import { Visitor } from './screen/visitor.js';
+import { TourController } from './screen/tour.controller.js';
 import { VitalsController } from './screen/vitals.controller.js';
 import { SeedController } from './seed/seed.controller.js';
 import { TracesController } from './traces/traces.controller.js';
@@ -42,6 +43,7 @@ import { TurbineModule } from './turbine/turbine.module.js';
     ScreenController,
     RecordingController,
     SaveController,
+    TourController,
     VitalsController,
     TuningController,
     TracesController,

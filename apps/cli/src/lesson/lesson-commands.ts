@@ -32,6 +32,14 @@ export function addLessonCommands(program: Command): void {
     },
   );
 
+  command('tour', 'name each part of the sandbox, in two minutes').action(async (_: PlaceOptions, self: Command) =>
+    (await import('./primer.js')).printTour(placeOf(self)),
+  );
+
+  command('glossary [term...]', "explain one of the course's terms, or all").action(async (words: string[]) =>
+    (await import('./primer.js')).printGlossary(words.join(' ')),
+  );
+
   command('show <n>', 'print a lesson')
     .option('--answers', 'with the answer to its question, and a solution')
     .action(async (number: string, { answers = false }: { answers?: boolean }, self: Command) =>

@@ -10,7 +10,7 @@ const INDENT = '     ';
 /** Wraps a text. `lead` begins its first line, and the others are indented as far. */
 export function paragraph(text: string, lead: string = ''): string {
   const width = Math.min(WIDTH, Math.max(40, (process.stdout.columns || WIDTH) - 1)) - lead.length;
-  const plain = text.replace(/`[^`]*`|\*\*(.+?)\*\*/g, (whole, name?: string) => name ?? whole);
+  const plain = text.replace(/`[^`]*`|\*{1,2}([^*]+)\*{1,2}/g, (whole, name?: string) => name ?? whole);
   // A command stays on one line, so that it can be pasted.
   const unbroken = plain.replace(/`[^`]*tarmac[^`]*`/g, (command) => command.replaceAll(' ', '\0'));
   const lines = wrap(unbroken, width).map((line) => line.replaceAll('\0', ' '));

@@ -1,6 +1,7 @@
 import { type ReadonlySignal, signal } from '@preact/signals';
 import type { Tone } from '#libs/console-api';
 import { messageOf } from './api.js';
+import { withControlNames } from './control-names.js';
 
 const TOAST_MS = 10_000;
 
@@ -35,7 +36,7 @@ export class Actions {
   }
 
   tell(tone: Tone, text: string): void {
-    this.toast.value = { tone, text };
+    this.toast.value = { tone, text: withControlNames(text, (name) => `“${name}”`) };
     clearTimeout(this.toastTimer);
     this.toastTimer = setTimeout(() => this.dismiss(), TOAST_MS);
   }

@@ -24,8 +24,12 @@ export const Panel = ({ name, title, extra, scrolls, class: own = '', children }
 );
 
 /** A box that scrolls, also by keyboard. */
-export const Scroller = ({ label, ...box }: ComponentProps<'div'> & { label: string }): VNode => (
-  <div {...box} class={css.scroller} tabindex={0} role="group" aria-label={label} />
+export const Scroller = ({
+  label,
+  class: own = '',
+  ...box
+}: ComponentProps<'div'> & { label: string; class?: string }): VNode => (
+  <div {...box} class={`${css.scroller} ${own}`} tabindex={0} role="group" aria-label={label} />
 );
 
 /** An entry of a list from which one thing is chosen. */

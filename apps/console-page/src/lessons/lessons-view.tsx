@@ -1,43 +1,18 @@
+import { useSignal } from '@preact/signals';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { LessonView, Progress, Snapshot } from '#libs/console-api';
-import { ActionButton, Badge, Choice, Empty, Note, Panel, Scroller, useResource } from '../kit/index.js';
-import { linkTo } from '../route.js';
+import { findTerm, type LessonView, type Progress, type Snapshot } from '#libs/console-api';
+import { Empty, Note, Panel, Scroller, useResource } from '../kit/index.js';
 import { usePage } from '../state.js';
+import { CourseList } from './course-list.js';
+import { GlossaryView } from './glossary-view.js';
+import { Controls } from './lesson-controls.js';
 import { LessonText } from './lesson-text.js';
+import { GLOSSARY_SUBJECT, TOUR_SUBJECT } from './subjects.js';
+import { TourView } from './tour-view.js';
 import { CheckPanel, FilesPanel } from './workbench.js';
 import * as panel from '../kit/panel.module.css';
 import * as css from './lessons-view.module.css';
-
-function Controls({ lesson: { number, files }, progress }: { lesson: LessonView; progress: Progress }): VNode {
-  const { course } = usePage();
-  const isOn = number === progress.current;
-  const lacksFolder = progress.folder === undefined && files.length > 0;
-  const start = async (): Promise<void> => {
-    if (isOn && files.length > 0 && !confirm('Start again? Your changes to the lesson’s files will be lost.')) return;
-    await course.start(number);
-  };
-  return (
-    <div class={css.controls}>
-      <ActionButton
-        action="start lesson"
-        class={isOn ? undefined : 'primary'}
-        title="Heals the sandbox, stops the load, and lays out the lesson’s files afresh."
-        reason={
-          lacksFolder ? 'This lesson changes settings, which needs a sandbox from tarmac up or Compose.' : undefined
-        }
-        run={start}
-      >
-        {isOn ? 'Start again' : 'Start lesson'}
-      </ActionButton>
-      {isOn && (
-        <ActionButton action="end" title="Removes the lesson’s files, and heals the sandbox." run={() => course.stop()}>
-          End lesson
-        </ActionButton>
-      )}
-    </div>
-  );
-}
 
 function Lesson({ lesson, progress, snapshot }: { lesson: LessonView; progress: Progress; snapshot: Snapshot }): VNode {
   const { number, title, minutes } = lesson;
@@ -67,46 +42,38 @@ function Lesson({ lesson, progress, snapshot }: { lesson: LessonView; progress: 
   );
 }
 
+function ChosenLesson({ chosen, ...shared }: { chosen: string; progress: Progress; snapshot: Snapshot }): VNode {
+  const { text } = usePage().course;
+  const path = `/api/lessons/${encodeURIComponent(chosen)}`;
+  const { value: lesson, problem } = useResource(text, path, text.answer.value.problem ? 3000 : undefined);
+  if (lesson) return <Lesson key={lesson.number} lesson={lesson} {...shared} />;
+  return <div class={panel.panel}>{problem ? <Note tone="bad">{problem}</Note> : <Empty>Reading…</Empty>}</div>;
+}
+
+/** The lesson that is on, or else the first that is not passed. A newcomer gets the tour. */
+function whereToBegin({ lessons, current }: Progress): string {
+  if (current !== undefined) return String(current);
+  if (!lessons.some(({ isPassed }) => isPassed)) return TOUR_SUBJECT;
+  return String(lessons.find(({ isPassed }) => !isPassed)?.number ?? 1);
+}
+
 export function LessonsView({ snapshot, subject }: { snapshot: Snapshot; subject: string }): VNode {
-  const { course } = usePage();
-  const progress = course.progress.known.value;
-  const { lessons = [], current } = progress ?? {};
-  const chosen = subject || String(current ?? lessons.find(({ isPassed }) => !isPassed)?.number ?? 1);
-  const path = progress && `/api/lessons/${encodeURIComponent(chosen)}`;
-  const { value: lesson, problem } = useResource(
-    course.text,
-    path,
-    course.text.answer.value.problem ? 3000 : undefined,
-  );
+  const progress = usePage().course.progress.known.value;
+  const wantsTitles = useSignal(false);
   if (!progress) return <Empty>Reading the lessons…</Empty>;
-  const passed = `${lessons.filter(({ isPassed }) => isPassed).length} of ${lessons.length} passed`;
+  const [chosen = '', term = ''] = (subject || whereToBegin(progress)).split(':');
+  const isOn = chosen === String(progress.current);
+  const isNarrow = isOn && !wantsTitles.value;
+  const toggle = (): boolean => (wantsTitles.value = !wantsTitles.value);
   return (
-    <main class={css.view}>
-      <Panel
-        name="course"
-        class={css.course}
-        title="Lessons"
-        extra={<span class="hint">{passed}</span>}
-        scrolls="Lessons"
-      >
-        <ol>
-          {lessons.map(({ number, title, minutes, isPassed }) => (
-            <Choice key={number} href={linkTo('lessons', String(number))} isChosen={String(number) === chosen}>
-              <span class={css.number}>{number}</span>
-              <b>{title}</b>
-              <span class={css.facts}>
-                {minutes} min
-                {isPassed && <Badge tone="good">passed</Badge>}
-                {number === current && <Badge tone="info">on now</Badge>}
-              </span>
-            </Choice>
-          ))}
-        </ol>
-      </Panel>
-      {lesson ? (
-        <Lesson key={lesson.number} lesson={lesson} progress={progress} snapshot={snapshot} />
+    <main class={css.view} data-narrow={isNarrow}>
+      <CourseList progress={progress} chosen={chosen} isNarrow={isNarrow} toggle={isOn ? toggle : undefined} />
+      {chosen === TOUR_SUBJECT ? (
+        <TourView snapshot={snapshot} />
+      ) : chosen === GLOSSARY_SUBJECT ? (
+        <GlossaryView chosen={findTerm(term)} />
       ) : (
-        <div class={panel.panel}>{problem ? <Note tone="bad">{problem}</Note> : <Empty>Reading…</Empty>}</div>
+        <ChosenLesson chosen={chosen} progress={progress} snapshot={snapshot} />
       )}
     </main>
   );

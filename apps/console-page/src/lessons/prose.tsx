@@ -9,8 +9,9 @@ function Code({ quoted }: { quoted: string }): VNode {
 
 /** A lesson's text, with its `code` and its **names**. */
 export function prose(text: string): ComponentChildren {
-  return text.split(/(`[^`]+`|\*\*[^*`]+\*\*)/).map((piece, index) => {
+  return text.split(/(`[^`]+`|\*\*[^*`]+\*\*|\*[^*`]+\*)/).map((piece, index) => {
     if (index % 2 === 0) return piece;
+    if (/^\*[^*]/.test(piece)) return <em>{piece.slice(1, -1)}</em>;
     return piece.startsWith('`') ? <Code quoted={piece} /> : <b>{piece.slice(2, -2)}</b>;
   });
 }

@@ -9,7 +9,7 @@ import { FaultFlag } from './fault-flag.js';
 import type { MapLayout, Point } from './layout.js';
 import * as css from './edges.module.css';
 
-type Props = MapLayout['edges'][number] & { snapshot: Snapshot };
+type Props = MapLayout['edges'][number] & { snapshot: Snapshot; canAim: boolean };
 
 const ARROW = 0.7;
 
@@ -28,7 +28,7 @@ function curveThrough(points: readonly Point[]): string {
 }
 
 /** The line is thicker the more calls it carries. Dots run along it unless a breaker has cut it. */
-export function EdgeLine({ edge, points, snapshot }: Props): VNode {
+export function EdgeLine({ edge, points, snapshot, canAim }: Props): VNode {
   const { faultForm } = usePage();
   const aim = edgeAim(snapshot, edge);
   const [start = { x: 0, y: 0 }] = points;
@@ -41,8 +41,9 @@ export function EdgeLine({ edge, points, snapshot }: Props): VNode {
       <path
         class={css.reach}
         d={d}
-        data-chosen={idOf(faultForm.aim.value) === idOf(aim)}
+        data-chosen={canAim && idOf(faultForm.aim.value) === idOf(aim)}
         data-broken={faultsAlong(snapshot, aim).length > 0}
+        pointer-events={canAim ? undefined : 'none'}
         onClick={() => faultForm.open(aim)}
       />
       <path class={css.track} d={d} />
@@ -53,7 +54,7 @@ export function EdgeLine({ edge, points, snapshot }: Props): VNode {
 }
 
 /** Also the button that aims the fault form at this link. On a crowded map it is one short line. */
-export function EdgeLabel({ edge, label, snapshot, isCrowded }: Props & { isCrowded: boolean }): VNode {
+export function EdgeLabel({ edge, label, snapshot, canAim, isCrowded }: Props & { isCrowded: boolean }): VNode {
   const { faultForm } = usePage();
   const { from, to, traffic, breaker } = edge;
   const aim = edgeAim(snapshot, edge);
@@ -66,13 +67,15 @@ export function EdgeLabel({ edge, label, snapshot, isCrowded }: Props & { isCrow
   const place = { left: `${label.x}em`, top: `${label.y}em` };
   return (
     <div class={css.label} {...conditionOf(edge)} data-brief={isCrowded} role="group" aria-label={name} style={place}>
-      <button
-        type="button"
-        aria-label={`Faults on ${aim.text}`}
-        title={`Faults on ${aim.text}`}
-        aria-pressed={idOf(faultForm.aim.value) === idOf(aim)}
-        onClick={() => faultForm.open(aim)}
-      />
+      {canAim && (
+        <button
+          type="button"
+          aria-label={`Faults on ${aim.text}`}
+          title={`Faults on ${aim.text}`}
+          aria-pressed={idOf(faultForm.aim.value) === idOf(aim)}
+          onClick={() => faultForm.open(aim)}
+        />
+      )}
       <FaultFlag faults={faultsAlong(snapshot, aim)} class={css.flag} isBrief={isCrowded} />
       {traffic && <b>{rateText(traffic.perSecond)}/s</b>}
       <span class={css.errors}>{isCrowded ? !state && briefErrorText : errorText}</span>

@@ -17,6 +17,8 @@ interface Props {
   snapshot: Snapshot;
 }
 
+type MarkedProps = Props & { isMarked: boolean };
+
 function InstanceRow({ address, state, traffic, faults }: MapInstance & { faults: readonly FaultView[] }): VNode {
   const { tone, word } = INSTANCE_STATES[state];
   // A long name is cut, and never its port, which lessons and commands ask for.
@@ -84,17 +86,34 @@ function Name({ node, snapshot }: Props): ComponentChildren {
   );
 }
 
-export function NodeBox({ node, x, y, width, height, snapshot }: Props & MapLayout['nodes'][number]): VNode {
+export function NodeBox({
+  node,
+  x,
+  y,
+  width,
+  height,
+  snapshot,
+  isMarked,
+  canAim,
+}: MarkedProps & MapLayout['nodes'][number] & { canAim: boolean }): VNode {
   const { id, kind, label, state, broker } = node;
   const tone = NODE_TONES[state];
   const box = { left: `${x}em`, top: `${y}em`, width: `${width}em`, height: `${height}em` };
   const name = kind === 'topic' ? `${label}, on ${broker}` : `${label}, ${state}`;
   return (
-    <div class={css.node} data-kind={kind} data-tone={tone} style={box} role="group" aria-label={name}>
+    <div
+      class={css.node}
+      data-kind={kind}
+      data-tone={tone}
+      data-marked={isMarked}
+      style={box}
+      role="group"
+      aria-label={name}
+    >
       {kind === 'database' && <Icon name="database" />}
       <FaultFlag faults={faultsOn(node, snapshot)} class={css.flag} />
       <h3 class="clipped" title={kind === 'topic' || kind === 'database' ? label : id}>
-        <Name node={node} snapshot={snapshot} />
+        {canAim ? <Name node={node} snapshot={snapshot} /> : label}
       </h3>
       {kind === 'database' ? (
         <span class="mark">
@@ -110,11 +129,11 @@ export function NodeBox({ node, x, y, width, height, snapshot }: Props & MapLayo
   );
 }
 
-export function PlatformChip({ node, snapshot }: Props): VNode {
+export function PlatformChip({ node, snapshot, isMarked }: MarkedProps): VNode {
   const { label, state, instances } = node;
   const [tone, href] = [NODE_TONES[state], linkTo('instances', instances[0]?.address)];
   return (
-    <a class={css.chip} data-tone={tone} href={href} title={`${label} is ${state}`}>
+    <a class={css.chip} data-tone={tone} data-marked={isMarked} href={href} title={`${label} is ${state}`}>
       <Icon name={tone} />
       {state === 'up' ? label : `${label} ${state}`}
       <FaultFlag faults={faultsOn(node, snapshot)} />

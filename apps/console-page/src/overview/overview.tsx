@@ -4,8 +4,8 @@ import { BreakerRow } from '../breakers/breaker-row.js';
 import { FaultsPanel } from '../controls/faults-panel.js';
 import { LoadPanel } from '../controls/load-panel.js';
 import { ProcessesPanel } from '../controls/processes-panel.js';
-import { layOut } from '../map/layout.js';
 import { MapPanel } from '../map/map-panel.js';
+import { layoutOf } from '../map/map-stage.js';
 import { usePage } from '../state.js';
 import { FlightsPanel, PastFlightsPanel } from './flights-panel.js';
 import { TimelinePanel } from './timeline-panel.js';
@@ -14,8 +14,7 @@ import * as css from './overview.module.css';
 export function Overview({ snapshot }: { snapshot: Snapshot }): VNode {
   const { shown, isMapEnlarged } = usePage();
   const isLive = shown.isLive.value;
-  const drawn = snapshot.map.nodes.filter(({ kind }) => kind !== 'platform');
-  const layout = layOut(drawn, snapshot.map.edges);
+  const layout = layoutOf(snapshot);
   const isEnlarged = layout.isCrowded && isMapEnlarged.value;
   return (
     <main class={css.view} data-wide={layout.isWide} data-enlarged={isEnlarged}>

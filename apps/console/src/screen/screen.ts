@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { isAddressOf, type LiveSnapshot, type Snapshot, type VitalsState } from '#libs/console-api';
+import { isAddressOf, type LiveSnapshot, type ServiceMap, type Snapshot, type VitalsState } from '#libs/console-api';
 import { Clock, messageOf, within } from '#libs/core';
 import { Discovery } from '#libs/discovery';
 import { AppIdentity, Lifecycle, Logs } from '#libs/nest';
@@ -50,6 +50,7 @@ export class Screen implements OnApplicationBootstrap {
   private readonly pace: Pace;
   /** Set while the last round is fresh enough to be shown as live. */
   private snapshotFor: ((streamId: string) => LiveSnapshot) | undefined;
+  private latestMap: ServiceMap = { nodes: [], edges: [] };
 
   constructor(
     private readonly app: AppIdentity,
@@ -102,6 +103,10 @@ export class Screen implements OnApplicationBootstrap {
 
   get vitals(): VitalsState {
     return { instances: this.roster.vitals };
+  }
+
+  get map(): ServiceMap {
+    return this.latestMap;
   }
 
   instanceAt(address: string): OwnInstance | undefined {
@@ -166,6 +171,7 @@ export class Screen implements OnApplicationBootstrap {
     const readings = this.roster.watches.map(({ reading }) => this.brokenLinks.withoutBlame(reading));
     const cards = breakerCards(hosts);
     const map = serviceMap(readings, cards, (service) => this.removed.has(service));
+    this.latestMap = map;
     const withoutHistory = hosts.map((host) => ({ ...host, events: host.events.filter((e) => !e['circuitState']) }));
     this.narrator.registry(this.finder.registered());
     this.narrator.picture(map, breakerCards(withoutHistory));

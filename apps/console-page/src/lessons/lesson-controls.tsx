@@ -1,0 +1,35 @@
+import type { VNode } from 'preact';
+import type { LessonView, Progress } from '#libs/console-api';
+import { ActionButton } from '../kit/index.js';
+import { usePage } from '../state.js';
+import * as css from './lesson-controls.module.css';
+
+export function Controls({ lesson: { number, files }, progress }: { lesson: LessonView; progress: Progress }): VNode {
+  const { course } = usePage();
+  const isOn = number === progress.current;
+  const lacksFolder = progress.folder === undefined && files.length > 0;
+  const start = async (): Promise<void> => {
+    if (isOn && files.length > 0 && !confirm('Start again? Your changes to the lesson’s files will be lost.')) return;
+    await course.start(number);
+  };
+  return (
+    <div class={css.controls}>
+      <ActionButton
+        action="start lesson"
+        class={isOn ? undefined : 'primary'}
+        title="Heals the sandbox, stops the load, and lays out the lesson’s files afresh."
+        reason={
+          lacksFolder ? 'This lesson changes settings, which needs a sandbox from tarmac up or Compose.' : undefined
+        }
+        run={start}
+      >
+        {isOn ? 'Start again' : 'Start lesson'}
+      </ActionButton>
+      {isOn && (
+        <ActionButton action="end" title="Removes the lesson’s files, and heals the sandbox." run={() => course.stop()}>
+          End lesson
+        </ActionButton>
+      )}
+    </div>
+  );
+}
