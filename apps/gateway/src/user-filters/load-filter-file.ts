@@ -1,11 +1,13 @@
-import { createRequire } from 'node:module';
-import { basename, dirname, extname } from 'node:path';
+import { createRequire, SourceMap, type SourceMapPayload } from 'node:module';
+import { basename, dirname, extname, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
 import type { BuildFailure } from 'esbuild';
 import { z } from 'zod';
 import { messageOf } from '#libs/core';
+import { HttpError } from '#libs/nest';
 import { FILTER_TYPES } from '../filters/filter-set.js';
 import type { Fallback, Filter, FilterType, RateLimitHooks } from '../filters/filter.js';
+import { locate, Mistake } from './mistakes.js';
 
 const method = z.custom((value) => typeof value === 'function', 'must be a function');
 
@@ -22,8 +24,14 @@ const hooksShape = z.object({ key: method.optional(), onStoreError: method.optio
 
 export type Exported = Filter | Fallback | RateLimitHooks;
 
+export interface Bundle {
+  readonly script: string;
+  /** Its source map, as JSON. */
+  readonly map: string;
+}
+
 /** One script with the file and the local files it imports. Packages stay outside. */
-export async function bundle(file: string): Promise<string> {
+export async function bundle(file: string): Promise<Bundle> {
   const { build } = await import('esbuild');
   try {
     const { outputFiles } = await build({
@@ -31,17 +39,21 @@ export async function bundle(file: string): Promise<string> {
       absWorkingDir: dirname(file),
       bundle: true,
       write: false,
+      outfile: 'bundle.js',
+      sourcemap: 'external',
+      sourcesContent: false,
       platform: 'node',
       target: 'node20',
       format: 'cjs',
       packages: 'external',
       logLevel: 'silent',
     });
-    return outputFiles[0]?.text ?? '';
+    const textOf = (ending: string): string => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? '';
+    return { script: textOf('.js'), map: textOf('.js.map') };
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
-    const where = first?.location ? `${first.location.file}, line ${first.location.line}: ` : '';
-    throw new Error(first ? where + first.text : messageOf(error), { cause: error });
+    const where = first?.location ? resolve(dirname(file), first.location.file) : file;
+    throw new Mistake(first?.text ?? messageOf(error), where, first?.location?.line);
   }
 }
 
@@ -59,9 +71,19 @@ function check(shape: z.ZodType, value: object): void {
   if (issue) throw new Error(`"${issue.path.join('.')}" of its default export ${issue.message}`);
 }
 
-/** What a bundled file exports: an object, or a class with no arguments. */
-export function evaluate(script: string, file: string): Exported {
-  const own = Object(defaultExportOf(script, file)) as Omit<Partial<Filter>, 'type'> & { type?: string };
+/** What a bundled file exports: an object, or a class with no arguments. `onFailure` hears of a filter's later errors. */
+export function evaluate({ script, map }: Bundle, file: string, onFailure: (mistake: Mistake) => void): Exported {
+  const lines = new SourceMap(JSON.parse(map) as SourceMapPayload);
+  const report = (error: unknown): never => {
+    if (!(error instanceof HttpError)) onFailure(locate(error, lines, file));
+    throw error;
+  };
+  let own: Omit<Partial<Filter>, 'type'> & { type?: string };
+  try {
+    own = Object(defaultExportOf(script, file)) as typeof own;
+  } catch (error) {
+    throw locate(error, lines, file);
+  }
   if (own.type === 'fallback') {
     check(fallbackShape, own);
     return own as Fallback;
@@ -77,8 +99,21 @@ export function evaluate(script: string, file: string): Exported {
     name,
     type: type as FilterType,
     order,
-    shouldFilter: (context) => decided(filter.shouldFilter ? filter.shouldFilter(context) : true),
-    run: (context) => filter.run(context),
+    shouldFilter(context) {
+      try {
+        return decided(filter.shouldFilter ? filter.shouldFilter(context) : true);
+      } catch (error) {
+        return report(error);
+      }
+    },
+    run(context) {
+      try {
+        const result = filter.run(context);
+        return result instanceof Promise ? result.catch(report) : result;
+      } catch (error) {
+        return report(error);
+      }
+    },
   };
 }
 

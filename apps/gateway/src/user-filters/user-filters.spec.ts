@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { echo, eventually, serve, tempFolder, type TempFolder, type TestServer } from '#libs/testing';
 import { startGateway, type TestGateway } from '../../test/test-gateway.js';
@@ -147,7 +148,7 @@ it('reloads a changed file, keeps the last good version of a broken one, and unl
   await eventually(async () => expect(await said()).toBe('second'));
   for (const [source, problem] of [
     [saying('"open'), /Say\.ts, line 2: Unterminated string/],
-    ['throw new Error("at load")', /at load/],
+    ['throw new Error("at load")', /Say\.ts, line 1: Error: at load/],
     ['export default { order: "first", run() {} }', /"order".*must be a number/],
   ] as const) {
     folder.write('pre/Say.ts', source);
@@ -156,6 +157,30 @@ it('reloads a changed file, keeps the last good version of a broken one, and unl
   }
   rmSync(`${folder.path}/pre/Say.ts`);
   await eventually(async () => expect(await said()).toContain('"url":"/"'));
+});
+
+it('tells the line that the user wrote, for an error at a request and for one in a file that was just saved', async () => {
+  const helper = "lib/Zoë's 100% key.ts";
+  await use({
+    'pre/Key.ts': `// A comment.\n\nimport { keyOf } from "../${helper}";\ntype Unused = 1;\nexport default {\n  shouldFilter: (c) => c.query === 'early' ? c.nothing() : true,\n  async run(c) {\n    if (c.query === 'refuse') c.fail(401, 'No');\n    await keyOf(c);\n  },\n};`,
+    [helper]: "\n\nexport const keyOf = (c: any) => c.header['x-api-key'];",
+  });
+  const errors = async () => (await gateway.send('/actuator/filters', { method: 'POST' })).json.errors;
+  const at = (when, file, line, words) => [
+    { when, file: join(folder.path, file), line, message: expect.stringContaining(words) },
+  ];
+  expect([(await gateway.send('/a?refuse')).status, await errors()]).toEqual([401, []]);
+  await gateway.send('/a');
+  expect(await errors()).toEqual(at('run', helper, 3, "TypeError: Cannot read properties of undefined (reading 'x-"));
+  await eventually(() => expect(gateway.output()).toContain('Key.ts:9:'));
+  await gateway.send('/a?early');
+  expect(await errors()).toEqual(at('run', 'pre/Key.ts', 6, 'c.nothing is not a function'));
+  expect(await health()).toEqual({ loaded: 1, problems: [] });
+
+  folder.write('pre/Key.ts', 'export default {\n  run(c) { c.fail(401; },\n};');
+  expect(await errors()).toEqual(at('load', 'pre/Key.ts', 2, 'Expected ")"'));
+  folder.write('pre/Key.ts', 'export default { run() {} };');
+  expect(await errors()).toEqual([]);
 });
 
 it('does not start with a broken filter, which might be the one that guards the routes', async () => {

@@ -1,12 +1,13 @@
-import { join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { z } from 'zod';
 import { defineSettings, readSettled, Settings, SettingsError } from '#libs/config';
 import { Clock, type Health, type Live, type Logger, messageOf } from '#libs/core';
-import { HealthChecks, Lifecycle, Logs } from '#libs/nest';
+import { Actuator, HealthChecks, Lifecycle, Logs } from '#libs/nest';
 import { FilterSet } from '../filters/filter-set.js';
 import type { Fallback, RateLimitHooks } from '../filters/filter.js';
-import { bundle, evaluate, type Exported } from './load-filter-file.js';
+import { type Bundle, bundle, evaluate, type Exported } from './load-filter-file.js';
+import { Mistake } from './mistakes.js';
 import { scanFolder } from './scan-folder.js';
 
 const folderSettings = defineSettings(
@@ -19,9 +20,15 @@ const folderSettings = defineSettings(
 /** Asking is the one way to notice a change that works on every system, and through a container's mounts. */
 const POLL_MS = 500;
 
-interface Loaded {
-  readonly script: string;
+interface Loaded extends Bundle {
   readonly exported: Exported;
+  /** What this version last threw at a request. */
+  failure?: Mistake;
+}
+
+function brokenFile(file: string, { message, file: where, line }: Mistake, hasGoodVersion: boolean): string {
+  const place = line === undefined ? '' : `${relative(dirname(file), where)}, line ${line}: `;
+  return `${file} is broken${hasGoodVersion ? ', so its last good version stays' : ''}: ${place}${message}`;
 }
 
 /** The filters and fallbacks under `zuul.filter.root`. A broken file is reported, and its last good version stays. */
@@ -33,9 +40,10 @@ export class UserFilters implements OnModuleInit {
   private readonly log: Logger;
   private loaded = new Map<string, Loaded>();
   private problems = new Map<string, string>();
+  private unloadable = new Map<string, Mistake>();
   private foreign: readonly string[] = [];
   private stamp = '';
-  private isReloading = false;
+  private reloading: Promise<void> | undefined;
 
   constructor(
     private readonly filters: FilterSet,
@@ -44,10 +52,12 @@ export class UserFilters implements OnModuleInit {
     settings: Settings,
     logs: Logs,
     health: HealthChecks,
+    actuator: Actuator,
   ) {
     this.folder = settings.watch(folderSettings);
     this.log = logs.logger('gateway.filters');
     health.add('filters', () => this.health());
+    actuator.add({ id: 'filters', method: 'POST', handle: () => this.check() });
   }
 
   /** At the start a broken file has no good version to stand in. It may be the one that guards the routes, so the start fails. */
@@ -62,18 +72,31 @@ export class UserFilters implements OnModuleInit {
     return { status: problems.length > 0 ? 'UNKNOWN' : 'UP', details: { loaded: this.loaded.size, problems } };
   }
 
-  private async reload(): Promise<void> {
+  /** An error's text may hold secrets, so this is a POST, which is guarded, and no part of the health. */
+  private async check(): Promise<object> {
+    // One that is under way may have read the folder before the last save.
+    await this.reloading;
+    await this.reload();
+    const listed = (when: string, { file, line, message }: Mistake): object => ({ when, file, line, message });
+    const failures = [...this.loaded].flatMap(([file, { failure }]) =>
+      failure && !this.unloadable.has(file) ? listed('run', failure) : [],
+    );
+    return { errors: [...Array.from(this.unloadable.values(), (mistake) => listed('load', mistake)), ...failures] };
+  }
+
+  private reload(): Promise<void> {
+    return (this.reloading ??= this.reloadNow().finally(() => (this.reloading = undefined)));
+  }
+
+  private async reloadNow(): Promise<void> {
     const { root } = this.folder.current;
-    if (this.isReloading || (!root && this.stamp === '')) return;
-    this.isReloading = true;
+    if (!root && this.stamp === '') return;
     try {
       if (root) await this.follow(resolve(root));
       else await this.load([], '');
     } catch (error) {
       this.stamp = 'unreadable';
       this.report(new Map([['', `zuul.filter.root is "${root}", but it cannot be read: ${messageOf(error)}`]]));
-    } finally {
-      this.isReloading = false;
     }
   }
 
@@ -101,17 +124,21 @@ export class UserFilters implements OnModuleInit {
     this.stamp = stamp;
     const loaded = new Map<string, Loaded>();
     const problems = new Map<string, string>();
+    const unloadable = new Map<string, Mistake>();
     for (const file of files) {
       const before = this.loaded.get(file);
       if (before) loaded.set(file, before);
       try {
-        const script = await bundle(file);
+        const bundled = await bundle(file);
         // An unchanged filter keeps its state, such as a counter.
-        if (script === before?.script) continue;
-        loaded.set(file, { script, exported: evaluate(script, file) });
+        if (bundled.script === before?.script && bundled.map === before.map) continue;
+        const next: Loaded = { ...bundled, exported: evaluate(bundled, file, (failure) => (next.failure = failure)) };
+        loaded.set(file, next);
         this.log.info(`Loaded ${file}`);
       } catch (error) {
-        problems.set(file, `${file} is broken${before ? ', so its last good version stays' : ''}: ${messageOf(error)}`);
+        const mistake = error instanceof Mistake ? error : new Mistake(messageOf(error), file);
+        unloadable.set(file, mistake);
+        problems.set(file, brokenFile(file, mistake, before !== undefined));
       }
     }
     for (const file of this.loaded.keys()) if (!loaded.has(file)) this.log.info(`Unloaded ${file}`);
@@ -119,6 +146,7 @@ export class UserFilters implements OnModuleInit {
     if (files.length > 0) await (await import('esbuild')).stop();
 
     this.loaded = loaded;
+    this.unloadable = unloadable;
     this.report(problems);
     const all = [...loaded.values()].map(({ exported }) => exported);
     const filters = all.filter((exported) => exported.type !== 'fallback' && exported.type !== 'ratelimit');
