@@ -5,7 +5,6 @@ import { type Cancellation, CodedError, messageOf, remove, sleep, systemClock } 
 import { ContainerRecords, LAUNCHER, NEST_APPS, OWN_SERVICES, TRACE_STORE } from '#libs/sandbox';
 import { ProgramRecords } from '../programs/records.js';
 import { DataFolder, DEFAULT_DATA_FOLDER } from '../state/data-folder.js';
-import { namesIn } from '../state/names-in.js';
 import { Readiness } from '../supervisor/readiness.js';
 import { newsLine, readyText } from '../supervisor/ready-lines.js';
 import { CHECKOUT_MOUNT, EXEC_TARMAC, networkUrl, publishedUrl } from './environment.js';
@@ -44,7 +43,7 @@ export class Announcer {
   async run(): Promise<void> {
     remove(READY_FILE);
     console.log('Starting the sandbox');
-    if (namesIn(this.data.lessonConfig).length > 0) {
+    if (this.data.hasLessonSettings) {
       console.log(`A lesson is still on, and its settings outrank yours. \`${EXEC_TARMAC} lesson stop\` ends it.`);
     }
     const relayNews = this.followNews();
@@ -82,7 +81,8 @@ export class Announcer {
       try {
         await readiness.checkConfigFiles(NEST_APPS, 'Mend it, and the start goes on.');
         if (this.isAnyStarting() && process.uptime() * 1000 < START_LIMIT_MS) continue;
-        await readiness.untilPageIsLive();
+        const excuse = await readiness.untilPageIsLive(this.data.hasLessonSettings);
+        if (excuse) console.log(excuse);
         return await readiness.untilAnswering(TRACE_STORE, '/health');
       } catch (error) {
         // The config server is one of those that start just now.

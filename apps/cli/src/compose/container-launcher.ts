@@ -17,7 +17,7 @@ import type { Run } from '../supervisor/instance.js';
 import { Launcher } from '../supervisor/launcher.js';
 import { Readiness } from '../supervisor/readiness.js';
 import { runApp } from '../supervisor/runs.js';
-import { asArguments } from '../wiring.js';
+import { asArguments, type Wiring } from '../wiring.js';
 import { workspace } from '../workspace/workspace.js';
 import { networkUrl } from './environment.js';
 import { ownAddress, runningAmong } from './network.js';
@@ -79,9 +79,9 @@ export class ContainerLauncher extends Launcher {
     this.onChange(undefined);
   }
 
-  protected launch(app: App, port: number, log: (line: string) => void): Run {
+  protected launch(app: App, port: number, log: (line: string) => void, more?: Wiring): Run {
     const { name, print } = this.options;
-    const wiring = containerWiring(app as NestApp, port, { name, servers: this.servers }, this.data);
+    const wiring = { ...containerWiring(app as NestApp, port, { name, servers: this.servers }, this.data), ...more };
     const onLine = (line: string): void => (log(line), print(line));
     if (this.added && isProgram(app)) return this.added.launch(app, wiring, onLine);
     return runApp(app as NestApp, asArguments(wiring), onLine);

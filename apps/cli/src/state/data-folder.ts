@@ -4,6 +4,7 @@ import { typed, WORDS } from '#libs/console-api';
 import { CodedError, isDiskFull, messageOf, remove } from '#libs/core';
 import { ALL_APPS, LAUNCHER, lessonServiceNames, LogFolder } from '#libs/sandbox';
 import { PROGRAM, quoted } from '../invocation.js';
+import { namesIn } from './names-in.js';
 
 export const DEFAULT_DATA_FOLDER = '.tarmac';
 
@@ -34,6 +35,10 @@ export class DataFolder {
 
   get holdsSandbox(): boolean {
     return fs.existsSync(join(this.path, MARKER));
+  }
+
+  get hasLessonSettings(): boolean {
+    return namesIn(this.lessonConfig).length > 0;
   }
 
   /** How a `tarmac` command for this folder is typed. */

@@ -37,7 +37,7 @@ type Phase =
   | { readonly state: 'stopping'; readonly run: Run; readonly ended: Promise<void>; as: 'stopped' | 'killed' };
 
 /** The last thing that a process said, unless that was a stack trace, which has its point further up. */
-function gistOf(error: unknown): string | undefined {
+export function gistOf(error: unknown): string | undefined {
   const lines = messageOf(error).split('\n');
   return (lines.findLast((line) => /^\s*\w*Error\b/.test(line)) ?? lines.at(-1))?.trim();
 }

@@ -2,6 +2,7 @@ import { Cancellation, CodedError, messageOf, remove, systemClock } from '#libs/
 import {
   ALL_APPS,
   type App,
+  CONFIG_SERVER,
   isNestApp,
   LAUNCHER,
   type LauncherCommand,
@@ -16,8 +17,10 @@ import { isProgram } from '../programs/program.js';
 import type { ProgramRecords } from '../programs/records.js';
 import type { DataFolder } from '../state/data-folder.js';
 import { type Stamps, workspace } from '../workspace/workspace.js';
-import type { Run } from './instance.js';
+import type { Wiring } from '../wiring.js';
+import { gistOf, type Run } from './instance.js';
 import type { Readiness } from './readiness.js';
+import { withSecondTry } from './second-try.js';
 import { Supervisor } from './supervisor.js';
 
 /** A lesson's service may be edited outside the console, and then only its file tells of that. */
@@ -50,7 +53,7 @@ export abstract class Launcher {
       apps,
       offset,
       clock: systemClock,
-      launch: (app, port) => this.launch(app, port, (line) => this.logOf(app.name).append(port, line)),
+      launch: (app, port) => this.launchBesideLesson(app, port),
       isFree: async (port) => (await portProblem(port)) === undefined,
       onChange: (news) => this.onChange(news),
     });
@@ -72,7 +75,7 @@ export abstract class Launcher {
     if (this.control) for (const line of text.split('\n')) this.logOf(LAUNCHER).append(this.control.port, line);
   }
 
-  protected abstract launch(app: App, port: number, log: (line: string) => void): Run;
+  protected abstract launch(app: App, port: number, log: (line: string) => void, more?: Wiring): Run;
 
   /** Writes down what runs, where other processes can read it. */
   protected abstract record(): void;
@@ -184,6 +187,22 @@ export abstract class Launcher {
   protected async dismiss(app: App): Promise<void> {
     await this.supervisor.dismiss(app);
     this.logs.get(app.name)?.close();
+  }
+
+  /**
+   * Students break a lesson's files on purpose. An app that cannot start with them starts without, and is offered them
+   * by its first refresh. It then stands as it did when they were saved: running, on its last good settings.
+   */
+  private launchBesideLesson(app: App, port: number): Run {
+    const log = (line: string): void => this.logOf(app.name).append(port, line);
+    const first = this.launch(app, port, log);
+    if (!isNestApp(app) || app.name === CONFIG_SERVER.name || !this.data.hasLessonSettings) return first;
+    return withSecondTry(first, (error) => {
+      // Only its sidecar reads the lesson's files. A program that fails by itself is not run twice.
+      if (isProgram(app) && !/lesson[\\/]config/.test(messageOf(error))) return undefined;
+      this.onChange(`${app.name}:${port} did not start, and tries without the lesson's files: ${gistOf(error)}`);
+      return this.launch(app, port, log, { 'spring.cloud.config.start-without-optional': 'true' });
+    });
   }
 
   private find(wanted: string): App {

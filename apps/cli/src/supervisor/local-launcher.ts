@@ -11,7 +11,7 @@ import { ProgramRecords, sandboxApps } from '../programs/records.js';
 import { runProgram } from '../programs/run-program.js';
 import { Claim } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
-import { asArguments, type Layout, peerWiring } from '../wiring.js';
+import { asArguments, type Layout, peerWiring, type Wiring } from '../wiring.js';
 import { workspace } from '../workspace/workspace.js';
 import type { Run } from './instance.js';
 import { Launcher } from './launcher.js';
@@ -84,7 +84,8 @@ export class LocalLauncher extends Launcher {
       startLessonServices(),
     ]).finally(stopTelling);
     await Promise.all(apps.map((app) => this.untilRegistered(app)));
-    await this.readiness.untilPageIsLive();
+    const excuse = await this.readiness.untilPageIsLive(this.data.hasLessonSettings);
+    if (excuse) this.onChange(excuse);
     if (running) await this.watchSource(running);
     for (const row of this.supervisor.status()) {
       const why = await whyDown(row);
@@ -98,10 +99,15 @@ export class LocalLauncher extends Launcher {
     this.claim?.release();
   }
 
-  protected launch(app: App, port: number, log: (line: string) => void): Run {
+  protected launch(app: App, port: number, log: (line: string) => void, more?: Wiring): Run {
     const store = this.data.store(app.name);
     if (!isNestApp(app)) return runPostgres(store, port, log);
-    const wiring = { 'server.port': port, 'tarmac.data-dir': store, ...peerWiring(app, this.layout, this.data) };
+    const wiring = {
+      'server.port': port,
+      'tarmac.data-dir': store,
+      ...peerWiring(app, this.layout, this.data),
+      ...more,
+    };
     if (isProgram(app)) {
       const isAdopted = app.program.url !== undefined;
       const starter = isAdopted ? adoptedStarter(app, this.supervisor.apps, this.layout.offset) : localStarter(app);

@@ -14,6 +14,7 @@ import { readFlightPage } from '#libs/flights/page';
 import { type NestApp, CONFIG_SERVER, GATEWAY, REGISTRY } from '#libs/sandbox';
 
 const PAGE_LIMIT_MS = 60_000;
+const LESSON_PAGE_LIMIT_MS = 8000;
 const REGISTRY_LIMIT_MS = 10_000;
 /** The pause doubles, since a run of failed page loads would itself open a breaker. */
 const FIRST_PAUSE_MS = 100;
@@ -40,10 +41,13 @@ export class Readiness {
     private readonly cancellation: Cancellation,
   ) {}
 
-  /** An app would wait for a repair, and say so only in its log. The config server knows the file and the line. */
+  /**
+   * An app would wait for a repair, and say so only in its log. The config server knows the file and the line.
+   * A lesson's files are left out, as the apps can start without them.
+   */
   async checkConfigFiles(apps: readonly NestApp[], fix: string): Promise<void> {
     for (const app of apps.filter((other) => other !== CONFIG_SERVER)) {
-      const reply = await this.get(CONFIG_SERVER, `/${app.service}/default`);
+      const reply = await this.get(CONFIG_SERVER, `/${app.service}/default?withoutOptional`);
       if (reply.status < 500) continue;
       throw new CodedError('BROKEN_CONFIG', `A config file is broken: ${complaintIn(reply)}\n${fix}`);
     }
@@ -61,11 +65,13 @@ export class Readiness {
     });
   }
 
-  async untilPageIsLive(): Promise<void> {
-    const problem = await this.poll(PAGE_LIMIT_MS, async () =>
+  /** A lesson's files may be what spoils the page, and they are mended in the running sandbox. Then this only says so. */
+  async untilPageIsLive(hasLesson: boolean): Promise<string | undefined> {
+    const problem = await this.poll(hasLesson ? LESSON_PAGE_LIMIT_MS : PAGE_LIMIT_MS, async () =>
       pageProblem(await this.get(GATEWAY, '/', startProbeHeaders())),
     );
-    if (problem === undefined) return;
+    if (problem === undefined) return undefined;
+    if (hasLesson) return `The flight page is not well, which may be the lesson's doing: ${problem}`;
     throw new CodedError('NO_LIVE_PAGE', `No page with live fares came within ${PAGE_LIMIT_MS / 1000} s: ${problem}`);
   }
 

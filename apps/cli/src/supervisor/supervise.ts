@@ -4,7 +4,6 @@ import { urlOf } from '#libs/sandbox';
 import { INTERRUPTED, onInterrupt } from '../interruption.js';
 import { ProgramRecords } from '../programs/records.js';
 import type { DataFolder } from '../state/data-folder.js';
-import { namesIn } from '../state/names-in.js';
 import type { Layout } from '../wiring.js';
 import { LocalLauncher } from './local-launcher.js';
 import { newsLine, readyText } from './ready-lines.js';
@@ -47,8 +46,8 @@ export async function supervise(data: DataFolder, layout: Layout, reporter: Repo
   try {
     await launcher.open();
     reporter.print(`Starting the sandbox in ${data.path}`);
-    if (namesIn(data.lessonConfig).length > 0) {
-      const end = `${data.command('lesson stop')} or ${data.command('reset')} ends it.`;
+    if (data.hasLessonSettings) {
+      const end = `${data.command('lesson stop')} ends it, and keeps your work.`;
       reporter.print(`A lesson is still on, and its settings outrank yours. ${end}`);
     }
     const failures = await Promise.race([launcher.askedToStop, launcher.startAll()]).catch((cause: unknown) => {

@@ -5,6 +5,8 @@ export interface Coordinates {
   readonly applications: readonly string[];
   readonly profiles: readonly string[];
   readonly label: string | undefined;
+  /** Leaves out the folders that are marked `optional:`. */
+  readonly withoutOptional?: boolean;
 }
 
 export interface Located {

@@ -54,10 +54,11 @@ export class NativeBackend extends Backend {
     await this.open();
     const { defaultLabel, addLabelLocations, version } = this.settings;
     const labels = (coordinates.label ?? defaultLabel ?? 'master').split(',');
-    const plain = this.locations.flatMap(({ pattern, root }) =>
+    const locations = this.locations.filter(({ isOptional }) => !(isOptional && coordinates.withoutOptional));
+    const plain = locations.flatMap(({ pattern, root }) =>
       expandLocation(pattern, coordinates, labels).map((path) => new DiskFolder(path, root)),
     );
-    const labelled = this.locations
+    const labelled = locations
       .filter(({ pattern, root }) => addLabelLocations && pattern === root)
       .flatMap(({ root }) => labels.map((label) => new DiskFolder(join(root, label), root)));
     return { folders: [...plain, ...labelled], version };

@@ -67,7 +67,7 @@ export class ConfigController {
       const decrypted = this.environments.decryptBytes(asked.file, bytes);
       return decrypted === undefined ? { type: BYTES, body: bytes, modifiedMs } : { type: BYTES, body: decrypted };
     }
-    const environment = await this.environments.find(asked);
+    const environment = await this.environments.find({ ...asked, withoutOptional: query.has('withoutOptional') });
     if (asked.kind === 'environment') {
       const withOrigins = accepts(WITH_ORIGINS);
       return { type: withOrigins ? WITH_ORIGINS : JSON_TYPE, body: environmentJson(asked, environment, withOrigins) };

@@ -47,6 +47,12 @@ export const clientSettings = defineSettings(
       .boolean()
       .optional()
       .describe('Without a server: true retries and then exits, false starts anyway, and unset waits for it'),
+    startWithoutOptional: z
+      .boolean()
+      .default(false)
+      .describe(
+        "Tarmac's own: the app starts without the server's optional folders, and takes them at its first refresh",
+      ),
     retry: z.object({
       maxAttempts: z.int().min(1).default(6).describe('Tries in all, under fail-fast'),
       initialInterval: duration().default(1000).describe('The first pause between tries'),

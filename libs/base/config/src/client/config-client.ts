@@ -62,9 +62,9 @@ export class ConfigClient {
   }
 
   /** One round of the servers and labels. */
-  async fetch(profiles: readonly string[]): Promise<PropertySource[]> {
+  async fetch(profiles: readonly string[], query?: string): Promise<PropertySource[]> {
     try {
-      const sources = await this.tryLabels(profiles);
+      const sources = await this.tryLabels(profiles, query);
       this.lastOutcome = { status: 'UP', details: { propertySources: sources.map(({ name }) => name) } };
       return sources;
     } catch (error) {
@@ -75,12 +75,12 @@ export class ConfigClient {
 
   /** The first fetch, which waits, retries or does without, as `fail-fast` says. */
   async fetchAtStart(profiles: readonly string[]): Promise<PropertySource[]> {
-    const { failFast, retry } = this.settings;
+    const { failFast, retry, startWithoutOptional } = this.settings;
     let remindAtMs = 0;
     let pauseMs = WAIT_PAUSE_MS;
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.fetch(profiles);
+        return await this.fetch(profiles, startWithoutOptional ? '?withoutOptional' : '');
       } catch (error) {
         if (!(error instanceof ServerFailure) || error.kind === 'broken-file') throw error;
         if (failFast === false) {
@@ -103,25 +103,29 @@ export class ConfigClient {
     }
   }
 
-  private async tryLabels(profiles: readonly string[]): Promise<PropertySource[]> {
+  private async tryLabels(profiles: readonly string[], query?: string): Promise<PropertySource[]> {
     const { name, profile, label } = this.settings;
     const uris = await this.servers();
     const steps = [name || this.name, profile || profiles.join()];
     for (const early of label.slice(0, -1)) {
       try {
-        return await this.tryServers(uris, [...steps, early]);
+        return await this.tryServers(uris, [...steps, early], query);
       } catch (error) {
         if (!(error instanceof ServerFailure && error.kind === 'not-found')) throw error;
       }
     }
-    return this.tryServers(uris, [...steps, ...label.slice(-1)]);
+    return this.tryServers(uris, [...steps, ...label.slice(-1)], query);
   }
 
-  private async tryServers(uris: readonly string[], steps: readonly string[]): Promise<PropertySource[]> {
+  private async tryServers(
+    uris: readonly string[],
+    steps: readonly string[],
+    query?: string,
+  ): Promise<PropertySource[]> {
     const failures: ServerFailure[] = [];
     for (const uri of uris) {
       try {
-        return await requestSources(uri, steps, this.settings);
+        return await requestSources(uri, steps, this.settings, query);
       } catch (error) {
         if (!(error instanceof ServerFailure)) throw error;
         if (error.kind !== 'absent' && this.settings.multipleUriStrategy !== 'always') throw error;

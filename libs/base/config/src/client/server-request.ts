@@ -61,6 +61,7 @@ export async function requestSources(
   uri: string,
   steps: readonly string[],
   client: ClientSettings,
+  query: string = '',
 ): Promise<PropertySource[]> {
   const { token, requestConnectTimeout, requestReadTimeout } = client;
   const path = steps.map((step) => encodeURIComponent(step.replaceAll('/', '(_)')).replaceAll('%2C', ','));
@@ -68,7 +69,7 @@ export async function requestSources(
   const timeoutMs = requestReadTimeout > 0 ? requestConnectTimeout + requestReadTimeout : Infinity;
   const server = maskUrl(uri);
 
-  const reply = await httpRequest(`${uri}/${path.join('/')}`, {
+  const reply = await httpRequest(`${uri}/${path.join('/')}${query}`, {
     headers,
     timeoutMs,
     maxBytes: MAX_REPLY_BYTES,
