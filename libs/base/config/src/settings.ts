@@ -91,6 +91,11 @@ export class Settings implements SettingsView {
     return this.snapshot.entries(prefix);
   }
 
+  /** @internal */
+  has(prefix: string): boolean {
+    return this.snapshot.has(prefix);
+  }
+
   /** @internal Where a key is set, highest first. */
   entriesOf(key: string): Entry[] {
     return this.snapshot.entriesOf(key);

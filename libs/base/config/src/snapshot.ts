@@ -19,6 +19,10 @@ export interface SettingsView {
   get(key: string): string | undefined;
   /** The flat keys below `prefix` and relative to it, as spelled, in declared order. */
   entries(prefix: string): [key: string, value: string][];
+  /** @internal Whether anything is set at or below `prefix`. That reads no value, and makes no key a known one. */
+  has(prefix: string): boolean;
+  /** @internal Every source's entry for this very key, in any spelling, highest first. */
+  entriesOf(key: string): Entry[];
   /** @internal Highest first. */
   readonly sources: readonly PropertySource[];
   readonly profiles: readonly string[];
@@ -59,6 +63,10 @@ export class Snapshot implements SettingsView {
     return groups.flatMap(([key, { own }]) => (own ? [[key, this.read(own)] as [string, string]] : []));
   }
 
+  has(prefix: string): boolean {
+    return this.root.at(prefix).entries.length > 0;
+  }
+
   /** Each key's winning value as written, in declared order. The environment is left out: it cannot change. */
   written(): Map<string, string> {
     const values = new Map<string, string>();
@@ -75,7 +83,6 @@ export class Snapshot implements SettingsView {
     return own && own.key !== within?.key ? this.resolve(own) : undefined;
   }
 
-  /** @internal Every source's entry for this very key, in any spelling, highest first. */
   entriesOf(key: string): Entry[] {
     return this.root.at(key).entries.filter(({ rest }) => rest.length === 0);
   }

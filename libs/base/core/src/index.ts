@@ -1,5 +1,6 @@
 export { addressOf, isLoopback, reachableAddress } from './address.js';
 export { AntPattern } from './ant-pattern.js';
+export { type Backoff, backoffMs } from './backoff.js';
 export { Cancellation } from './cancellation.js';
 export { Clock, sleep, STANDSTILL_MS, systemClock, timeLimit, within } from './clock.js';
 export { CodedError, codeOf, messageOf } from './errors.js';

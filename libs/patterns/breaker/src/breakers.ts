@@ -13,6 +13,9 @@ import {
   type ThreadPoolValues,
 } from './hystrix-settings.js';
 import type { CommandProperties } from './properties.js';
+import { checkResilience4jSettings } from './resilience4j/instances.js';
+import { bulkheadPlaces, heldState, NO_BULKHEAD, readParts, withParts } from './resilience4j/read-parts.js';
+import type { Resilience4jParts } from './resilience4j/parts.js';
 import type { AmendRules } from './rules.js';
 import type { StreamEvent } from './stream/events.js';
 import { MetricsStream } from './stream/metrics-stream.js';
@@ -27,7 +30,9 @@ export interface CommandOptions extends Partial<CommandProperties> {
   /** @internal More values set in code, worked out again on each refresh. */
   readonly derived?: (settings: SettingsView) => Partial<CommandProperties>;
   /** @internal Values that rank below `hystrix.command.default.*` as well, worked out again on each refresh. */
-  readonly defaults?: (settings: SettingsView) => Partial<CommandProperties>;
+  readonly defaults?: (settings: SettingsView, parts?: Resilience4jParts) => Partial<CommandProperties>;
+  /** @internal Follows Resilience4j's defaults, not Hystrix's, where no setting says otherwise. */
+  readonly resilience4jDefaults?: boolean;
   /** @internal */
   readonly amendRules?: AmendRules;
 }
@@ -57,6 +62,7 @@ export class Breakers {
   private readonly failures: FailureLog | undefined;
   private readonly commandsByKey = new Map<string, Command>();
   private readonly threadPools = new Map<string, ThreadPool>();
+  private readonly bulkheads = new Map<string, ThreadPool>();
   private readonly collapsers = new Map<string, { snapshot(): StreamEvent }>();
   private readonly listeners = new Set<(change: StateChange) => void>();
   private readonly changes: StateChange[] = [];
@@ -70,6 +76,7 @@ export class Breakers {
     this.log = log;
     this.failures = failures;
     settings.check(checkHystrixSettings);
+    settings.check(checkResilience4jSettings);
     this.metricsStream = new MetricsStream(() => this.snapshot(), settings.watch(streamSection), clock);
   }
 
@@ -78,11 +85,17 @@ export class Breakers {
     let command = this.commandsByKey.get(key);
     if (command) return command;
 
-    const { group = key, threadPool, derived, defaults, amendRules, ...inCode } = options;
-    const properties = this.settings.derive((view) =>
-      commandProperties(view, key, { ...inCode, ...derived?.(view) }, defaults?.(view)),
-    );
-    const threadPoolOf = (poolKey: string): ThreadPool => this.threadPool(poolKey, threadPool);
+    const { group = key, threadPool, derived, defaults, resilience4jDefaults = false, amendRules, ...inCode } = options;
+    const properties = this.settings.derive((view) => {
+      const parts = readParts(view, [key, group], resilience4jDefaults);
+      const own = { ...(resilience4jDefaults && NO_BULKHEAD), ...inCode, ...derived?.(view) };
+      const ofHystrix = commandProperties(view, key, own, { ...defaults?.(view, parts), ...(parts && heldState(parts)) });
+      return parts ? withParts(ofHystrix, parts) : ofHystrix;
+    });
+    const threadPoolOf = ({ resilience4j, isolationStrategy, threadPoolKey }: CommandProperties): ThreadPool | undefined => {
+      if (resilience4j?.bulkhead) return this.bulkhead(resilience4j.bulkhead.name);
+      return isolationStrategy === 'THREAD' ? this.threadPool(threadPoolKey ?? group, threadPool) : undefined;
+    };
     const announce = (transition: Transition): void =>
       this.announce({ commandKey: key, group, ...transition, epochMs: this.clock.epochMs() });
     command = new Command(key, group, properties, this.clock, threadPoolOf, announce, amendRules, this.failures);
@@ -137,6 +150,15 @@ export class Breakers {
     if (!pool) {
       const properties = this.settings.derive((view) => threadPoolProperties(view, key, inCode));
       this.threadPools.set(key, (pool = new ThreadPool(key, properties, this.clock)));
+    }
+    return pool;
+  }
+
+  private bulkhead(name: string): ThreadPool {
+    let pool = this.bulkheads.get(name);
+    if (!pool) {
+      const places = this.settings.derive((view) => bulkheadPlaces(view, name));
+      this.bulkheads.set(name, (pool = new ThreadPool(name, places, this.clock)));
     }
     return pool;
   }

@@ -13,9 +13,10 @@ import {
   messageOf,
   timeLimit,
 } from '#libs/core';
-import type { Admission, Circuit, Verdict } from './circuit.js';
+import type { Circuit } from './circuit.js';
 import { BadRequestError, CommandError, type FailureType } from './errors.js';
 import type { CommandEvent, CommandMetrics } from './command-metrics.js';
+import type { Admission, Ending } from './judge.js';
 import type { CommandProperties } from './properties.js';
 import { currentRequest, type RequestContext } from './request-context.js';
 import type { ThreadPool } from './thread-pool.js';
@@ -52,7 +53,7 @@ export interface CommandContext {
   readonly metrics: CommandMetrics;
   readonly failures?: FailureLog;
   properties: CommandProperties;
-  /** Undefined under the SEMAPHORE strategy. */
+  /** Hystrix's thread pool or Resilience4j's bulkhead. Undefined if the command has a semaphore of its own. */
   threadPool?: ThreadPool;
   activeFallbacks: number;
 }
@@ -67,7 +68,7 @@ const OUTCOMES = {
   ShortCircuited: { verdict: 'none', how: 'was short-circuited' },
   BadRequests: { verdict: 'none', how: 'was a bad request' },
   Cancelled: { verdict: 'none', how: 'was cancelled' },
-} as const satisfies Partial<Record<CommandEvent, { verdict: Verdict; how: string }>>;
+} as const satisfies Partial<Record<CommandEvent, Ending>>;
 
 type Outcome = keyof typeof OUTCOMES;
 
@@ -81,6 +82,8 @@ export class Call<T, Fallback> {
   private readonly span: LineSpan | undefined;
   private admission: Admission = 'refused';
   private outcome: Outcome | undefined;
+  /** From here on, the time is the service's to answer for. */
+  private timedFromMs: number;
   private startedMs = -1;
   private endedMs = -1;
   /** Set while the work holds a place in the bulkhead. */
@@ -99,7 +102,7 @@ export class Call<T, Fallback> {
     this.properties = command.properties;
     this.threadPool = command.threadPool;
     this.request = currentRequest();
-    this.arrivedMs = command.clock.nowMs();
+    this.arrivedMs = this.timedFromMs = command.clock.nowMs();
     this.span = options.span ?? command.failures?.currentSpan();
   }
 
@@ -114,24 +117,43 @@ export class Call<T, Fallback> {
     }
 
     const place = threadPool?.enter(arrivedMs);
-    if (threadPool && place === 'rejected') {
-      const what = `was not called: the thread pool ${threadPool.key} is full`;
-      return this.fail('ThreadPoolRejected', 'REJECTED_THREAD_EXECUTION', what);
-    }
+    if (threadPool && place === 'rejected') return this.turnAway(threadPool);
     if (!threadPool && command.metrics.active >= properties.maxConcurrentRequests) {
       const what = `was not called: it is at its limit of ${properties.maxConcurrentRequests} calls at once`;
       return this.fail('SemaphoreRejected', 'REJECTED_SEMAPHORE_EXECUTION', what);
     }
 
-    if (deferTimeout) deferTimeout(() => this.startTimer());
-    else this.startTimer();
+    if (deferTimeout) deferTimeout(() => this.startTimer(command.clock.nowMs()));
+    else this.startTimer(arrivedMs);
     this.stopListening = cancellation?.onCancel((reason) => this.cancel(reason));
-    if (place !== 'wait') return this.run(arrivedMs);
-    // Another request's call frees the place. Binding keeps this one's trace and request context.
-    this.leaveQueue = threadPool?.enqueue(AsyncResource.bind(() => this.run(command.clock.nowMs())));
+    if (threadPool && place === 'wait') this.waitIn(threadPool);
+    else this.run(arrivedMs);
   }
 
-  private startTimer(): void {
+  private waitIn(pool: ThreadPool): void {
+    const { clock } = this.command;
+    const maxWaitMs = this.properties.resilience4j?.bulkhead?.maxWaitMs;
+    const stopTimer = maxWaitMs === undefined ? undefined : clock.after(maxWaitMs, () => this.turnAway(pool));
+    const start = (): void => {
+      stopTimer?.();
+      this.run(clock.nowMs());
+    };
+    // Another request's call frees the place. Binding keeps this one's trace and request context.
+    const leave = pool.enqueue(AsyncResource.bind(start));
+    this.leaveQueue = () => {
+      stopTimer?.();
+      leave();
+    };
+  }
+
+  private turnAway({ key }: ThreadPool): void {
+    if (this.properties.resilience4j?.bulkhead) {
+      this.fail('SemaphoreRejected', 'REJECTED_SEMAPHORE_EXECUTION', `was not called: the bulkhead ${key} is full`);
+    } else this.fail('ThreadPoolRejected', 'REJECTED_THREAD_EXECUTION', `was not called: the thread pool ${key} is full`);
+  }
+
+  private startTimer(nowMs: number): void {
+    this.timedFromMs = nowMs;
     const { timeoutEnabled, timeoutMs } = this.properties;
     if (timeoutEnabled && !this.outcome)
       this.stopTimer ??= timeLimit(this.command.clock, timeoutMs, () => this.timeOut());
@@ -216,14 +238,13 @@ export class Call<T, Fallback> {
 
   private end(outcome: Outcome): void {
     const { clock, metrics, circuit } = this.command;
-    const { verdict, how } = OUTCOMES[outcome];
     this.outcome = outcome;
     this.endedMs = this.admission === 'refused' ? this.arrivedMs : clock.nowMs();
     this.stopTimer?.();
     this.stopListening?.();
     this.leaveQueue?.();
     metrics.count(outcome, this.endedMs);
-    circuit.record(this.admission, verdict, how, this.endedMs);
+    circuit.record(this.admission, OUTCOMES[outcome], this.endedMs - this.timedFromMs, this.endedMs);
   }
 
   private fail(outcome: Outcome, code: FailureType, what: string, cause?: unknown): void {

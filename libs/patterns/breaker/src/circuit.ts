@@ -1,5 +1,9 @@
-import { RollingWindow, sumOf } from '#libs/core';
+import { type Health, HealthWindow } from './health.js';
+import { HystrixJudge } from './hystrix-judge.js';
+import { type Admission, type Ending, halfOpening, type Judge, type Move, type Phase } from './judge.js';
 import type { CommandProperties } from './properties.js';
+import { Resilience4jJudge } from './resilience4j/judge.js';
+import type { Tally } from './resilience4j/sliding-window.js';
 
 export type CircuitState = 'CLOSED' | 'OPEN' | 'HALF_OPEN' | 'FORCED_OPEN' | 'FORCED_CLOSED' | 'DISABLED';
 
@@ -10,31 +14,19 @@ export interface Transition {
   readonly reason: string;
 }
 
-interface CircuitHealth {
-  readonly total: number;
-  readonly errors: number;
-  readonly errorPercentage: number;
-}
-
-/** What the circuit let a call be. The call hands it back with its verdict. */
-export type Admission = 'call' | 'probe' | 'refused';
-
-/** A bad request or a cancelled call says nothing about the service. */
-export type Verdict = 'success' | 'error' | 'none';
-
-type Phase = { readonly name: 'CLOSED' | 'HALF_OPEN' } | { readonly name: 'OPEN'; readonly sinceMs: number };
-
 /** The window is judged at most this many times over its length, which bounds the work after a quiet spell. */
 const MOST_SNAPSHOTS = 1000;
 
 /**
- * The state machine: CLOSED until too many calls fail, OPEN for the sleep window, then HALF_OPEN while one probe runs.
- * It has no timer. Whenever it is asked, it first takes the health snapshots that have fallen due.
+ * The state machine: CLOSED until too many calls go wrong, OPEN for a while, then HALF_OPEN while probes run. Its judge
+ * says when. It has no timer. Whenever it is asked, it first makes the moves that have fallen due.
  */
 export class Circuit {
-  private phase: Phase = { name: 'CLOSED' };
-  private readonly window: RollingWindow<{ total: number; errors: number }>;
-  private nextSnapshotMs = Infinity;
+  private phase: Phase = 'CLOSED';
+  /** The last move to OPEN. */
+  private opening: Move | undefined;
+  private readonly window: HealthWindow;
+  private judge: Judge;
   private announced: CircuitState;
 
   constructor(
@@ -42,7 +34,8 @@ export class Circuit {
     nowMs: number,
     private readonly onTransition: (transition: Transition) => void,
   ) {
-    this.window = new RollingWindow(() => ({ total: 0, errors: 0 }), Math.floor(nowMs));
+    this.window = new HealthWindow(nowMs);
+    this.judge = new HystrixJudge(rules, this.window);
     this.announced = this.shownState();
     this.configure(rules, nowMs);
   }
@@ -51,8 +44,16 @@ export class Circuit {
     this.catchUp(nowMs);
     this.rules = rules;
     this.window.resize(rules.statsWindowMs, Math.max(rules.healthIntervalMs, rules.statsWindowMs / MOST_SNAPSHOTS));
-    this.nextSnapshotMs = this.window.endOfBucket(nowMs);
-    this.moveTo(rules.circuitBreakerEnabled ? this.phase : { name: 'CLOSED' }, 'the settings changed');
+    const other = rules.resilience4j?.circuitBreaker;
+    if ((other !== undefined) !== this.judge instanceof Resilience4jJudge) {
+      this.judge = other ? new Resilience4jJudge(other) : new HystrixJudge(rules, this.window);
+      const to = (rules.circuitBreakerEnabled && other?.initialPhase) || 'CLOSED';
+      const reason = to === 'CLOSED' ? `it now follows ${other ? 'Resilience4j' : 'Hystrix'}` : 'its initialState says so';
+      return this.move({ to, atMs: nowMs, reason });
+    }
+    this.judge.configure(rules, nowMs);
+    if (!rules.circuitBreakerEnabled && this.phase !== 'CLOSED') this.judge.entered((this.phase = 'CLOSED'), nowMs);
+    this.announce('the settings changed');
   }
 
   state(nowMs: number): CircuitState {
@@ -60,65 +61,69 @@ export class Circuit {
     return this.announced;
   }
 
-  health(nowMs: number): CircuitHealth {
-    const buckets = this.window.finished(nowMs);
-    const total = sumOf(buckets, (bucket) => bucket.total);
-    const errors = sumOf(buckets, (bucket) => bucket.errors);
-    return { total, errors, errorPercentage: total === 0 ? 0 : Math.trunc((errors / total) * 100) };
+  health(nowMs: number): Health {
+    return this.window.health(nowMs);
+  }
+
+  /** The calls that Resilience4j's rules are judging. Undefined under Hystrix's. */
+  tally(nowMs: number): Tally | undefined {
+    return this.judge instanceof Resilience4jJudge ? this.judge.tally(nowMs) : undefined;
+  }
+
+  /** Why it last opened. Undefined unless it is OPEN or HALF_OPEN. */
+  whyOpen(nowMs: number): string | undefined {
+    const state = this.state(nowMs);
+    return state === 'OPEN' || state === 'HALF_OPEN' ? this.opening?.reason : undefined;
   }
 
   /** Whole milliseconds until a call may probe. Undefined unless the circuit is OPEN. */
   nextProbeInMs(nowMs: number): number | undefined {
-    if (this.state(nowMs) !== 'OPEN' || this.phase.name !== 'OPEN') return undefined;
-    return Math.max(0, Math.ceil(this.phase.sinceMs + this.rules.sleepWindowMs - nowMs));
+    return this.state(nowMs) === 'OPEN' ? Math.max(0, Math.ceil(this.openUntilMs() - nowMs)) : undefined;
   }
 
   admit(nowMs: number): Admission {
     const state = this.state(nowMs);
     if (state === 'CLOSED' || state === 'FORCED_CLOSED' || state === 'DISABLED') return 'call';
-    const { phase, rules } = this;
-    if (state !== 'OPEN' || phase.name !== 'OPEN' || nowMs <= phase.sinceMs + rules.sleepWindowMs) return 'refused';
-    this.moveTo({ name: 'HALF_OPEN' }, `${rules.sleepWindowMs} ms have passed, so one call may probe`);
-    return 'probe';
+    if (state === 'FORCED_OPEN' || (state === 'OPEN' && nowMs <= this.openUntilMs())) return 'refused';
+    if (state === 'OPEN') this.move(halfOpening(this.judge, nowMs));
+    return this.judge.admitProbe() ? 'probe' : 'refused';
   }
 
-  /** `how` finishes the sentence "the probe ...". */
-  record(admission: Admission, verdict: Verdict, how: string, nowMs: number): void {
+  record(admission: Admission, ending: Ending, durationMs: number, nowMs: number): void {
     this.catchUp(nowMs);
-    if (verdict !== 'none') {
-      const bucket = this.window.at(nowMs);
-      bucket.total++;
-      if (verdict === 'error') bucket.errors++;
-    }
-    if (admission !== 'probe' || this.phase.name !== 'HALF_OPEN') return;
-    if (verdict !== 'success') return this.moveTo({ name: 'OPEN', sinceMs: nowMs }, `the probe ${how}`);
-    this.close(`the probe ${how}`, nowMs);
+    if (ending.verdict !== 'none') this.window.count(ending.verdict === 'error', nowMs);
+    const move = this.judge.record(this.phase, admission, ending, durationMs, nowMs);
+    if (move && this.rules.circuitBreakerEnabled) this.move(move);
   }
 
   /** Closes it and forgets the calls so far. A forced state stays. */
   close(reason: string, nowMs: number): void {
-    this.window.restart(Math.floor(nowMs));
-    this.nextSnapshotMs = this.window.endOfBucket(nowMs);
-    this.moveTo({ name: 'CLOSED' }, reason);
+    this.move({ to: 'CLOSED', atMs: nowMs, reason });
   }
 
-  /** Each snapshot is judged, since the share of errors can also rise when old successes leave the window. */
+  private openUntilMs(): number {
+    return (this.opening?.atMs ?? 0) + this.judge.waitMs;
+  }
+
   private catchUp(nowMs: number): void {
-    while (nowMs >= this.nextSnapshotMs) {
-      const atMs = this.nextSnapshotMs;
-      const { total, errors, errorPercentage } = this.health(atMs);
-      const { circuitBreakerEnabled, requestVolumeThreshold, errorThresholdPercentage } = this.rules;
-      const canTrip = circuitBreakerEnabled && this.phase.name === 'CLOSED' && total > 0;
-      this.nextSnapshotMs = this.window.endOfBucket(canTrip ? atMs : nowMs);
-      if (canTrip && total >= requestVolumeThreshold && errorPercentage >= errorThresholdPercentage) {
-        const reason = `${errors} of ${total} calls failed, limit ${errorThresholdPercentage}%`;
-        this.moveTo({ name: 'OPEN', sinceMs: atMs }, reason);
-      }
+    while (nowMs >= this.judge.dueMs) {
+      const move = this.judge.onDue(this.phase, nowMs);
+      if (move) this.move(move);
     }
   }
 
-  private moveTo(phase: Phase, reason: string): void {
-    this.phase = phase;
+  private move(move: Move): void {
+    this.phase = move.to;
+    if (move.to === 'OPEN') this.opening = move;
+    if (move.to === 'CLOSED') {
+      this.opening = undefined;
+      this.window.restart(Math.floor(move.atMs));
+    }
+    this.judge.entered(move.to, move.atMs);
+    this.announce(move.reason);
+  }
+
+  private announce(reason: string): void {
     const from = this.announced;
     const to = (this.announced = this.shownState());
     if (from !== to) this.onTransition({ from, to, reason });
@@ -128,6 +133,6 @@ export class Circuit {
   private shownState(): CircuitState {
     if (!this.rules.circuitBreakerEnabled) return 'DISABLED';
     if (this.rules.forceOpen) return 'FORCED_OPEN';
-    return this.rules.forceClosed ? 'FORCED_CLOSED' : this.phase.name;
+    return this.rules.forceClosed ? 'FORCED_CLOSED' : this.phase;
   }
 }

@@ -20,7 +20,7 @@ export class Command {
     readonly group: string,
     properties: Live<CommandProperties>,
     clock: Clock,
-    threadPoolOf: (key: string) => ThreadPool,
+    threadPoolOf: (properties: CommandProperties) => ThreadPool | undefined,
     onTransition: (transition: Transition) => void,
     private readonly amendRules?: AmendRules,
     failures?: FailureLog,
@@ -38,9 +38,8 @@ export class Command {
       activeFallbacks: 0,
     };
     const configure = (current: CommandProperties): void => {
-      const inPool = current.isolationStrategy === 'THREAD';
       this.context.properties = current;
-      this.context.threadPool = inPool ? threadPoolOf(current.threadPoolKey ?? group) : undefined;
+      this.context.threadPool = threadPoolOf(current);
       metrics.configure(current);
       circuit.configure(current, clock.nowMs());
     };

@@ -14,6 +14,7 @@ export {
   watchingFallbacks,
   withRequestContext,
 } from './request-context.js';
+export type { RetryRules } from './resilience4j/parts.js';
 export type { AmendRules, Rule } from './rules.js';
 export type { StreamEvent } from './stream/events.js';
 export { EVENT_STREAM_HEADERS } from './stream/metrics-stream.js';

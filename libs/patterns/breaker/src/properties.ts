@@ -1,3 +1,5 @@
+import type { Resilience4jParts } from './resilience4j/parts.js';
+
 /** How one command behaves, with the defaults. `hystrix-settings.ts` gives the key and the meaning of each value. */
 export class CommandProperties {
   readonly isolationStrategy: 'THREAD' | 'SEMAPHORE' = 'THREAD';
@@ -24,6 +26,8 @@ export class CommandProperties {
   readonly percentileBuckets: number = 6;
   readonly requestCacheEnabled: boolean = true;
   readonly requestLogEnabled: boolean = true;
+  /** @internal The parts that follow Resilience4j's settings. The values above already say what those do. */
+  readonly resilience4j: Resilience4jParts | undefined = undefined;
 }
 
 export class ThreadPoolProperties {

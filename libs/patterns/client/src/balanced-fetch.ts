@@ -7,6 +7,7 @@ import type { HttpService } from './http-service.js';
 import { resendOf } from './idempotence.js';
 import { callService } from './outgoing-path.js';
 import { withRetryRules } from './retry-rules.js';
+import { SERVER_ERRORS } from './retry-under.js';
 
 const BODILESS_STATUSES = new Set([204, 205, 304]);
 
@@ -93,6 +94,7 @@ export async function balancedFetch(
       command: breakers.command(host, { ...COMMAND, amendRules }),
       resend: resendOf(method, service.ribbon.current),
       isFailure: ({ status }: ServiceResponse) => status >= 500 && status < 600,
+      failureStatuses: SERVER_ERRORS,
       cancellation: caller,
     });
     response.body.onDone(stopListening);

@@ -19,8 +19,10 @@ export interface Upstream {
 
 export interface AttemptOptions {
   readonly resend: Resend;
-  /** In place of the service's own. */
+  /** In place of the service's own, and of the command's. */
   readonly retry?: RetrySettings;
+  /** The statuses that are failures to this caller. One of Resilience4j's retries tries them again. */
+  readonly failureStatuses?: readonly number[];
   /** Narrows the choice of instance. If none fits, all are candidates. */
   readonly accepts?: (instance: ServiceInstance) => boolean;
   readonly parent?: Span;

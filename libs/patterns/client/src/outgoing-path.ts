@@ -11,6 +11,7 @@ import { blameTimeoutOnHost, endWithBody, startClientSpan, tagStatus, traceFailu
 import type { CallOptions, ServiceResponse, Upstream } from './call-options.js';
 import { logBrokenReply, logRetry, logStatus } from './failure-lines.js';
 import { survivesStaleConnection } from './idempotence.js';
+import { retryUnder } from './retry-under.js';
 
 /**
  * Resolves when the headers arrive. The command's timeout runs from the end of the upload to that moment, so it never
@@ -49,7 +50,8 @@ function makeAttempts<Result, Fallback>(
   cancellation: Cancellation | undefined,
 ): Promise<ServiceResponse> {
   const { pool, ribbon, budget, tracing, caller } = upstream;
-  const { resend, retry = ribbon.current, accepts, parent, maxBufferedBytes } = options;
+  const { resend, accepts, parent, maxBufferedBytes } = options;
+  const retry = options.retry ?? retryUnder(options.command, ribbon.current, options.failureStatuses);
   if (caller?.current) request.headers[CALLER_HEADER] = caller.current;
 
   // 2. Retry: the policy decides whether a failed attempt earns another. A streamed body can be sent only once.

@@ -67,7 +67,10 @@ export interface RibbonSettings
 export type RetrySettings = Pick<
   RibbonSettings,
   'readTimeout' | 'maxAutoRetries' | 'maxAutoRetriesNextServer' | 'retryableStatusCodes' | 'okToRetryOnAllOperations'
->;
+> & {
+  /** @internal The pause before each retry, which are counted from 1. */
+  readonly waitMs?: (retry: number) => number;
+};
 
 /** `<serviceId>.ribbon.<Key>`, then `ribbon.<Key>`, then the default. */
 export function ribbonSettings(view: SettingsView, serviceId: string): RibbonSettings {

@@ -1,4 +1,4 @@
-import { type Cancellation, CodedError, sleep } from '#libs/core';
+import { type Cancellation, type Clock, CodedError, sleep } from '#libs/core';
 import { Attempt } from './attempt.js';
 import type { FailureKind } from './counters.js';
 import { PoolExhaustedError } from './host-connections.js';
@@ -25,6 +25,11 @@ export class Execution<H extends Host, Connection> {
     private readonly accepts?: (host: H) => boolean,
     private readonly key?: string,
   ) {}
+
+  /** @internal */
+  get clock(): Clock {
+    return this.pool.context.clock;
+  }
 
   /** The host for the next attempt. It stays the same until `failOver`. */
   chooseHost(): PooledHost<H, Connection> | undefined {

@@ -4,10 +4,11 @@ import type { HttpService } from '../http-service.js';
 import { resendOf } from '../idempotence.js';
 import { callService } from '../outgoing-path.js';
 import { withRetryRules } from '../retry-rules.js';
+import { retryUnder } from '../retry-under.js';
 import type { RetrySettings } from '../ribbon-settings.js';
 import { commandKeyOf } from './command-key.js';
 import type { ArgumentsOf, Client, ClientDeclaration, Endpoint, MethodOptions, ReplyOf } from './declaration.js';
-import { decodeReply } from './decode-reply.js';
+import { decodeReply, FAILURE_STATUSES } from './decode-reply.js';
 import { encodeRequest } from './encode-request.js';
 import { feignPrefixes, feignSettings } from './feign-settings.js';
 import type { Interceptor } from './interceptors.js';
@@ -95,7 +96,7 @@ export function createClient<Declaration extends ClientDeclaration>(
       const fallback = perCall.fallback ?? fallbackOf(name, args);
       // Inside a `@HystrixCommand` of this key the call is that command, unless it asks for what needs a run of its own.
       const joins = isInside(command) && !fallback && !cancellation && cacheKey === undefined;
-      const retry = retryInForce();
+      const retry = retryUnder(command, retryInForce(), FAILURE_STATUSES);
       const result = await callService(service, request, {
         ...(joins ? { cancellation: currentCancellation() } : { command, cancellation, cacheKey, fallback }),
         retry,

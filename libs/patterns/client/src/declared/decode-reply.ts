@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { BadRequestError } from '#libs/breaker';
 import { CodedError, type HttpHeaders, messageOf } from '#libs/core';
 import type { ServiceResponse } from '../call-options.js';
+import { SERVER_ERRORS } from '../retry-under.js';
 import type { Endpoint } from './declaration.js';
 
 /** A service answered with a status other than 2xx. It is the `cause` of the error that the caller sees. */
@@ -18,6 +19,7 @@ export class StatusError extends CodedError<'HTTP_STATUS'> {
 
 /** These 4xx statuses tell of the service's state, not of a mistake by the caller. */
 const OVERLOAD_STATUSES = new Set([408, 429]);
+export const FAILURE_STATUSES: readonly number[] = [...OVERLOAD_STATUSES, ...SERVER_ERRORS];
 const SHOWN_ISSUES = 3;
 
 export function describeIssues({ issues }: z.ZodError, under: readonly string[] = []): string {

@@ -1,7 +1,5 @@
-import { CodedError } from '#libs/core';
+import { type Cancellation, type Clock, CodedError } from '#libs/core';
 import type { FailureKind } from '../counters.js';
-import type { Execution } from '../execution.js';
-import type { Host } from '../host.js';
 import type { RetryBudget } from './retry-budget.js';
 
 /** Where the next attempt goes: to the same host, to another, or nowhere. */
@@ -9,18 +7,44 @@ type NextStep = 'same' | 'other' | 'stop';
 
 interface RetryPolicy {
   afterFailure?(error: unknown, kind: FailureKind): NextStep;
+  /** How long to pause before the attempt that `afterFailure` has just allowed. */
+  pauseMs?(): number;
+}
+
+/** One call over all its attempts. For a call to a pool, that is its `Execution`. */
+interface Attempts {
+  readonly clock: Clock;
+  readonly cancellation?: Cancellation;
+  readonly triedDownHost?: boolean;
+  attemptFailed(error: unknown): FailureKind;
+  failOver?(): void;
+  end?(outcome: 'success' | 'failure'): void;
+}
+
+/** A cancellation cuts it short. */
+function pause({ clock, cancellation }: Attempts, forMs: number): Promise<void> {
+  return new Promise((resolve) => {
+    const stopTimer = clock.after(forMs, () => {
+      stopListening?.();
+      resolve();
+    });
+    const stopListening = cancellation?.onCancel(() => {
+      stopTimer();
+      resolve();
+    });
+  });
 }
 
 /** The loop: makes attempts until one succeeds or the policy gives up. */
-export async function withRetries<H extends Host, Connection, T>(
-  execution: Execution<H, Connection>,
+export async function withRetries<T>(
+  execution: Attempts,
   policy: RetryPolicy,
   attempt: () => Promise<T>,
 ): Promise<T> {
   for (;;) {
     try {
       const result = await attempt();
-      execution.end('success');
+      execution.end?.('success');
       return result;
     } catch (error) {
       const kind = execution.attemptFailed(error);
@@ -28,11 +52,16 @@ export async function withRetries<H extends Host, Connection, T>(
       if (kind === 'noHosts' || execution.cancellation?.reason) next = 'stop';
       // A host that is known to be down was worth a try, but its refusal does not use up a retry.
       else if (kind === 'unreachable' && execution.triedDownHost) next = 'other';
-      else next = policy.afterFailure?.(error, kind) ?? 'stop';
+      else {
+        next = policy.afterFailure?.(error, kind) ?? 'stop';
+        const pauseMs = next === 'stop' ? 0 : (policy.pauseMs?.() ?? 0);
+        if (pauseMs > 0) await pause(execution, pauseMs);
+        if (execution.cancellation?.reason) next = 'stop';
+      }
 
-      if (next === 'other') execution.failOver();
+      if (next === 'other') execution.failOver?.();
       if (next === 'stop') {
-        execution.end('failure');
+        execution.end?.('failure');
         throw error;
       }
     }
@@ -46,12 +75,15 @@ interface RetryLimits {
   readonly maxAutoRetries: number;
   readonly maxAutoRetriesNextServer: number;
   readonly retryableStatusCodes: readonly number[];
+  /** The pause before each retry, which are counted from 1. None unless set. */
+  readonly waitMs?: (retry: number) => number;
 }
 
 /** The decision, for one HTTP call: some retries on each host, then some further hosts, all within the budget. */
 export class RibbonRetry implements RetryPolicy {
   private retriesHere = 0;
   private failovers = 0;
+  private retries = 0;
   private afterStatus: NextStep = 'stop';
 
   constructor(
@@ -74,6 +106,10 @@ export class RibbonRetry implements RetryPolicy {
     if (kind === 'other' || this.resend === 'never') return 'stop';
     const wasSent = kind === 'broken' || kind === 'silent';
     return wasSent && this.resend === 'unsent' ? 'stop' : this.nextStep(wasSent);
+  }
+
+  pauseMs(): number {
+    return this.limits.waitMs?.(++this.retries) ?? 0;
   }
 
   /** An attempt that reached no host put no load on one, so the budget does not pay for its retry. */
