@@ -58,6 +58,7 @@ export class Egress {
         command: this.commands.of(serviceId),
         resend: resendOf(method, service.ribbon.current),
         isFailure: this.commands.isFailure,
+        failureStatuses: this.commands.failureStatuses,
         parent: served.span,
         cancellation,
       });

@@ -1,17 +1,22 @@
 import type { Provider } from '@nestjs/common';
-import { Breakers, type Command, type Rule } from '#libs/breaker';
+import { Breakers, type Command, type RetryRules, type Rule } from '#libs/breaker';
 import { ribbonSettings, type ServiceResponse, withRetryRules } from '#libs/client';
 import { Settings, type SettingsView } from '#libs/config';
-import type { Logger } from '#libs/core';
+import { backoffMs, type Live, type Logger } from '#libs/core';
 import { Logs } from '#libs/nest';
 import { byService, commandSettings } from './command-settings.js';
 
 const GROUP = 'RibbonCommand';
 
-/** Long enough for every attempt that Ribbon may make. */
-function timeoutForAllAttempts(view: SettingsView, serviceId: string): number {
+/** Long enough for every attempt that may be made, and for the longest pauses between them. */
+function timeoutForAllAttempts(view: SettingsView, serviceId: string, retry: RetryRules | undefined): number {
   const { connectTimeout, readTimeout, maxAutoRetries, maxAutoRetriesNextServer } = ribbonSettings(view, serviceId);
-  return (connectTimeout + readTimeout) * (maxAutoRetries + 1) * (maxAutoRetriesNextServer + 1);
+  const attemptMs = connectTimeout + readTimeout;
+  if (!retry) return attemptMs * (maxAutoRetries + 1) * (maxAutoRetriesNextServer + 1);
+  let totalMs = attemptMs;
+  for (let number = 1; number < retry.maxAttempts; number++)
+    totalMs += backoffMs(retry.backoff, number, () => 1) + attemptMs;
+  return totalMs;
 }
 
 function bulkhead(view: SettingsView, serviceId: string): Partial<Command['properties']> {
@@ -36,6 +41,7 @@ export class ServiceCommands {
   readonly isFailure: (response: ServiceResponse) => boolean;
   /** For the console: why calls to a service are not retried, whatever Ribbon's settings say. */
   whyNotRetried: (serviceId: string) => string | undefined = () => undefined;
+  private readonly zuul: Live<{ readonly failureStatuses: readonly number[] }>;
   private readonly commands = new Map<string, Command>();
 
   constructor(
@@ -43,7 +49,7 @@ export class ServiceCommands {
     private readonly settings: Settings,
     private readonly log: Logger,
   ) {
-    const zuul = settings.watch(commandSettings);
+    const zuul = (this.zuul = settings.watch(commandSettings));
     this.isFailure = ({ status }) => zuul.current.failureStatuses.includes(status);
   }
 
@@ -54,6 +60,10 @@ export class ServiceCommands {
       useFactory: (breakers: Breakers, settings: Settings, logs: Logs) =>
         new ServiceCommands(breakers, settings, logs.logger(loggerName)),
     };
+  }
+
+  get failureStatuses(): readonly number[] {
+    return this.zuul.current.failureStatuses;
   }
 
   of(serviceId: string): Command {
@@ -70,17 +80,19 @@ export class ServiceCommands {
       group: GROUP,
       amendRules: (rules, properties) =>
         addRetries(rules, properties).map((rule) =>
-          rule.id === 'bulkhead' && properties.isolationStrategy === 'SEMAPHORE' ? withZuulKeys(rule, serviceId) : rule,
+          rule.id === 'bulkhead' && properties.isolationStrategy === 'SEMAPHORE' && !properties.resilience4j?.bulkhead
+            ? withZuulKeys(rule, serviceId)
+            : rule,
         ),
       derived: (view) => bulkhead(view, serviceId),
-      defaults: (view) => ({
-        timeoutMs: Math.max(1, timeoutForAllAttempts(view, serviceId)),
+      defaults: (view, parts) => ({
+        timeoutMs: Math.max(1, timeoutForAllAttempts(view, serviceId, parts?.retry)),
         // When a circuit opens, every call that the bulkhead would have held needs a fallback.
-        fallbackMaxConcurrentRequests: bulkhead(view, serviceId).maxConcurrentRequests,
+        fallbackMaxConcurrentRequests: parts?.bulkhead?.maxCalls ?? bulkhead(view, serviceId).maxConcurrentRequests,
         requestLogEnabled: false,
       }),
     });
-    const neededMs = timeoutForAllAttempts(this.settings, serviceId);
+    const neededMs = timeoutForAllAttempts(this.settings, serviceId, command.properties.resilience4j?.retry);
     if (command.properties.timeoutMs < neededMs) {
       const timeouts = `${command.properties.timeoutMs} ms, is shorter than the ${neededMs} ms that Ribbon's attempts may take`;
       this.log.warn(`The breaker's timeout for ${serviceId}, ${timeouts}`);

@@ -89,10 +89,17 @@ export class Breakers {
     const properties = this.settings.derive((view) => {
       const parts = readParts(view, [key, group], resilience4jDefaults);
       const own = { ...(resilience4jDefaults && NO_BULKHEAD), ...inCode, ...derived?.(view) };
-      const ofHystrix = commandProperties(view, key, own, { ...defaults?.(view, parts), ...(parts && heldState(parts)) });
+      const ofHystrix = commandProperties(view, key, own, {
+        ...defaults?.(view, parts),
+        ...(parts && heldState(parts)),
+      });
       return parts ? withParts(ofHystrix, parts) : ofHystrix;
     });
-    const threadPoolOf = ({ resilience4j, isolationStrategy, threadPoolKey }: CommandProperties): ThreadPool | undefined => {
+    const threadPoolOf = ({
+      resilience4j,
+      isolationStrategy,
+      threadPoolKey,
+    }: CommandProperties): ThreadPool | undefined => {
       if (resilience4j?.bulkhead) return this.bulkhead(resilience4j.bulkhead.name);
       return isolationStrategy === 'THREAD' ? this.threadPool(threadPoolKey ?? group, threadPool) : undefined;
     };

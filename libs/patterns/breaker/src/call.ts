@@ -149,7 +149,8 @@ export class Call<T, Fallback> {
   private turnAway({ key }: ThreadPool): void {
     if (this.properties.resilience4j?.bulkhead) {
       this.fail('SemaphoreRejected', 'REJECTED_SEMAPHORE_EXECUTION', `was not called: the bulkhead ${key} is full`);
-    } else this.fail('ThreadPoolRejected', 'REJECTED_THREAD_EXECUTION', `was not called: the thread pool ${key} is full`);
+    } else
+      this.fail('ThreadPoolRejected', 'REJECTED_THREAD_EXECUTION', `was not called: the thread pool ${key} is full`);
   }
 
   private startTimer(nowMs: number): void {

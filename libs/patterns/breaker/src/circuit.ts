@@ -48,7 +48,8 @@ export class Circuit {
     if ((other !== undefined) !== this.judge instanceof Resilience4jJudge) {
       this.judge = other ? new Resilience4jJudge(other) : new HystrixJudge(rules, this.window);
       const to = (rules.circuitBreakerEnabled && other?.initialPhase) || 'CLOSED';
-      const reason = to === 'CLOSED' ? `it now follows ${other ? 'Resilience4j' : 'Hystrix'}` : 'its initialState says so';
+      const reason =
+        to === 'CLOSED' ? `it now follows ${other ? 'Resilience4j' : 'Hystrix'}` : 'its initialState says so';
       return this.move({ to, atMs: nowMs, reason });
     }
     this.judge.configure(rules, nowMs);

@@ -6,7 +6,11 @@ import type { RetrySettings } from './ribbon-settings.js';
  * Ribbon's settings, unless the command has one of Resilience4j's retries. That one pauses, asks the balancer anew for
  * each attempt, and also retries the statuses that the caller takes as failures.
  */
-export function retryUnder(command: Command | undefined, ribbon: RetrySettings, failureStatuses: readonly number[] = []): RetrySettings {
+export function retryUnder(
+  command: Command | undefined,
+  ribbon: RetrySettings,
+  failureStatuses: readonly number[] = [],
+): RetrySettings {
   const retry = command?.properties.resilience4j?.retry;
   if (!retry) return ribbon;
   return {

@@ -62,6 +62,7 @@ export class RibbonRoutingFilter implements GatewayFilter, OnModuleInit {
         cancellation: context.cancellation,
         parent: context.served.span,
         isFailure: this.commands.isFailure,
+        failureStatuses: this.commands.failureStatuses,
         accepts: context.accepts,
         fallback: this.fallbacks.for(serviceId, context),
       });

@@ -81,7 +81,11 @@ export class Resilience4jJudge implements Judge {
     const reason = this.whyToOpen(tally, phase === 'CLOSED' ? 'call' : 'probe');
     if (reason) return { to: 'OPEN', atMs, reason };
     if (phase === 'CLOSED') return undefined;
-    return { to: 'CLOSED', atMs, reason: `of ${counted(tally.calls, 'probe')}, ${tally.failed} failed and ${tally.slow} took too long` };
+    return {
+      to: 'CLOSED',
+      atMs,
+      reason: `of ${counted(tally.calls, 'probe')}, ${tally.failed} failed and ${tally.slow} took too long`,
+    };
   }
 
   tally(nowMs: number): Tally {
@@ -90,7 +94,8 @@ export class Resilience4jJudge implements Judge {
 
   private whyToOpen({ calls, failed, slow }: Tally, noun: string): string | undefined {
     const { failurePercent, slowPercent, slowCallMs } = this.rules;
-    if (reaches(failed, calls, failurePercent)) return `${failed} of ${counted(calls, noun)} failed, limit ${failurePercent}%`;
+    if (reaches(failed, calls, failurePercent))
+      return `${failed} of ${counted(calls, noun)} failed, limit ${failurePercent}%`;
     if (!reaches(slow, calls, slowPercent)) return undefined;
     return `${slow} of ${counted(calls, noun)} took over ${slowCallMs} ms, limit ${slowPercent}%`;
   }

@@ -99,11 +99,18 @@ export function withParts(properties: CommandProperties, parts: Resilience4jPart
     ...properties,
     resilience4j: parts,
     ...(circuit && {
-      requestVolumeThreshold: Math.min(circuit.minimumCalls, circuit.windowUnit === 'calls' ? circuit.windowSize : Infinity),
+      requestVolumeThreshold: Math.min(
+        circuit.minimumCalls,
+        circuit.windowUnit === 'calls' ? circuit.windowSize : Infinity,
+      ),
       errorThresholdPercentage: circuit.failurePercent,
       sleepWindowMs: Math.min(circuit.openWait.firstMs, circuit.openWait.maxMs),
     }),
-    ...(timeLimiter && { timeoutEnabled: true, timeoutMs: timeLimiter.timeoutMs, interruptOnTimeout: timeLimiter.interrupts }),
+    ...(timeLimiter && {
+      timeoutEnabled: true,
+      timeoutMs: timeLimiter.timeoutMs,
+      interruptOnTimeout: timeLimiter.interrupts,
+    }),
     ...(bulkhead && { isolationStrategy: 'SEMAPHORE', maxConcurrentRequests: bulkhead.maxCalls }),
   };
 }

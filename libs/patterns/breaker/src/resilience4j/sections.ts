@@ -26,26 +26,46 @@ function defineAll() {
     randomizedWaitFactor: z.number().min(0).lt(1).default(0.5).describe('The share by which a wait may differ'),
   };
   const longestWait = span(1).optional().describe('The longest that a wait grows');
-  const counts = unused("it names Java classes. Every error counts, but for a BadRequestError or the decorator's ignoreExceptions");
+  const counts = unused(
+    "it names Java classes. Every error counts, but for a BadRequestError or the decorator's ignoreExceptions",
+  );
   const retried = unused('it names Java classes. What counts as a failure is retried, if the call is idempotent');
   const health = unused("a breaker's state is no part of the app's health");
   const stack = unused("a breaker's errors have no stack");
   return {
     circuitbreaker: define('circuitbreaker', {
-      slidingWindowType: z.enum(['COUNT_BASED', 'TIME_BASED']).default('COUNT_BASED').describe('Whether the window holds the last calls or the last seconds'),
+      slidingWindowType: z
+        .enum(['COUNT_BASED', 'TIME_BASED'])
+        .default('COUNT_BASED')
+        .describe('Whether the window holds the last calls or the last seconds'),
       slidingWindowSize: z.int().min(1).max(100_000).default(100).describe('How many calls or seconds it holds'),
-      minimumNumberOfCalls: z.int().min(1).default(100).describe('The fewest calls in the window that can open the circuit'),
+      minimumNumberOfCalls: z
+        .int()
+        .min(1)
+        .default(100)
+        .describe('The fewest calls in the window that can open the circuit'),
       failureRateThreshold: percent().default(50).describe('The share of failed calls from which the circuit opens'),
       slowCallRateThreshold: percent().default(100).describe('The share of slow calls from which it opens'),
       slowCallDurationThreshold: span(0).prefault('60s').describe('A call that takes longer is slow'),
-      waitDurationInOpenState: span(1).prefault('60s').describe('How long an open circuit waits before calls may probe'),
+      waitDurationInOpenState: span(1)
+        .prefault('60s')
+        .describe('How long an open circuit waits before calls may probe'),
       ...growing,
       exponentialMaxWaitDurationInOpenState: longestWait,
-      automaticTransitionFromOpenToHalfOpenEnabled: z.boolean().default(false).describe('Whether it turns half open after that wait even if no call comes'),
+      automaticTransitionFromOpenToHalfOpenEnabled: z
+        .boolean()
+        .default(false)
+        .describe('Whether it turns half open after that wait even if no call comes'),
       permittedNumberOfCallsInHalfOpenState: z.int().min(1).max(100_000).default(10).describe('How many calls probe'),
       maxWaitDurationInHalfOpenState: span(0).prefault(0).describe('How long it waits for the probes; 0 for no limit'),
-      transitionToStateAfterWaitDuration: z.enum(['OPEN', 'CLOSED']).default('OPEN').describe('Its state when that time is up'),
-      initialState: z.enum(['CLOSED', 'OPEN', 'HALF_OPEN', 'DISABLED', 'FORCED_OPEN', 'METRICS_ONLY']).default('CLOSED').describe('The state in which it begins. It stays in the last three'),
+      transitionToStateAfterWaitDuration: z
+        .enum(['OPEN', 'CLOSED'])
+        .default('OPEN')
+        .describe('Its state when that time is up'),
+      initialState: z
+        .enum(['CLOSED', 'OPEN', 'HALF_OPEN', 'DISABLED', 'FORCED_OPEN', 'METRICS_ONLY'])
+        .default('CLOSED')
+        .describe('The state in which it begins. It stays in the last three'),
       recordExceptions: counts,
       ignoreExceptions: counts,
       recordFailurePredicate: counts,

@@ -36,11 +36,7 @@ function pause({ clock, cancellation }: Attempts, forMs: number): Promise<void> 
 }
 
 /** The loop: makes attempts until one succeeds or the policy gives up. */
-export async function withRetries<T>(
-  execution: Attempts,
-  policy: RetryPolicy,
-  attempt: () => Promise<T>,
-): Promise<T> {
+export async function withRetries<T>(execution: Attempts, policy: RetryPolicy, attempt: () => Promise<T>): Promise<T> {
   for (;;) {
     try {
       const result = await attempt();
