@@ -28,6 +28,7 @@ x-started: &started
 x-servers: &servers
   redis: { <<: *started, required: false }
   rabbitmq: { <<: *started, required: false }
+  kafka: { <<: *started, required: false }
 
 x-platform: &platform
   <<: *servers
@@ -196,7 +197,13 @@ services:
   zipkin:
     image: openzipkin/zipkin:3.5.1
     attach: false
-    environment: { JAVA_OPTS: -Xmx256m -XX:+ExitOnOutOfMemoryError, MEM_MAX_SPANS: '50000' }
+    environment:
+      JAVA_OPTS: -Xmx256m -XX:+ExitOnOutOfMemoryError
+      MEM_MAX_SPANS: '50000'
+      # Brokers from which it also collects spans. See docs/tracing.md.
+      KAFKA_BOOTSTRAP_SERVERS: ${ZIPKIN_KAFKA:-}
+      RABBIT_ADDRESSES: ${ZIPKIN_RABBITMQ:-}
+    depends_on: *servers
     ports: ['127.0.0.1:${ZIPKIN_PORT:-9411}:9411']
     restart: on-failure
     mem_limit: 512m
@@ -224,6 +231,31 @@ services:
     healthcheck:
       <<: *health-timing
       test: [CMD, nc, -z, 127.0.0.1, '5672']
+
+  kafka:
+    image: apache/kafka:4.1.0
+    attach: false
+    profiles: [kafka]
+    environment:
+      KAFKA_HEAP_OPTS: -Xmx384m
+      KAFKA_NODE_ID: '1'
+      KAFKA_PROCESS_ROLES: broker,controller
+      KAFKA_CONTROLLER_QUORUM_VOTERS: 1@localhost:9093
+      KAFKA_CONTROLLER_LISTENER_NAMES: CONTROLLER
+      # A client is told where to connect next, and that address differs between a container and the host.
+      KAFKA_LISTENERS: PLAINTEXT://:9092,CONTROLLER://:9093,HOST://:9094
+      KAFKA_ADVERTISED_LISTENERS: PLAINTEXT://kafka:9092,HOST://127.0.0.1:${KAFKA_PORT:-9092}
+      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,HOST:PLAINTEXT
+      KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: '1'
+      KAFKA_OFFSETS_TOPIC_NUM_PARTITIONS: '1'
+      KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: '0'
+      KAFKA_LOG_SEGMENT_BYTES: '67108864'
+      KAFKA_LOG_RETENTION_BYTES: '268435456'
+    ports: ['127.0.0.1:${KAFKA_PORT:-9092}:9094']
+    mem_limit: 768m
+    healthcheck:
+      <<: *health-timing
+      test: [CMD, bash, -c, 'exec 3<>/dev/tcp/127.0.0.1/9092']
 
   # `docker compose run --rm k6 run /tarmac/k6/breaker-opens.js`, or `-e SCENARIO=breaker-opens k6`. See docs/load.md.
   k6:

@@ -19,6 +19,7 @@
     <module>spring/eureka-server</module>
     <module>spring/config-server</module>
     <module>spring/booking-service</module>
+    <module>spring/kafka</module>
     <module>spring/zipkin</module>
     <module>spring/zuul</module>
   </modules>

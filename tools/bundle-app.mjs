@@ -11,7 +11,7 @@ import { originalPlace } from './runtime/stack-traces.cjs';
 /** Large, and needed late or never. These are loaded from node_modules when their turn comes. */
 const LOADED_ON_DEMAND = [
   ...['@nestjs/platform-express', 'amqp-connection-manager', 'amqplib', 'esbuild', 'fast-xml-parser', 'ioredis'],
-  ...['@grpc/grpc-js', 'jose', 'mongodb', 'prom-client', 'protobufjs', 'rate-limiter-flexible', 're2js'],
+  ...['@grpc/grpc-js', 'jose', 'kafkajs', 'mongodb', 'prom-client', 'protobufjs', 'rate-limiter-flexible', 're2js'],
 ];
 /** An app that needs its templates at once imports Handlebars, and gets it bundled. The others wait for a page. */
 const isForOnePage = (id, kind) => id === 'handlebars' && kind === 'dynamic-import';

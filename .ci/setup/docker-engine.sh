@@ -54,6 +54,12 @@ if ! cmp --silent examples/loyalty/requirements.txt "$lab/roots/wheels/requireme
   cp examples/loyalty/requirements.txt "$lab/roots/wheels"
 fi
 
+if ! cmp --silent interop/spring/kafka/pom.xml "$lab/roots/kafka/pom.xml"; then
+  rm -rf "$lab/roots/kafka"
+  mvn --batch-mode --quiet --file interop/spring/kafka/pom.xml package -Dlibs="$lab/roots/kafka"
+  cp interop/spring/kafka/pom.xml "$lab/roots/kafka"
+fi
+
 # And what npm installs waits in its cache.
 if ! cmp --silent package-lock.json "$lab/npm/package-lock.json"; then
   rm -rf "$lab/npm"

@@ -31,6 +31,10 @@ ENV HOME=/var/lib/rabbitmq RABBITMQ_LOGS=-
 USER rabbitmq
 CMD ["/usr/lib/rabbitmq/bin/rabbitmq-server"]
 
+FROM servers AS kafka
+COPY --from=lab/kafka / /opt/kafka
+CMD ["/kafka.sh"]
+
 FROM servers AS python
 ENV PATH=/usr/bin:/usr/sbin:/usr/local/bin PIP_NO_INDEX=1 PIP_FIND_LINKS=/var/cache/wheels PIP_BREAK_SYSTEM_PACKAGES=1
 COPY --from=lab/wheels / /var/cache/wheels

@@ -108,6 +108,43 @@ it('takes up the profiles redis and rabbitmq while it runs, with no edit of a se
   rmSync(project.path('apps/bookings'), { recursive: true });
 });
 
+it("carries one trace to Zipkin over both brokers, after an edit of two apps' settings", async () => {
+  Object.assign(project.env, { ZIPKIN_KAFKA: 'kafka:9092', ZIPKIN_RABBITMQ: 'rabbitmq' });
+  await project.compose(
+    '--profile',
+    'rabbitmq',
+    '--profile',
+    'kafka',
+    'up',
+    '--detach',
+    '--no-deps',
+    'kafka',
+    'zipkin',
+  );
+  const senders = {
+    gateway: 'spring.zipkin.sender.type=kafka\nspring.kafka.bootstrap-servers=kafka:9092\n',
+    'direct-flight-connection-service': 'spring.zipkin.sender.type=rabbit\n',
+  };
+  const files = Object.entries(senders).map(([app, text]) => [project.path(`config/${app}.properties`), text] as const);
+  for (const [file, text] of files) writeFileSync(file, text);
+  onTestFinished(() => {
+    for (const [file] of files) rmSync(file);
+    for (const name of ['ZIPKIN_KAFKA', 'ZIPKIN_RABBITMQ']) delete project.env[name];
+  });
+
+  const sentTo = async (app: string) => (await getJson(`${project.url(app)}/actuator/health/zipkin`)).details.url;
+  await eventually(async () => {
+    expect(await sentTo('gateway')).toBe('kafka://kafka:9092/zipkin');
+    expect(await sentTo('connection')).toBe('rabbitmq://rabbitmq:5672/zipkin');
+    const id = (await fetch(project.url('gateway'))).headers.get('x-trace-id');
+    await eventually(async () => {
+      const spans = await getJson(`${project.url('zipkin')}/api/v2/trace/${id}`);
+      const services = spans.map((span: any) => span.localEndpoint.serviceName);
+      expect(services).toEqual(expect.arrayContaining(Object.keys(senders)));
+    }, 5000);
+  }, 180_000);
+});
+
 it('rebuilds under `docker compose watch`: the service by itself, and the image for an app of the showcase', async () => {
   await project.attached.stop('SIGINT');
   await project.compose('--profile', '*', 'down', '--volumes', '--remove-orphans');

@@ -4,7 +4,9 @@ import { basename, join } from 'node:path';
 import { expect } from 'vitest';
 import { eventually, freePort, ROOT, startProcess, tempFolder, type TestProcess, untilStarted } from '#libs/testing';
 
-const PUBLISHED = 'GATEWAY CONSOLE ZIPKIN REGISTRY CONFIG CONNECTION COST POSTGRES MONGO REDIS RABBITMQ'.split(' ');
+const PUBLISHED = 'GATEWAY CONSOLE ZIPKIN REGISTRY CONFIG CONNECTION COST POSTGRES MONGO REDIS RABBITMQ KAFKA'.split(
+  ' ',
+);
 const CHECKOUT = [
   ...['apps', 'bin', 'config', 'deploy', 'examples', 'k6', 'libs', 'tools', 'tsconfig.base.json'],
   ...['package.json', 'package-lock.json', '.npmrc', '.dockerignore', 'Dockerfile', 'docker-compose.yml'],

@@ -3,6 +3,7 @@ import { APP_FILTER } from '@nestjs/core';
 import { Settings } from '#libs/config';
 import { PLATFORM_SERVER } from '#libs/discovery';
 import { HealthChecks, TarmacModule } from '#libs/nest';
+import { Collectors } from './collectors/collectors.js';
 import { IngestController } from './ingest/ingest.controller.js';
 import { PagesController } from './pages/pages.controller.js';
 import { PlainTextFilter } from './plain-text.filter.js';
@@ -30,6 +31,7 @@ function createStore(settings: Settings, health: HealthChecks): SpanStore {
   controllers: [IngestController, QueryController, PagesController],
   providers: [
     { provide: SpanStore, useFactory: createStore, inject: [Settings, HealthChecks] },
+    Collectors,
     { provide: APP_FILTER, useClass: PlainTextFilter },
   ],
 })

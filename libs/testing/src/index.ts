@@ -23,4 +23,5 @@ export { startRedis, type TestRedis } from './redis.js';
 export { startFerretDb, startMongo, type TestMongo } from './mongo.js';
 export { withDescendants } from './descendants.js';
 export { startEureka, startJava } from './java.js';
+export { startKafka, type TestKafka } from './kafka.js';
 export { type Cable, cableTo } from './cable.js';

@@ -6,7 +6,7 @@ import { freePort } from './servers.js';
 type JavaProgram = 'eureka-server' | 'config-server' | 'booking-service' | 'zipkin' | 'zuul';
 
 /** A test wants a JVM that starts quickly and stays small, not one that is fast once warm. */
-const QUICK_START = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
+export const QUICK_START = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 
 /** Starts one of the programs in interop/spring on loopback, and waits until it serves. */
 export async function startJava(

@@ -9,6 +9,8 @@ import { readSpans, tooMuch } from './read-spans.js';
 /** Both as sent and once unzipped. Reporters send at most 5 MB at a time. */
 export const MAX_MESSAGE_BYTES = 10 * 1024 * 1024;
 
+const FIRST_FIELD = 0x0a;
+
 export const tooLarge = (): HttpError =>
   new HttpError(413, `A message may hold ${MAX_MESSAGE_BYTES} bytes at most. Send smaller batches.`);
 
@@ -42,4 +44,10 @@ export async function decodeMessage(sent: Buffer, headers: IncomingHttpHeaders):
     throw new HttpError(400, `The body is not ${isProtobuf ? 'a protobuf ListOfSpans' : 'JSON'}: ${messageOf(error)}.`);
   }
   return readSpans(message);
+}
+
+/** The spans in a message from a broker. It has no label, but a ListOfSpans begins with the tag of its one field. */
+export function decodeUnlabelled(body: Buffer): Promise<Span[]> {
+  if (body.length > MAX_MESSAGE_BYTES) return Promise.reject(tooLarge());
+  return decodeMessage(body, body[0] === FIRST_FIELD ? { 'content-type': 'application/x-protobuf' } : {});
 }

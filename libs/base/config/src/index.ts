@@ -6,6 +6,8 @@ export { parsedText } from './binding/parsed-text.js';
 export { defineSettings, type SettingsSection } from './binding/section.js';
 export { type Datasource, readDatasource, reportIgnored, withFirstUsable } from './datasource/connection-url.js';
 export { datasourceSettings } from './datasource/datasource-settings.js';
+export { brokerList } from './datasource/broker-list.js';
+export { rabbitAddress, type RabbitSettings, rabbitSettings } from './datasource/rabbit-settings.js';
 export { relaxed } from './keys.js';
 export { loadSettings } from './client/load-settings.js';
 export { checkConfigFolder } from './files/check-folder.js';

@@ -26,21 +26,3 @@ export const hubSettings = defineSettings(
     hub: z.boolean().default(false).describe('Whether this app is the hub of the TCP bus, as the config server is'),
   }),
 );
-
-export const rabbitSettings = defineSettings(
-  'spring.rabbitmq',
-  z.object({
-    host: z
-      .string()
-      .regex(/^[\w.:-]*$/, 'must be a host name or an address')
-      .default('')
-      .describe('Setting it moves the bus from TCP to RabbitMQ'),
-    port: z.int().min(1).max(65535).optional().describe('5672 unless set, or 5671 with TLS'),
-    username: z.string().default('guest').describe('The name to sign in with'),
-    password: z.string().default('guest').describe('Its password'),
-    virtualHost: z.string().default('/').describe('The virtual host'),
-    ssl: z.object({ enabled: z.boolean().default(false).describe('Whether the connection uses TLS') }),
-  }),
-);
-
-export type RabbitSettings = z.infer<typeof rabbitSettings.schema>;

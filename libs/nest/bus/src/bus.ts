@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { INestMicroservice } from '@nestjs/common';
+import { rabbitSettings } from '#libs/config';
 import { type Health, messageOf } from '#libs/core';
 import { BusNode, type BusOptions } from './bus-node.js';
-import { busSettings, hubSettings, rabbitSettings } from './bus-settings.js';
+import { busSettings, hubSettings } from './bus-settings.js';
 import { startMicroservice } from './bus.module.js';
 import type { JournalEntry } from './journal.js';
 import { RabbitServer } from './rabbit/rabbit-server.js';

@@ -1,4 +1,3 @@
-export { rabbitSettings } from './bus-settings.js';
 export { Bus } from './bus.js';
 export { HUB_PATH, HUB_PROTOCOL } from './tcp/protocol.js';
 
@@ -7,6 +6,6 @@ export type { BusOptions } from './bus-node.js';
 export { MAX_EVENT_BYTES } from './events.js';
 export * from './queues/queue-protocol.js';
 export { Queues } from './queues/queues.js';
-export { rabbitAddress } from './rabbit/rabbit-address.js';
+export { rabbitAddress, rabbitSettings } from '#libs/config';
 export { HubSubscription } from './tcp/hub-subscription.js';
 export { type LinkState, PUBLISH_TIMEOUT_MS } from './transport.js';

@@ -14,6 +14,7 @@ import type { Health, Live, Logger } from '#libs/core';
 import { extract, type Sampling } from './propagation.js';
 import { preciseEpochMs } from './precise-time.js';
 import { RandomIds } from './random-ids.js';
+import { destinationOf } from './senders/sender-settings.js';
 import { TracedSpan } from './traced-span.js';
 import { type TracingRules, tracingRules, zipkinSettings } from './tracing-settings.js';
 import type { Span, SpanOptions, Tracing } from './tracing.js';
@@ -42,7 +43,7 @@ export class Tracer implements Tracing {
 
   constructor({ name, settings, log }: TracerOptions) {
     this.rules = settings.derive(tracingRules);
-    this.exporter = new ZipkinExporter(name, settings.derive(zipkinSettings), log);
+    this.exporter = new ZipkinExporter(name, settings.derive(zipkinSettings), settings.derive(destinationOf), log);
     this.provider = new BasicTracerProvider({
       sampler: new AlwaysOnSampler(),
       idGenerator: this.ids,

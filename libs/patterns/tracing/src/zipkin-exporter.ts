@@ -1,33 +1,36 @@
 import { type ExportResult, ExportResultCode } from '@opentelemetry/core';
 import type { ReadableSpan, SpanExporter } from '@opentelemetry/sdk-trace-base';
-import { type Health, httpRequest, type Live, type Logger, maskUrl, messageOf, systemClock, within } from '#libs/core';
+import { type Health, type Live, type Logger, maskUrl, messageOf, systemClock, within } from '#libs/core';
 import { ForwardedSpans } from './forwarded-spans.js';
+import { LiveSender } from './senders/live-sender.js';
+import { messagesOf, SEND_TIMEOUT_MS } from './senders/sender.js';
+import type { Destination } from './senders/sender-settings.js';
 import type { ZipkinSettings } from './tracing-settings.js';
 import { encodeSpan, endpoint, type ZipkinSpan } from './zipkin-json.js';
 
-const TIMEOUT_MS = 3000;
-
-/** Posts batches of spans to Zipkin. A batch that does not arrive is dropped: traces never hold up a service. */
+/** Sends batches of spans to Zipkin. A batch that does not arrive is dropped: traces never hold up a service. */
 export class ZipkinExporter implements SpanExporter {
   address: { readonly host: string; readonly port: number } | undefined;
   private readonly forwarded = new ForwardedSpans((spans) => this.send(spans));
+  private readonly sender: LiveSender;
   private sentSpans = 0;
   private droppedSpans = 0;
   private problem: string | undefined;
-  private hasAnswered = false;
   private told: 'nothing' | 'info' | 'warn' = 'nothing';
 
   constructor(
     private readonly name: string,
-    private readonly destination: Live<ZipkinSettings>,
+    private readonly zipkin: Live<ZipkinSettings>,
+    destination: Live<Destination>,
     private readonly log: Logger,
   ) {
+    this.sender = new LiveSender(destination, log);
     this.warnOfEndpoint();
-    destination.onChange(() => this.warnOfEndpoint());
+    zipkin.onChange(() => this.warnOfEndpoint());
   }
 
   get enabled(): boolean {
-    return this.destination.current.enabled;
+    return this.zipkin.current.enabled;
   }
 
   export(spans: ReadableSpan[], done: (result: ExportResult) => void): void {
@@ -47,47 +50,43 @@ export class ZipkinExporter implements SpanExporter {
   }
 
   async shutdown(): Promise<void> {
-    await within(systemClock, TIMEOUT_MS, this.forwarded.flush(), () => undefined);
+    const leave = this.forwarded.flush().then(() => this.sender.close());
+    await within(systemClock, SEND_TIMEOUT_MS, leave, () => undefined);
   }
 
   health(): Health {
     const { sentSpans, droppedSpans, problem, enabled } = this;
     const status = enabled && problem === undefined ? 'UP' : 'UNKNOWN';
-    return { status, details: { enabled, url: maskUrl(this.url), sentSpans, droppedSpans, error: problem } };
-  }
-
-  private get url(): string {
-    return this.destination.current.spansUrl;
+    return { status, details: { enabled, url: this.sender.where, sentSpans, droppedSpans, error: problem } };
   }
 
   private warnOfEndpoint(): void {
-    if (!this.destination.current.ignoresEndpoint) return;
-    const reason = `spring.zipkin.base-url is set, as it is in a sandbox. Spans go to ${maskUrl(this.url)}`;
+    const { ignoresEndpoint, spansUrl } = this.zipkin.current;
+    if (!ignoresEndpoint) return;
+    const reason = `spring.zipkin.base-url is set, as it is in a sandbox. Spans go to ${maskUrl(spansUrl)}`;
     this.log.warn(`management.zipkin.tracing.endpoint has no effect while ${reason}`);
   }
 
   private localEndpoint(name: string = this.name): ReturnType<typeof endpoint> {
-    const shownName = name === this.name ? (this.destination.current.serviceName ?? name) : name;
+    const shownName = name === this.name ? (this.zipkin.current.serviceName ?? name) : name;
     return endpoint(shownName, this.address?.host, this.address?.port);
   }
 
-  private send(spans: readonly string[]): Promise<void> {
-    return this.post(`[${spans.join(',')}]`).then(
-      () => this.noteSent(spans.length),
-      (error) => this.noteDropped(spans.length, messageOf(error)),
-    );
-  }
-
-  private async post(body: string): Promise<void> {
-    // "b3: 0" asks the collector not to trace this call itself.
-    const headers = { 'content-type': 'application/json', b3: '0' };
-    const { status } = await httpRequest(this.url, { method: 'POST', headers, body, timeoutMs: TIMEOUT_MS });
-    this.hasAnswered = true;
-    if (status >= 300) throw new Error(`it answered ${status}`);
+  private async send(spans: readonly string[]): Promise<void> {
+    let left = spans.length;
+    try {
+      for (const { body, count } of messagesOf(spans, this.sender.mostBytes)) {
+        await this.sender.send(body);
+        this.noteSent(count);
+        left -= count;
+      }
+    } catch (error) {
+      this.noteDropped(left, messageOf(error));
+    }
   }
 
   private noteSent(count: number): void {
-    if (this.problem !== undefined) this.log.info('Zipkin takes spans now');
+    if (this.problem !== undefined) this.log.info(`${this.sender.name} takes spans now`);
     this.told = 'nothing';
     this.problem = undefined;
     this.sentSpans += count;
@@ -95,8 +94,8 @@ export class ZipkinExporter implements SpanExporter {
 
   private noteDropped(count: number, problem: string): void {
     // Apps start in any order, so a Zipkin that has never answered may only be late.
-    const level = this.hasAnswered ? 'warn' : 'info';
-    if (this.told !== level) this.log[level](`Dropping spans until ${maskUrl(this.url)} takes them: ${problem}`);
+    const level = this.sender.hasAnswered ? 'warn' : 'info';
+    if (this.told !== level) this.log[level](`Dropping spans until ${this.sender.where} takes them: ${problem}`);
     this.told = level;
     this.problem = problem;
     this.droppedSpans += count;

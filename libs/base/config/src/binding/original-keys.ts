@@ -92,6 +92,13 @@ export const PROTECTIONS: readonly Protection[] = [
     instead: 'There are no bundles. Set ssl.enabled beside it, and name the authority in NODE_EXTRA_CA_CERTS',
   },
   {
+    prefixes: ['spring.kafka'],
+    only: /security.protocol\]?$/i,
+    unless: (view, protocol) =>
+      /^plaintext$/i.test(protocol) || !/^kafka$/i.test(view.peek('spring.zipkin.sender.type') ?? ''),
+    instead: 'Spans go to Kafka in plain text, with no login. Send them over HTTPS, or over RabbitMQ with TLS',
+  },
+  {
     prefixes: ['spring.data.mongodb.ssl'],
     unless: (view) => !/^mongodb:(?!.*\b(?:tls|ssl)=true)/.test(view.peek('spring.data.mongodb.uri') ?? ''),
     instead: 'Add tls=true to spring.data.mongodb.uri',

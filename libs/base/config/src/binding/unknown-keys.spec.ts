@@ -149,6 +149,8 @@ describe('a key that would protect something', () => {
     [{ 'spring.security.basic.enabled': true }],
     [{ 'spring.security.oauth2.client.registration.a.client-id': 'a', 'spring.security.user.password': 'p' }],
     [{ 'endpoints.env.sensitive': true }],
+    [{ 'spring.kafka.security.protocol': 'SASL_SSL', 'spring.zipkin.sender.type': 'kafka' }],
+    [{ 'spring.kafka.producer.properties.security.protocol': 'SSL', 'spring.zipkin.sender.type': 'KAFKA' }],
     [{ 'spring.data.mongodb.ssl.enabled': true, 'spring.data.mongodb.uri': 'mongodb://db/flights' }],
     [{ 'spring.datasource.hikari.read-only': true, 'spring.datasource.url': 'postgres://db/fares' }],
     [{ 'invalid.spring.security.user.password': '<n/a>' }],
@@ -176,6 +178,8 @@ describe('a key that would protect something', () => {
       },
     ],
     [{ 'spring.security.basic.enabled': true, 'spring.security.user.password': 'p' }],
+    [{ 'spring.kafka.security.protocol': 'SASL_SSL' }],
+    [{ 'spring.kafka.security.protocol': 'PLAINTEXT', 'spring.zipkin.sender.type': 'kafka' }],
     [{ 'spring.kafka.ssl.key-password': 'p', 'security.jwt.secret': 's' }],
     [{ 'server.ssl.key-store': 'a.p12', 'tarmac.settings.start-without': 'server.ssl' }],
   ])('is only named where nothing is left open: %j', async (values) => {

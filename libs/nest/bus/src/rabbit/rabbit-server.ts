@@ -3,12 +3,11 @@ import { ServerRMQ } from '@nestjs/microservices';
 import type { AmqpConnectionManager, Channel, ChannelWrapper } from 'amqp-connection-manager';
 import { ReplaySubject } from 'rxjs';
 import { declareLink } from '#libs/chaos';
+import { rabbitAddress, type RabbitSettings } from '#libs/config';
 import { messageOf, within } from '#libs/core';
 import type { BusOptions } from '../bus-node.js';
-import type { RabbitSettings } from '../bus-settings.js';
 import { type BusEvent, MAX_EVENT_BYTES } from '../events.js';
 import { type LinkState, packetOf, PUBLISH_TIMEOUT_MS, quietLogger, type Transport } from '../transport.js';
-import { rabbitAddress } from './rabbit-address.js';
 
 const CLOSE_TIMEOUT_MS = 1000;
 

@@ -15,7 +15,7 @@ export const OWN_SERVICES = 'own-services';
 
 /** What runs from a published image, and so has no launcher in it, by the names that people may give it. */
 const SERVERS = new Map([
-  ...['postgres', 'mongo', 'zipkin', 'redis', 'rabbitmq'].map((name) => [name, name] as const),
+  ...['postgres', 'mongo', 'zipkin', 'redis', 'rabbitmq', 'kafka'].map((name) => [name, name] as const),
   ['trace-store', 'zipkin'],
 ]);
 
