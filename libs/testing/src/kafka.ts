@@ -42,7 +42,7 @@ export async function startKafka(port: number, advertisedPort: number): Promise<
     if ((await format.exited) !== 0) throw new Error(`Kafka's storage was not formatted:\n${format.output()}`);
     const broker = java('kafka.Kafka', file);
     await untilStarted('Kafka', broker, /Kafka Server started/, 170_000);
-    return { port, stop: () => broker.stop('SIGKILL').then(folder.remove) };
+    return { port, stop: () => broker.stop('SIGKILL').then(() => folder.remove()) };
   } catch (error) {
     folder.remove();
     throw error;
