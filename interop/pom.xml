@@ -22,6 +22,7 @@
     <module>spring/kafka</module>
     <module>spring/zipkin</module>
     <module>spring/zuul</module>
+    <module>spring/bucket4j</module>
   </modules>
 
   <profiles>

@@ -101,7 +101,15 @@ its name in place of \`default\`. \`feign\` may also be \`spring.cloud.openfeign
   },
   {
     title: 'Rate limits',
-    prefixes: ['zuul.ratelimit', 'zuul.redis-limiter', 'tarmac.limiter-changes'],
+    prefixes: [
+      'zuul.ratelimit',
+      'zuul.redis-limiter',
+      'tarmac.limiter-changes',
+      'spring.cloud.consul',
+      'spring.cloud.gateway.redis-rate-limiter',
+      'spring.cloud.gateway.filter.request-rate-limiter',
+      'tarmac.key-resolvers',
+    ],
     lead: 'See [rate limits](rate-limits.md). All follow a refresh.',
   },
   {

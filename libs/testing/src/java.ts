@@ -1,5 +1,7 @@
+import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { type AppProcess, ROOT, startProcess, untilStarted } from './processes.js';
 import { freePort } from './servers.js';
 
@@ -8,14 +10,27 @@ type JavaProgram = 'eureka-server' | 'config-server' | 'booking-service' | 'zipk
 /** A test wants a JVM that starts quickly and stays small, not one that is fast once warm. */
 export const QUICK_START = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 
+function jarOf(program: string): string {
+  const jar = join(ROOT, 'interop/spring', program, 'target', `${program}.jar`);
+  if (!existsSync(jar)) throw new Error(`${jar} is missing. Build it with: mvn --file interop/pom.xml package`);
+  return jar;
+}
+
+/** Runs a program in interop/spring that reads its input to the end, and gives what it printed. */
+export async function runJava(program: string, input: string): Promise<string> {
+  const run = promisify(execFile)('java', [...QUICK_START, '-jar', jarOf(program)], { maxBuffer: 2 ** 26 });
+  // If it ends early, its own error says why.
+  run.child.stdin?.on('error', () => {}).end(input);
+  return (await run).stdout;
+}
+
 /** Starts one of the programs in interop/spring on loopback, and waits until it serves. */
 export async function startJava(
   program: JavaProgram,
   settings: Readonly<Record<string, string | number | boolean>> = {},
   jvmOptions: readonly string[] = QUICK_START,
 ): Promise<AppProcess> {
-  const jar = join(ROOT, 'interop/spring', program, 'target', `${program}.jar`);
-  if (!existsSync(jar)) throw new Error(`${jar} is missing. Build it with: mvn --file interop/pom.xml package`);
+  const jar = jarOf(program);
   const port = Number(settings['server.port'] ?? (await freePort()));
   const listen =
     program === 'zipkin'

@@ -8,7 +8,7 @@ import { CHECKOUT_MOUNT, CONFIG_MOUNT, EXEC_TARMAC, publishedPort } from './envi
 export const OPTIONAL_SERVERS: Readonly<Record<string, (app: NestApp) => Wiring>> = {
   redis: (app) => ({
     'spring.data.redis.host': 'redis',
-    ...(app.name === GATEWAY.name && { 'zuul.ratelimit.repository': 'REDIS' }),
+    ...(app.name === GATEWAY.name && offered({ 'zuul.ratelimit.repository': 'REDIS' })),
   }),
   rabbitmq: () => ({ 'spring.rabbitmq.host': 'rabbitmq' }),
 };

@@ -247,6 +247,39 @@ it('shows its policies and its filters in the actuator', async () => {
   expect(gateway.output()).not.toMatch(/WARN.*zuul\.ratelimit\./);
 });
 
+describe('a BUCKET4J_* repository', () => {
+  const grid = { repository: 'BUCKET4J_INFINISPAN', 'response-headers': 'STANDARD' };
+
+  it('says that memory stands in, and has a caller wait for one token and not for the whole window', async () => {
+    await configure({ ...grid, ...books({ limit: 2 }) });
+    expect(gateway.output()).toMatch(/BUCKET4J_INFINISPAN .* in memory, which is not shared/);
+    expect((await gateway.send('/books/a')).headers).toMatchObject({
+      'x-ratelimit-remaining': '1',
+      'x-ratelimit-reset': '0',
+    });
+    expect(await statuses('/books/a', '/books/a')).toEqual([200, 429]);
+    const { headers } = await gateway.send('/books/a');
+    expect(Number(headers['retry-after'])).toSatisfy((seconds) => seconds > 1500 && seconds <= 1800);
+    expect((await gateway.send('/actuator/ratelimits')).json.ratelimit).toMatchObject({
+      store: 'memory',
+      standsInFor: 'BUCKET4J_INFINISPAN',
+    });
+  });
+
+  it('refuses once the bucket of a quota is empty, and names its wait beside a limit that is not used up', async () => {
+    await configure({ ...grid, ...books({ limit: 5, quota: '100ms', 'refresh-interval': '100d' }) });
+    expect(await statuses('/books/slow')).toEqual([200]);
+    const { status, headers } = await gateway.send('/books/a');
+    expect([status, headers['x-ratelimit-remaining']]).toEqual([429, '3']);
+    expect(Number(headers['x-ratelimit-reset'])).toSatisfy((ms) => ms > 86_000_000 && ms <= 86_400_000);
+  });
+});
+
+it('names the keys of a store that is not in use', async () => {
+  await configure({ 'bucket4j-store': 'REDIS', 'spring.cloud.consul.host': 'agent' });
+  await eventually(() => expect(gateway.output()).toMatch(/consul\.\* has no effect[^]*bucket4j-store has no effect/));
+});
+
 it.each([
   [{ repository: 'BUCKET4J_COHERENCE' }, /repository is .{2}BUCKET4J_COHERENCE.{2}, but must be one of IN_MEMORY, /],
   [

@@ -20,7 +20,7 @@ afterAll(async () => {
   folder.remove();
 });
 
-const configure = (prefix: string, policy: object) =>
+const configure = (prefix: string, policy: object, more: object = {}) =>
   pair.configure({
     'zuul.ratelimit.enabled': true,
     'zuul.ratelimit.repository': 'JPA',
@@ -32,6 +32,7 @@ const configure = (prefix: string, policy: object) =>
     ...Object.fromEntries(
       Object.entries(policy).map(([key, value]) => [`zuul.ratelimit.default-policy-list[0].${key}`, value]),
     ),
+    ...more,
   });
 
 async function query(text: string) {
@@ -49,6 +50,21 @@ it('shares a quota', async () => {
   await configure('quota', { quota: '100ms', 'refresh-interval': '1h' });
   expect((await pair.first.send('/books/slow')).status).toBe(200);
   expect((await pair.second.send('/books/a')).status).toBe(429);
+});
+
+it('stands in for a data grid, in a table that is made only then', async () => {
+  expect(await query("SELECT to_regclass('tarmac_rate_buckets') AS name")).toEqual([{ name: null }]);
+  const grid = { 'zuul.ratelimit.repository': 'BUCKET4J_JCACHE', 'zuul.ratelimit.bucket4j-store': 'JPA' };
+  await configure('grid', { limit: 25, 'refresh-interval': '1d' }, grid);
+  expect(await pair.burst(60, '/books/a')).toEqual({ 200: 25, 429: 35 });
+  expect(pair.first.output()).toMatch(/BUCKET4J_JCACHE .* in PostgreSQL, which is shared/);
+  await query('DROP TABLE tarmac_rate_buckets');
+  await eventually(async () => {
+    await pair.burst(2, '/books/a');
+    expect(await query('SELECT key FROM tarmac_rate_buckets')).toEqual([
+      { key: expect.stringMatching(/^grid:.*-bucket$/) },
+    ]);
+  });
 });
 
 it('goes on from the rows that it finds, and starts anew when one has expired', async () => {

@@ -49,6 +49,22 @@ describe('zuul.ratelimit', () => {
     expect((await pair.second.send('/books/a')).status).toBe(429);
   });
 
+  it('stands in for a data grid as soon as a key names it, with a bucket that expires when it is full', async () => {
+    await configure('grid', {
+      'zuul.ratelimit.default-policy.limit': 10,
+      'zuul.ratelimit.repository': 'BUCKET4J_HAZELCAST',
+    });
+    expect(await pair.burst(60, '/books/a')).toEqual({ 200: 10, 429: 50 });
+    expect(pair.first.output()).toMatch(/BUCKET4J_HAZELCAST .* in Redis, which is shared/);
+    const [key = ''] = await on(one, (redis) => redis.keys('grid:books:*-bucket'));
+    expect(JSON.parse((await on(one, (redis) => redis.get(key)))!)).toEqual({
+      tokens: 0,
+      parts: expect.any(Number),
+      atMs: expect.any(Number),
+    });
+    expect(await on(one, (redis) => redis.ttl(key))).toSatisfy((seconds) => seconds > 3000 && seconds <= 3600);
+  });
+
   it('spreads keys over shards, and is exact on each', async () => {
     await configure('shard', {
       'zuul.ratelimit.default-policy.limit': 2,
