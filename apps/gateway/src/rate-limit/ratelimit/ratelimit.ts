@@ -43,10 +43,11 @@ function standInOf(view: SettingsView): string | undefined {
 /** Keys that are known, but that only another repository reads. */
 function idleKeysIn(view: SettingsView): string[] {
   const { enabled, grid } = view.bind(ratelimitSettings);
-  const isSet = (key: string): boolean => view.sources.some(({ properties }) => properties.has(key));
-  const consulKeys = ['host', 'port'].map((key) => `${consulSettings.prefix}.${key}`).filter(isSet);
+  const namesConsul = ['host', 'port', 'token', 'config.acl-token', 'discovery.acl-token'].some((key) =>
+    view.get(`${consulSettings.prefix}.${key}`),
+  );
   return [
-    ...(consulKeys.length > 0 && chooseStore(view)?.kind !== 'consul'
+    ...(namesConsul && chooseStore(view)?.kind !== 'consul'
       ? [`${consulSettings.prefix}.* has no effect: Consul is used only for rate limits with repository CONSUL`]
       : []),
     ...(enabled && !grid && view.get('zuul.ratelimit.bucket4j-store')
