@@ -64,10 +64,13 @@ it.each(['limit', 'quota'] as const)("gives Bucket4j's verdict, tokens and wait 
     const laterNanos = BigInt(answer.resetMs) * 1_000_000n - BigInt(waitNanos!);
     const isRoundedUp = laterNanos >= 0 && laterNanos <= (isAdmitted ? 0 : 1_000_000);
     const isSame = isAdmitted === answer.isAdmitted && Number(remaining) === answer.remaining && isRoundedUp;
-    const start = lines.findLastIndex((text, at) => !isSame && at < line && text.startsWith('new'));
-    return isSame ? [] : [{ after: lines.slice(start, line + 1).join(', '), theirs: answers[line], ours: answer }];
+    return isSame ? [] : [{ line, theirs: answers[line], ours: answer }];
   });
-  expect(differences.slice(0, 1)).toEqual([]);
+  const stepsToFirst = lines
+    .slice(0, (differences[0]?.line ?? 0) + 1)
+    .join(', ')
+    .replace(/.*new/, 'new');
+  expect(differences[0], stepsToFirst).toBeUndefined();
 
   const refused = ours.filter(({ isAdmitted }) => !isAdmitted).length;
   expect(Math.min(refused, ours.length - refused)).toBeGreaterThan(2000);
