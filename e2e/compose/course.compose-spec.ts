@@ -1,7 +1,7 @@
 // A student who has only Docker takes the whole course: commands in the console's container, and edits in the console.
 import { readdirSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { LESSONS } from '#libs/lessons';
+import { findLesson, shippedLessons } from '#libs/lessons';
 import { eventually } from '#libs/testing';
 import { diagnose } from '../lessons/diagnose.js';
 import { Student } from '../lessons/student.js';
@@ -29,13 +29,13 @@ beforeAll(async () => {
 });
 afterAll(() => project?.remove());
 
-for (const [index, lesson] of LESSONS.slice(0, -1).entries()) {
+for (const [index, lesson] of shippedLessons().slice(0, 11).entries()) {
   it(`lesson ${index + 1}, ${lesson.id}: fails before the fix, and passes after it`, () =>
     student.take(lesson, (command) => `$ docker compose exec console tarmac ${command}\n`));
 }
 
 it("lesson 12, mystery: is found in Zipkin's traces, and ends with a new process", async () => {
-  const mystery = LESSONS.at(-1)!;
+  const mystery = findLesson('12');
   await eventually(() => student.type('lesson start 12 --seed 0'));
   const sinceMs = Date.now();
   const { app, port, what } = await eventually(async () => {

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { LESSONS } from '#libs/lessons';
+import { findLesson, shippedLessons } from '#libs/lessons';
 import { eventually, TestSandbox } from '#libs/testing';
 import { diagnose } from './diagnose.js';
 import { Student } from './student.js';
@@ -33,7 +33,7 @@ afterAll(() => sandbox?.remove());
 
 it('passes no lesson that has not been started', () => student.checkFails('1', /Lesson 1 is not on/));
 
-for (const [index, lesson] of LESSONS.slice(0, -1).entries()) {
+for (const [index, lesson] of shippedLessons().slice(0, 11).entries()) {
   it(`lesson ${index + 1}, ${lesson.id}: fails before the fix, and passes after it`, { timeout: 300_000 }, () =>
     student.take(lesson, (command) => `$ node bin/tarmac.mjs ${command} --data "`),
   );
@@ -45,7 +45,7 @@ async function investigate(seed: number) {
   const sinceMs = Date.now();
   await json(`${sandbox.url('console')}/api/heal`, 'POST');
   return eventually(async () => {
-    await student.follow(LESSONS.at(-1)!, 'observe');
+    await student.follow(findLesson('12'), 'observe');
     const traces = await json(`${sandbox.url('trace-store')}/api/v2/traces?limit=200&lookback=${Date.now() - sinceMs}`);
     return { ...diagnose(traces), evidence: JSON.stringify(traces) };
   });
@@ -73,7 +73,7 @@ it('lesson 12, mystery: takes the right diagnosis and a new process', async () =
   expect(await tarmac('logs')).not.toMatch(/mystery/i);
 
   await student.checkFails('12', /Hand in a diagnosis/);
-  await student.follow(LESSONS.at(-1)!, 'solution', { app, port });
+  await student.follow(findLesson('12'), 'solution', { app, port });
   await student.checkFails(`12 --where ${sandbox.port('frontend')} --what ${what}`, /points to another instance/);
   await student.checkFails(`12 --where ${port} --what slow`, /right instance, but not what is wrong/);
   await student.checkPasses(`12 --where ${port} --what ${what}`);

@@ -2,29 +2,6 @@ import { expect } from 'vitest';
 import { type Lesson, type Step, viewOf } from '#libs/lessons';
 import { eventually, type TestProcess } from '#libs/testing';
 
-/** What each check must say after the break, before the fix. */
-const HINTS: Record<string, RegExp> = {
-  config: /gateway keeps its last good settings.*gateway\.yml, line \d/,
-  discovery: /needs 2 running instances/,
-  balancing: /it got 12 of 24 calls/,
-  timeouts: /3 of 11 visitors got none/,
-  breakers: /the breaker stayed closed/,
-  fallbacks: /It got a 502/,
-  retries: /40 fare calls turned into 240/,
-  routes: /went to connection-service/,
-  filters: /flight page no longer works/,
-  'rate-limits': /still share a counter/,
-  tracing: /20 calls to the cost service/,
-};
-
-/** And straight after the start. For the others that is the same, as they break by faults, which a check sets aside. */
-const FIRST_HINTS: Record<string, RegExp> = {
-  config: /still says "All flights are on time"/,
-  discovery: /stay listed for up to 90 s/,
-  routes: /went to connection-service/,
-  filters: /gave 200 and not 401/,
-};
-
 /** A sandbox as a student reaches it. */
 interface Desk {
   readonly offset: number;
@@ -81,10 +58,10 @@ export class Student {
     const number = String(view.number);
     const printed = await eventually(() => this.type(`lesson start ${number}`));
     for (const { command } of [...view.break, ...view.observe]) if (command) expect(printed).toContain(typed(command));
-    if (FIRST_HINTS[lesson.id]) await this.checkFails(number, FIRST_HINTS[lesson.id]!);
+    if (lesson.checkShows.atStart) await this.checkFails(number, lesson.checkShows.atStart);
     await this.follow(lesson, 'break');
     await this.follow(lesson, 'observe');
-    await this.checkFails(number, HINTS[lesson.id]!);
+    await this.checkFails(number, lesson.checkShows.beforeFix!);
     await this.follow(lesson, 'solution');
     await this.checkPasses(number);
   }

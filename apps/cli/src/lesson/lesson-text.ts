@@ -2,19 +2,14 @@ import { join } from 'node:path';
 import type { Edit, LessonView, StepView } from '#libs/console-api';
 import { sourceFile } from '#libs/lessons';
 import type { Place } from '../control/place.js';
-import { wrap } from '../text.js';
+import { markdownText } from './markdown-text.js';
 
 const WIDTH = 100;
 const INDENT = '     ';
 
 /** Wraps a text. `lead` begins its first line, and the others are indented as far. */
 export function paragraph(text: string, lead: string = ''): string {
-  const width = Math.min(WIDTH, Math.max(40, (process.stdout.columns || WIDTH) - 1)) - lead.length;
-  const plain = text.replace(/`[^`]*`|\*{1,2}([^*]+)\*{1,2}/g, (whole, name?: string) => name ?? whole);
-  // A command stays on one line, so that it can be pasted.
-  const unbroken = plain.replace(/`[^`]*tarmac[^`]*`/g, (command) => command.replaceAll(' ', '\0'));
-  const lines = wrap(unbroken, width).map((line) => line.replaceAll('\0', ' '));
-  return lead + lines.map((line) => line.trimEnd()).join(`\n${' '.repeat(lead.length)}`);
+  return markdownText(text, Math.min(WIDTH, Math.max(40, (process.stdout.columns || WIDTH) - 1)), lead);
 }
 
 /** The files of a sandbox that was named by its console may be anywhere, such as in a volume. */

@@ -1,5 +1,5 @@
 import type { LessonView, Progress, Verdict } from '#libs/console-api';
-import { type Diagnosis, findLesson, LessonFolder, LESSONS, progressOf, viewOf } from '#libs/lessons';
+import { type Diagnosis, findLesson, LessonFolder, progressOf, shippedLessons, viewOf } from '#libs/lessons';
 import type { Place } from '../control/place.js';
 import { liveClaim } from '../state/claim.js';
 import { debrief, lessonText, paragraph } from './lesson-text.js';
@@ -42,7 +42,7 @@ export class Tutor {
     const lesson = viewOf(findLesson(number), this.place.offset);
     const { passed, message } = await this.place.api.call<Verdict>('POST', `lessons/${number}/check`, diagnosis);
     console.log(paragraph(`${passed ? 'Passed.' : 'Not yet.'} ${this.place.spell(message)}`));
-    const next = lesson.number < LESSONS.length ? `lesson start ${lesson.number + 1}` : 'lesson stop';
+    const next = lesson.number < shippedLessons().length ? `lesson start ${lesson.number + 1}` : 'lesson stop';
     if (passed) console.log(`\n${debrief(lesson, this.place)}\n\nNext: ${this.place.command(next)}`);
     else console.log(`\nThe steps, and a solution: ${this.place.command(`lesson show ${lesson.number} --answers`)}`);
     return passed;

@@ -1,6 +1,7 @@
 import { timeText } from '#libs/core';
 import {
   actualText,
+  hintText,
   type Experiment,
   type ExperimentProgress,
   limitWords,
@@ -60,9 +61,10 @@ function headingLine({ name, protection }: Scenario, what: string, variant: Vari
 }
 
 function resultLines(scenario: Scenario, run: RunResult): string[] {
-  const verdicts = run.expectations.map(
-    (each) => `  ${each.held ? 'ok  ' : 'FAIL'}  ${each.that}: ${actualText(each)} (${ruleText(each, scenario)})`,
-  );
+  const verdicts = run.expectations.flatMap((each) => [
+    `  ${each.held ? 'ok  ' : 'FAIL'}  ${each.that}: ${actualText(each)} (${ruleText(each, scenario)})`,
+    ...[hintText(each) ?? []].flat().map((hint) => `        ${hint}`),
+  ]);
   const figures = scenario.requests ? [...tableLines(requestsTable(run)), '', ...verdicts] : verdicts;
   const isComplete = !run.interrupted && run.problems.length === 0;
   return ['', ...(isComplete ? figures : []), ...run.warnings, ...run.problems, `${outcomeText(run)}.`, ''];

@@ -3,7 +3,7 @@ import { BaseExceptionFilter } from '@nestjs/core';
 import type { FastifyReply } from 'fastify';
 import { FaultError } from '#libs/chaos';
 import { CodedError, isDiskFull, messageOf } from '#libs/core';
-import { Hint } from '#libs/lessons';
+import { Hint, LessonError } from '#libs/lessons';
 import { HttpError } from '#libs/nest';
 
 /** Undefined for an error that has a status already, or that nobody foresaw. */
@@ -12,7 +12,7 @@ function statusOf(error: unknown): number | undefined {
   if (error instanceof CodedError && String(error.code).startsWith('UNKNOWN_')) return 404;
   // A system call fails when a lesson's files cannot be read or written.
   const isSystems = isDiskFull(error) || (error instanceof Error && 'syscall' in error);
-  return error instanceof Hint || isSystems ? 409 : undefined;
+  return error instanceof Hint || error instanceof LessonError || isSystems ? 409 : undefined;
 }
 
 @Catch()

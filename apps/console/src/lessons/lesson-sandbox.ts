@@ -1,10 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { writeFault } from '#libs/chaos';
-import { Settings } from '#libs/config';
 import { Clock, messageOf } from '#libs/core';
 import { Hint, type Instance, type Sandbox } from '#libs/lessons';
 import { type AppCommand, appNameOf, CONSOLE, serviceNameOf } from '#libs/sandbox';
-import { zipkinSettings } from '#libs/tracing';
 import { Faults } from '../control/faults.js';
 import { InstanceFinder } from '../control/instance-finder.js';
 import { Instances } from '../control/instances.js';
@@ -12,6 +10,7 @@ import { Processes } from '../control/processes.js';
 import type { RemoteInstance } from '../control/remote-instance.js';
 import { Healer } from '../heal/healer.js';
 import { Gateways } from '../load/gateways.js';
+import { OwnApi } from '../load/own-api.js';
 
 function instanceOf(remote: RemoteInstance): Instance {
   const { service, address, actuatorUrl } = remote.location;
@@ -30,7 +29,7 @@ function instanceOf(remote: RemoteInstance): Instance {
 export class LessonSandbox implements Sandbox {
   constructor(
     readonly clock: Clock,
-    private readonly settings: Settings,
+    private readonly api: OwnApi,
     private readonly finder: InstanceFinder,
     private readonly known: Instances,
     private readonly faults: Faults,
@@ -55,8 +54,8 @@ export class LessonSandbox implements Sandbox {
     return this.gateways.urls()[0];
   }
 
-  zipkinUrl(): string {
-    return zipkinSettings(this.settings).baseUrl;
+  get call(): Sandbox['call'] {
+    return this.api.call;
   }
 
   async addFault(keys: object): Promise<string> {

@@ -94,6 +94,6 @@ export class LessonsController {
   async source(@Param('index') index: string, @ByNumber() lesson: Lesson): Promise<{ text: string }> {
     const source = lesson.sources[Number(index)];
     if (!source) throw new HttpError(404, 'The lesson has no such source file.');
-    return { text: await readFile(sourceFile(source.path), 'utf8') };
+    return { text: await readFile(sourceFile(source.path, lesson.folder), 'utf8') };
   }
 }

@@ -14,6 +14,6 @@ import { StrainController } from './strain.controller.js';
   imports: [ControlModule, TurbineModule],
   controllers: [StrainController, LoadController, RunsController],
   providers: [Gateways, Slider, ScenarioCatalog, OwnApi, Runs],
-  exports: [Gateways, Slider, Runs],
+  exports: [Gateways, Slider, OwnApi, Runs],
 })
 export class LoadModule {}

@@ -1,13 +1,10 @@
-import { createRequire, SourceMap, type SourceMapPayload } from 'node:module';
-import { basename, dirname, extname, resolve } from 'node:path';
-import { compileFunction } from 'node:vm';
-import type { BuildFailure } from 'esbuild';
+import { SourceMap, type SourceMapPayload } from 'node:module';
+import { basename, dirname, extname } from 'node:path';
 import { z } from 'zod';
-import { messageOf } from '#libs/core';
 import { HttpError } from '#libs/nest';
+import { type Bundle, exportsOf, locate, type Mistake } from '#libs/scripts';
 import { FILTER_TYPES } from '../filters/filter-set.js';
 import type { Fallback, Filter, FilterType, RateLimitHooks } from '../filters/filter.js';
-import { locate, Mistake } from './mistakes.js';
 
 const method = z.custom((value) => typeof value === 'function', 'must be a function');
 
@@ -24,45 +21,9 @@ const hooksShape = z.object({ key: method.optional(), onStoreError: method.optio
 
 export type Exported = Filter | Fallback | RateLimitHooks;
 
-export interface Bundle {
-  readonly script: string;
-  /** Its source map, as JSON. */
-  readonly map: string;
-}
-
-/** One script with the file and the local files it imports. Packages stay outside. */
-export async function bundle(file: string): Promise<Bundle> {
-  const { build } = await import('esbuild');
-  try {
-    const { outputFiles } = await build({
-      entryPoints: [file],
-      absWorkingDir: dirname(file),
-      bundle: true,
-      write: false,
-      outfile: 'bundle.js',
-      sourcemap: 'external',
-      sourcesContent: false,
-      platform: 'node',
-      target: 'node20',
-      format: 'cjs',
-      packages: 'external',
-      logLevel: 'silent',
-    });
-    const textOf = (ending: string): string => outputFiles.find(({ path }) => path.endsWith(ending))?.text ?? '';
-    return { script: textOf('.js'), map: textOf('.js.map') };
-  } catch (error) {
-    const [first] = (error as Partial<BuildFailure>).errors ?? [];
-    const where = first?.location ? resolve(dirname(file), first.location.file) : file;
-    throw new Mistake(first?.text ?? messageOf(error), where, first?.location?.line);
-  }
-}
-
-/** Runs the script as a function. `import()` would keep every version of it in memory for ever. */
 function defaultExportOf(script: string, file: string): unknown {
-  const module = { exports: {} as { default?: unknown } };
-  const run = compileFunction(script, ['module', 'exports', 'require', '__filename', '__dirname'], { filename: file });
-  Reflect.apply(run, undefined, [module, module.exports, createRequire(file), file, dirname(file)]);
-  const exported = module.exports.default ?? module.exports;
+  const all = exportsOf(script, file);
+  const exported = all['default'] ?? all;
   return typeof exported === 'function' ? Reflect.construct(exported, []) : exported;
 }
 

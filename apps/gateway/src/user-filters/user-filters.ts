@@ -4,10 +4,10 @@ import { z } from 'zod';
 import { defineSettings, readSettled, Settings, SettingsError } from '#libs/config';
 import { Clock, type Health, type Live, type Logger, messageOf } from '#libs/core';
 import { Actuator, HealthChecks, Lifecycle, Logs } from '#libs/nest';
+import { type Bundle, bundle, Mistake, stopCompiler } from '#libs/scripts';
 import { FilterSet } from '../filters/filter-set.js';
 import type { Fallback, RateLimitHooks } from '../filters/filter.js';
-import { type Bundle, bundle, evaluate, type Exported } from './load-filter-file.js';
-import { Mistake } from './mistakes.js';
+import { evaluate, type Exported } from './load-filter-file.js';
 import { scanFolder } from './scan-folder.js';
 
 const folderSettings = defineSettings(
@@ -142,8 +142,7 @@ export class UserFilters implements OnModuleInit {
       }
     }
     for (const file of this.loaded.keys()) if (!loaded.has(file)) this.log.info(`Unloaded ${file}`);
-    // The compiler is a process of its own, which need not stay between changes.
-    if (files.length > 0) await (await import('esbuild')).stop();
+    if (files.length > 0) await stopCompiler();
 
     this.loaded = loaded;
     this.unloadable = unloadable;

@@ -1,11 +1,13 @@
 // What the terminal and the page are given of the lessons.
-// In every text, `backticks` mark code and **stars** mark a name on the screen.
+// Every text is Markdown, in which **stars** mark a name on the screen. A list of texts has one for each block.
 
 export interface Edit {
   /** Its path in the lesson's folder. */
   readonly file: string;
   readonly from: string;
   readonly to: string;
+  /** The whole file after this step, for a student who has followed every step. */
+  readonly text: string;
 }
 
 export interface StepView {
@@ -16,6 +18,8 @@ export interface StepView {
   readonly command?: string;
   /** False while the command has blanks for the student to fill in. */
   readonly canRun: boolean;
+  /** What to show beside it: `map`, `load`, `timeline`, `page`, or a breaker's card as `frontend -> cost-service`. */
+  readonly beside?: readonly string[];
   readonly edit?: Edit;
 }
 
@@ -30,6 +34,8 @@ export interface Prediction {
 export interface Source {
   readonly path: string;
   readonly why: string;
+  /** A text in the first line of the part to show. */
+  readonly from?: string;
 }
 
 export interface LessonView {

@@ -3,34 +3,13 @@ import { counted } from '#libs/core';
 import { NEST_APPS, findAmong } from '#libs/sandbox';
 import { Hint } from './hint.js';
 import { type Lab, traceIdOf } from './lab/lab.js';
-import type { FaultKeys } from './lab/sandbox.js';
 import { headersOf, send, type Visit } from './lab/visit.js';
 import { callLines, describeReply, leaseLines, replyLines } from './lab/words.js';
 import type { Action } from './lesson.js';
 
-/** Long enough for a slow reader. The next lesson ends it. */
-const FAULT_LASTS = '30m';
+const DONE = { kill: 'was killed', stop: 'was stopped', start: 'is running' };
 
-function flags(values: Readonly<Record<string, string | number | undefined>>): string[] {
-  return Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, String(value)]));
-}
-
-const portAt = ({ instance }: FaultKeys, offset: number): number | undefined =>
-  instance === undefined ? undefined : Number(instance) + offset;
-
-/** The words after `tarmac` that do what `perform` does. */
-export function commandOf(action: Action, offset: number): string[] {
-  if ('clear' in action) return ['fault', 'clear'];
-  if ('command' in action) return [action.command, action.app, ...flags({ port: action.port + offset })];
-  if ('visit' in action) {
-    const { path, app, times, atOnce, perSecond, header } = action.visit;
-    const options = flags({ app, times, 'at-once': atOnce, 'per-second': perSecond, header });
-    return ['lesson', 'visit', ...(path ? [path] : []), ...options];
-  }
-  const { service, kind, latency, status, rate } = action.fault;
-  const options = flags({ latency, status, rate, port: portAt(action.fault, offset), for: FAULT_LASTS });
-  return ['fault', 'add', service, ...(kind ? [`--${kind}`] : []), ...options];
-}
+const moved = <Port>(port: Port, offset: number): Port | number => (typeof port === 'number' ? port + offset : port);
 
 async function askEachInstance(lab: Lab, app: string, visit: Visit): Promise<Output> {
   const instances = await lab.instances(findAmong(NEST_APPS, app).name);
@@ -67,11 +46,11 @@ export async function perform(lab: Lab, action: Action): Promise<Output> {
   if ('clear' in action) return { lines: [`Removed ${counted((await sandbox.clearFaults()).length, 'fault')}.`] };
   if ('fault' in action) {
     const { fault } = action;
-    const summary = await sandbox.addFault({ ...fault, instance: portAt(fault, sandbox.offset), for: FAULT_LASTS });
+    const summary = await sandbox.addFault({ ...fault, instance: moved(fault['instance'], sandbox.offset) });
     return { lines: [`Added a fault to ${fault.service}: ${summary}.`] };
   }
   const { command, app } = action;
-  const port = action.port + sandbox.offset;
+  const port = moved(action.port, sandbox.offset);
   await sandbox.command({ action: command, app, port });
-  return { lines: [`${app} on port ${port} ${command === 'kill' ? 'was killed' : 'is running'}.`] };
+  return { lines: [`${app}${port === undefined ? '' : ` on port ${port}`} ${DONE[command]}.`] };
 }

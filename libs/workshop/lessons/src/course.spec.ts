@@ -1,44 +1,27 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { readSources } from '#libs/config';
-import { findLesson, LESSONS, viewOf } from './course.js';
-import { visitSchema } from './lab/visit.js';
-import { INCIDENTS } from './lessons/mystery.js';
-import { sourceFile } from './sources.js';
+import { ManualClock } from '#libs/core';
+import { findLesson, shippedLessons, viewOf } from './course.js';
+import { readLessons } from './reader/read-lesson.js';
+import { SHIPPED_LESSONS } from './sources.js';
 
 const doc = (name: string) =>
   readFileSync(new URL(`../../../../docs/${name}`, import.meta.url), 'utf8').replace(/ +/g, ' ');
 
-describe.each(LESSONS.map((lesson, index) => [index + 1, lesson] as const))('lesson %i', (number, lesson) => {
-  const view = viewOf(lesson, 0);
-  const steps = [...view.break, ...view.observe, ...view.solution];
-
-  it('links to a few source files that exist', () => {
-    expect([2, 3]).toContain(lesson.sources.length);
-    expect(
-      lesson.sources.map(({ path }) => sourceFile(path)).filter((file) => !file.endsWith('.ts') || !existsSync(file)),
-    ).toEqual([]);
+describe.each(shippedLessons().map((lesson) => [lesson.number, lesson] as const))('lesson %i', (number, lesson) => {
+  it('has a check and settings that can be read, a hint to expect, and a few sources', async () => {
+    await lesson.verify();
+    expect(lesson.checkShows.beforeFix).toBeDefined();
+    expect(lesson.sources.length).toBeGreaterThan(1);
   });
 
-  it('has only commands that every shell passes on as they are', () => {
-    for (const { command } of steps.filter(({ canRun }) => canRun))
-      expect(command).toMatch(/^[a-z]+( [\w-][\w./=-]*)*$/);
-    for (const { run } of [...lesson.break, ...lesson.observe, ...lesson.solution]) {
-      if (run && 'visit' in run) expect(visitSchema.parse(run.visit)).toEqual(run.visit);
-    }
-  });
-
-  it('has edits that fit its files one after the other, and end in valid settings', async () => {
-    const files = { ...lesson.files };
-    for (const { file, from, to } of steps.flatMap(({ edit }) => edit ?? [])) {
-      const parts = files[file]!.split(from);
-      expect(parts).toHaveLength(2);
-      // The console refuses to apply a change twice, and tells so by this.
-      if (to) expect(files[file]).not.toContain(to);
-      files[file] = parts.join(to);
-    }
-    for (const [name, text] of Object.entries(files).filter(([name]) => name.endsWith('.yml'))) {
-      await expect(readSources(name, Buffer.from(text), [])).resolves.toBeInstanceOf(Array);
+  it.each(['', '# nothing\n'])('does not pass with %j in a file that the solution fills', async (text) => {
+    const edits = lesson.solution.flatMap(({ edit }) => edit ?? []);
+    const solved = { ...lesson.files, ...Object.fromEntries(edits.map((edit) => [edit.file, edit.text])) };
+    for (const emptied of Object.keys(solved).filter((name) => /^\w/m.test(solved[name]!))) {
+      if (text && !emptied.startsWith('config/')) continue;
+      const work = Object.keys(solved).map((name) => ({ name, text: name === emptied ? text : solved[name]! }));
+      await expect(lesson.check(undefined as never, {}, {}, work)).rejects.toThrow(`\`${emptied}\` is empty or gone`);
     }
   });
 
@@ -51,17 +34,31 @@ describe.each(LESSONS.map((lesson, index) => [index + 1, lesson] as const))('les
   });
 });
 
-it("lists every incident in the teacher's guide", () => {
-  for (const [seed, [app, nth, what]] of INCIDENTS.entries()) {
-    const port = { 'cost-service': [8085, 9000], 'connection-service': [9080], frontend: [8080] }[app]![nth - 1];
-    expect(doc('teaching.md')).toContain(`| ${seed} | ${app} | ${port} | \`${what}\` |`);
+it('has no broken lesson', () => {
+  expect(readLessons(SHIPPED_LESSONS).broken.map(({ error }) => error.message)).toEqual([]);
+});
+
+it("lists every incident in the teacher's guide", async () => {
+  const ports = { 'cost-service': [8085, 9000], 'connection-service': [9080], frontend: [8080] };
+  const instances = async (app) => ports[app].map((port) => ({ address: String(port), runId: '', actuator() {} }));
+  for (let seed = 0; seed < 10; seed++) {
+    const { app, address, what } = await findLesson('12').prepare(
+      { clock: new ManualClock(), instances } as never,
+      seed,
+    );
+    expect(doc('teaching.md')).toContain(`| ${seed} | ${app} | ${address} | \`${what}\` |`);
   }
 });
 
 it('keeps the ids under which progress is stored, in their order', () => {
   const ids =
     'config discovery balancing timeouts breakers fallbacks retries routes filters rate-limits tracing mystery';
-  expect(LESSONS.map(({ id }) => id).join(' ')).toBe(ids);
+  expect(
+    shippedLessons()
+      .slice(0, 12)
+      .map(({ id }) => id)
+      .join(' '),
+  ).toBe(ids);
 });
 
 it('moves the ports in commands by the offset', () => {
@@ -71,6 +68,8 @@ it('moves the ports in commands by the offset', () => {
   );
 });
 
-it.each(['0', '13', '1.5', 'one', '', '-1', 'length'])('refuses the number %j', (number) => {
-  expect(() => findLesson(number)).toThrow(`There is no lesson "${number}". They go from 1 to 12.`);
+it.each(['0', '99', '1.5', 'one', '', '-1', 'length'])('refuses the number %j', (number) => {
+  expect(() => findLesson(number)).toThrow(
+    `There is no lesson "${number}". They go from 1 to ${shippedLessons().length}.`,
+  );
 });

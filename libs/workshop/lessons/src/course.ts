@@ -1,46 +1,42 @@
 import type { LessonView, Progress, StepView } from '#libs/console-api';
 import { CodedError } from '#libs/core';
-import { commandOf } from './actions.js';
 import type { Saved } from './folder.js';
 import type { Lesson, Step } from './lesson.js';
-import { balancing } from './lessons/balancing.js';
-import { breakers } from './lessons/breakers.js';
-import { config } from './lessons/config.js';
-import { discovery } from './lessons/discovery.js';
-import { fallbacks } from './lessons/fallbacks.js';
-import { filters } from './lessons/filters.js';
-import { mystery } from './lessons/mystery.js';
-import { rateLimits } from './lessons/rate-limits.js';
-import { retries } from './lessons/retries.js';
-import { routes } from './lessons/routes.js';
-import { timeouts } from './lessons/timeouts.js';
-import { tracing } from './lessons/tracing.js';
-
-/** A lesson's number is its place here, from 1. New ones go at the end. */
-export const LESSONS: readonly Lesson[] = [
-  config,
-  discovery,
-  balancing,
-  timeouts,
-  breakers,
-  fallbacks,
-  retries,
-  routes,
-  filters,
-  rateLimits,
-  tracing,
-  mystery,
-];
+import { withPortsMoved } from './reader/commands.js';
+import { readLessons } from './reader/read-lesson.js';
+import { SHIPPED_LESSONS } from './sources.js';
 
 const PHASES = ['break', 'observe', 'solution'] as const;
 
-export const numberOf = (lesson: Lesson): number => LESSONS.indexOf(lesson) + 1;
+let course: ReturnType<typeof readLessons> | undefined;
+
+/** A shipped lesson's folder is named for its number and its id, as `04-timeouts` is. They are read once, when needed. */
+function shipped(): ReturnType<typeof readLessons> {
+  if (course) return course;
+  const { lessons, broken } = readLessons(SHIPPED_LESSONS);
+  const numbered = lessons.map((lesson) => ({
+    ...lesson,
+    number: parseInt(lesson.id),
+    id: lesson.id.replace(/^\d+-/, ''),
+  }));
+  return (course = { lessons: numbered, broken });
+}
+
+/** In the order of their numbers. One that is broken is left out, and `findLesson` says what is wrong with it. */
+export const shippedLessons = (): readonly Lesson[] => shipped().lessons;
+
+export const numberOf = (lesson: Lesson): number => lesson.number ?? 0;
 
 export function findLesson(number: string): Lesson {
-  const lesson = /^\d+$/.test(number) ? LESSONS[Number(number) - 1] : undefined;
+  const { lessons, broken } = shipped();
+  const wanted = /^\d+$/.test(number) ? Number(number) : undefined;
+  const lesson = lessons.find((each) => each.number === wanted);
   if (lesson) return lesson;
-  const shown = JSON.stringify(number.slice(0, 40));
-  throw new CodedError('UNKNOWN_LESSON', `There is no lesson ${shown}. They go from 1 to ${LESSONS.length}.`);
+  const [shown, last] = [JSON.stringify(number.slice(0, 40)), lessons.at(-1)?.number];
+  throw (
+    broken.find(({ name }) => parseInt(name) === wanted)?.error ??
+    new CodedError('UNKNOWN_LESSON', `There is no lesson ${shown}. They go from 1 to ${last}.`)
+  );
 }
 
 export function findStep(lesson: Lesson, id: string): Step | undefined {
@@ -48,23 +44,24 @@ export function findStep(lesson: Lesson, id: string): Step | undefined {
 }
 
 export function progressOf({ passed, current }: Saved): Progress {
-  const lessons = LESSONS.map(({ id, title, minutes }, index) => ({
-    number: index + 1,
-    title,
-    minutes,
-    isPassed: passed.includes(id),
+  const lessons = shippedLessons().map((lesson) => ({
+    number: numberOf(lesson),
+    title: lesson.title,
+    minutes: lesson.minutes,
+    isPassed: passed.includes(lesson.id),
   }));
-  return { lessons, current: LESSONS.findIndex(({ id }) => id === current) + 1 || undefined };
+  return { lessons, current: shippedLessons().find(({ id }) => id === current)?.number };
 }
 
 /** The lesson as it reads in a sandbox whose ports are moved by `offset`. */
 export function viewOf(lesson: Lesson, offset: number): LessonView {
   const steps = (phase: (typeof PHASES)[number]): StepView[] =>
-    lesson[phase].map(({ text, run, template, edit }, index) => ({
+    lesson[phase].map(({ text, command, run, beside, edit }, index) => ({
       id: `${phase}-${index + 1}`,
       text,
-      command: run ? commandOf(run, offset).join(' ') : template,
+      command: command && withPortsMoved(command, offset),
       canRun: run !== undefined,
+      beside,
       edit,
     }));
   const { title, minutes, idea, predict, task, symptoms, takeaway, further, sources } = lesson;

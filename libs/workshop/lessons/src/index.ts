@@ -1,8 +1,10 @@
-export { findLesson, LESSONS, progressOf, viewOf } from './course.js';
+export { findLesson, progressOf, shippedLessons, viewOf } from './course.js';
 export { LessonFolder } from './folder.js';
 export { Hint } from './hint.js';
 export type { Instance, Sandbox } from './lab/sandbox.js';
 export { type Visit, visitSchema } from './lab/visit.js';
+export { LessonError } from './lesson-error.js';
 export type { Diagnosis, Lesson, Step } from './lesson.js';
+export { type BrokenLesson, readLesson, readLessons } from './reader/read-lesson.js';
 export { sourceFile } from './sources.js';
 export { Workshop } from './workshop.js';

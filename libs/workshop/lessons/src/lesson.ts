@@ -1,46 +1,52 @@
-import type { Edit, LessonView } from '#libs/console-api';
+import type { Edit, LessonFile, LessonView } from '#libs/console-api';
 import type { Lab } from './lab/lab.js';
 import type { FaultKeys } from './lab/sandbox.js';
 import type { Visit } from './lab/visit.js';
+import type { Diagnosis, Notes } from './script.js';
 
-/** A `tarmac` command. A port is the app's usual one, and is moved by the sandbox's offset. */
+export type { Diagnosis, Notes };
+
+/** What a step's command does. A port is the app's usual one, and is moved by the sandbox's offset. */
 export type Action =
   | { readonly visit: Visit }
   | { readonly fault: FaultKeys }
   | { readonly clear: 'faults' }
-  | { readonly command: 'kill' | 'start'; readonly app: string; readonly port: number };
+  | { readonly command: 'kill' | 'stop' | 'start'; readonly app: string; readonly port?: number };
 
 export interface Step {
   readonly text: string;
+  /** The words after `tarmac`, with the usual ports. */
+  readonly command?: string;
+  /** Absent if the student has to type the command, such as one with a blank like `<port>`. */
   readonly run?: Action;
-  /** In place of `run`: a command with blanks such as `<port>`. */
-  readonly template?: string;
-  /** What the text says that the command prints. The tests hold the lesson to it. */
+  /** What the text says that the command prints. `tarmac lesson test` holds the lesson to it. */
   readonly shows?: RegExp;
+  readonly beside?: readonly string[];
   readonly edit?: Edit;
 }
 
-export interface Diagnosis {
-  /** An instance's port or address. */
-  readonly where?: string;
-  readonly what?: string;
-}
-
-/** What a lesson's `prepare` wants its `check` to know. It outlasts a restart of the console. */
-export type Notes = Readonly<Record<string, string>>;
-
-/** The texts are those of its view. */
+/** A lesson's folder, read. The texts are those of its view. */
 export interface Lesson extends Omit<LessonView, 'number' | 'files' | 'break' | 'observe' | 'solution'> {
   /** Progress is stored under it, so it never changes. */
   readonly id: string;
-  /** By path in the lesson's folder. Those in `config/` outrank the sandbox's own. `<filters>` becomes a path. */
+  /** Only a shipped lesson has one. */
+  readonly number?: number;
+  readonly folder: string;
+  /** The starting files, by path. Those in `config/` outrank the sandbox's own. `<filters>` becomes a path. */
   readonly files: Readonly<Record<string, string>>;
   readonly break: readonly Step[];
   readonly observe: readonly Step[];
   readonly solution: readonly Step[];
-  prepare?(lab: Lab, seed: number): Promise<Notes>;
+  /** What the check's hint must say straight after the start, and after the steps that break and observe. */
+  readonly checkShows: { readonly atStart?: RegExp; readonly beforeFix?: RegExp };
+  /** Throws a `LessonError` for a mistake in what reading leaves unopened: scenarios, the script, and settings. */
+  verify(): Promise<void>;
+  prepare(lab: Lab, seed: number): Promise<Notes>;
   /** Undoes `prepare`, even one that got only half way. */
-  cleanUp?(lab: Lab): Promise<void>;
-  /** Says what it saw, or throws a `Hint`. It begins with no listed fault on, and adds those that it needs. */
-  check(lab: Lab, diagnosis: Diagnosis, notes: Notes): Promise<string>;
+  cleanUp(lab: Lab): Promise<void>;
+  /**
+   * Says what it saw, or throws a `Hint`. It begins with no listed fault on, and adds those that it needs. `work` is
+   * the lesson's files as the student has them.
+   */
+  check(lab: Lab, diagnosis: Diagnosis, notes: Notes, work: readonly LessonFile[]): Promise<string>;
 }

@@ -30,7 +30,7 @@ function rig() {
     instances: async (app = 'gateway') =>
       [1, 2].map((port) => ({ app, address: `127.0.0.1:${port}`, url, runId: port + state.runId, actuator })),
     gatewayUrl: () => url,
-    zipkinUrl: () => url,
+    call: () => Promise.reject(new Error('This console has no API')),
     addFault: async (keys) => String(state.faults.push(keys)),
     clearFaults: async () => state.faults.splice(0),
     command: async () => {},

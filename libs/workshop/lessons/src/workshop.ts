@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import type { LessonFile, Output, Progress, Verdict } from '#libs/console-api';
 import { CodedError } from '#libs/core';
 import { perform } from './actions.js';
-import { findStep, LESSONS, numberOf, progressOf } from './course.js';
+import { findStep, numberOf, progressOf, shippedLessons } from './course.js';
 import { type LessonFolder, NOTHING_SAVED, type Saved } from './folder.js';
 import { Hint, need } from './hint.js';
 import { Lab } from './lab/lab.js';
@@ -36,13 +36,14 @@ export class Workshop {
   start(lesson: Lesson, seed: number = randomInt(1_000_000)): Promise<Progress> {
     return this.alone('A lesson is being started', async () => {
       need(this.folder ?? Object.keys(lesson.files).length === 0, NO_FOLDER);
+      await lesson.verify();
       await this.clearAway();
       this.remember({ current: lesson.id });
       try {
         this.folder?.lay(lesson.files);
         await this.lab.refreshSettings();
         await this.lab.livePage((seen) => `The lesson cannot start until the flight page is well. It gave: ${seen}`);
-        this.remember({ notes: (await lesson.prepare?.(this.lab, seed)) ?? {} });
+        this.remember({ notes: await lesson.prepare(this.lab, seed) });
       } catch (error) {
         await this.clearAway().catch(() => {});
         throw error;
@@ -67,7 +68,7 @@ export class Workshop {
         this.needOn(lesson);
         await this.lab.refreshSettings();
         setAside = await this.sandbox.clearFaults();
-        const message = await lesson.check(this.lab, diagnosis, this.saved.notes);
+        const message = await lesson.check(this.lab, diagnosis, this.saved.notes, this.files(lesson));
         this.remember({ passed: [...new Set([...this.saved.passed, lesson.id])] });
         return { passed: true, message };
       } catch (error) {
@@ -113,7 +114,7 @@ export class Workshop {
   }
 
   private get current(): Lesson | undefined {
-    return LESSONS.find(({ id }) => id === this.saved.current);
+    return shippedLessons().find(({ id }) => id === this.saved.current);
   }
 
   private needOn(lesson: Lesson): void {
@@ -126,7 +127,9 @@ export class Workshop {
     this.folder?.empty();
     await this.sandbox.heal();
     const { current, abandoned } = this.saved;
-    await LESSONS.find(({ id }) => id === (current ?? abandoned))?.cleanUp?.(this.lab);
+    await shippedLessons()
+      .find(({ id }) => id === (current ?? abandoned))
+      ?.cleanUp(this.lab);
     this.remember({ current: undefined, abandoned: undefined, notes: {} });
   }
 

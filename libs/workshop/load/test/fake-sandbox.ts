@@ -54,7 +54,10 @@ export class FakeSandbox {
     }
     if (path === 'processes') return { available: this.hasLauncher, processes: this.hasLauncher ? this.processes : [] };
     if (command === 'GET faults')
-      return { targets: ['a:1', 'b:2'].map((address) => ({ app: 'cost-service', address })) };
+      return {
+        faults: [{ id: 'f', hits: this.hits }],
+        targets: ['a:1', 'b:2'].map((address) => ({ app: 'cost-service', address })),
+      };
     if (path === 'faults') {
       const forMs = typeof body.for === 'number' ? body.for : parseInt(body.for) * (body.for.endsWith('ms') ? 1 : 1000);
       this.faultUntilMs = this.nowMs() + forMs;

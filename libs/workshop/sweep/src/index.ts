@@ -1,4 +1,5 @@
 export { readBaseline } from './baseline.js';
+export { callsIn, isWhole } from './observe/calls.js';
 export * from './result.js';
 export { runSweep, type SweepOptions } from './sweep.js';
 export { aftermathText, breakageText, cellName, countsText, linkText, recoveryText } from './words.js';

@@ -1,7 +1,9 @@
+import type { TraceDetails } from '#libs/console-api';
 import { type Clock, messageOf, sleep } from '#libs/core';
-import { NEST_APPS, COST_SERVICE } from '#libs/sandbox';
+import { NEST_APPS } from '#libs/sandbox';
+import { callsIn, isWhole } from '#libs/sweep';
 import { Hint, need } from '../hint.js';
-import { type Call, callsIn, isWhole, tracesSchema } from './calls.js';
+import type { Call, Lab as ScriptLab } from '../script.js';
 import type { FaultKeys, Instance, Sandbox } from './sandbox.js';
 import { headersOf, isLive, repeat, type Reply, send, type Visit } from './visit.js';
 import { describeReply } from './words.js';
@@ -15,25 +17,29 @@ export const traceIdOf = ({ headers }: Reply): string | undefined =>
   /^[\da-f]{16,32}$/.exec(String(headers['x-trace-id']))?.[0];
 
 /** The experiments that steps and checks are made of. What keeps one from being made is thrown as a `Hint`. */
-export class Lab {
+export class Lab implements ScriptLab {
   readonly clock: Clock;
 
   constructor(readonly sandbox: Sandbox) {
     this.clock = sandbox.clock;
   }
 
-  async instances(app: string, least: number = 1): Promise<[Instance, ...Instance[]]> {
+  async instances(app?: string, least: number = 1): Promise<[Instance, ...Instance[]]> {
     const [first, ...others] = await this.sandbox.instances(app);
-    need(first, `No instance of ${app} is running. \`tarmac start ${app}\` starts it.`);
+    need(first, app ? `No instance of ${app} is running. \`tarmac start ${app}\` starts it.` : 'No app is running.');
     const tooFew = `This needs ${least} running instances of ${app}. \`tarmac scale ${app} ${least}\` starts them.`;
     need(others.length + 1 >= least, tooFew);
     return [first, ...others];
   }
 
+  gatewayUrl(): string {
+    const url = this.sandbox.gatewayUrl();
+    need(url, 'The registry lists no gateway. `tarmac start gateway` starts it.');
+    return url;
+  }
+
   get(path: string = '', header?: string): Promise<Reply> {
-    const gateway = this.sandbox.gatewayUrl();
-    need(gateway, 'The registry lists no gateway. `tarmac start gateway` starts it.');
-    return send(this.clock, gateway, path, { headers: headersOf({ header }) });
+    return send(this.clock, this.gatewayUrl(), path, { headers: headersOf({ header }) });
   }
 
   /** Past the gateway. */
@@ -67,28 +73,27 @@ export class Lab {
     });
   }
 
-  /** The calls between services that these replies took, from their traces. Other people's traffic is not among them. */
-  callsBehind(replies: readonly Reply[]): Promise<Call[]> {
+  async callsBehind(replies: readonly Reply[]): Promise<Call[]> {
+    const notThere =
+      'The traces of these requests have not arrived. Does the trace store or Zipkin run, and is every request sampled?';
     const ids = replies.flatMap((reply) => traceIdOf(reply) ?? []);
-    const path = ids.length === 1 ? `trace/${ids.join()}` : `traceMany?traceIds=${ids.join()}`;
-    return this.until(ids.length === 0 ? 0 : TRACE_PATIENCE_MS, async () => {
-      const { json } = await send(this.clock, this.sandbox.zipkinUrl(), `api/v2/${path}`);
-      const traces = tracesSchema.safeParse(ids.length === 1 ? [json] : json).data;
-      need(
-        traces?.length === ids.length && traces.every(isWhole),
-        'The traces of these requests have not arrived. Does the trace store or Zipkin run, and is every request sampled?',
-      );
-      return traces.flatMap(callsIn);
-    });
-  }
-
-  async fareCallsBehind(replies: readonly Reply[]): Promise<Call[]> {
-    return (await this.callsBehind(replies)).filter(({ to }) => to === COST_SERVICE.name);
+    need(ids.length > 0, notThere);
+    const calls: Call[] = [];
+    for (const id of ids) {
+      const rows = await this.until(TRACE_PATIENCE_MS, async () => {
+        const trace = await this.sandbox.call<TraceDetails>('GET', `traces/${id}`).catch(() => undefined);
+        need(trace && isWhole(trace.rows, 1), notThere);
+        return trace.rows;
+      });
+      for (const { from, to, row } of callsIn(rows).filter(({ kind }) => kind === 'service')) {
+        calls.push({ from, to, port: row.peerPort, ms: row.durationMs, failed: row.error !== undefined });
+      }
+    }
+    return calls;
   }
 
   async withFault<T>(fault: FaultKeys, experiment: () => Promise<T>): Promise<T> {
-    await this.instances(fault.service);
-    await this.sandbox.addFault({ ...fault, for: '1m' });
+    await this.sandbox.addFault({ for: '1m', ...fault });
     try {
       return await experiment();
     } finally {

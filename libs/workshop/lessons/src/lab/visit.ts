@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Clock, type HttpHeaders, httpRequest, messageOf, sleep, tryParseJson } from '#libs/core';
 import { type FlightPage, readFlightPage } from '#libs/flights/page';
+import type { Reply as PlainReply } from '../script.js';
 
 const upTo = (most: number): z.ZodOptional<z.ZodInt> => {
   const error = `must be a whole number from 1 to ${most}`;
@@ -29,13 +30,7 @@ export const visitSchema = z
 /** Some GETs: through the gateway, or with `app` one to each instance of that app. No path is the flight page. */
 export type Visit = z.infer<typeof visitSchema>;
 
-export interface Reply {
-  /** 0 if there was no answer. `text` then says why. */
-  readonly status: number;
-  readonly ms: number;
-  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
-  readonly text: string;
-  readonly json: unknown;
+export interface Reply extends PlainReply {
   /** If it is the frontend's flight page. */
   readonly page?: FlightPage;
 }

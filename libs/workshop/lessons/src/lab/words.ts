@@ -1,14 +1,13 @@
 import { z } from 'zod';
 import { counted, timeText } from '#libs/core';
 import { countFares, type FlightPage } from '#libs/flights/page';
-import type { Call } from './calls.js';
+import type { Call } from '../script.js';
 import { leasesIn } from './leases.js';
-import { portOf } from './sandbox.js';
 import type { Reply } from './visit.js';
 
 const LONGEST_BODY = 400;
 
-export const medianMs = (timed: readonly { readonly ms: number }[]): number =>
+const medianMs = (timed: readonly { readonly ms: number }[]): number =>
   timed.map(({ ms }) => ms).sort((a, b) => a - b)[Math.floor(timed.length / 2)] ?? 0;
 
 const refusal = z.object({ message: z.string() });
@@ -19,7 +18,7 @@ const oneSetting = z.object({
 });
 
 /** Each place that gives the key of `/actuator/env/<key>` a value, the winner first. */
-export function valuesIn(json: unknown): { file: string; value: string }[] | undefined {
+function valuesIn(json: unknown): { file: string; value: string }[] | undefined {
   return oneSetting
     .safeParse(json)
     .data?.propertySources.flatMap(({ name, property }) =>
@@ -82,7 +81,7 @@ export function replyLines(replies: readonly Reply[]): string[] {
 }
 
 export function callLines(calls: readonly Call[]): string[] {
-  const ways = grouped(calls, ({ from, to, address }) => `${from} → ${to} :${portOf(address)}`);
+  const ways = grouped(calls, ({ from, to, port = '' }) => `${from} → ${to} :${port}`);
   const rank = (way: string): string => way.replace(/^gateway/, '');
   return ways
     .sort(([a], [b]) => rank(a).localeCompare(rank(b), 'en', { numeric: true }))

@@ -44,14 +44,22 @@ export const isFlightPage = ({ method, path }: Request): boolean =>
   path[0] === PAGE_PATH && path.length === 1 && method === 'GET';
 
 export const needsBody = (request: Request): boolean =>
-  isFlightPage(request) || request.keep.some((keep) => 'field' in keep);
+  isFlightPage(request) ||
+  request.keep.some((keep) => 'field' in keep) ||
+  (request.contains?.some(({ header }) => !header) ?? false);
+
+function lackingText({ contains }: Request, headers: HttpHeaders, body: string): string | undefined {
+  const lacking = contains?.find(({ header, text }) => !(header ? String(headers[header] ?? '') : body).includes(text));
+  return lacking && `no “${lacking.text}” in ${lacking.header ? `the header ${lacking.header}` : 'the body'}`;
+}
 
 export function judgeReply(request: Request, { status, headers, body }: Reply, latencyMs: number): Answer {
   const { name } = request;
   const isExpected = request.status?.includes(status) ?? (status >= 200 && status < 300);
   const page = isExpected && status < 300 && isFlightPage(request) ? judgePage(status, body) : undefined;
   const [live, stale, missing] = page ? [page.live, page.stale, page.missing] : [0, 0, 0];
-  const cause = isExpected || status === 429 ? page?.cause : `status ${status}`;
+  const wrongStatus = status === 429 ? undefined : `status ${status}`;
+  const cause = isExpected ? (page?.cause ?? lackingText(request, headers, body)) : wrongStatus;
   const isFallback = headers['x-fallback'] !== undefined || stale + missing > 0;
   const outcome = cause ? 'failed' : !isExpected ? 'limited' : isFallback ? 'degraded' : 'served';
   return { name, outcome, cause, status, latencyMs, traceId: headers['x-trace-id']?.toString(), live, stale, missing };

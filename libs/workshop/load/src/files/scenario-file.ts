@@ -2,11 +2,12 @@ import { readdirSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { FaultError, parseFault } from '#libs/chaos';
-import { checkedText, DiskFolder, pastingMistake, yamlAdvice } from '#libs/config';
-import { CodedError, messageOf } from '#libs/core';
+import { checkedText, DiskFolder } from '#libs/config';
+import { CodedError } from '#libs/core';
 import { readMix } from '../requests/read-requests.js';
-import { parseScenario, type Path, type Scenario, ScenarioError } from '../shared/scenario.js';
+import { parseScenario, type Scenario, ScenarioError } from '../shared/scenario.js';
 import { readCsv } from './csv-file.js';
+import { YamlText } from './yaml-text.js';
 
 const MOST_BYTES = 64 * 1024;
 /** The checkout, whether this file runs from source or from dist/. */
@@ -34,31 +35,15 @@ function checkFaults(content: unknown): void {
 
 /** JSON is YAML too, and the YAML parser knows the line of each value. */
 async function parseFile(file: string, text: string, defaults: object): Promise<Scenario> {
-  const { isNode, LineCounter, parseDocument } = await import('yaml');
-  const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
-  const refusal = (offset: number, said: string): CodedError => {
-    const at = Math.max(1, lineCounter.linePos(offset).line);
-    const { line = at, problem = said } = pastingMistake(text) ?? yamlAdvice(text, at) ?? {};
-    return new CodedError('BAD_SCENARIO', `${file}:${line}: ${problem}`);
-  };
-  const offsetOf = (path: Path): number => {
-    const node: unknown = document.getIn(path, true);
-    return (isNode(node) ? node.range?.[0] : undefined) ?? (path.length > 0 ? offsetOf(path.slice(0, -1)) : 0);
-  };
-  const [syntax] = document.errors;
-  if (syntax) throw refusal(syntax.pos[0], syntax.message);
-  const csvFile: unknown = document.get('csv');
+  const yaml = new YamlText(text, (line, problem) => new CodedError('BAD_SCENARIO', `${file}:${line}: ${problem}`));
+  const csvFile: unknown = yaml.document.get('csv');
   const csv = typeof csvFile === 'string' ? await readCsv(file, csvFile) : undefined;
-  try {
-    const given: unknown = document.toJS();
-    const content = document.has('requests') ? { ...defaults, ...(given as object) } : given;
+  return yaml.read(({ value }) => {
+    const content = yaml.document.has('requests') ? { ...defaults, ...(value as object) } : value;
     const scenario = parseScenario(basename(file, extname(file)), content, (fields) => readMix(fields, csv));
     checkFaults(content);
     return scenario;
-  } catch (error) {
-    throw refusal(error instanceof ScenarioError ? offsetOf(error.path) : 0, messageOf(error));
-  }
+  });
 }
 
 /** Reads a shipped scenario by its name, or else the file at that path. One with `requests` may leave out the keys in `defaults`. */

@@ -33,7 +33,9 @@ export const eventName = ({ action }: ScenarioEvent, index: number): string => `
 
 function eventCall({ forMs }: Scenario, event: ScenarioEvent): string {
   if (event.action === 'fault') {
-    return call('POST', 'faults', { ...event.fault, for: event.fault['for'] ?? `${forMs - event.atMs}ms` });
+    const { holder } = event;
+    const which = holder && { instance: new Code(`instance(${quoted(holder.app.toLowerCase())}, ${holder.nth}).port`) };
+    return call('POST', 'faults', { ...event.fault, ...which, for: event.fault['for'] ?? `${forMs - event.atMs}ms` });
   }
   const { app, action, nth } = event;
   const which = nth === undefined ? undefined : new Code(`instance(${quoted(app.toLowerCase())}, ${nth})`);
@@ -98,6 +100,6 @@ export function controlParts(scenario: Scenario, metrics: ReadonlySet<Metric>, s
     (metrics.has('breakerOpen') || metrics.has('faultHits')) && watch(metrics, stageTag),
     changesSandbox(scenario) && teardown(scenario),
     metrics.has('consoleErrors') && CONTROL,
-    events.some((event) => event.action !== 'fault' && event.nth !== undefined) && INSTANCE,
+    events.some((event) => (event.action === 'fault' ? event.holder : event.nth)) && INSTANCE,
   );
 }

@@ -46,12 +46,16 @@ export const judgesSteps = (scenario: Scenario): boolean =>
 const uses = (steps: readonly Request[], ...kinds: Placeholder['kind'][]): boolean =>
   steps.flatMap(placeholdersOf).some(({ kind }) => kinds.includes(kind));
 
-/** k6 capitalises the names of headers, and finds a field by a GJSON path, in which most signs have a meaning. */
+/** k6 capitalises the names of headers. */
+const headerValue = (name: string, res: string): string =>
+  member(
+    `${res}.headers`,
+    name.replace(/(?<=^|-)[a-z]/g, (letter) => letter.toUpperCase()),
+  );
+
+/** k6 finds a field by a GJSON path, in which most signs have a meaning. */
 function keptValue(keep: Keep, res: string): string {
-  if ('header' in keep) {
-    const name = keep.header.replace(/(?<=^|-)[a-z]/g, (letter) => letter.toUpperCase());
-    return member(`${res}.headers`, name);
-  }
+  if ('header' in keep) return headerValue(keep.header, res);
   const path = keep.field.map((key) => key.replace(/[^\p{L}\p{N}_ -]/gu, '\\$&')).join('.');
   return `${res}.json(${path && quoted(path)})`;
 }
@@ -60,7 +64,7 @@ const keeping = (keep: Keep, res: string): string =>
   `${member('kept', keep.name)} = ${keptValue(keep, res)} ?? fail('not in the reply');`;
 
 function stepLines(request: Request, index: number): (string | false)[] {
-  const { name, method, path, headers, body, status, keep } = request;
+  const { name, method, path, headers, body, status, contains = [], keep } = request;
   const res = `res${index + 1}`;
   const given = {
     name,
@@ -72,8 +76,12 @@ function stepLines(request: Request, index: number): (string | false)[] {
   };
   const isPage = isFlightPage(request);
   return [
-    around(`${isPage || keep.length > 0 ? `const ${res} = ` : ''}send(`, given, ');'),
+    around(`${isPage || keep.length + contains.length > 0 ? `const ${res} = ` : ''}send(`, given, ');'),
     isPage && `if (${res}.status < 300 && !faresOf(${res})) fail('no flights');`,
+    ...contains.map(({ header, text }) => {
+      const place = header ? headerValue(header, res) : `${res}.body`;
+      return `if (!String(${place} ?? '').includes(${quoted(text)})) fail('not in the reply');`;
+    }),
     ...keep.map((each) => keeping(each, res)),
   ];
 }

@@ -34,6 +34,10 @@ export function ruleText({ measure, request, during, atLeast, atMost }: Verdict,
 export const actualText = ({ measure, actual, lacking = 'nothing to measure' }: Verdict): string =>
   actual === null ? lacking : measureText(measure, actual);
 
+/** Only for an expectation that has a hint, and failed. */
+export const hintText = (verdict: Verdict): string | undefined =>
+  verdict.held ? undefined : verdict.hint?.replaceAll('{{actual}}', () => actualText(verdict));
+
 export function outcomeText({ interrupted, aborted, problems, expectations }: RunResult): string {
   if (interrupted) return 'Interrupted';
   if (problems.length > 0) return 'Did not run as declared';

@@ -4,7 +4,7 @@ import { type Field, type MixFields, ScenarioError } from '../shared/scenario.js
 import { type Names, readJsonTemplate, readTemplate } from './read-template.js';
 
 const METHODS = ['GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
-const REQUEST_KEYS = ['name', 'method', 'path', 'headers', 'body', 'status'] as const;
+const REQUEST_KEYS = ['name', 'method', 'path', 'headers', 'body', 'status', 'contains'] as const;
 const MOST_STEPS = 10;
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const CONNECTION_HEADER = /^(?:host|content-length|transfer-encoding|connection|keep-alive|upgrade|expect)$/;
@@ -69,11 +69,21 @@ function readStatus(field: Field): number[] {
   return (Array.isArray(field.value) ? field.list(1) : [field]).map((item) => item.whole(200, 599));
 }
 
+function readContains(field: Field): Request['contains'] {
+  return field.entries().map(([place, item]) => {
+    const text = typeof item.value === 'number' ? String(item.value) : item.text();
+    if (place === 'body') return { text };
+    const header = /^header\.(.+)/.exec(place)?.[1]?.toLowerCase() ?? '';
+    if (HEADER_NAME.test(header)) return { header, text };
+    throw new ScenarioError(item.path, 'is not a key here. Write body, or a header such as header.x-fallback');
+  });
+}
+
 /** Reads one scenario's list, in which no name comes twice. */
 class RequestReader {
   private readonly taken = new Set<string>();
 
-  constructor(private readonly columns: Names['columns']) {}
+  constructor(private readonly names: Omit<Names, 'kept'>) {}
 
   journey(item: Field): Journey {
     const weightIn = (field: Field): number => field.optional()?.whole(1, 1_000_000) ?? 1;
@@ -95,7 +105,7 @@ class RequestReader {
   }
 
   private request(given: RequestFields, kept: ReadonlySet<string>, keep: readonly Keep[]): Request {
-    const names = { columns: this.columns, kept };
+    const names = { ...this.names, kept };
     const name = this.name(given.name);
     const written = given.method.optional()?.text().toUpperCase() ?? 'GET';
     const method = METHODS.find((each) => each === written) ?? given.method.oneOf(METHODS);
@@ -104,7 +114,8 @@ class RequestReader {
     if (method === 'GET' || method === 'HEAD') given.body.optional()?.refuse(`left out, as the method is ${method}`);
     const body = given.body.optional() && readBody(given.body, names, headers);
     const status = given.status.optional() && readStatus(given.status);
-    const request = { name, method, path, headers: [...headers], body, status, keep };
+    const contains = given.contains.optional() && readContains(given.contains);
+    const request = { name, method, path, headers: [...headers], body, status, contains, keep };
     if (needsBody(request) && headers.has('accept-encoding'))
       given.headers.refuse('without Accept-Encoding, as the body of this reply is read');
     return request;
@@ -125,7 +136,8 @@ export function readMix(given: MixFields, csv?: Csv): Mix {
     return {};
   }
   if (!csv) given.csv.optional()?.refuse("the path of a CSV file, from the scenario's folder");
-  const reader = new RequestReader(csv?.columns);
+  const seed = given.seed.optional()?.whole(0, 2 ** 32 - 1) ?? 1;
+  const reader = new RequestReader({ columns: csv?.columns, seed });
   const requests = given.requests.list(1).map((item) => reader.journey(item));
-  return { requests, seed: given.seed.optional()?.whole(0, 2 ** 32 - 1) ?? 1, csv };
+  return { requests, seed, csv };
 }

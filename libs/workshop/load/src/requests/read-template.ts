@@ -6,12 +6,13 @@ export interface Names {
   /** Undefined if the scenario has no CSV file. */
   readonly columns?: readonly string[];
   readonly kept: ReadonlySet<string>;
+  readonly seed: number;
 }
 
 const PLACEHOLDER = /\{\{([^{}]*)\}\}/;
 const DEEPEST_JSON = 32;
 
-function readPlaceholder(field: Field, inside: string, { columns, kept }: Names): Placeholder {
+function readPlaceholder(field: Field, inside: string, { columns, kept, seed }: Names): Placeholder | string {
   const refuse = (problem: string): never => {
     throw new ScenarioError(field.path, `has {{${inside.slice(0, 80)}}}, but ${problem}`);
   };
@@ -19,6 +20,7 @@ function readPlaceholder(field: Field, inside: string, { columns, kept }: Names)
   const [word, ...choices] = text.split(/\s+/);
   if (text === 'n') return { kind: 'n' };
   if (kept.has(text)) return { kind: 'kept', name: text };
+  if (text === 'seed') return String(seed);
   if (word === 'pick')
     return choices.length > 0 ? { kind: 'pick', choices } : refuse('pick takes choices, as in {{pick LHR CDG}}');
   if (word === 'random') {
@@ -32,7 +34,7 @@ function readPlaceholder(field: Field, inside: string, { columns, kept }: Names)
     if (columns.includes(column)) return { kind: 'row', column };
     return refuse(`the CSV file has no such column. It has: ${columns.join(', ')}`);
   }
-  const known = ['n', 'random 1 100', 'pick a b', 'row.column', ...kept].map((each) => `{{${each}}}`);
+  const known = ['n', 'random 1 100', 'pick a b', 'row.column', 'seed', ...kept].map((each) => `{{${each}}}`);
   return refuse(`no earlier step keeps that. These can stand here: ${known.join(', ')}`);
 }
 

@@ -70,6 +70,12 @@ export class Recording {
     for (const name of open) this.opened.add(name);
   }
 
+  /** Those that the readings had not shown when the run ended count in its last moment. */
+  addLastHits(readings: Pick<Readings, 'faults'>): void {
+    const [atMs, faultHits] = [this.scenario.forMs - 1, this.hits.newHits(readings)];
+    for (const { counts } of this.talliesAt(atMs, stageAt(this.scenario, atMs))) counts.faultHits += faultHits;
+  }
+
   /** `doneMs` is when the console had carried the event out. An app that is started is down until then. */
   addEvent(event: ScenarioEvent, { text, forMs }: EventOutcome, doneMs: number): void {
     const { atMs } = event;

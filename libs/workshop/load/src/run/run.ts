@@ -29,6 +29,8 @@ export interface RunOptions {
   /** `sendArrival`, with its gateway. */
   readonly send: (mix: Mix, n: number, cancellation: Cancellation) => Promise<Answer>;
   readonly protection: RunResult['protection'];
+  /** What the warm-up sends. By default, the scenario's own requests. */
+  readonly warmUp?: Mix;
   /** Ends the run early. It heals all the same. */
   readonly interrupt: Cancellation;
   readonly onProgress: (progress: Progress) => void;
@@ -99,8 +101,9 @@ class Run {
 
   /** The warm-up changes no data, so it leaves out whatever writes. */
   private async isServed(): Promise<boolean> {
-    for (const journey of journeysOf(this.scenario).filter((each) => !writes(each))) {
-      const { outcome } = await this.options.send({ ...this.scenario, requests: [journey] }, 1, this.early);
+    const { warmUp: mix = this.scenario } = this.options;
+    for (const journey of journeysOf(mix).filter((each) => !writes(each))) {
+      const { outcome } = await this.options.send({ ...mix, requests: [journey] }, 1, this.early);
       if (outcome !== 'served') return false;
     }
     return true;
@@ -117,10 +120,17 @@ class Run {
     // Hits from before the run are not the run's.
     recording.addReadings(-1, await this.read());
     this.startMs = clock.nowMs();
+    // On a busy machine the first arrivals would otherwise overtake these.
+    const first = scenario.events.filter(({ atMs, action }) => atMs === 0 && action === 'fault');
+    for (const event of first) await this.perform(event);
+    if (this.early.reason) return;
+    this.startMs = clock.nowMs();
     const cpuBefore = process.cpuUsage();
     arrivals.follow(scenario.stages);
     const timers = [
-      ...scenario.events.map((event) => clock.after(event.atMs, () => this.commands.push(this.perform(event)))),
+      ...scenario.events
+        .filter((event) => !first.includes(event))
+        .map((event) => clock.after(event.atMs, () => this.commands.push(this.perform(event)))),
       clock.every(READING_INTERVAL_MS, () => void this.takeReadings()),
       clock.every(recording.stepMs, () => this.showStep()),
       clock.every(BREACH_INTERVAL_MS, () => this.abortOnBreach(arrivals)),
@@ -131,6 +141,10 @@ class Run {
     this.generatorCpu = (user + system) / 1000 / Math.max(1, this.elapsedMs());
     if (!this.early.reason) await Promise.race([this.ended, arrivals.drained()]);
     arrivals.abort();
+    if (!this.early.reason && scenario.expect.some(({ measure, during }) => measure === 'faultHits' && !during)) {
+      // Readings are a second old. This asks the instances.
+      recording.addLastHits(await this.options.call<Pick<Readings, 'faults'>>('GET', 'faults'));
+    }
   }
 
   private abortOnBreach(arrivals: Arrivals): void {

@@ -35,7 +35,10 @@ const DONE = { kill: 'killed', stop: 'stopped', start: 'started' } as const;
 
 const goesBy = (name: string) => (place: Place) => [place.app, place.service].includes(name.toLowerCase());
 
-function pick<Instance>(instances: readonly Instance[], { app, nth }: ProcessEvent): readonly Instance[] {
+function pick<Instance>(
+  instances: readonly Instance[],
+  { app, nth }: Pick<ProcessEvent, 'app' | 'nth'>,
+): readonly Instance[] {
   const picked = nth === undefined ? instances : instances.slice(nth - 1, nth);
   if (picked.length > 0) return picked;
   throw new Error(nth === undefined ? `The sandbox has no ${app}` : `The sandbox has no instance ${nth} of ${app}`);
@@ -84,8 +87,9 @@ export class Director {
     return [...new Set(problems)];
   }
 
-  private async inject({ atMs, fault }: FaultEvent): Promise<EventOutcome> {
-    const body = { ...fault, for: fault['for'] ?? this.scenario.forMs - atMs };
+  private async inject({ atMs, fault, holder }: FaultEvent): Promise<EventOutcome> {
+    const [instance] = holder ? await this.addressesOf(holder) : [];
+    const body = { ...fault, ...(instance && { instance }), for: fault['for'] ?? this.scenario.forMs - atMs };
     const { summary, forMs } = await this.command<{ summary: string; forMs: number }>('POST', 'faults', body);
     return { text: `${fault.service}: ${summary}`, forMs };
   }
@@ -105,12 +109,21 @@ export class Director {
   /** Under Kubernetes the console cannot reach the processes, but it can crash one, which is then restarted. */
   private async crashInstead(event: ProcessEvent): Promise<EventOutcome> {
     if (event.action === 'start') return { text: `${event.app} is left to restart by itself` };
-    const { targets } = await this.call<{ targets: (Place & { address: string })[] }>('GET', 'faults');
-    const addresses = pick(targets.filter(goesBy(event.app)), event).map(({ address }) => address);
+    const addresses = await this.addressesOf(event);
     for (const instance of addresses) {
       await this.command('POST', 'faults', { service: event.app, instance, kind: 'crash', for: CRASH_WAIT_MS });
     }
     return { text: `${event.app} at ${addresses.join(' and ')} is made to crash` };
+  }
+
+  private async addressesOf(which: Pick<ProcessEvent, 'app' | 'nth'>): Promise<readonly string[]> {
+    const { targets } = await this.call<{ targets: (Place & { address: string })[] }>('GET', 'faults');
+    const portOf = (address: string): number => Number(address.slice(address.lastIndexOf(':') + 1));
+    const addresses = targets.filter(goesBy(which.app)).map(({ address }) => address);
+    return pick(
+      addresses.sort((a, b) => portOf(a) - portOf(b)),
+      which,
+    );
   }
 
   private async revive(app: string): Promise<void> {

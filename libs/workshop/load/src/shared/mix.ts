@@ -39,6 +39,8 @@ export interface Request {
   readonly body?: Body;
   /** Any from 200 to 299 if absent. */
   readonly status?: readonly number[];
+  /** Texts that the reply must contain, in its body or in a header. */
+  readonly contains?: readonly { readonly header?: string; readonly text: string }[];
   readonly keep: readonly Keep[];
 }
 

@@ -18,7 +18,7 @@ export class HitCounter {
   private readonly seen = new Map<string, number>();
   private isFirst = true;
 
-  newHits({ faults }: Readings): number {
+  newHits({ faults }: Pick<Readings, 'faults'>): number {
     let fresh = 0;
     for (const { id, hits } of faults) {
       const before = this.seen.get(id) ?? (this.isFirst ? hits : 0);

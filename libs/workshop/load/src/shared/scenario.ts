@@ -22,6 +22,8 @@ export interface FaultEvent {
   readonly action: 'fault';
   /** As the console takes it. */
   readonly fault: { readonly service: string; readonly [key: string]: unknown };
+  /** The one instance that holds it. On a link that is one of the caller's. */
+  readonly holder?: { readonly app: string; readonly nth: number };
 }
 
 export type ScenarioEvent = FaultEvent | ProcessEvent;
@@ -33,6 +35,8 @@ export type Measure = keyof typeof MEASURES;
 
 export interface Expectation {
   readonly that: string;
+  /** What to try if it fails. `{{actual}}` stands for what was measured. */
+  readonly hint?: string;
   readonly measure: Measure;
   /** A stage's name. The whole run if absent. */
   readonly during?: string;
@@ -214,6 +218,10 @@ function readStages(list: Field): Stage[] {
   return stages;
 }
 
+/** The targets of faults on links. k6 cannot load the library that knows them. */
+const LINK =
+  /^(postgres|mongo|redis|rabbitmq|registry|service-discovery|config-server|trace-store|log-tracing|zipkin)$/i;
+
 const ACTIONS = ['fault', 'kill', 'stop', 'start'] as const;
 
 function readEvent(item: Field, runMs: number): ScenarioEvent {
@@ -222,14 +230,13 @@ function readEvent(item: Field, runMs: number): ScenarioEvent {
   if (atMs >= runMs) given.at.refuse(`before the end of the last stage, at ${runMs / 1000}s`);
   const [action, another] = ACTIONS.filter((key) => given[key].optional());
   if (!action || another) throw new ScenarioError(item.path, `must have exactly one of ${ACTIONS.join(', ')}`);
-  if (action !== 'fault') return { atMs, action, app: given[action].name(), nth: given.nth.optional()?.whole(1, 100) };
-  given.nth.optional()?.refuse('left out, as a fault has `instance` for that');
+  const nth = given.nth.optional()?.whole(1, 100);
+  if (action !== 'fault') return { atMs, action, app: given[action].name(), nth };
   const keys = Object.fromEntries(given.fault.entries().map(([key, { value }]) => [key, value]));
-  return {
-    atMs,
-    action,
-    fault: { ...keys, service: new Field(keys['service'], [...given.fault.path, 'service']).name() },
-  };
+  if ('instance' in keys) given.nth.optional()?.refuse('left out, as the fault names its `instance`');
+  const service = new Field(keys['service'], [...given.fault.path, 'service']).name();
+  const app = typeof keys['from'] === 'string' && LINK.test(service) ? keys['from'] : service;
+  return { atMs, action, fault: { ...keys, service }, ...(nth && { holder: { app, nth } }) };
 }
 
 function readSettings(field: Field): AppSettings {
@@ -253,7 +260,7 @@ function readProtection(field: Field): Protection {
 }
 
 function readExpectation(item: Field, stages: readonly Stage[], { requests }: Mix): Expectation {
-  const given = item.keys('that', 'measure', 'during', 'request', 'atLeast', 'atMost', 'abortOnFail');
+  const given = item.keys('that', 'measure', 'during', 'request', 'atLeast', 'atMost', 'abortOnFail', 'hint');
   const measure = given.measure.oneOf(Object.keys(MEASURES) as Measure[]);
   const [atLeast, atMost] = [given.atLeast.optional(), given.atMost.optional()].map((bound) => {
     if (MEASURES[measure].unit === 'count') return bound?.whole(0, 1e9);
@@ -268,7 +275,9 @@ function readExpectation(item: Field, stages: readonly Stage[], { requests }: Mi
   const names = new Set(requests?.flatMap((journey) => [journey, ...journey.steps].map(({ name }) => name)));
   const request = given.request.optional()?.oneOf([...names]);
   const that = given.that.optional()?.text() ?? (request === undefined ? measure : `${measure} of ${request}`);
-  return { that, measure, during, request, atLeast, atMost, abortOnFail: given.abortOnFail.optional()?.flag() };
+  const hint = given.hint.optional()?.text();
+  if (/\{\{(?!actual\}\})/.test(hint ?? '')) given.hint.refuse('a text with no placeholder but {{actual}}');
+  return { that, hint, measure, during, request, atLeast, atMost, abortOnFail: given.abortOnFail.optional()?.flag() };
 }
 
 const MIX_KEYS = ['requests', 'csv', 'seed'] as const;

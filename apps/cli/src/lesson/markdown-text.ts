@@ -1,0 +1,57 @@
+import { type MarkdownElement, type MarkdownNode, markdownTree } from '#libs/console-api/markdown';
+import { columns, wrap } from '../text.js';
+
+const INLINE = ['a', 'br', 'code', 'em', 's', 'strong'];
+
+const isBlock = (node: MarkdownNode): node is MarkdownElement => typeof node !== 'string' && !INLINE.includes(node.tag);
+const elementsIn = ({ children }: MarkdownElement): MarkdownElement[] => children.filter(isBlock);
+
+function inlineText(node: MarkdownNode): string {
+  if (typeof node === 'string') return node;
+  const text = node.children.map(inlineText).join('');
+  // A command stays on one line, so that it can be pasted.
+  if (node.tag === 'code') return `\`${text.includes('tarmac') ? text.replaceAll(' ', '\0') : text}\``;
+  if (node.tag === 'br') return '\n';
+  return node.href && node.href !== text ? `${text} (${node.href})` : text;
+}
+
+const led = (lead: string, lines: readonly string[]): string[] =>
+  lines.map((line, index) => (index === 0 ? lead : ' '.repeat(lead.length)) + line);
+
+function blockLines(block: MarkdownElement, width: number): string[] {
+  const inner = (lead: string, { children }: MarkdownElement): string[] =>
+    led(lead, linesOf(children, Math.max(20, width - lead.length)));
+  switch (block.tag) {
+    case 'pre':
+      return led('  ', inlineText(block).split('\n'));
+    case 'hr':
+      return ['---'];
+    case 'blockquote':
+      return inner('  ', block);
+    case 'ul':
+    case 'ol':
+      return elementsIn(block).flatMap((item, index) => inner(block.tag === 'ul' ? '- ' : `${index + 1}. `, item));
+    case 'table':
+      return columns(
+        elementsIn(block)
+          .flatMap(elementsIn)
+          .map((row) => row.children.map(inlineText)),
+      );
+    default:
+      return linesOf(block.children, width);
+  }
+}
+
+function linesOf(nodes: readonly MarkdownNode[], width: number): string[] {
+  const text = nodes.map((node) => (isBlock(node) ? '' : inlineText(node))).join('');
+  const blocks = nodes
+    .filter(isBlock)
+    .flatMap((block, index) => [...(index > 0 ? [''] : []), ...blockLines(block, width)]);
+  return [...wrap(text, width), ...blocks];
+}
+
+/** Markdown as plain lines of about `width` characters. `lead` begins the first, and the others are indented as far. */
+export const markdownText = (text: string, width: number, lead: string): string =>
+  led(lead, linesOf(markdownTree(text), width - lead.length))
+    .map((line) => line.replaceAll('\0', ' ').trimEnd())
+    .join('\n');

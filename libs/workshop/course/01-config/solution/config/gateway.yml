@@ -1,0 +1,1 @@
+# For the gateway alone. Somebody tried something here last spring.

@@ -1,0 +1,3 @@
+# For every service.
+info:
+  notice: All flights are on time

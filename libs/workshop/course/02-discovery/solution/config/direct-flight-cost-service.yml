@@ -1,0 +1,5 @@
+# Eureka's own defaults, made for thousands of instances.
+eureka:
+  instance:
+    lease-renewal-interval-in-seconds: 1
+    lease-expiration-duration-in-seconds: 5

@@ -1,0 +1,6 @@
+# What the gateway answers when the cost service cannot.
+zuul:
+  fallbacks:
+    direct-flight-cost-service:
+      last-good: true
+      max-age: 10m

@@ -1,0 +1,5 @@
+zuul:
+  routes:
+    partner:
+      path: /partner/**
+      service-id: direct-flight-connection-service

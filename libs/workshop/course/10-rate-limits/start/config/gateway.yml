@@ -1,0 +1,10 @@
+zuul:
+  ratelimit:
+    enabled: true
+    policy-list:
+      # The route for /api/costs/**
+      costs:
+        - limit: 10
+          refresh-interval: 2m
+          # What tells one counter from another.
+          type: []
