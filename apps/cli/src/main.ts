@@ -69,7 +69,9 @@ remoteCommand('save <file.html>', 'write the last half hour, or a part of it, as
   .option('--until <time>', 'its end, likewise (default: now)', time)
   .action((file: string, options: SaveOptions, self: Command) => save(placeOf(self), file, options));
 
-command('reset', 'stop the sandbox and delete its data').action(({ data }: With) => reset(new DataFolder(data)));
+command('reset', 'stop the sandbox and delete its data, your work on lessons too')
+  .option('--yes', 'do not ask before deleting work on lessons')
+  .action(({ data, yes }: With & { yes?: boolean }) => reset(new DataFolder(data), yes));
 
 for (const [action, summary] of [
   ['stop', 'shut an app down cleanly; it stays stopped'],

@@ -206,7 +206,11 @@ describe('while things are broken, in both themes', () => {
     ['logs', () => visit('Logs'), 'main time'],
     ['load', () => visit('Load'), 'main select'],
     ['instances', () => visit('Instances'), '.settings td'],
-    ['lessons', () => page.goto(`${sandbox.url('console')}/#/lessons/5`).then(() => press('Start lesson')), 'textarea'],
+    [
+      'lessons',
+      () => page.goto(`${sandbox.url('console')}/#/lessons/5`).then(() => press('Start lesson')),
+      '.cm-content',
+    ],
   ])('the view %s is legible and accessible', async (view, open, isReady) => {
     await open();
     await page.locator(isReady).first().waitFor();

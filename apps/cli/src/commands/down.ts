@@ -30,11 +30,13 @@ export async function down(data: DataFolder): Promise<void> {
   console.log(wasRunning ? 'The sandbox is down. Its data is kept.' : `No sandbox is running in ${data.path}.`);
 }
 
-export async function reset(data: DataFolder): Promise<void> {
+export async function reset(data: DataFolder, isSure: boolean = false): Promise<void> {
   if (!data.holdsSandbox) {
     if (namesIn(data.path).length === 0) return console.log(`There is nothing to reset in ${data.path}.`);
     throw new CodedError('FOREIGN_FOLDER', `${data.path} holds no Tarmac sandbox, so nothing was deleted.`);
   }
+  const { mayDeleteWork } = await import('../lesson/before-reset.js');
+  if (!(await mayDeleteWork(data, isSure))) throw new CodedError('NOT_CONFIRMED', 'Nothing was deleted.');
   if (await stopSandbox(data)) console.log('The sandbox is down.');
   const programs = ProgramRecords.in(data).names();
   // A full disk has no room for a claim, neither this one nor that of a launcher. Deleting is what makes room.

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { Output } from '#libs/console-api';
 import type { Diagnosis, Visit } from '#libs/lessons';
 import { type Place, placeOf, type PlaceOptions, withPlace } from '../control/place.js';
+import type { KeptWork } from './kept-work.js';
 import type { Tutor } from './tutor.js';
 
 function wholeNumber(text: string): number {
@@ -18,6 +19,10 @@ async function visit(place: Place, requests: Visit): Promise<void> {
 /** The lessons are read only when one is asked for, so other commands start no slower. */
 async function tutorFor(self: Command): Promise<Tutor> {
   return new (await import('./tutor.js')).Tutor(placeOf(self));
+}
+
+async function keptWorkOn(lesson: string, self: Command): Promise<KeptWork> {
+  return new (await import('./kept-work.js')).KeptWork(placeOf(self), lesson);
 }
 
 export function addLessonCommands(program: Command): void {
@@ -69,7 +74,17 @@ export function addLessonCommands(program: Command): void {
       visit(placeOf(self), { path, times, atOnce, perSecond, header, app }),
     );
 
-  command('stop', 'end the lesson: remove its files and heal the sandbox').action(
+  command('kept <n>', 'list your earlier work on a lesson').action(
+    async (number: string, _: PlaceOptions, self: Command) => (await keptWorkOn(number, self)).list(),
+  );
+
+  command('restore <n>', 'bring back earlier work on the lesson that is on, and keep what it replaces')
+    .argument('[version]', 'a number from `lesson kept`; the newest unless given', wholeNumber)
+    .action(async (number: string, version: number | undefined, _: PlaceOptions, self: Command) =>
+      (await keptWorkOn(number, self)).restore(version),
+    );
+
+  command('stop', 'end the lesson: keep your work, and heal the sandbox').action(
     async (_: PlaceOptions, self: Command) => (await tutorFor(self)).stop(),
   );
 }

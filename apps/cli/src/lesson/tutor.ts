@@ -2,6 +2,7 @@ import type { LessonView, Progress, Verdict } from '#libs/console-api';
 import { type Diagnosis, findLesson, LessonFolder, progressOf, shippedLessons, viewOf } from '#libs/lessons';
 import type { Place } from '../control/place.js';
 import { liveClaim } from '../state/claim.js';
+import { KeptWork } from './kept-work.js';
 import { debrief, lessonText, paragraph } from './lesson-text.js';
 
 /** `tarmac lesson`. Reading needs no sandbox; all else is the console's work. */
@@ -9,14 +10,20 @@ export class Tutor {
   constructor(private readonly place: Place) {}
 
   async list(): Promise<void> {
-    const { lessons, current } = this.place.isRemote
+    const folder = new LessonFolder(this.place.data.lesson);
+    const {
+      lessons,
+      current,
+      notices = [],
+    } = this.place.isRemote
       ? await this.place.api.call<Progress>('GET', 'lessons')
-      : progressOf(new LessonFolder(this.place.data.lesson).load());
+      : { ...progressOf(folder.load()), notices: folder.notices() };
     const width = Math.max(...lessons.map(({ title }) => title.length)) + 2;
     for (const { number, title, minutes, isPassed } of lessons) {
       const state = [isPassed && 'passed', number === current && 'on now'].filter(Boolean).join(', ');
       console.log(`${String(number).padStart(2)}  ${title.padEnd(width)}${minutes} min  ${state}`.trimEnd());
     }
+    for (const notice of notices) console.log(`\n${notice}`);
     const next = lessons.find(({ isPassed }) => !isPassed)?.number ?? lessons.length;
     const begin = next === current ? `show ${next}` : `start ${next}`;
     console.log(
@@ -34,8 +41,10 @@ export class Tutor {
 
   async start(number: string, seed: number | undefined): Promise<void> {
     findLesson(number);
-    await this.place.api.call('POST', `lessons/${number}/start`, { seed });
+    const { notices = [] } = await this.place.api.call<Progress>('POST', `lessons/${number}/start`, { seed });
     await this.show(number, false);
+    await new KeptWork(this.place, number).offer();
+    for (const notice of notices) console.log(`\n${notice}`);
   }
 
   async check(number: string, diagnosis: Diagnosis): Promise<boolean> {
@@ -49,10 +58,12 @@ export class Tutor {
   }
 
   async stop(): Promise<void> {
-    // A lesson's broken file may be the very thing that keeps the sandbox from starting.
     if (!this.place.isRemote && this.place.data.holdsSandbox && !liveClaim(this.place.data)) {
       new LessonFolder(this.place.data.lesson).abandon();
-    } else await this.place.api.call('POST', 'lessons/stop', {});
-    console.log('No lesson is on. The sandbox has its own settings again.');
+    } else {
+      const { notices = [] } = await this.place.api.call<Progress>('POST', 'lessons/stop', {});
+      for (const notice of notices) console.log(notice);
+    }
+    console.log('No lesson is on. The sandbox has its own settings again, and any work of yours is kept.');
   }
 }

@@ -33,11 +33,21 @@ function languageOf(name: string): Extension {
   return /\.([cm]?[jt]s|json)$/i.test(name) ? javascript({ typescript: /ts$/i.test(name) }) : [];
 }
 
+/** Left to itself, Chromium would carry the selection's colour over in an inline style, which the page's policy forbids. */
+const typingOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== 'insertText' || data === null || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+    return true;
+  },
+});
+
 /** Tab is left to the browser, so that it leads out of the editor as out of any other field. */
 function editing(name: string, onChange: (text: string) => void): Extension {
   return [
     history(),
     keymap.of([...defaultKeymap, ...historyKeymap]),
+    typingOverSelection,
     indentOnInput(),
     bracketMatching(),
     highlightActiveLineGutter(),

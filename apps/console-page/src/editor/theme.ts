@@ -13,7 +13,13 @@ const frame = EditorView.theme({
   '.cm-activeLineGutter': { backgroundColor: 'transparent' },
   '&.cm-focused .cm-activeLineGutter': { color: 'var(--ink)', fontWeight: '700' },
   '.cm-specialChar': { color: 'var(--bad)' },
-  '.cm-lintRange-error': { backgroundColor: 'color-mix(in srgb, var(--bad) 10%, transparent)' },
+  // CodeMirror draws these two as data: images, which the page's content security policy forbids.
+  '.cm-lintRange-error': {
+    backgroundImage: 'none',
+    textDecoration: 'underline wavy var(--bad)',
+    textDecorationSkipInk: 'none',
+  },
+  '.cm-lint-marker-error': { content: 'normal', borderRadius: '50%', backgroundColor: 'var(--bad)', scale: '0.75' },
   '.cm-tooltip, .cm-panels.cm-panels-bottom': {
     borderColor: 'var(--line)',
     backgroundColor: 'var(--raised)',

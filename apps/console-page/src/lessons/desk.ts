@@ -1,10 +1,9 @@
 import { signal } from '@preact/signals';
-import type { Edit, LessonFile, Output, Verdict } from '#libs/console-api';
+import type { Output, Stamp, Verdict, Work, WorkFile } from '#libs/console-api';
 import { call } from '../kit/api.js';
 import { Resource } from '../kit/resource.js';
-
-/** A text area knows one kind of line end. */
-export const withLineFeeds = (text: string): string => text.replaceAll('\r\n', '\n');
+import { Drafts } from './drafts.js';
+import { recall, remember } from './tab-memory.js';
 
 /** What the student has done with one lesson on this page. It outlasts a look at the other views. */
 export class Desk {
@@ -14,49 +13,74 @@ export class Desk {
   readonly openSource = signal<number>();
   /** By step. */
   readonly outputs = signal<Readonly<Record<string, Output | undefined>>>({});
-  readonly files = new Resource<LessonFile[]>();
-  /** Edits that are not saved, by file. */
-  readonly drafts = signal<Readonly<Record<string, string | undefined>>>({});
+  readonly work = new Resource<Work>();
   readonly diagnosis = { where: signal(''), what: signal('') };
   /** How far the lesson's text was scrolled. */
   scrollTop = 0;
 
   /** `path` is the lesson's address on the server. */
-  constructor(readonly path: string) {}
+  constructor(
+    readonly path: string,
+    readonly drafts: Drafts = new Drafts(path),
+  ) {
+    this.guess.value = recall<number>(`${path}/guess`);
+    this.guess.subscribe((guess) => remember(`${path}/guess`, guess));
+  }
+
+  get files(): readonly WorkFile[] {
+    return this.work.known.value?.files ?? [];
+  }
+
+  /** Why something that was found with this stamp may no longer hold. */
+  whatChangedSince(stamp: Stamp | undefined): string | undefined {
+    const now = this.work.known.value?.stamp;
+    if (!stamp || !now) return undefined;
+    if (stamp.sandbox !== now.sandbox) return 'The sandbox has been healed or restarted since.';
+    return stamp.files === now.files ? undefined : 'Your files have changed since.';
+  }
 
   async runStep(id: string): Promise<void> {
     this.outputs.value = { ...this.outputs.value, [id]: undefined };
-    const output = await call<Output>('POST', `${this.path}/steps/${id}`, {});
+    const output = await this.experiment<Output>(`steps/${id}`, {});
     this.outputs.value = { ...this.outputs.value, [id]: output };
   }
 
-  draft(name: string, text: string | undefined): void {
-    this.drafts.value = { ...this.drafts.value, [name]: text };
+  /** The console refuses to save over what was changed elsewhere, unless told to. It then keeps that. */
+  async save(name: string, overOthers: boolean = false): Promise<void> {
+    const saving = this.drafts.save(name, async ({ text, base, sent }) => {
+      const body = { name, text, base: overOthers ? undefined : base, replaces: sent?.version };
+      const work = await call<Work>('PUT', `${this.path}/files`, body);
+      this.work.replace(work);
+      return work.files.find((file) => file.name === name)?.version ?? base;
+    });
+    await saving.catch((error: unknown) => {
+      this.work.reload();
+      throw error;
+    });
   }
 
-  /** The answer has `problems` if the apps refuse the file. */
-  async save(name: string, text: string): Promise<unknown> {
-    const outcome = await call('PUT', `${this.path}/files`, { name, text });
-    this.files.replace((this.files.known.value ?? []).map((file) => (file.name === name ? { name, text } : file)));
-    // What was typed in the meantime is still unsaved.
-    if (this.drafts.value[name] === text) this.draft(name, undefined);
-    return outcome;
+  /** A step of the solution sets all files, and any other step its own. */
+  async applyEdit(id: string, file: string): Promise<void> {
+    await this.drafts.putAway(id.startsWith('solution') ? undefined : [file]);
+    this.work.replace(await call<Work>('POST', `${this.path}/apply/${id}`, {}));
   }
 
-  async applyEdit({ file, from, to }: Edit): Promise<unknown> {
-    const saved = await call<LessonFile[]>('GET', `${this.path}/files`);
-    const text = withLineFeeds(this.drafts.value[file] ?? saved.find(({ name }) => name === file)?.text ?? '');
-    if (to !== '' && text.includes(to)) throw new Error(`${file} has that change already.`);
-    if (!text.includes(from)) throw new Error(`${file} does not have the text to replace. Make the change by hand.`);
-    const changed = text.replace(from, () => to);
-    this.draft(file, changed);
-    return this.save(file, changed);
+  async restore(version: number): Promise<void> {
+    await this.drafts.putAway();
+    this.work.replace(await call<Work>('POST', `${this.path}/restore`, { version }));
   }
 
   async check(wantsDiagnosis: boolean): Promise<void> {
     this.verdict.value = undefined;
-    for (const [name, text] of Object.entries(this.drafts.value)) if (text !== undefined) await this.save(name, text);
+    for (const file of this.files) if (this.drafts.of(file)) await this.save(file.name);
     const diagnosis = { where: this.diagnosis.where.value, what: this.diagnosis.what.value };
-    this.verdict.value = await call<Verdict>('POST', `${this.path}/check`, wantsDiagnosis ? diagnosis : {});
+    this.verdict.value = await this.experiment<Verdict>('check', wantsDiagnosis ? diagnosis : {});
+  }
+
+  /** The work is read again before the result shows, which an older stamp would call out of date. */
+  private async experiment<T>(route: string, body: object): Promise<T> {
+    const result = await call<T>('POST', `${this.path}/${route}`, body);
+    this.work.replace(await call<Work>('GET', `${this.path}/work`));
+    return result;
   }
 }

@@ -8,25 +8,21 @@ export function Controls({ lesson: { number, files }, progress }: { lesson: Less
   const { course } = usePage();
   const isOn = number === progress.current;
   const lacksFolder = progress.folder === undefined && files.length > 0;
-  const start = async (): Promise<void> => {
-    if (isOn && files.length > 0 && !confirm('Start again? Your changes to the lesson’s files will be lost.')) return;
-    await course.start(number);
-  };
   return (
     <div class={css.controls}>
       <ActionButton
         action="start lesson"
         class={isOn ? undefined : 'primary'}
-        title="Heals the sandbox, stops the load, and lays out the lesson’s files afresh."
+        title="Heals the sandbox, stops the load, and lays out the lesson’s files afresh. Your work is kept."
         reason={
           lacksFolder ? 'This lesson changes settings, which needs a sandbox from tarmac up or Compose.' : undefined
         }
-        run={start}
+        run={() => course.start(number)}
       >
         {isOn ? 'Start again' : 'Start lesson'}
       </ActionButton>
       {isOn && (
-        <ActionButton action="end" title="Removes the lesson’s files, and heals the sandbox." run={() => course.stop()}>
+        <ActionButton action="end" title="Keeps your work, and heals the sandbox." run={() => course.stop()}>
           End lesson
         </ActionButton>
       )}

@@ -4,6 +4,7 @@ import { ActionButton } from '../kit/index.js';
 import { linkTo } from '../route.js';
 import { usePage } from '../state.js';
 import type { Desk } from './desk.js';
+import { OutOfDate } from './out-of-date.js';
 import { prose } from './prose.js';
 import * as box from './code-box.module.css';
 import * as css from './steps.module.css';
@@ -40,6 +41,7 @@ function Step({ id, text, command, canRun, edit, desk, reason }: StepView & Prop
             )}
           </div>
           <div class={css.output} aria-live="polite">
+            <OutOfDate why={desk.whatChangedSince(output?.stamp)} />
             {output && <pre>{output.lines.join('\n')}</pre>}
             {output?.traceId && <a href={linkTo('traces', output.traceId)}>Open the slowest trace</a>}
           </div>
@@ -49,7 +51,7 @@ function Step({ id, text, command, canRun, edit, desk, reason }: StepView & Prop
         <div class={`${box.box} ${css.change}`}>
           <div class={box.line}>
             <code>{edit.file}</code>
-            <ActionButton {...button} aria-label={`Apply to ${edit.file}`} run={() => desk.applyEdit(edit)}>
+            <ActionButton {...button} aria-label={`Apply to ${edit.file}`} run={() => desk.applyEdit(id, edit.file)}>
               Apply
             </ActionButton>
           </div>

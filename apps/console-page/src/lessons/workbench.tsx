@@ -1,11 +1,14 @@
 import type { VNode } from 'preact';
-import type { LessonFile, LessonView, Snapshot } from '#libs/console-api';
-import { instanceName } from '#libs/console-api';
-import { ActionButton, Badge, bind, Empty, Note, Panel, Scroller, Select, useResource } from '../kit/index.js';
+import { useEffect } from 'preact/hooks';
+import type { LessonView, Snapshot } from '#libs/console-api';
+import { instanceName, problemText } from '#libs/console-api';
+import { ActionButton, bind, Empty, Note, Panel, Scroller, Select, useResource } from '../kit/index.js';
 import { usePage } from '../state.js';
-import { type Desk, withLineFeeds } from './desk.js';
+import type { Desk } from './desk.js';
+import { FileEditor } from './file-editor.js';
+import { KeptList, KeptOffer } from './kept-work.js';
+import { OutOfDate } from './out-of-date.js';
 import { prose } from './prose.js';
-import * as box from './code-box.module.css';
 import * as css from './workbench.module.css';
 
 interface Props {
@@ -13,50 +16,45 @@ interface Props {
   desk: Desk;
 }
 
-function Editor({ name, text: onDisk, desk }: LessonFile & { desk: Desk }): VNode {
-  const { actions } = usePage();
-  const saved = withLineFeeds(onDisk);
-  const text = desk.drafts.value[name] ?? saved;
-  const [action, save] = [`save ${name}`, (): Promise<unknown> => desk.save(name, text)];
-  const saveByKey = (event: KeyboardEvent): void => {
-    if (event.key !== 's' || !(event.ctrlKey || event.metaKey)) return;
-    event.preventDefault();
-    void actions.perform(action, save);
-  };
-  return (
-    <div class={`${box.box} ${css.editor}`}>
-      <textarea
-        aria-label={name}
-        rows={text.split('\n').length + 1}
-        spellcheck={false}
-        autocapitalize="off"
-        value={text}
-        onInput={(event) => desk.draft(name, event.currentTarget.value)}
-        onKeyDown={saveByKey}
-      />
-      <div class={box.line}>
-        <code>{name}</code>
-        {text !== saved && <Badge tone="warn">not saved</Badge>}
-        <ActionButton action={action} class="small" aria-label={`Save ${name}`} title="Ctrl+S" run={save}>
-          Save
-        </ActionButton>
-      </div>
-    </div>
-  );
-}
-
 export function FilesPanel({ lesson, desk, isOn, folder }: Props & { isOn: boolean; folder?: string }): VNode {
-  const { isUnderCompose } = usePage();
-  const hasFiles = lesson.files.length > 0;
-  // The files may be changed in an editor too.
-  const { value: files } = useResource(desk.files, isOn && hasFiles ? `${desk.path}/files` : undefined, 2000);
-  const editors = (files ?? []).map((file) => <Editor key={file.name} {...file} desk={desk} />);
-  const notYet = isOn ? 'Reading…' : 'Its files appear when you start the lesson.';
-  const nothing = hasFiles ? notYet : 'This lesson has no file to change.';
+  const { isUnderCompose, course } = usePage();
+  // The files may be changed in an editor or another tab too, and the sandbox healed.
+  const { problem } = useResource(desk.work, `${desk.path}/work`, 2000);
+  useEffect(() => desk.work.reload(), [isOn]);
+  const work = desk.work.known.value;
+  const files = isOn ? desk.files : [];
+  const problems = (isOn && work?.problems) || [];
+  const unsent = desk.drafts.problem.value;
+  const notYet = isOn ? (problem ?? 'Reading…') : 'Its files appear when you start the lesson.';
   return (
     <Panel name="lesson-files" class={css.files} title="Your files">
-      {editors.length > 0 ? <Scroller label="Files">{editors}</Scroller> : <Empty>{nothing}</Empty>}
-      {files && (
+      <Scroller label="Files">
+        <div class={css.stack}>
+          {course.progress.known.value?.notices?.map((notice) => (
+            <Note tone="warn">{notice}</Note>
+          ))}
+          {unsent && <Note tone="bad">Only this tab has what you typed last, so keep it open. {unsent}</Note>}
+          {work && <KeptOffer work={work} desk={desk} isOn={isOn} />}
+          {problems
+            .filter((each) => !files.some(({ name }) => name === each.file))
+            .map((each) => (
+              <Note tone="bad">{problemText(each)}</Note>
+            ))}
+          {files.map((file) => (
+            <FileEditor
+              key={file.name}
+              file={file}
+              desk={desk}
+              problems={problems.filter((each) => each.file === file.name)}
+            />
+          ))}
+          {files.length === 0 && (
+            <Empty>{lesson.files.length > 0 ? notYet : 'This lesson has no file to change.'}</Empty>
+          )}
+          {work && <KeptList work={work} desk={desk} isOn={isOn} />}
+        </div>
+      </Scroller>
+      {files.length > 0 && (
         <p class="hint">
           They outrank the sandbox’s own settings until the lesson ends.{' '}
           {isUnderCompose.value ? 'They are kept in a Docker volume.' : ['Any editor will do: ', <code>{folder}</code>]}
@@ -75,6 +73,8 @@ export function CheckPanel({ lesson, desk, snapshot, reason }: Props & { snapsho
     .flatMap(({ label, instances }) =>
       instances.map(({ address }) => [address, instanceName(label, address)] as const),
     );
+  const isTyping = desk.files.some((file) => desk.drafts.of(file));
+  const outOfDate = verdict && (isTyping ? 'You have typed since.' : desk.whatChangedSince(verdict.stamp));
   const check = (): Promise<void> => desk.check(symptoms !== undefined).then(() => course.progress.reload());
   return (
     <Panel name="lesson-check" class={css.check} title="Check">
@@ -83,8 +83,9 @@ export function CheckPanel({ lesson, desk, snapshot, reason }: Props & { snapsho
         <Select label="What" options={[['', 'Choose a symptom'], ...Object.entries(symptoms)]} {...bind(what)} />,
       ]}
       <div class="result" aria-live="polite">
+        <OutOfDate why={outOfDate} />
         {verdict ? (
-          <Note tone={verdict.passed ? 'good' : 'warn'}>
+          <Note tone={outOfDate ? 'info' : verdict.passed ? 'good' : 'warn'}>
             <b>{verdict.passed ? 'Passed. ' : 'Not yet. '}</b>
             {prose(verdict.message)}
           </Note>

@@ -3,6 +3,7 @@ import { writeFault } from '#libs/chaos';
 import { Clock, messageOf } from '#libs/core';
 import { Hint, type Instance, type Sandbox } from '#libs/lessons';
 import { type AppCommand, appNameOf, CONSOLE, serviceNameOf } from '#libs/sandbox';
+import { ControlEvents } from '../control/events.js';
 import { Faults } from '../control/faults.js';
 import { InstanceFinder } from '../control/instance-finder.js';
 import { Instances } from '../control/instances.js';
@@ -27,6 +28,8 @@ function instanceOf(remote: RemoteInstance): Instance {
 /** The sandbox as lessons see it. They can do nothing that the console's other controls cannot. */
 @Injectable()
 export class LessonSandbox implements Sandbox {
+  heals = 0;
+
   constructor(
     readonly clock: Clock,
     private readonly api: OwnApi,
@@ -36,7 +39,10 @@ export class LessonSandbox implements Sandbox {
     private readonly processes: Processes,
     private readonly gateways: Gateways,
     private readonly healer: Healer,
-  ) {}
+    events: ControlEvents,
+  ) {
+    events.subscribe(({ type }) => (type === 'healed' || type === 'not-healed') && this.heals++);
+  }
 
   get offset(): number {
     const own = this.processes.latest.processes.find(({ app }) => app === CONSOLE.name);

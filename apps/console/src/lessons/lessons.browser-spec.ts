@@ -13,6 +13,7 @@ let faults: string[];
 
 const button = (name: string | RegExp) => page.getByRole('button', { name, exact: true });
 const editor = () => page.getByRole('textbox', { name: 'config/gateway.yml' });
+const typed = async () => (await editor().locator('.cm-line').allTextContents()).join('\n');
 const result = () => page.locator('.result');
 const onDisk = () => readFileSync(join(sandbox.data, 'lesson/config/gateway.yml'), 'utf8');
 const scrolled = () => page.getByRole('group', { name: 'The lesson' }).evaluate((box) => box.scrollTop);
@@ -63,7 +64,7 @@ it('starts, breaks and observes by keyboard, and gives a hint', async () => {
   await press('Start lesson');
   await shows(page.getByRole('navigation'), 'Lessons 8 is on');
   await press('Apply to config/gateway.yml');
-  await eventually(async () => expect(await editor().inputValue()).toContain('partner-fares'));
+  await eventually(async () => expect(await typed()).toContain('partner-fares'));
   await pressUntil(
     'Run tarmac lesson visit partner/fares/direct-flight-costs',
     '.lesson',
@@ -84,11 +85,9 @@ it('keeps its place and an unsaved edit during a look at the trace', async () =>
   await link.press('Enter');
   await shows(page.locator('.explanation'), 'The route "partner"');
   await page.goBack();
-  await eventually(async () =>
-    expect([place > 0, await scrolled(), await editor().inputValue()]).toEqual([true, place, text]),
-  );
+  await eventually(async () => expect([place > 0, await scrolled(), await typed()]).toEqual([true, place, text]));
   await editor().press('Control+s');
-  await shows(page.getByRole('alert'), /gateway\.yml, line \d+/);
+  await shows(page.locator('.problems'), /^Line \d+: /);
   expect(onDisk()).toBe(text);
   await idle();
 });

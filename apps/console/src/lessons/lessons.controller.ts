@@ -1,29 +1,18 @@
 import { readFile } from 'node:fs/promises';
-import { Body, Get, Param, Put, UseGuards } from '@nestjs/common';
+import { Body, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
-import type { LessonFile, LessonView, Output, Progress, Verdict } from '#libs/console-api';
-import {
-  type Diagnosis,
-  findLesson,
-  type Lesson,
-  sourceFile,
-  viewOf,
-  type Visit,
-  visitSchema,
-  Workshop,
-} from '#libs/lessons';
-import { ControlGuard, HttpError } from '#libs/nest';
+import type { LessonView, Output, Progress, Verdict } from '#libs/console-api';
+import { type Diagnosis, type Lesson, sourceFile, viewOf, type Visit, visitSchema, Workshop } from '#libs/lessons';
+import { HttpError } from '#libs/nest';
 import { CommandController, PostCommand } from '../api/command-controller.js';
 import { SchemaPipe } from '../api/schema.pipe.js';
+import { ByNumber } from './by-number.js';
 import { LessonSandbox } from './lesson-sandbox.js';
 
 const seed = z.uint32('must be a whole number from 0 to 4294967295').optional();
 const word = z.string().max(100).optional();
 const starting = new SchemaPipe(z.strictObject({ seed }));
 const diagnosis = new SchemaPipe(z.strictObject({ where: word, what: word }));
-const file = new SchemaPipe(z.strictObject({ name: z.string(), text: z.string() }));
-
-const ByNumber = (): ParameterDecorator => Param('number', { transform: findLesson });
 
 function checkDiagnosis({ symptoms = {} }: Lesson, { where, what }: Diagnosis): void {
   const words = Object.keys(symptoms);
@@ -76,17 +65,6 @@ export class LessonsController {
   @PostCommand(':number/steps/:step')
   run(@Param('step') step: string, @ByNumber() lesson: Lesson): Promise<Output> {
     return this.workshop.run(lesson, step);
-  }
-
-  @Get(':number/files')
-  files(@ByNumber() lesson: Lesson): LessonFile[] {
-    return this.workshop.files(lesson);
-  }
-
-  @Put(':number/files')
-  @UseGuards(ControlGuard)
-  save(@Body(file) edited: LessonFile, @ByNumber() lesson: Lesson): Promise<{ problems: string[] }> {
-    return this.workshop.save(lesson, edited);
   }
 
   /** By its place in the lesson's list, so no request names a path. */

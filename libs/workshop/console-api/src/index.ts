@@ -2,6 +2,7 @@
 export type * from './details.js';
 export * from './glossary.js';
 export * from './incident.js';
+export * from './lesson-work.js';
 export type * from './lessons.js';
 export * from './links.js';
 export type * from './load.js';

@@ -69,9 +69,19 @@ export interface Progress {
   readonly current?: number;
   /** Where its files are. A sandbox that `tarmac up` did not start has no such folder. */
   readonly folder?: string;
+  /** What has been set aside there, such as a damaged progress file. */
+  readonly notices?: readonly string[];
+}
+
+/** What an output or a verdict was true of. */
+export interface Stamp {
+  readonly files: string;
+  /** Changes with each heal, and each start of the console. */
+  readonly sandbox: string;
 }
 
 export interface Verdict {
+  readonly stamp?: Stamp;
   readonly passed: boolean;
   /** What was seen if it passed, and otherwise a hint. */
   readonly message: string;
@@ -80,6 +90,7 @@ export interface Verdict {
 export interface Output {
   readonly lines: readonly string[];
   readonly traceId?: string;
+  readonly stamp?: Stamp;
 }
 
 export interface LessonFile {

@@ -1,6 +1,6 @@
 import type { LessonView, Progress, StepView } from '#libs/console-api';
 import { CodedError } from '#libs/core';
-import type { Saved } from './folder.js';
+import type { Saved } from './work/progress-file.js';
 import type { Lesson, Step } from './lesson.js';
 import { withPortsMoved } from './reader/commands.js';
 import { readLessons } from './reader/read-lesson.js';

@@ -1,56 +1,65 @@
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
-import { z } from 'zod';
+import { join } from 'node:path';
 import { decodeText } from '#libs/config';
-import type { LessonFile } from '#libs/console-api';
-import { remove, replaceFile } from '#libs/core';
+import type { KeptWhy, WorkFile } from '#libs/console-api';
+import { remove } from '#libs/core';
+import { NO_LESSON_ON, ProgressFile, type Saved } from './work/progress-file.js';
+import { isWhole, Shelf } from './work/shelf.js';
+import { copyOver, entriesIn, hashOf, markOfAll, namesIn, WORK_FOLDERS, writeWhole } from './work/tree.js';
 
-const savedSchema = z.object({
-  passed: z.array(z.string()).catch([]),
-  current: z.string().optional().catch(undefined),
-  /** Ended while the sandbox was down, so what it put into the sandbox is still there. */
-  abandoned: z.string().optional().catch(undefined),
-  notes: z.record(z.string(), z.string()).catch({}),
-});
+/** Where files go that were found with no lesson on. No lesson can have this id. */
+const NO_LESSON = '_no-lesson';
 
-/** Lessons are named by their ids. */
-export type Saved = z.infer<typeof savedSchema>;
-
-export const NOTHING_SAVED: Saved = { passed: [], notes: {} };
-
-const PROGRESS = 'progress.json';
-
-/** `lesson/` in the data folder: the files of the lesson that is on, and what has been passed. */
+/** `lesson/` in the data folder: the files of the lesson that is on, the work that is kept, and what has been passed. */
 export class LessonFolder {
-  constructor(readonly path: string) {}
+  private readonly progress: ProgressFile;
+  private readonly kept: string;
 
-  /** A damaged file counts as no progress: that must not keep anyone from a lesson. */
+  constructor(readonly path: string) {
+    this.progress = new ProgressFile(path);
+    this.kept = join(path, 'kept');
+  }
+
   load(): Saved {
-    try {
-      return savedSchema.parse(JSON.parse(fs.readFileSync(join(this.path, PROGRESS), 'utf8')));
-    } catch {
-      return NOTHING_SAVED;
-    }
+    return this.progress.load();
   }
 
   save(saved: Saved): void {
-    this.write(PROGRESS, JSON.stringify(saved));
+    this.progress.save(saved);
+  }
+
+  /** What was set aside here, and belongs to no lesson that could offer it back. */
+  notices(): string[] {
+    const { path } = this.shelfOf(undefined);
+    const strays = namesIn(path).length > 0 ? [`Files that were found with no lesson on are kept in ${path}.`] : [];
+    return [...this.progress.notices(), ...strays];
+  }
+
+  /** The ids of the lessons on which a student has worked. */
+  workedOn(): string[] {
+    const saved = this.load();
+    const kept = namesIn(this.kept).filter((id) => namesIn(join(this.kept, id)).length > 0);
+    return [...new Set([...kept, ...(this.isUntouched(saved) ? [] : [saved.current ?? NO_LESSON])])];
+  }
+
+  shelfOf(id: string | undefined): Shelf {
+    // The id may come from a progress.json that someone has edited.
+    return new Shelf(join(this.kept, id ? encodeURIComponent(id).replaceAll('.', '%2E') : NO_LESSON));
   }
 
   /** A file that the student has deleted reads as an empty one. */
-  read(name: string): LessonFile {
+  read(name: string): WorkFile {
     const file = join(this.path, name);
-    return { name, text: fs.existsSync(file) ? decodeText(fs.readFileSync(file)) : '' };
+    const text = fs.existsSync(file) ? decodeText(fs.readFileSync(file)) : '';
+    return { name, text, version: hashOf(text) };
   }
 
-  /** The apps watch these files, and must never see half of one. */
   write(name: string, text: string): void {
-    const file = join(this.path, name);
-    fs.mkdirSync(dirname(file), { recursive: true });
-    replaceFile(file, text);
+    writeWhole(join(this.path, name), text);
   }
 
-  lay(files: Readonly<Record<string, string>>): void {
+  /** Returns the mark of all that the work folders then hold. */
+  lay(files: Readonly<Record<string, string>>): string {
     // JSON's quoting is YAML's too.
     const filters = JSON.stringify(join(this.path, 'filters').replaceAll('${', '\\${'));
     // Settings come last, as they may name the other files.
@@ -60,19 +69,50 @@ export class LessonFolder {
         text.replace('<filters>', () => filters),
       );
     }
+    return markOfAll(entriesIn(this.path));
+  }
+
+  isUntouched({ laid }: Saved): boolean {
+    const entries = entriesIn(this.path);
+    return entries.length === 0 || markOfAll(entries) === laid;
+  }
+
+  /** Empties the work folders. What they held is kept, unless it is just what the lesson laid out. */
+  putAway(saved: Saved, why: KeptWhy): void {
+    if (!this.isUntouched(saved)) return this.shelfOf(saved.current).takeFrom(this.path, why);
+    for (const folder of WORK_FOLDERS.map((name) => join(this.path, name))) {
+      for (const name of namesIn(folder)) remove(join(folder, name));
+    }
+  }
+
+  /** For when one file is about to be replaced, and the others stay. */
+  keepCopy(saved: Saved, why: KeptWhy): void {
+    if (this.isUntouched(saved)) return;
+    this.putAway(saved, why);
+    this.copyFrom(this.shelfOf(saved.current).find().path);
+  }
+
+  /** Puts a kept version of the lesson that is on in force, and keeps what it replaces. */
+  bringBack(saved: Saved, number?: number): void {
+    const version = this.shelfOf(saved.current).find(number);
+    if (markOfAll(entriesIn(this.path)) !== markOfAll(entriesIn(version.path))) {
+      if (isWhole(version)) this.putAway(saved, 'restored');
+      else this.keepCopy(saved, 'restored');
+      this.copyFrom(version.path);
+    }
+    if (version.why === 'unsaved') remove(version.path);
   }
 
   /** Ends the lesson as far as that can be done with no sandbox running. */
   abandon(): void {
-    const { passed, current, abandoned } = this.load();
-    this.empty();
-    this.save({ passed, abandoned: current ?? abandoned, notes: {} });
+    const saved = this.load();
+    this.putAway(saved, 'left');
+    this.save({ ...saved, ...NO_LESSON_ON, abandoned: saved.current ?? saved.abandoned });
   }
 
-  /** The two folders stay, as the config server and the gateway may be reading them. */
-  empty(): void {
-    for (const folder of ['config', 'filters'].map((name) => join(this.path, name)).filter(fs.existsSync)) {
-      for (const name of fs.readdirSync(folder)) remove(join(folder, name));
+  private copyFrom(version: string): void {
+    for (const folder of WORK_FOLDERS.toReversed().filter((name) => fs.existsSync(join(version, name)))) {
+      copyOver(join(version, folder), join(this.path, folder));
     }
   }
 }

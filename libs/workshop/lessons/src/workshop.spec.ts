@@ -27,6 +27,7 @@ function rig() {
   const sandbox: Sandbox = {
     clock: new ManualClock(),
     offset: 0,
+    heals: 0,
     instances: async (app = 'gateway') =>
       [1, 2].map((port) => ({ app, address: `127.0.0.1:${port}`, url, runId: port + state.runId, actuator })),
     gatewayUrl: () => url,
@@ -103,10 +104,12 @@ it('saves only the files of the lesson that is on, and keeps one that the apps r
   expect(existsSync(join(folder.path, '../escape.yml'))).toBe(false);
   actuator.mockRejectedValue(new Error('gateway.yml, line 1'));
   const file = { name: 'config/gateway.yml', text: 'a: "Zürich' };
-  expect(await workshop.save(routes, file)).toEqual({ problems: [expect.stringContaining('gateway.yml, line 1')] });
-  expect(workshop.files(routes)).toEqual([file]);
+  expect(await workshop.save(routes, file)).toMatchObject({
+    problems: [{ file: file.name, line: 1 }, { message: expect.stringContaining('gateway.yml, line 1') }],
+  });
+  expect(workshop.files(routes)).toMatchObject([file]);
   writeFileSync(join(folder.path, file.name), `\ufeff${file.text}`, 'utf16le');
-  expect(workshop.files(routes)).toEqual([file]);
+  expect(workshop.files(routes)).toMatchObject([file]);
 });
 
 it('starts only the mystery where there is no folder, as under Compose', async () => {

@@ -1,22 +1,44 @@
-import { randomInt } from 'node:crypto';
-import type { LessonFile, Output, Progress, Verdict } from '#libs/console-api';
+import { randomInt, randomUUID } from 'node:crypto';
+import {
+  type Output,
+  problemText,
+  type Progress,
+  type Stamp,
+  type Verdict,
+  type Work,
+  type WorkFile,
+} from '#libs/console-api';
 import { CodedError } from '#libs/core';
 import { perform } from './actions.js';
 import { findStep, numberOf, progressOf, shippedLessons } from './course.js';
-import { type LessonFolder, NOTHING_SAVED, type Saved } from './folder.js';
+import type { LessonFolder } from './folder.js';
 import { Hint, need } from './hint.js';
 import { Lab } from './lab/lab.js';
 import type { Sandbox } from './lab/sandbox.js';
 import type { Visit } from './lab/visit.js';
-import type { Diagnosis, Lesson } from './lesson.js';
+import { LessonError } from './lesson-error.js';
+import type { Action, Diagnosis, Lesson } from './lesson.js';
+import { applyStep } from './work/apply.js';
+import { NO_LESSON_ON, NOTHING_SAVED, type Saved } from './work/progress-file.js';
+import { runsOf, wasRestarted } from './work/restart.js';
+import { type Draft, type Saving, Workbench } from './work/workbench.js';
 
 const NO_FOLDER =
   'This lesson changes settings, which needs a sandbox from `tarmac up` or Compose. Here you can read every lesson, and start the mystery incident.';
 
+const randomSeed = (): number => randomInt(1_000_000);
+
 /** Runs one lesson at a time on a sandbox. What it cannot do just now, it throws as a `Hint`. */
 export class Workshop {
   private readonly lab: Lab;
+  private readonly bench: Workbench | undefined;
+  private readonly id = randomUUID();
   private saved: Saved;
+  private leftBehind: string | undefined;
+  private starts = 0;
+  private resuming: Promise<void> | undefined;
+  private preparing: Promise<void> | undefined;
+  private isWaitingForApps = false;
   private busyWith: string | undefined;
 
   /** Without a folder, only lessons that have no files can start, and progress lasts as long as this object. */
@@ -25,25 +47,27 @@ export class Workshop {
     private readonly folder?: LessonFolder,
   ) {
     this.lab = new Lab(sandbox);
+    this.bench = folder && new Workbench(folder, this.lab);
     this.saved = folder?.load() ?? NOTHING_SAVED;
   }
 
   get progress(): Progress {
-    return { ...progressOf(this.saved), folder: this.folder?.path };
+    const notices = [this.leftBehind ?? [], this.folder?.notices() ?? []].flat();
+    return { ...progressOf(this.saved), folder: this.folder?.path, notices };
   }
 
-  /** Heals the sandbox and lays out the lesson's files afresh, also if it is on already. */
-  start(lesson: Lesson, seed: number = randomInt(1_000_000)): Promise<Progress> {
+  /** Heals the sandbox and lays out the lesson's files afresh, also if it is on already. Any work is kept. */
+  start(lesson: Lesson, seed: number = randomSeed()): Promise<Progress> {
     return this.alone('A lesson is being started', async () => {
       need(this.folder ?? Object.keys(lesson.files).length === 0, NO_FOLDER);
       await lesson.verify();
       await this.clearAway();
       this.remember({ current: lesson.id });
       try {
-        this.folder?.lay(lesson.files);
+        this.remember({ laid: this.folder?.lay(lesson.files) });
         await this.lab.refreshSettings();
         await this.lab.livePage((seen) => `The lesson cannot start until the flight page is well. It gave: ${seen}`);
-        this.remember({ notes: await lesson.prepare(this.lab, seed) });
+        await this.prepare(lesson, seed);
       } catch (error) {
         await this.clearAway().catch(() => {});
         throw error;
@@ -62,18 +86,26 @@ export class Workshop {
 
   /** The student's faults are set aside meanwhile, so that neither healing nor more trouble changes the verdict. */
   check(lesson: Lesson, diagnosis: Diagnosis): Promise<Verdict> {
-    return this.alone('A check is running', async () => {
+    return this.experiment('A check is running', async () => {
       let setAside: object[] = [];
       try {
         this.needOn(lesson);
         await this.lab.refreshSettings();
+        const [unloadable] = await this.filterErrors(true);
+        need(unloadable === undefined, unloadable ?? '');
         setAside = await this.sandbox.clearFaults();
         const message = await lesson.check(this.lab, diagnosis, this.saved.notes, this.files(lesson));
-        this.remember({ passed: [...new Set([...this.saved.passed, lesson.id])] });
+        const { passed, prepared } = this.saved;
+        this.remember({
+          passed: [...new Set([...passed, lesson.id])],
+          prepared: prepared && { ...prepared, isSolved: true },
+        });
         return { passed: true, message };
       } catch (error) {
-        if (error instanceof Hint) return { passed: false, message: error.message };
-        throw error;
+        if (!(error instanceof Hint)) throw error;
+        // A hint can only guess from the replies, and a filter's own error tells the cause.
+        const [cause] = lesson.id === this.saved.current ? await this.filterErrors() : [];
+        return { passed: false, message: cause ?? error.message };
       } finally {
         // The instance that one was aimed at may have gone.
         for (const fault of setAside) await this.sandbox.addFault(fault).catch(() => {});
@@ -82,35 +114,108 @@ export class Workshop {
   }
 
   visit(visit: Visit): Promise<Output> {
-    return this.alone('Requests are being sent', () => perform(this.lab, { visit }));
+    return this.experiment('Requests are being sent', () => this.perform({ visit }));
   }
 
   run(lesson: Lesson, stepId: string): Promise<Output> {
-    return this.alone('A step is running', () => {
+    return this.experiment('A step is running', () => {
       const action = findStep(lesson, stepId)?.run;
       if (!action) throw new CodedError('UNKNOWN_STEP', 'The lesson has no such step to run.');
       this.needOn(lesson);
-      return perform(this.lab, action);
+      return this.perform(action);
     });
   }
 
-  files(lesson: Lesson): LessonFile[] {
-    const names = lesson === this.current ? Object.keys(lesson.files) : [];
-    return names.flatMap((name) => this.folder?.read(name) ?? []);
+  files(lesson: Lesson): WorkFile[] {
+    return (lesson.id === this.saved.current && this.bench?.files(lesson)) || [];
   }
 
-  /** Only a file that the lesson came with. It is kept even if the apps refuse it; `problems` then says why. */
-  async save(lesson: Lesson, { name, text }: LessonFile): Promise<{ problems: string[] }> {
-    this.needOn(lesson);
-    if (!Object.hasOwn(lesson.files, name)) throw new CodedError('UNKNOWN_FILE', 'The lesson has no such file.');
-    this.folder?.write(name, text);
-    try {
-      await this.lab.refreshSettings();
-      return { problems: [] };
-    } catch (error) {
-      if (error instanceof Hint) return { problems: [error.message] };
+  async work(lesson: Lesson): Promise<Work> {
+    const mayAsk = this.busyWith === undefined && !this.isWaitingForApps;
+    const problems = (lesson.id === this.saved.current && (await this.bench?.problems(mayAsk))) || [];
+    const kept = this.folder?.shelfOf(lesson.id).list() ?? [];
+    const isUntouched = this.folder?.isUntouched(this.saved) ?? true;
+    return { files: this.files(lesson), isUntouched, problems, kept, stamp: this.stamp };
+  }
+
+  /** A file is saved even if the apps refuse it. `problems` then says why. */
+  async save(lesson: Lesson, file: Saving): Promise<Work> {
+    this.benchOf(lesson).save(lesson, file);
+    return this.work(lesson);
+  }
+
+  keepDraft(lesson: Lesson, draft: Draft): { version: string; number?: number } {
+    need(this.bench, NO_FOLDER);
+    return this.bench.keepDraft(lesson, draft, lesson.id === this.saved.current);
+  }
+
+  async apply(lesson: Lesson, stepId: string): Promise<Work> {
+    this.remember({ laid: applyStep(this.benchOf(lesson).folder, this.saved, lesson, stepId) });
+    return this.work(lesson);
+  }
+
+  /** Brings back a kept version: the newest, unless told another. */
+  async restore(lesson: Lesson, version?: number): Promise<Work> {
+    this.benchOf(lesson).folder.bringBack(this.saved, version);
+    return this.work(lesson);
+  }
+
+  /**
+   * What a lesson has put into the sandbox's processes ends with them. So after a restart it is prepared again, with
+   * the same seed. If that fails, the next step or check tries once more.
+   */
+  resume(): Promise<void> {
+    return (this.resuming ??= this.prepareAgain().catch((error: unknown) => {
+      this.resuming = undefined;
       throw error;
-    }
+    }));
+  }
+
+  private async prepareAgain(): Promise<void> {
+    const { current: lesson, starts } = this;
+    const { seed = randomSeed(), runs = [], isSolved = false } = this.saved.prepared ?? {};
+    if (!lesson) return;
+    this.isWaitingForApps = true;
+    const isRestart = await wasRestarted(this.lab, runs).finally(() => (this.isWaitingForApps = false));
+    if (!isRestart || isSolved || starts !== this.starts) return;
+    this.preparing = lesson.cleanUp(this.lab).then(() => this.prepare(lesson, seed));
+    await this.preparing;
+  }
+
+  private async prepare(lesson: Lesson, seed: number): Promise<void> {
+    const notes = await lesson.prepare(this.lab, seed);
+    this.remember({ notes, prepared: { seed, runs: await runsOf(this.lab) } });
+  }
+
+  private get stamp(): Stamp {
+    return { files: this.bench?.mark ?? '', sandbox: `${this.id}-${this.sandbox.heals}` };
+  }
+
+  /** Its result is stamped with the files that it began on. */
+  private experiment<T>(what: string, work: () => Promise<T>): Promise<T & { stamp: Stamp }> {
+    return this.alone(what, async () => {
+      await this.resume();
+      const { files } = this.stamp;
+      return { ...(await work()), stamp: { ...this.stamp, files } };
+    });
+  }
+
+  private async perform(action: Action): Promise<Output> {
+    // A filter that was saved a moment ago is loaded first.
+    await this.filterErrors();
+    const output = await perform(this.lab, action);
+    return { ...output, lines: [...output.lines, ...(await this.filterErrors())] };
+  }
+
+  private async filterErrors(atLoadOnly: boolean = false): Promise<string[]> {
+    const problems = (await this.bench?.filterProblems()) ?? [];
+    return [...new Set(problems.filter(({ isAtLoad }) => isAtLoad || !atLoadOnly).map(problemText))];
+  }
+
+  private benchOf(lesson: Lesson): Workbench {
+    this.needOn(lesson);
+    need(this.bench, NO_FOLDER);
+    return this.bench;
   }
 
   private get current(): Lesson | undefined {
@@ -124,13 +229,20 @@ export class Workshop {
 
   /** The files go first: an app that is down may be unable to start with them. */
   private async clearAway(): Promise<void> {
-    this.folder?.empty();
+    this.starts++;
+    this.resuming = Promise.resolve();
+    await this.preparing?.catch(() => {});
+    this.folder?.putAway(this.saved, 'left');
     await this.sandbox.heal();
     const { current, abandoned } = this.saved;
-    await shippedLessons()
-      .find(({ id }) => id === (current ?? abandoned))
-      ?.cleanUp(this.lab);
-    this.remember({ current: undefined, abandoned: undefined, notes: {} });
+    const last = shippedLessons().find(({ id }) => id === (current ?? abandoned));
+    this.leftBehind = undefined;
+    await last?.cleanUp(this.lab).catch((error: unknown) => {
+      // Its script is broken, and no later try would fare better.
+      if (!(error instanceof LessonError)) throw error;
+      this.leftBehind = `"${last.title}" could not clean up after itself. ${error.message}`;
+    });
+    this.remember({ ...NO_LESSON_ON, abandoned: undefined });
   }
 
   private remember(change: Partial<Saved>): void {

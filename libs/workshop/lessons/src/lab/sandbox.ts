@@ -18,6 +18,8 @@ export interface Sandbox {
   readonly offset: number;
   /** The console's own API, as `tarmac load` calls it. */
   readonly call: ConsoleCall;
+  /** How often it has been healed since the console started. */
+  readonly heals: number;
   /** Those that answer just now, in the order of their addresses: of one app, or of all. */
   instances(app?: string): Promise<Instance[]>;
   gatewayUrl(): string | undefined;

@@ -1,0 +1,23 @@
+import { NEST_APPS } from '#libs/sandbox';
+import { Hint } from '../hint.js';
+import type { Lab } from '../lab/lab.js';
+
+const START_PATIENCE_MS = 60_000;
+
+/** Names the processes that run now. */
+export async function runsOf(lab: Lab): Promise<string[]> {
+  return (await lab.sandbox.instances()).flatMap(({ runId }) => runId || []);
+}
+
+/**
+ * Whether the whole sandbox has been started again since these `runs`, and not only the console. If it has, this waits
+ * until it is all there, or as much of it as will come.
+ */
+export function wasRestarted(lab: Lab, runs: readonly string[]): Promise<boolean> {
+  const look = async (): Promise<boolean> => {
+    if ((await runsOf(lab)).some((run) => runs.includes(run))) return false;
+    for (const { name, ports, discovered } of NEST_APPS) if (discovered) await lab.instances(name, ports.length);
+    return true;
+  };
+  return lab.until(START_PATIENCE_MS, look).catch((error) => error instanceof Hint || Promise.reject(error as Error));
+}
