@@ -11,8 +11,15 @@ export interface Bundle {
   readonly map: string;
 }
 
-/** One script with the file and the local files it imports. Packages stay outside. `text` stands in for the file's own. */
-export async function bundle(file: string, text?: string): Promise<Bundle> {
+interface Options {
+  /** Stands in for the file's own. */
+  readonly text?: string;
+  /** Only `cjs` is for `exportsOf`. */
+  readonly format?: 'cjs' | 'esm';
+}
+
+/** One script with the file and the local files it imports. Packages stay outside. */
+export async function bundle(file: string, { text, format = 'cjs' }: Options = {}): Promise<Bundle> {
   const { build } = await import('esbuild');
   try {
     const { outputFiles } = await build({
@@ -27,7 +34,7 @@ export async function bundle(file: string, text?: string): Promise<Bundle> {
       sourcesContent: false,
       platform: 'node',
       target: 'node20',
-      format: 'cjs',
+      format,
       packages: 'external',
       // A checkout's tsconfig would lead these to Tarmac's source.
       external: ['tarmac/*'],

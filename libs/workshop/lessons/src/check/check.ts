@@ -1,7 +1,10 @@
 import { randomInt } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { LessonError } from '../lesson-error.js';
 import type { Lesson } from '../lesson.js';
+import { readText } from '../reader/files.js';
+import { compile } from './compile.js';
 import { needOwnFix, settingsIn } from './own-fix.js';
 import { readCheckScenario, runCheckScenario } from './scenario-check.js';
 import { isScript, LessonScript } from './script-check.js';
@@ -15,6 +18,15 @@ interface Parts {
   readonly solved: Readonly<Record<string, string>>;
 }
 
+/** A step may break a file on purpose, but the start and the solution are sound. */
+async function verifyFile(name: string, file: string): Promise<void> {
+  if (!existsSync(file)) return;
+  const settings = await settingsIn(name, readText(file), file).catch((error) =>
+    Promise.reject(LessonError.of(file, error)),
+  );
+  if (!settings) await compile(file);
+}
+
 /** The check's files are read whenever they are needed, so an author's change counts at once. */
 export function checkOf({
   folder,
@@ -26,18 +38,15 @@ export function checkOf({
   const scriptFile = files.find(isScript);
   const script = async (): Promise<LessonScript | undefined> =>
     scriptFile ? LessonScript.load(scriptFile) : undefined;
+  const noCheck = (): LessonError =>
+    LessonError.at(scriptFile ?? folder, 1, 'It exports no `check`, and the lesson has no check.yml');
   return {
     async verify() {
-      for (const [part, texts] of Object.entries({ start, solution: solved })) {
-        for (const [name, text] of Object.entries(texts)) {
-          const file = join(folder, part, name);
-          await settingsIn(name, text, file).catch((error) => Promise.reject(LessonError.of(file, error)));
-        }
+      for (const part of ['start', 'solution']) {
+        for (const name of Object.keys(start)) await verifyFile(name, join(folder, part, name));
       }
       for (const file of files.filter((each) => !isScript(each))) await readCheckScenario(file, 1);
-      const isOnlyCheck = files.length === 1;
-      if ((await script())?.hasCheck === false && isOnlyCheck)
-        throw LessonError.at(scriptFile ?? folder, 1, 'It exports no `check`, and the lesson has no check.yml');
+      if ((await script())?.hasCheck === false && files.length === 1) throw noCheck();
     },
 
     prepare: async (lab, seed) => (await (await script())?.prepare(lab, seed)) ?? {},
@@ -45,7 +54,6 @@ export function checkOf({
     cleanUp: async (lab) => (await script())?.cleanUp(lab),
 
     async check(lab, diagnosis, notes, work) {
-      await this.verify();
       await needOwnFix(start, solved, work);
       // Nothing that a cache or a counter has from the last check then counts in this one.
       const seed = randomInt(2 ** 32);
@@ -54,6 +62,7 @@ export function checkOf({
         if (isScript(file)) seen.push(await (await script())?.check(lab, diagnosis, notes));
         else seen.push(await runCheckScenario(lab, await readCheckScenario(file, seed)));
       }
+      if (!seen.some(Boolean)) throw noCheck();
       return seen.filter(Boolean).join(' ');
     },
   };

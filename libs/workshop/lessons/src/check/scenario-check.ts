@@ -50,7 +50,10 @@ export async function runCheckScenario(lab: Lab, scenario: Scenario): Promise<st
     onProgress: () => {},
   });
   const { problems, aborted, expectations } = result;
-  need(problems.length === 0, `The check could not be made. ${problems.map(sentence).join(' ')}`);
+  need(
+    problems.length === 0,
+    `The check could not run its scenario “${scenario.name}”. ${problems.map(sentence).join(' ')}`,
+  );
   const broken = expectations.find(({ held, that }) => !held && (!aborted || that === aborted.that));
   if (broken) throw new Hint(hintFor(broken, scenario, result));
   need(result.passed, `This does not hold: ${aborted?.that}.`);

@@ -1,12 +1,12 @@
-import { SourceMap, type SourceMapPayload } from 'node:module';
 import { z } from 'zod';
 import { timeText, within } from '#libs/core';
-import { type Bundle, bundle, exportsOf, locate, Mistake, stopCompiler } from '#libs/scripts';
+import { type Bundle, exportsOf } from '#libs/scripts';
 import { Hint } from '../hint.js';
 import type { Lab } from '../lab/lab.js';
 import { LessonError } from '../lesson-error.js';
 import { readText } from '../reader/files.js';
 import * as api from '../script.js';
+import { compile, mistakeIn } from './compile.js';
 
 const EXPORTS = ['check', 'prepare', 'cleanUp'] as const;
 const LONGEST_MS = 300_000;
@@ -17,22 +17,6 @@ const notesSchema = z.record(z.string(), z.string()).default({});
 
 export const isScript = (file: string): boolean => /\.[jt]s$/.test(file);
 
-/** Stopping the compiler would break off another script's turn. */
-let compiling: Promise<unknown> = Promise.resolve();
-
-function compile(file: string): Promise<Bundle> {
-  const script = compiling.then(() => bundle(file, readText(file)));
-  compiling = script.finally(stopCompiler).catch(() => {});
-  return script;
-}
-
-function mistakeIn(file: string, error: unknown, { map }: Partial<Bundle> = {}): LessonError {
-  if (error instanceof LessonError) return error;
-  const found = map ? locate(error, new SourceMap(JSON.parse(map) as SourceMapPayload), file) : error;
-  if (!(found instanceof Mistake)) return LessonError.of(file, error);
-  return LessonError.at(found.file, found.line ?? 1, found.message.split('\n', 1).join());
-}
-
 /** A lesson's check.ts. Whatever goes wrong in it, but for a hint, is its author's mistake. */
 export class LessonScript {
   private constructor(
@@ -42,9 +26,8 @@ export class LessonScript {
   ) {}
 
   static async load(file: string): Promise<LessonScript> {
-    let bundled: Bundle | undefined;
+    const bundled = await compile(file);
     try {
-      bundled = await compile(file);
       const loaded = new LessonScript(file, bundled, exportsOf(bundled.script, file, { 'tarmac/lesson': api }));
       loaded.checkExports();
       return loaded;

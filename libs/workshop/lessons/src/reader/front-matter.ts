@@ -7,7 +7,7 @@ import { isScript } from '../check/script-check.js';
 import type { Mistake } from '../lesson-error.js';
 import type { Lesson } from '../lesson.js';
 import { sourceFile } from '../sources.js';
-import { namesIn } from './files.js';
+import { namesIn, readText } from './files.js';
 
 export interface FrontMatter extends Pick<Lesson, 'minutes' | 'sources' | 'symptoms' | 'checkShows'> {
   /** The files of the check, in the order in which they run. */
@@ -38,7 +38,11 @@ function readSource(item: Field, folder: string): Source {
   const path = given.path.text();
   if (!/^\w[\w.-]*(\/\w[\w.-]*)*$/.test(path) || !isFile(sourceFile(path, folder)))
     given.path.refuse("the path of a file in the lesson's folder, or in Tarmac's apps/ or libs/");
-  return { path, why: given.why.text(), from: given.from.optional()?.text() };
+  const from = given.from.optional()?.text();
+  // A later Tarmac may have changed its own files, and a lesson must still open then.
+  const isOwn = sourceFile(path, folder) === join(folder, path);
+  if (from && isOwn && !readText(join(folder, path)).includes(from)) given.from.refuse(`a text that ${path} has`);
+  return { path, why: given.why.text(), from };
 }
 
 function readSymptoms(field: Field): Record<string, string> {

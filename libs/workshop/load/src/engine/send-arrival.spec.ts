@@ -172,3 +172,14 @@ describe('a journey', () => {
     expect([visits, new Set(received.map(({ url }) => url))]).toEqual([0, new Set(['/first'])]);
   });
 });
+
+it.each([
+  [{ body: 'fare', 'header.X-Kind': 'stale' }, undefined],
+  [{ body: 'flight' }, 'no “flight” in the body'],
+  [{ 'header.x-kind': 'fresh' }, 'no “fresh” in the header x-kind'],
+  [{ 'header.x-other': 'undefined' }, 'no “undefined” in the header x-other'],
+])('fails a reply unless it contains %j', async (contains, cause) => {
+  reply = (response) => response.setHeader('x-kind', 'very stale').end('two fares');
+  expect(await send({ path: '/{{seed}}', contains })).toMatchObject({ outcome: cause ? 'failed' : 'served', cause });
+  expect(received[0]!.url).toBe('/1');
+});

@@ -134,6 +134,7 @@ describe("a scenario's own requests", () => {
         headers: { 'X-Odd': 'it\'s "a" `b` ${c} ${{n}}' },
         body: { n: '{{n}}', who: '{{row.first name}}', [ODD]: [`${ODD}\n{{n}}`, null, 1.5], ['__proto__']: 1 },
         status: 201,
+        contains: { body: '"all"', 'header.content-location': '/' },
         keep: { id: 'body.all.0.a*b', at: 'header.content-location' },
       },
       { name: 'read', path: '{{at}}?id={{id}}', status: [200, 404] },
@@ -177,6 +178,7 @@ describe("a scenario's own requests", () => {
   it.each([
     ['a status that is not expected', { status: 200 }],
     ['a value that the reply lacks', { body: '{}' }],
+    ['a header without its text', { headers: { 'content-location': 'seats' } }],
     ['a reply that is not JSON', { body: 'oh' }],
     ['a link to another host', { headers: { 'content-location': `${GATEWAY}@localhost.invalid/` } }],
   ])('end a journey as failed at %s', async (_what, change) => {
@@ -250,6 +252,13 @@ describe("a scenario's own requests", () => {
       return `${file?.text.slice(start, start + 60)}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`;
     });
     expect(problems).toEqual([]);
+  });
+
+  it('meet a fault at the nth instance', async () => {
+    const events = [{ at: 0, nth: 2, fault: { service: 'cost-service', latency: '1s' } }];
+    const { run, sandbox } = start(scriptOf(await own({ events })));
+    run();
+    expect(sandbox.commands[0]).toContain('"instance":9000');
   });
 
   it('fail an expectation that had nothing to measure', async () => {

@@ -64,6 +64,7 @@ export class Recording {
   }
 
   addReadings(atMs: number, readings: Readings): void {
+    if (atMs >= this.scenario.forMs) this.addLastHits(readings);
     const [open, faultHits] = [openBreakers(readings), this.hits.newHits(readings)];
     for (const tally of this.talliesAt(atMs, stageAt(this.scenario, atMs)))
       tally.addReading(open.length > 0, faultHits);

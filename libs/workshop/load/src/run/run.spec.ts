@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { rehearse } from '../../test/fake-sandbox.js';
+import { hintText } from '../report/words.js';
 import { UNSETTLED } from '../shared/settle.js';
 
 const OUTAGE = {
@@ -95,4 +96,15 @@ it('keeps the timeline of a long run short', async () => {
   const long = { stages: [{ for: '601s', rate: 1 }], expect: [{ measure: 'served', atLeast: 601 }] };
   const { passed, timeline } = await rehearse(long).finish();
   expect([passed, timeline.length, timeline.at(-1)?.forMs]).toEqual([true, 101, 1000]);
+});
+
+it('has a fault at 0s in place before the first arrival, at the nth instance, and counts its last hits', async () => {
+  const { sandbox, finish } = rehearse({
+    stages: [{ for: '1s', rate: 10 }],
+    events: [{ at: 0, nth: 2, fault: { service: 'registry', from: 'cost-service', latency: '1s', for: '60s' } }],
+    expect: [{ measure: 'faultHits', atMost: 9, hint: 'It hit {{actual}}.' }],
+  });
+  const { expectations } = await finish();
+  expect(sandbox.commands[0]).toContain('"instance":"b:2"');
+  expect(expectations.map(hintText)).toEqual(['It hit 10.']);
 });
