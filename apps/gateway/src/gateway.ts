@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { markLogged, maskUrl } from '#libs/core';
-import { HttpError, Lifecycle, Logs, type RequestHandler, type ServedRequest } from '#libs/nest';
+import { maskUrl } from '#libs/core';
+import { Lifecycle, Logs, type RequestHandler, type ServedRequest } from '#libs/nest';
 import { discard, replyToError, sendReply } from '#libs/proxy';
 import { ApiDocsMiddleware } from './api-docs/api-docs.middleware.js';
 import { locationRewriteFilter } from './filters/built-in/location-rewrite.filter.js';
@@ -9,10 +9,11 @@ import { preDecorationFilter } from './filters/built-in/pre-decoration.filter.js
 import { RibbonRoutingFilter } from './filters/built-in/ribbon-routing.filter.js';
 import { sendForwardFilter } from './filters/built-in/send-forward.filter.js';
 import { SimpleHostRoutingFilter } from './filters/built-in/simple-host-routing.filter.js';
-import { Context, type GatewayFilter } from './filters/context.js';
+import { Context } from './filters/context.js';
 import { FilterSet } from './filters/filter-set.js';
 import { placed } from './filters/order.js';
 import { replyOf } from './filters/reply.js';
+import { runErrorPhase, runPhase } from './filters/run-phase.js';
 import { withAddedHeaders } from './proxy/reply-headers.js';
 import { LiveRoutes } from './routing/live-routes.js';
 import { UNREADABLE } from './routing/route-table.js';
@@ -83,7 +84,7 @@ export class Gateway {
   private findRoute(served: ServedRequest): Context {
     const { table } = this.routes;
     try {
-      const context = new Context(served, table.resolve(served.path), table.settings, this.logs);
+      const context = new Context(served, table.resolve(served.path, served.request), table.settings, this.logs);
       const { route } = context;
       served.route = route?.pattern.text;
       if (route && served.span.sampled) {
@@ -119,41 +120,4 @@ export class Gateway {
       else response.writeHead(500, 'Internal Server Error', { 'content-length': 0, connection: 'close' }).end();
     }
   }
-}
-
-/** Runs filters in order. It makes a promise only from the first filter that returns one. */
-function runPhase(filters: readonly GatewayFilter[], context: Context, from: number = 0): Promise<void> | undefined {
-  for (let at = from; at < filters.length; at++) {
-    const filter = filters[at] as GatewayFilter;
-    context.filterName = filter.name;
-    try {
-      if (filter.shouldFilter && !filter.shouldFilter(context)) continue;
-      const result = filter.run(context);
-      if (!(result instanceof Promise)) continue;
-      return result.then(
-        () => runPhase(filters, context, at + 1),
-        (error) => Promise.reject(asHttpError(error, filter, context)),
-      );
-    } catch (error) {
-      throw asHttpError(error, filter, context);
-    }
-  }
-  return undefined;
-}
-
-async function runErrorPhase(filters: readonly GatewayFilter[], context: Context, thrown: unknown): Promise<void> {
-  context.setThrown(thrown as HttpError);
-  try {
-    await runPhase(filters, context);
-  } catch (second) {
-    context.log.warn('The error filters did not finish', second);
-  }
-}
-
-/** A filter's own bug is logged with its stack, and the client learns only which filter it was. */
-function asHttpError(error: unknown, { type, name }: GatewayFilter, context: Context): HttpError {
-  if (error instanceof HttpError) return error;
-  if (context.cancellation.reason instanceof HttpError) return context.cancellation.reason;
-  context.logBug(`The ${type} filter ${name} failed`, error);
-  return markLogged(new HttpError(500, `${type}:${name}`));
 }

@@ -28,12 +28,12 @@ export class ApiDocsService {
 
   async services(): Promise<object[]> {
     const listed = await this.catalogue.list(this.routes.table);
-    return listed.map(({ name, route }) => ({ name, url: `document?route=${encodeURIComponent(route.pattern.text)}` }));
+    return listed.map(({ name, key }) => ({ name, url: `document?route=${encodeURIComponent(key)}` }));
   }
 
   async document(pattern: string | undefined, { served, prefix }: DocsRequest): Promise<object> {
     const { table } = this.routes;
-    const route = table.routes.find((each) => each.pattern.text === pattern);
+    const route = table.byName.get(pattern ?? '');
     if (!route) throw new HttpError(404, 'No route has this pattern');
     const found = await this.catalogue.fetch(route, table).catch((error: unknown) => {
       this.logs.logger('gateway').warn(`No API document from the route ${route.id}: ${messageOf(error)}`);
@@ -44,7 +44,7 @@ export class ApiDocsService {
 
     const paths = reachablePaths(found, route, table);
     const asked = [...paths.values()].flatMap((path) =>
-      this.signIn.current.methodsFor({ requestPath: table.resolve(route.prefix + path).path, route }),
+      this.signIn.current.methodsFor({ requestPath: table.resolve(route.prefix + path, route).path, route }),
     );
     const schemes = [...new Set(asked)].map(({ filterName, scheme }) => [`Gateway${filterName}`, scheme] as const);
     return withSignIn(throughGateway(found.document, paths, prefix + route.prefix), schemes);
@@ -52,7 +52,7 @@ export class ApiDocsService {
 
   /** Whoever would have to sign in to get the document through its route has to here as well. */
   private async checkCaller(served: ServedRequest, { at }: Found, route: Route, table: RouteTable): Promise<void> {
-    const resolution = table.resolve(route.prefix + (at.split('?', 1)[0] ?? ''));
+    const resolution = table.resolve(route.prefix + (at.split('?', 1)[0] ?? ''), route);
     const methods = this.signIn.current.methodsFor({ requestPath: resolution.path, route });
     if (methods.length === 0) return;
     const context = new Context(served, resolution, table.settings, this.logs);

@@ -26,9 +26,9 @@ export interface Found {
 
 /** The path at the gateway that this route turns into `servicePath`, if there is one. */
 function publicPathOf(servicePath: string, route: Route, table: RouteTable): string | undefined {
-  const path = route.prefix + servicePath.slice(table.keptPrefix.length);
+  const path = route.prefix + servicePath.slice(route.keptPrefix.length);
   try {
-    const { match } = table.resolve(path);
+    const { match } = table.resolve(path, route);
     return match?.route === route && match.path === servicePath ? path : undefined;
   } catch {
     return undefined;

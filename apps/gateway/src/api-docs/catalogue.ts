@@ -19,7 +19,8 @@ const FRESH_MS = 3000;
 
 interface Listed {
   readonly name: string;
-  readonly route: Route;
+  /** The route's name in the table. */
+  readonly key: string;
 }
 
 async function readDocument({ status, body }: HttpResponse): Promise<Found['document'] | undefined> {
@@ -30,10 +31,10 @@ async function readDocument({ status, body }: HttpResponse): Promise<Found['docu
 }
 
 /** Where a route's service may be mounted: below the part of the route's path that it is sent, or at the root. */
-function mountsOf(route: Route, table: RouteTable): string[] {
+function mountsOf(route: Route): string[] {
   const rest = segmentsOf(route.pattern.text).slice(route.prefixSegments);
   const wildcard = rest.findIndex((segment) => /[*?{]/.test(segment));
-  return [...new Set([table.keptPrefix + joinSegments(rest, 0, wildcard), ''])];
+  return [...new Set([route.keptPrefix + joinSegments(rest, 0, wildcard), ''])];
 }
 
 /** Finds out which routes lead to a service with an API document, by asking the services. */
@@ -70,7 +71,7 @@ export class Catalogue {
     if (target.kind === 'forward' || ignoredRoutes.includes(route.id)) return undefined;
     const credentials = this.credentials.current.for(route, target).headers;
     const headers = { ...unsampled(), accept: 'application/json, */*', ...credentials };
-    for (const at of mountsOf(route, table).flatMap((mount) => locations.map((location) => mount + location))) {
+    for (const at of mountsOf(route).flatMap((mount) => locations.map((location) => mount + location))) {
       if (table.isIgnored(parsePath((route.prefix + at).split('?', 1)[0] ?? '', table.settings))) continue;
       const document = await this.calls.send(target, { method: 'GET', path: at, headers }, timeout, readDocument);
       if (document) return { document, at };
@@ -98,12 +99,12 @@ export class Catalogue {
     await Promise.all(Array.from({ length: SERVICES_AT_ONCE }, work));
 
     const reached = new Set<string>();
-    return table.routes.flatMap((route) => {
+    return [...table.byName].flatMap(([key, route]) => {
       const { size } = reached;
       for (const path of paths.get(route) ?? []) reached.add(`${route.location.toLowerCase()} ${path}`);
       // A URL is the gateway's own business, so its route's id stands for it.
       const name = route.target.kind === 'service' ? route.target.serviceId : route.id;
-      return reached.size > size ? { name: `${name} (${route.pattern.text})`, route } : [];
+      return reached.size > size ? { name: `${name} (${route.pattern.text})`, key } : [];
     });
   }
 }

@@ -1,18 +1,25 @@
 import { Injectable } from '@nestjs/common';
+import type { ServiceResponse } from '#libs/client';
 import { Settings } from '#libs/config';
-import { Clock, type Live } from '#libs/core';
-import type { ResponseBody } from '#libs/pool';
+import { addressOf, Clock, type Live } from '#libs/core';
 import { byService, failureOf, type Reply } from '#libs/proxy';
 import type { Context } from '../filters/context.js';
 import type { Failure } from '../filters/filter.js';
 import { replyOf } from '../filters/reply.js';
+import { relayed } from '../proxy/upstream.js';
 import { UserFilters } from '../user-filters/user-filters.js';
 import { type FallbackRule, fallbackSettings } from './fallback-settings.js';
 import { LastGoodReplies } from './last-good-replies.js';
 
-function marked(reply: Reply, kind: string, { cause }: Failure): Reply {
+/** Tells the client and the trace that the reply is not the service's. */
+export function marked(reply: Reply, kind: string, { cause, message }: Failure, { served }: Context): Reply {
+  served.span.tag('fallback', `${kind}, as ${message}`);
   Object.assign(reply.headers, { 'cache-control': 'no-store', 'x-fallback': kind, 'x-fallback-cause': cause });
   return reply;
+}
+
+export function failureOfStatus(service: string, status: number): Failure {
+  return { status, cause: `STATUS_${status}`, service, message: `${service} answered with status ${status}` };
 }
 
 function fixedReply({ status, contentType, headers, body }: FallbackRule, { cause }: Failure): Reply | undefined {
@@ -51,24 +58,22 @@ export class Fallbacks {
     };
   }
 
-  /** For a reply of the service itself. Without an answer, that reply stands. */
-  forStatus(service: string, status: number, context: Context): Promise<Reply | undefined> | undefined {
-    const isListed = (name: string): boolean | undefined => this.rules.current.get(name)?.onStatuses.includes(status);
-    if (!isListed(service.toLowerCase()) && !isListed('*')) return undefined;
-    const message = `${service} answered with status ${status}`;
-    return this.firstAnswer({ status, cause: `STATUS_${status}`, service, message }, context);
-  }
-
-  remember(serviceId: string, context: Context, reply: Reply, body: ResponseBody): void {
+  /** The service's reply, which may be kept as its last good one, or a fallback's if the settings list its status. */
+  relay(service: string, result: ServiceResponse, context: Context): Reply | Promise<Reply> {
+    const { status, instance, body } = result;
+    const reply = relayed(result, `${instance.secure ? 'https' : 'http'}://${addressOf(instance)}`, context);
     const { current: rules } = this.rules;
-    if (rules.get(serviceId.toLowerCase())?.lastGood || rules.get('*')?.lastGood)
-      this.lastGood.remember(serviceId, context, reply, body);
+    const [own, ofAll] = [rules.get(service.toLowerCase()), rules.get('*')];
+    if (own?.lastGood || ofAll?.lastGood) this.lastGood.remember(service, context, reply, body);
+    if (!own?.onStatuses.includes(status) && !ofAll?.onStatuses.includes(status)) return reply;
+    return this.firstAnswer(failureOfStatus(service, status), context).then((substitute) => {
+      if (substitute) body.discard();
+      return substitute ?? reply;
+    });
   }
 
   private async firstAnswer(failure: Failure, context: Context): Promise<Reply | undefined> {
-    const reply = (await this.answer(failure.service, failure, context)) ?? (await this.answer('*', failure, context));
-    if (reply) context.served.span.tag('fallback', `${String(reply.headers['x-fallback'])}, as ${failure.message}`);
-    return reply;
+    return (await this.answer(failure.service, failure, context)) ?? (await this.answer('*', failure, context));
   }
 
   private async answer(name: string, failure: Failure, context: Context): Promise<Reply | undefined> {
@@ -77,15 +82,15 @@ export class Fallbacks {
     )) {
       try {
         const answer = await fallback.respond(failure, context);
-        if (answer) return marked(replyOf(answer), 'code', failure);
+        if (answer) return marked(replyOf(answer), 'code', failure, context);
       } catch (error) {
         context.logBug(`The fallback for ${name} failed`, error);
       }
     }
     const rule = this.rules.current.get(name.toLowerCase());
     const stale = rule?.lastGood && (await this.lastGood.recall(failure.service, context, rule.maxAge));
-    if (stale) return marked(stale, 'stale', failure);
+    if (stale) return marked(stale, 'stale', failure, context);
     const fixed = rule && fixedReply(rule, failure);
-    return fixed && marked(fixed, 'fixed', failure);
+    return fixed && marked(fixed, 'fixed', failure, context);
   }
 }

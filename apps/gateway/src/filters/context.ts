@@ -4,6 +4,7 @@ import { AntPattern, Cancellation, type HttpHeaders, type Logger, messageOf, rea
 import type { ServiceInstance } from '#libs/discovery';
 import { hasBody, HttpError, logHttpError, logRefusal, type Logs, type ServedRequest } from '#libs/nest';
 import { checkedPath, discard, guards, openBody, type Reply, type RequestPath } from '#libs/proxy';
+import type { Variables } from '../cloud/segment-pattern.js';
 import type { Resolution, RouteMatch } from '../routing/route-table.js';
 import { type Route, type Target, targetOf } from '../routing/route.js';
 import type { RoutingSettings } from '../routing/routing-settings.js';
@@ -40,6 +41,10 @@ export class Context implements RequestContext {
   sent = false;
   /** The name of the filter that is running, or ran last. */
   filterName = 'the gateway';
+  /** How many of its route's own filters the request has entered. Its reply goes back through those. */
+  routeFiltersPassed = 0;
+  /** Whether another route has sent the request here. */
+  isForwarded = false;
   private content: Buffer | Readable | undefined;
   private values: Map<string, unknown> | undefined;
   private closeListeners: (() => void)[] | undefined;
@@ -62,6 +67,10 @@ export class Context implements RequestContext {
 
   get route(): Route | undefined {
     return this.match?.route;
+  }
+
+  get variables(): Variables {
+    return this.match?.variables ?? {};
   }
 
   get error(): RequestContext['error'] {
@@ -102,6 +111,16 @@ export class Context implements RequestContext {
   routeTo(location: string, path?: string): void {
     this.target = targetOf(location);
     if (path !== undefined) this.targetPath = checkedPath(path);
+  }
+
+  /** The same request and body, as if it had asked for another path. It ends when this one does. */
+  forwardedTo(resolution: Resolution): Context {
+    const inner = new Context(this.served, resolution, this.settings, this.logs);
+    inner.isForwarded = true;
+    inner.content = this.content;
+    inner.droppedRequestHeaders = this.droppedRequestHeaders?.slice();
+    this.onClose(() => inner.close());
+    return inner;
   }
 
   /** Holds the body in memory if it is small enough, so that it can be sent twice. A larger one goes on streaming. */

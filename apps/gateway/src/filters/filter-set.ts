@@ -16,7 +16,7 @@ export const switchSettings = defineSettings(
 
 type Filters = readonly GatewayFilter[];
 /** Filters that come and go together. Of two with the same order, that of the earlier group runs first. */
-type Group = 'builtIn' | 'optional' | 'redisLimiter' | 'user';
+type Group = 'builtIn' | 'cloud' | 'optional' | 'redisLimiter' | 'user';
 
 const switchOf = (name: string, type: string): string => relaxed(`${name}.${type}`);
 
@@ -25,7 +25,13 @@ const switchOf = (name: string, type: string): string => relaxed(`${name}.${type
 export class FilterSet {
   /** Those that are not disabled, in the order they run. A change makes new lists, and requests finish on theirs. */
   phases: Readonly<Record<'preAndRoute' | 'post' | 'error', Filters>> = { preAndRoute: [], post: [], error: [] };
-  private readonly groups: Record<Group, Filters> = { builtIn: [], optional: [], redisLimiter: [], user: [] };
+  private readonly groups: Record<Group, Filters> = {
+    builtIn: [],
+    cloud: [],
+    optional: [],
+    redisLimiter: [],
+    user: [],
+  };
   private readonly disabled: Live<string[]>;
 
   constructor(settings: Settings, actuator: Actuator) {

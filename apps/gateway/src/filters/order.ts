@@ -14,13 +14,15 @@ export const ORDER = {
     CanaryFilter: 8,
   },
   route: {
+    RouteRequestFilter: 1,
     MirrorFilter: 5,
+    CloudRoutingFilter: 9,
     RibbonRoutingFilter: 10,
     SimpleHostRoutingFilter: 100,
     SendForwardFilter: 500,
     NotFoundFilter: 1000,
   },
-  post: { LocationRewriteFilter: 900, RateLimitPostFilter: 990, SendResponseFilter: 1000 },
+  post: { RouteResponseFilter: -100, LocationRewriteFilter: 900, RateLimitPostFilter: 990, SendResponseFilter: 1000 },
   error: { SendErrorFilter: 0 },
 } as const;
 

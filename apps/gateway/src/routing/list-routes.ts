@@ -2,15 +2,19 @@ import { AntPattern } from '#libs/core';
 import { createRoute, type Route, segmentsOf } from './route.js';
 import type { RoutingSettings } from './routing-settings.js';
 
-function discoveredRoutes(zuul: RoutingSettings, services: readonly string[], ownName: string): Route[] {
+/** The services that may get a route without being named in one. */
+export function unignored(zuul: RoutingSettings, services: readonly string[], ownName: string): string[] {
   const ignored = [...zuul.ignoredServices, ...(zuul.ignoreLocalService ? [ownName] : [])];
   const patterns = ignored.map((name) => new AntPattern(name.toLowerCase()));
+  return services.filter((serviceId) => !patterns.some((pattern) => pattern.matches(serviceId.toLowerCase())));
+}
+
+function discoveredRoutes(zuul: RoutingSettings, services: readonly string[], ownName: string): Route[] {
   const mapper = zuul.serviceRouteMapper;
   return (
-    services
+    unignored(zuul, services, ownName)
       // Anyone who can register picks an id, which must not become a wildcard, a URL or a forward.
       .filter((serviceId) => /^[^*?{}:/]+$/.test(serviceId))
-      .filter((serviceId) => !patterns.some((pattern) => pattern.matches(serviceId.toLowerCase())))
       .map((serviceId) => {
         const mapped = mapper?.servicePattern.replaceFirst(serviceId, mapper.routePattern) ?? '';
         const name = segmentsOf(mapped).join('/') || serviceId;

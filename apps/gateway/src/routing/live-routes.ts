@@ -1,17 +1,26 @@
 import { Injectable, Logger } from '@nestjs/common';
-import { Settings } from '#libs/config';
-import { type Live, maskUrl } from '#libs/core';
+import { Outbound } from '#libs/client';
+import { Settings, type SettingsView } from '#libs/config';
+import { Clock, type Live, maskUrl } from '#libs/core';
 import { Discovery, PLATFORM_LABEL } from '#libs/discovery';
 import { Actuator, AppIdentity } from '#libs/nest';
+import { type CloudRoutes, readCloudRoutes } from '../cloud/cloud-routes.js';
+import { serviceDefaults } from '../cloud/service-defaults.js';
+import { RequestRateLimiter } from '../rate-limit/request-rate-limiter/request-rate-limiter.js';
 import { RouteTable } from './route-table.js';
 import { routesEndpoints } from './routes-endpoints.js';
 import { type RoutingSettings, routingSettings } from './routing-settings.js';
+
+interface Written {
+  readonly zuul: RoutingSettings;
+  readonly cloud: CloudRoutes | undefined;
+}
 
 /** Keeps a route table that follows the settings and the registry. */
 @Injectable()
 export class LiveRoutes {
   table: RouteTable;
-  private readonly settings: Live<RoutingSettings>;
+  readonly written: Live<Written>;
   private readonly log = new Logger('gateway');
 
   constructor(
@@ -19,13 +28,29 @@ export class LiveRoutes {
     private readonly discovery: Discovery,
     settings: Settings,
     actuator: Actuator,
+    clock: Clock,
+    outbound: Outbound,
+    limiter: RequestRateLimiter,
   ) {
-    this.settings = settings.watch(routingSettings);
+    // Each service's pool asks as well, so the settings of one moment are read only once.
+    const known = new WeakMap<SettingsView, Written>();
+    const read = (view: SettingsView): Written => {
+      if (known.has(view)) return known.get(view) as Written;
+      const zuul = view.bind(routingSettings);
+      const written = { zuul, cloud: readCloudRoutes(view, { clock, limiter, ignoredHeaders: zuul.ignoredHeaders }) };
+      known.set(view, written);
+      return written;
+    };
+    this.written = settings.derive(read);
+    outbound.amend = (view, serviceId) => {
+      const { zuul, cloud } = read(view);
+      return cloud ? serviceDefaults(view, serviceId, zuul, cloud) : {};
+    };
     this.table = this.rebuild();
-    this.warnOfAddresses();
-    this.settings.onChange(() => {
+    this.warnOfSlips();
+    this.written.onChange(() => {
       this.rebuild();
-      this.warnOfAddresses();
+      this.warnOfSlips();
     });
     discovery.onChange(() => {
       // Most changes are instances of known services coming and going, which leave the routes as they are.
@@ -35,11 +60,13 @@ export class LiveRoutes {
   }
 
   rebuild(): RouteTable {
-    return (this.table = new RouteTable(this.settings.current, this.services(), this.app.name));
+    const { zuul, cloud } = this.written.current;
+    return (this.table = new RouteTable(zuul, this.services(), this.app.name, cloud));
   }
 
-  /** Like Zuul, the gateway takes all that is no URL for a service's id, `localhost:8080` and `lb://fares` too. */
-  private warnOfAddresses(): void {
+  private warnOfSlips(): void {
+    for (const warning of this.written.current.cloud?.warnings ?? []) this.log.warn(warning);
+    // Like Zuul, the gateway takes all that is no URL for a service's id, `localhost:8080` and `lb://fares` too.
     for (const { id, target } of this.table.routes) {
       if (target.kind !== 'service' || !/[:/]/.test(target.serviceId)) continue;
       const [route, service] = [id, maskUrl(target.serviceId)].map((text) => JSON.stringify(text));

@@ -6,6 +6,9 @@ interface Node {
   readonly routes: { readonly rank: number; readonly route: Route }[];
 }
 
+const fitsPattern = ({ pattern }: Route, { segments, endsWithSlash }: RequestPath): boolean =>
+  pattern.matchesSegments(segments, endsWithSlash);
+
 const newNode = (): Node => ({ children: new Map(), routes: [] });
 
 /**
@@ -28,13 +31,15 @@ export class RouteIndex {
     }
   }
 
-  find({ segments, endsWithSlash }: RequestPath): Route | undefined {
+  /** Of the routes that `fits` says yes to, the last is the one that is found. */
+  find(path: RequestPath, fits: (route: Route, path: RequestPath) => boolean = fitsPattern): Route | undefined {
+    const { segments } = path;
     let best: Node['routes'][number] | undefined;
     let node: Node | undefined = this.root;
     for (let depth = 0; node; node = node.children.get(segments[depth++] ?? '')) {
       for (const candidate of node.routes) {
         if (best && best.rank < candidate.rank) break;
-        if (candidate.route.pattern.matchesSegments(segments, endsWithSlash)) best = candidate;
+        if (fits(candidate.route, path)) best = candidate;
       }
     }
     return best?.route;

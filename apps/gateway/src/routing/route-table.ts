@@ -1,6 +1,10 @@
 import { AntPattern } from '#libs/core';
 import { below, guards, joinSegments, parsePath, type RequestPath, restOf, textOf } from '#libs/proxy';
-import { listRoutes } from './list-routes.js';
+import { CloudMatcher } from '../cloud/cloud-matcher.js';
+import type { CloudRoutes } from '../cloud/cloud-routes.js';
+import type { Asking } from '../cloud/predicates.js';
+import type { Variables } from '../cloud/segment-pattern.js';
+import { listRoutes, unignored } from './list-routes.js';
 import { rewrite } from './rewrite.js';
 import { RouteIndex } from './route-index.js';
 import { type Route, segmentsOf } from './route.js';
@@ -14,6 +18,8 @@ export interface RouteMatch {
   readonly prefix: string;
   /** `zuul.prefix`, when it was left at the start of `path`. */
   readonly keptPrefix: string;
+  /** What the predicates of a Spring Cloud Gateway route have captured. */
+  readonly variables?: Variables;
 }
 
 export interface Resolution {
@@ -33,8 +39,9 @@ export const UNREADABLE: Resolution = {
 /** The routes of one moment. A table never changes; a refresh makes a new one, and requests finish on theirs. */
 export class RouteTable {
   readonly routes: readonly Route[];
-  /** `zuul.prefix`, unless it is cut off. */
-  readonly keptPrefix: string;
+  /** The routes by their pattern. Where predicates tell several with one pattern apart, the later ones add their id. */
+  readonly byName = new Map<string, Route>();
+  private readonly cloud: CloudMatcher | undefined;
   private readonly prefixSegments: number;
   private readonly index: RouteIndex;
   private readonly entrance: readonly string[];
@@ -44,17 +51,32 @@ export class RouteTable {
     readonly settings: RoutingSettings,
     readonly services: readonly string[],
     ownName: string,
+    cloud?: CloudRoutes,
   ) {
-    this.routes = listRoutes(settings, services, ownName);
+    // A file that is only Spring Cloud Gateway's must not open every service, as Zuul does.
+    const isZuul = !cloud || Object.keys(settings.routes).length > 0;
+    const ofZuul = isZuul ? listRoutes(settings, services, ownName) : [];
+    const ofCloud = cloud?.routesWith(unignored(settings, services, ownName)) ?? [];
+    this.routes = [...ofCloud, ...ofZuul];
+    for (const route of this.routes) {
+      let name = route.pattern.text;
+      while (this.byName.has(name)) name += ` (${route.id})`;
+      this.byName.set(name, route);
+    }
     this.prefixSegments = segmentsOf(settings.prefix).length;
-    this.keptPrefix = settings.stripPrefix ? '' : joinSegments(segmentsOf(settings.prefix));
-    this.index = new RouteIndex(this.routes);
+    this.index = new RouteIndex(ofZuul);
     this.entrance = segmentsOf(settings.servletPath);
     this.ignored = settings.ignoredPatterns.map((pattern) => new AntPattern(pattern));
+    this.cloud = cloud && new CloudMatcher(ofCloud, this.ignored);
   }
 
-  /** Takes the path as the client sent it. Throws a 400 if it is malformed or climbs with `..`. */
-  resolve(sentPath: string): Resolution {
+  /**
+   * Takes the path as the client sent it. Throws a 400 if it is malformed or climbs with `..`. Without a request, give
+   * the route of interest: its predicates other than Path are then taken to hold, and those of other routes not to.
+   */
+  resolve(sentPath: string, asker?: Asking['request'] | Route): Resolution {
+    const ofCloud = this.cloud?.resolve(sentPath, asker);
+    if (ofCloud) return ofCloud;
     const whole = parsePath(sentPath, this.settings);
     const path = below(whole, this.entrance) ?? whole;
     const text = textOf(path);

@@ -1,6 +1,7 @@
 import { unescape } from 'node:querystring';
 import { AntPattern, basicAuth } from '#libs/core';
 import { droppedHeaders, joinSegments } from '#libs/proxy';
+import type { CloudRules } from '../cloud/cloud-route.js';
 import type { RewriteRule } from './rewrite.js';
 import type { LongRoute, RoutingSettings } from './routing-settings.js';
 
@@ -29,6 +30,8 @@ export interface Route {
   /** What a client writes in front of a service's own path: `zuul.prefix`, and what the route cuts off. */
   readonly prefix: string;
   readonly prefixSegments: number;
+  /** What the service finds in place of `prefix`: `zuul.prefix` unless it is cut off, or what a filter puts there. */
+  readonly keptPrefix: string;
   /** Whether `prefix` is ASCII with no wildcard, and so can stand in a header for any path that it matches. */
   readonly hasPlainPrefix: boolean;
   readonly retryable: boolean;
@@ -36,6 +39,8 @@ export interface Route {
   readonly sensitiveHeaders: readonly string[] | undefined;
   readonly droppedHeaders: ReadonlySet<string>;
   readonly rewrite: readonly RewriteRule[];
+  /** Only on a route that is written for Spring Cloud Gateway. */
+  readonly cloud?: CloudRules;
 }
 
 export const segmentsOf = (path: string): string[] => path.split('/').filter((segment) => segment !== '');
@@ -80,6 +85,7 @@ export function createRoute(name: string, written: string | Partial<LongRoute>, 
     stripPrefix: route.stripPrefix ?? true,
     prefix: joinSegments(prefix),
     prefixSegments: prefix.length,
+    keptPrefix: zuul.stripPrefix ? '' : joinSegments(segmentsOf(zuul.prefix)),
     hasPlainPrefix: prefix.every((segment) => /^[\w.~-]+$/.test(segment)),
     retryable: route.retryable ?? zuul.retryable,
     sensitiveHeaders,

@@ -4,7 +4,8 @@ import { joinSegments } from '#libs/proxy';
 import type { RouteTable } from './route-table.js';
 import { type Route, segmentsOf } from './route.js';
 
-function detailsOf(route: Route, { keptPrefix }: RouteTable): object {
+function detailsOf(route: Route): object {
+  const { keptPrefix, cloud } = route;
   return {
     id: route.id,
     fullPath: route.pattern.text,
@@ -15,14 +16,17 @@ function detailsOf(route: Route, { keptPrefix }: RouteTable): object {
     sensitiveHeaders: route.sensitiveHeaders?.length ? route.sensitiveHeaders : undefined,
     customSensitiveHeaders: route.sensitiveHeaders !== undefined,
     prefixStripped: route.stripPrefix,
+    order: cloud?.order,
+    predicates: cloud?.predicates.map(({ shown }) => shown),
+    filters: cloud?.filters.map(({ shown }) => shown).filter(Boolean),
   };
 }
 
 export function routesEndpoints(routes: { readonly table: RouteTable; rebuild(): void }): Endpoint[] {
   const byPattern = (describe: (route: Route) => unknown): object =>
-    Object.fromEntries(routes.table.routes.map((route) => [route.pattern.text, describe(route)]));
+    Object.fromEntries([...routes.table.byName].map(([name, route]) => [name, describe(route)]));
   const locations = (): object => byPattern((route) => maskUrl(route.location));
-  const details = (): object => byPattern((route) => detailsOf(route, routes.table));
+  const details = (): object => byPattern(detailsOf);
   const rebuild = (): object => {
     routes.rebuild();
     return locations();

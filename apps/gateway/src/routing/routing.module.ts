@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
+import { FilterSetModule } from '../filters/filter-set.module.js';
 import { LiveRoutes } from './live-routes.js';
 
-@Module({ providers: [LiveRoutes], exports: [LiveRoutes] })
+@Module({ imports: [FilterSetModule], providers: [LiveRoutes], exports: [LiveRoutes] })
 export class RoutingModule {}

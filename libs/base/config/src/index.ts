@@ -1,7 +1,8 @@
-export { splitList } from './binding/coerce.js';
+export { coerce, splitList } from './binding/coerce.js';
 export { checkLogins, httpUrl, passwordText, secretText } from './binding/credentials.js';
 export { dataSize } from './binding/data-size.js';
 export { duration } from './binding/duration.js';
+export { demand } from './binding/explain.js';
 export { parsedText } from './binding/parsed-text.js';
 export { defineSettings, type SettingsSection } from './binding/section.js';
 export { type Datasource, readDatasource, reportIgnored, withFirstUsable } from './datasource/connection-url.js';

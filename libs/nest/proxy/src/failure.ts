@@ -39,9 +39,12 @@ export function failureOf(error: unknown, service: string, proxy: string = 'the 
 /** The error to end the request with. */
 export function explain(error: unknown, service: string, proxy?: string): unknown {
   const failure = failureOf(error, service, proxy);
-  if (!failure) return error;
+  return failure ? errorFor(failure, error) : error;
+}
+
+export function errorFor(failure: Failure, error: unknown): HttpError {
   // The reply gives the failure's code as its cause, and only the log gives the error itself.
-  return Object.assign(new HttpError(failure.status, failure.message, { service, cause: failure.cause }), {
+  return Object.assign(new HttpError(failure.status, failure.message, { service: failure.service, cause: failure.cause }), {
     cause: error,
   });
 }

@@ -9,7 +9,7 @@ export function clientHost({ host = 'localhost' }: IncomingHttpHeaders): string 
   return host.endsWith(':80') ? host.slice(0, -3) : host;
 }
 
-function portOf(host: string): string {
+export function portOf(host: string): string {
   const colon = host.lastIndexOf(':');
   return colon > host.lastIndexOf(']') ? host.slice(colon + 1) : '80';
 }

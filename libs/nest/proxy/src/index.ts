@@ -1,7 +1,7 @@
 export { byService } from './command-settings.js';
 export { droppedHeaders, HOP_BY_HOP, passingHeaders } from './dropped-headers.js';
-export { explain, failureOf } from './failure.js';
-export { addForwardedHeaders, clientHost, publicPrefix } from './forwarded-headers.js';
+export { errorFor, explain, failureOf } from './failure.js';
+export { addForwardedHeaders, clientHost, portOf, publicPrefix } from './forwarded-headers.js';
 export { rewriteLocation } from './location.js';
 export { discard, type Reply, replyToError } from './reply.js';
 export { openBody } from './request-body.js';

@@ -1,13 +1,21 @@
 import type { ConnectionOptions } from 'node:tls';
 import { LRUCache } from 'lru-cache';
-import { type Cancellation, CodedError, fixed, type Live, maskUrl, type PoolUse } from '#libs/core';
+import { CodedError, fixed, type Live, maskUrl, type PoolUse } from '#libs/core';
 import type { ServiceInstance } from '#libs/discovery';
-import { DEFAULT_HEALTH, DEFAULT_LIMITS, Pool, type PoolCounters, roundRobin, TotalLimit } from '#libs/pool';
-import type { Span } from '#libs/tracing';
+import {
+  DEFAULT_HEALTH,
+  DEFAULT_LIMITS,
+  Pool,
+  type PoolCounters,
+  RetryBudget,
+  roundRobin,
+  TotalLimit,
+} from '#libs/pool';
 import { type HttpConnection, httpConnector, type HttpRequest } from '#libs/transport';
-import type { ServiceResponse, Upstream } from './call-options.js';
+import type { CallOptions, ServiceResponse, Upstream } from './call-options.js';
 import type { OutboundContext } from './http-service.js';
 import { callService } from './outgoing-path.js';
+import { RETRY_BUDGET } from './ribbon-settings.js';
 import { toInstance } from './server-list.js';
 
 export interface DirectOptions {
@@ -26,7 +34,7 @@ const NO_RETRIES = { maxAutoRetries: 0, maxAutoRetriesNextServer: 0, retryableSt
 /** With one host there is nowhere else to go, so it is never marked down. */
 const ALWAYS_UP = { ...DEFAULT_HEALTH, faultsInARow: Infinity, minimumCalls: Infinity };
 
-/** Calls to fixed origins: pooled and traced like all others, but with no breaker, retry or balancing. */
+/** Calls to fixed origins: pooled and traced like all others, but with no breaker or balancing, and no retry unless asked. */
 export class DirectHosts {
   private readonly origins = new LRUCache<string, Upstream>({ max: MOST_ORIGINS, dispose: ({ pool }) => pool.close() });
   private readonly total = new TotalLimit(() => this.options.current.maxTotal);
@@ -42,10 +50,15 @@ export class DirectHosts {
   async send(
     origin: string,
     request: HttpRequest,
-    { cancellation, parent }: { readonly cancellation?: Cancellation; readonly parent?: Span } = {},
+    {
+      cancellation,
+      parent,
+      resend = 'never',
+      retry,
+    }: Partial<Pick<CallOptions<never, never>, 'cancellation' | 'parent' | 'resend' | 'retry'>> = {},
   ): Promise<ServiceResponse> {
     const upstream = this.origins.get(origin) ?? this.open(origin);
-    return callService(upstream, request, { resend: 'never', cancellation, parent });
+    return callService(upstream, request, { resend, retry, cancellation, parent });
   }
 
   counters(): [origin: string, counters: PoolCounters][] {
@@ -76,7 +89,8 @@ export class DirectHosts {
       clock: this.context.clock,
     });
     const ribbon = fixed({ ...NO_RETRIES, readTimeout: readTimeoutMs, okToRetryOnAllOperations: false });
-    const upstream = { pool, ribbon, tracing: this.context.tracing, failures: this.context.failures };
+    const budget = new RetryBudget(fixed(RETRY_BUDGET), this.context.clock);
+    const upstream = { pool, ribbon, budget, tracing: this.context.tracing, failures: this.context.failures };
     this.origins.set(origin, upstream);
     return upstream;
   }

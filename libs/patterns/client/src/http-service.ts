@@ -1,5 +1,5 @@
 import type { ConnectionOptions } from 'node:tls';
-import type { Settings } from '#libs/config';
+import type { Settings, SettingsView } from '#libs/config';
 import type { Clock, FailureLog, Live, Logger } from '#libs/core';
 import type { Discovery, ServiceInstance } from '#libs/discovery';
 import { mapLive, Pool, type PoolCounters, RetryBudget } from '#libs/pool';
@@ -23,6 +23,8 @@ export interface OutboundContext {
   readonly failures?: FailureLog;
   readonly caller?: Live<string | undefined>;
   readonly tls: () => ConnectionOptions | undefined;
+  /** Values in place of those that Ribbon's settings give. */
+  readonly amend: (view: SettingsView, serviceId: string) => Partial<RibbonSettings>;
 }
 
 /** One service as its callers see it: its instances, connections, Ribbon settings and retry budget. */
@@ -37,8 +39,14 @@ export class HttpService implements Upstream {
   ofClient: () => Partial<RetrySettings> = () => ({});
   private feign: Live<{ readonly connectTimeout?: number }> | undefined;
 
-  constructor(serviceId: string, { settings, discovery, tracing, clock, log, failures, caller, tls }: OutboundContext) {
-    const ribbon = (this.ribbon = settings.derive((view) => ribbonSettings(view, serviceId)));
+  constructor(
+    serviceId: string,
+    { settings, discovery, tracing, clock, log, failures, caller, tls, amend }: OutboundContext,
+  ) {
+    const ribbon = (this.ribbon = settings.derive((view) => ({
+      ...ribbonSettings(view, serviceId),
+      ...amend(view, serviceId),
+    })));
     const registryName = serviceId.toLowerCase();
     const options = mapLive(ribbon, (current) => poolOptions(current, clock, () => discovery?.zone));
     let before = ribbon.current;

@@ -5,7 +5,7 @@ export { type Interceptor, relayCaller, serviceToken } from './declared/intercep
 export type { DirectHosts } from './direct-hosts.js';
 export { Outbound } from './outbound.js';
 export { callService } from './outgoing-path.js';
-export { ribbonSettings } from './ribbon-settings.js';
+export { type RetrySettings, type RibbonSettings, ribbonSettings } from './ribbon-settings.js';
 export { resendOf, zuulResendOf } from './idempotence.js';
 export type { ClientOptions } from './declared/create-client.js';
 export { withRetryRules } from './retry-rules.js';

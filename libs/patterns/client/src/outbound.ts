@@ -40,6 +40,8 @@ const MOST_SERVICES = 2000;
 
 /** The services that a process calls, and their connections. The calls themselves take `outgoing-path.ts`. */
 export class Outbound {
+  /** @internal Gives some services other values than Ribbon's. Set it before the first of them is called. */
+  amend: OutboundContext['amend'] = () => ({});
   private readonly services = new Map<string, HttpService>();
   private readonly directHosts: DirectHosts[] = [];
   private readonly context: OutboundContext;
@@ -56,7 +58,17 @@ export class Outbound {
       log = silentLogger,
     } = options;
     const { caller, failures } = options;
-    this.context = { settings, discovery, tracing, clock, log, caller, failures, tls: () => this.tls };
+    this.context = {
+      settings,
+      discovery,
+      tracing,
+      clock,
+      log,
+      caller,
+      failures,
+      tls: () => this.tls,
+      amend: (view, serviceId) => this.amend(view, serviceId),
+    };
     this.breakers = options.breakers ?? new Breakers({ settings, clock, log });
     this.stopFollowing = discovery?.onChange(() => this.services.forEach((service) => service.refresh()));
     settings.check(checkRibbonSettings);

@@ -19,6 +19,8 @@ const withoutPackage = (name: unknown): unknown => (typeof name === 'string' ? n
 const count = z.int().min(0);
 const limit = z.int().min(1);
 
+export const RETRY_BUDGET = { retryBudgetPercent: 20, retryBudgetMinPerSecond: 20 };
+
 const ribbonSchema = z.object({
   connectTimeout: z.int().default(1000).describe('Milliseconds to connect, per attempt; 0 for no limit'),
   readTimeout: z.int().default(1000).describe('Milliseconds of silence from the host, per attempt; 0 for no limit'),
@@ -26,8 +28,12 @@ const ribbonSchema = z.object({
   maxAutoRetriesNextServer: count.max(100).default(1).describe('Further instances to try'),
   okToRetryOnAllOperations: z.boolean().default(false).describe('Whether calls that are not idempotent are resent'),
   retryableStatusCodes: z.array(z.int().min(100).max(599)).default([]).describe('Statuses that are retried'),
-  retryBudgetPercent: count.default(20).describe('Retries allowed per 100 calls of the last 10 seconds'),
-  retryBudgetMinPerSecond: count.default(20).describe('Retries allowed on top of that, however few the calls'),
+  retryBudgetPercent: count
+    .default(RETRY_BUDGET.retryBudgetPercent)
+    .describe('Retries allowed per 100 calls of the last 10 seconds'),
+  retryBudgetMinPerSecond: count
+    .default(RETRY_BUDGET.retryBudgetMinPerSecond)
+    .describe('Retries allowed on top of that, however few the calls'),
   listOfServers: z.array(serverEntry).default([]).describe('Instances as [scheme://]host[:port], without a registry'),
   eureka: z.object({ enabled: z.boolean().default(true).describe('False to use listOfServers alone') }),
   niwsServerListClassName: z.string().optional().describe('ConfigurationBasedServerList to use listOfServers alone'),
@@ -70,6 +76,8 @@ export type RetrySettings = Pick<
 > & {
   /** @internal The pause before each retry, which are counted from 1. */
   readonly waitMs?: (retry: number) => number;
+  /** @internal Narrows what is retried. It gets the error, or nothing for a status. */
+  readonly allows?: (error?: unknown) => boolean;
 };
 
 /** `<serviceId>.ribbon.<Key>`, then `ribbon.<Key>`, then the default. */

@@ -15,8 +15,8 @@ function publicPath(path: string, { match, target, headers, served }: Context): 
 export const locationRewriteFilter: GatewayFilter = {
   ...placed('post', 'LocationRewriteFilter'),
   run(context) {
-    const { response, headers } = context;
-    if (response?.headers['location'] !== undefined)
+    const { response, headers, route } = context;
+    if (response?.headers['location'] !== undefined && !route?.cloud)
       rewriteLocation(response, headers, (path) => publicPath(path, context));
   },
 };

@@ -8,7 +8,7 @@ export const preDecorationFilter: GatewayFilter = {
   run(context) {
     const { match, headers, requestHeaders, served } = context;
     const target = (context.target ??= match?.route.target);
-    if (target === undefined || target.kind === 'forward') return;
+    if (target === undefined || target.kind === 'forward' || match?.route.cloud) return;
 
     const { addProxyHeaders, addHostHeader } = context.settings;
     if (addHostHeader) requestHeaders['host'] ??= clientHost(headers);

@@ -1,11 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { callService, Outbound, ribbonSettings, zuulResendOf } from '#libs/client';
 import { Settings } from '#libs/config';
-import { addressOf } from '#libs/core';
 import { explain, ServiceCommands } from '#libs/proxy';
 import { Fallbacks } from '../../fallbacks/fallbacks.js';
 import { proxySettings, tlsOptions } from '../../proxy/proxy-settings.js';
-import { relayed, upstreamRequest } from '../../proxy/upstream.js';
+import { upstreamRequest } from '../../proxy/upstream.js';
 import { LiveRoutes } from '../../routing/live-routes.js';
 import type { Target } from '../../routing/route.js';
 import type { Context, GatewayFilter } from '../context.js';
@@ -31,16 +30,17 @@ export class RibbonRoutingFilter implements GatewayFilter, OnModuleInit {
     this.outbound.useTls(this.settings.derive(tlsOptions));
     this.commands.whyNotRetried = (serviceId) =>
       this.routes.table.routes.some(
-        ({ target, retryable }) => retryable && target.kind === 'service' && target.serviceId === serviceId,
+        ({ target, retryable, cloud }) =>
+          retryable && !cloud && target.kind === 'service' && target.serviceId === serviceId,
       )
         ? undefined
         : 'It has no effect, as no route to this service is retryable. Set zuul.retryable.';
     const { enabled: isEager } = this.settings.bind(proxySettings).ribbon.eagerLoad;
-    for (const { target } of this.routes.table.routes) {
+    for (const { target, cloud } of this.routes.table.routes) {
       if (target.kind !== 'service') continue;
       ribbonSettings(this.settings, target.serviceId);
       if (!isEager) continue;
-      this.commands.of(target.serviceId);
+      if (!cloud) this.commands.of(target.serviceId);
       this.outbound.service(target.serviceId).refresh();
     }
   }
@@ -66,14 +66,8 @@ export class RibbonRoutingFilter implements GatewayFilter, OnModuleInit {
         accepts: context.accepts,
         fallback: this.fallbacks.for(serviceId, context),
       });
-      if (!('instance' in result)) return void (context.response = result);
-      const { instance } = result;
-      context.response = relayed(result, `${instance.secure ? 'https' : 'http'}://${addressOf(instance)}`, context);
-      this.fallbacks.remember(serviceId, context, context.response, result.body);
-      const substitute = result.status >= 400 && (await this.fallbacks.forStatus(serviceId, result.status, context));
-      if (!substitute) return;
-      result.body.discard();
-      context.response = substitute;
+      const reply = 'instance' in result ? this.fallbacks.relay(serviceId, result, context) : result;
+      context.response = reply instanceof Promise ? await reply : reply;
     } catch (error) {
       throw explain(error, serviceId);
     }

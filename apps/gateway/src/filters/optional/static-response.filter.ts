@@ -64,7 +64,8 @@ export function staticResponseFilters(view: SettingsView): GatewayFilter[] {
   function run(context: Context): void {
     if (context.response) return;
     const { method, target, targetPath, requestPath, settings } = context;
-    const forwarded = target?.kind === 'forward' && parsePath(target.basePath + targetPath, settings);
+    const forwarded =
+      target?.kind === 'forward' && !context.route?.cloud && parsePath(target.basePath + targetPath, settings);
     const found = prepared.find(
       ({ pattern, methods, answer }) =>
         (methods.length === 0 || methods.includes(method)) &&

@@ -26,7 +26,7 @@ function innermost(issue: Issue): Issue[] {
 }
 
 /** What is wrong, as words that follow "but". A schema's own message is kept, and zod's stock ones are reworded. */
-function demand(issue: Issue): string {
+export function demand(issue: Issue): string {
   if (!/^(?:Invalid|Too big|Too small)\b/.test(issue.message)) return issue.message;
   if (issue.code === 'invalid_type') return `must be ${EXPECTED[issue.expected] ?? 'a group of settings'}`;
   if (issue.code === 'invalid_value') return `must be one of ${issue.values.map(String).join(', ')}`;

@@ -73,6 +73,8 @@ interface RetryLimits {
   readonly retryableStatusCodes: readonly number[];
   /** The pause before each retry, which are counted from 1. None unless set. */
   readonly waitMs?: (retry: number) => number;
+  /** Narrows what is retried. It gets the error, or nothing for a status. */
+  readonly allows?: (error?: unknown) => boolean;
 }
 
 /** The decision, for one HTTP call: some retries on each host, then some further hosts, all within the budget. */
@@ -93,13 +95,13 @@ export class RibbonRetry implements RetryPolicy {
   /** The error with which to fail an attempt whose status earns another. The last attempt's reply stands. */
   errorFor(status: number): Error | undefined {
     if (this.resend !== 'always' || !this.limits.retryableStatusCodes.includes(status)) return undefined;
-    this.afterStatus = this.nextStep(true);
+    this.afterStatus = this.limits.allows?.() === false ? 'stop' : this.nextStep(true);
     return this.afterStatus === 'stop' ? undefined : new CodedError('RETRIED_STATUS', `status ${status}`);
   }
 
   afterFailure(error: unknown, kind: FailureKind): NextStep {
     if (error instanceof CodedError && error.code === 'RETRIED_STATUS') return this.afterStatus;
-    if (kind === 'other' || this.resend === 'never') return 'stop';
+    if (kind === 'other' || this.resend === 'never' || this.limits.allows?.(error) === false) return 'stop';
     const wasSent = kind === 'broken' || kind === 'silent';
     return wasSent && this.resend === 'unsent' ? 'stop' : this.nextStep(wasSent);
   }
