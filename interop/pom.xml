@@ -22,18 +22,9 @@
     <module>spring/kafka</module>
     <module>spring/zipkin</module>
     <module>spring/zuul</module>
+    <module>spring/cloud-gateway</module>
     <module>spring/bucket4j</module>
   </modules>
-
-  <profiles>
-    <!-- Peers that only the benchmarks run: mvn -P bench package -->
-    <profile>
-      <id>bench</id>
-      <modules>
-        <module>spring/cloud-gateway</module>
-      </modules>
-    </profile>
-  </profiles>
 
   <dependencyManagement>
     <dependencies>

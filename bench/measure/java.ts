@@ -12,5 +12,5 @@ export const asArguments = (settings: Settings): string[] =>
 export function jarOf(program: string): string {
   const jar = join(ROOT, 'interop/spring', program, 'target', `${program}.jar`);
   if (existsSync(jar)) return jar;
-  throw new Error(`${jar} is missing. Build it with: mvn --file interop/pom.xml -P bench package`);
+  throw new Error(`${jar} is missing. Build it with: mvn --file interop/pom.xml package`);
 }

@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { type AppProcess, ROOT, startProcess, untilStarted } from './processes.js';
 import { freePort } from './servers.js';
 
-type JavaProgram = 'eureka-server' | 'config-server' | 'booking-service' | 'zipkin' | 'zuul';
+type JavaProgram = 'eureka-server' | 'config-server' | 'booking-service' | 'zipkin' | 'zuul' | 'cloud-gateway';
 
 /** A test wants a JVM that starts quickly and stays small, not one that is fast once warm. */
 export const QUICK_START = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];

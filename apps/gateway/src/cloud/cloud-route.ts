@@ -44,8 +44,8 @@ export interface Makings {
 /** Unlike Zuul, this gateway sends `;name=value` on. */
 export const PATH_RULES = { decodeUrl: true, removeSemicolonContent: false };
 
-const NOWHERE = 'no://op';
-const ANSWER_EMPTY: Named<RouteFilter> = { name: '', shown: '', request: (context) => context.respond({}) };
+/** A route that calls nothing. It answers with an empty 200, unless its filters say otherwise. */
+export const NOWHERE = 'no://op';
 
 function targetOfUri(uri: string): { target: Target; location: string; ignored?: string } {
   const service = /^lb:(?:(?:ws|http):)?\/\/([\w.-]+)(\/.*)?$/i.exec(uri);
@@ -113,7 +113,7 @@ function filtersOf(
   for (const { shown } of skipped)
     makings.warn(`On the route ${id}, ${shown} has no effect: as in Spring, only the first PrefixPath does`);
   return {
-    filters: [...all.filter((filter) => !skipped.includes(filter)), ...(written.uri === NOWHERE ? [ANSWER_EMPTY] : [])],
+    filters: all.filter((filter) => !skipped.includes(filter)),
     breakers: all.flatMap(({ breaker }) => breaker ?? []),
     retries: [...own, ...defaults].flatMap(({ retry }) => retry ?? []),
   };

@@ -13,7 +13,7 @@ import { LiveRoutes } from '../routing/live-routes.js';
 import type { Route } from '../routing/route.js';
 import { CloudCalls } from './cloud-calls.js';
 import { cloudFailureOf, FailedStatus } from './cloud-failure.js';
-import type { CloudRules } from './cloud-route.js';
+import { type CloudRules, NOWHERE } from './cloud-route.js';
 import type { BreakerRule } from './filters/circuit-breaker.js';
 import type { RetryRule } from './filters/retry.js';
 import { Forwards } from './forwards.js';
@@ -63,8 +63,9 @@ export class CloudRoutingFilter implements GatewayFilter {
   }
 
   async run(context: Context): Promise<void> {
-    const { id: routeId, cloud: rules } = context.route as Required<Route>;
+    const { id: routeId, location, cloud: rules } = context.route as Required<Route>;
     const target = context.target as Route['target'];
+    if (target.kind === 'forward' && location === NOWHERE) return context.respond({});
     if (target.kind === 'forward')
       return void (context.response = await this.forwards.replyFrom(context.targetPath, context, 'route'));
 

@@ -24,14 +24,30 @@ function addXForwarded(context: Context, trusted: UserRegex, rules: CloudSetting
     if (value === '' || !rules[`${part}Enabled`]) continue;
     const name = `x-forwarded-${part}`;
     const earlier = rules[`${part}Append`] ? outgoing(context, name) : [];
-    const kept = part === 'for' ? earlier.filter((address) => trusted.matchesWhole(address)) : earlier;
+    const isTrusted = (address: string): boolean => trusted.matchesWhole(address.trim());
+    const kept = part === 'for' ? earlier.flatMap((line) => line.split(',')).filter(isTrusted) : earlier;
     context.requestHeaders[name] = [...kept, value].join(',');
   }
 }
 
-/** Since 4.3, Spring Cloud Gateway tells a service who is calling only if `trusted-proxies` takes in the caller. */
+/** The client, as a proxy in front has named it. */
+function namedClient({ headers }: Context): string | undefined {
+  const named = /(?:^|;) *for="?\[?([^;,"\]]*)/i.exec(headers.forwarded ?? '')?.[1] ?? headers['x-forwarded-for'];
+  return named
+    ?.toString()
+    .split(',', 1)[0]
+    ?.trim()
+    .replace(/^([\d.]+):\d+$/, '$1');
+}
+
+/**
+ * Since 4.3, Spring Cloud Gateway adds these only if `trusted-proxies` takes in the caller, and the client that the
+ * caller names. Otherwise those that came in pass as they are.
+ */
 export function addForwardedHeaders(context: Context, { trustedProxies, forwarded, xForwarded }: CloudSettings): void {
   if (!trustedProxies?.matchesWhole(context.peerAddress)) return;
+  const client = namedClient(context);
+  if (client && !trustedProxies.matchesWhole(client)) return;
   if (forwarded.enabled) addForwarded(context, trustedProxies);
   if (xForwarded.enabled) addXForwarded(context, trustedProxies, xForwarded);
 }

@@ -45,8 +45,7 @@ export class Forwards {
       Object.assign(context.responseHeaders, inner.responseHeaders);
     }
     context.sent = inner.sent;
-    // As in Spring, a reply that has had another route's filters is past this one's.
-    if (inner.route) context.routeFiltersPassed = 0;
+    context.filtersReply = false;
     return inner.response ?? replyOf({});
   }
 }

@@ -41,8 +41,8 @@ export class Context implements RequestContext {
   sent = false;
   /** The name of the filter that is running, or ran last. */
   filterName = 'the gateway';
-  /** How many of its route's own filters the request has entered. Its reply goes back through those. */
-  routeFiltersPassed = 0;
+  /** Whether the reply goes back through the route's own filters. As in Spring, a refusal or a forward's does not. */
+  filtersReply = false;
   /** Whether another route has sent the request here. */
   isForwarded = false;
   private content: Buffer | Readable | undefined;

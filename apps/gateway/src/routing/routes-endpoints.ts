@@ -18,7 +18,7 @@ function detailsOf(route: Route): object {
     prefixStripped: route.stripPrefix,
     order: cloud?.order,
     predicates: cloud?.predicates.map(({ shown }) => shown),
-    filters: cloud?.filters.map(({ shown }) => shown).filter(Boolean),
+    filters: cloud?.filters.map(({ shown }) => shown),
   };
 }
 

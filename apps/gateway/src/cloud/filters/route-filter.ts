@@ -12,7 +12,7 @@ export interface RouteFilter {
   path?(path: string, variables: Variables): string;
   /** If it answers, the filters after it see nothing. */
   request?(context: Context): void | Promise<void>;
-  /** Not called for an error that the gateway itself gives. */
+  /** Called for the service's reply, and not for an error or a refusal that the gateway itself gives. */
   response?(reply: Reply, context: Context): void;
   /** For a filter that keeps something for each route: gives the one to run on this route. */
   onRoute?(id: string): RouteFilter;
