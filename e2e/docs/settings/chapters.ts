@@ -83,6 +83,11 @@ its name in place of \`default\`. \`feign\` may also be \`spring.cloud.openfeign
     lead: 'See [the gateway](gateway.md).',
   },
   {
+    title: 'Spring Cloud Gateway routes',
+    prefixes: ['spring.cloud.gateway.server.webflux'],
+    lead: 'See [the routes](gateway-cloud-routes.md). The prefix may also be `spring.cloud.gateway`. All follow a refresh.',
+  },
+  {
     title: 'Gateway filters',
     prefixes: [
       'access-token',

@@ -59,7 +59,7 @@ export async function startRig() {
       closed,
       'spring.cloud.gateway.server.webflux.trusted-proxies': '127[.]0[.]0[.]2',
       'resilience4j.timelimiter.configs.default.timeout-duration': '30s',
-      'resilience4j.timelimiter.instances.quick.timeout-duration': '500ms',
+      'resilience4j.timelimiter.instances.quick.timeout-duration': '1s',
       'resilience4j.circuitbreaker.instances.touchy.sliding-window-size': 2,
       'resilience4j.circuitbreaker.instances.touchy.minimum-number-of-calls': 2,
     });
