@@ -22,7 +22,8 @@ function describe(source, { file, start, messageText }) {
 /** Returns the content of each output, by its path. */
 export function compile(root, sources) {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.base.json'), ts.sys.readFile);
-  const settings = { ...config.compilerOptions, module: 'ESNext', sourceMap: true };
+  // An installed package has no other copy of the source, which lessons show.
+  const settings = { ...config.compilerOptions, module: 'ESNext', sourceMap: true, inlineSources: true };
   const { options: compilerOptions } = ts.convertCompilerOptionsFromJson(settings, root);
   const [outputs, errors] = [new Map(), []];
   for (const source of sources) {

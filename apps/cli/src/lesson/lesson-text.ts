@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import type { Edit, LessonView, StepView } from '#libs/console-api';
-import { sourceFile } from '#libs/lessons';
 import type { Place } from '../control/place.js';
 import { markdownText } from './markdown-text.js';
 
@@ -55,9 +54,7 @@ export function lessonText(lesson: LessonView, place: Place, withAnswers: boolea
   const check = `lesson check ${number}${symptoms ? ' --where <port> --what <symptom>' : ''}`;
   const list = (items: readonly string[]): string[] => (items.length === 0 ? [] : [items.join('\n')]);
   const files = lesson.files.map((file) => `  ${fileAt(file, place)}`);
-  const sources = lesson.sources.map(
-    ({ path, why }) => `  ${why}\n${INDENT}${place.isInside ? path : sourceFile(path)}`,
-  );
+  const sources = lesson.sources.map(({ path, why }) => `  ${why}\n${INDENT}${path}`);
   return [
     `Lesson ${number}: ${lesson.title} (${lesson.minutes} min)\nNames of views and switches are the console's: ${place.console}/#/lessons/${number}`,
     ...lesson.idea.map((text) => paragraph(text)),

@@ -11,3 +11,9 @@ it.each([
 ])('words %j for the screen', (hint, shown) => {
   expect(withControlNames(hint, (name) => `[${name}]`)).toBe(shown);
 });
+
+it('names the start button as it reads while the lesson is on', () => {
+  expect(withControlNames('`tarmac lesson start 11` brings them back.', String, { isLessonOn: true })).toBe(
+    'Start again brings them back.',
+  );
+});

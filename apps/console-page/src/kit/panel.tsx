@@ -1,4 +1,5 @@
 import type { ComponentChildren, ComponentProps, RenderableProps, VNode } from 'preact';
+import { useId } from 'preact/hooks';
 import * as css from './panel.module.css';
 
 interface PanelProps {
@@ -13,15 +14,19 @@ interface PanelProps {
   children?: ComponentChildren;
 }
 
-export const Panel = ({ name, title, extra, scrolls, class: own = '', children }: PanelProps): VNode => (
-  <section class={`${name} ${css.panel} ${own}`} aria-labelledby={`${name}-title`}>
-    <header class="row">
-      <h2 id={`${name}-title`}>{title}</h2>
-      {extra}
-    </header>
-    {scrolls ? <Scroller label={scrolls}>{children}</Scroller> : children}
-  </section>
-);
+export function Panel({ name, title, extra, scrolls, class: own = '', children }: PanelProps): VNode {
+  // A lesson may show the same panel beside several steps.
+  const id = useId();
+  return (
+    <section class={`${name} ${css.panel} ${own}`} aria-labelledby={id}>
+      <header class="row">
+        <h2 id={id}>{title}</h2>
+        {extra}
+      </header>
+      {scrolls ? <Scroller label={scrolls}>{children}</Scroller> : children}
+    </section>
+  );
+}
 
 /** A box that scrolls, also by keyboard. */
 export const Scroller = ({

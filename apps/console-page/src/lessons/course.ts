@@ -1,4 +1,4 @@
-import type { LessonView, Progress } from '#libs/console-api';
+import type { Excerpt, LessonView, Progress } from '#libs/console-api';
 import { call } from '../kit/api.js';
 import { Resource } from '../kit/resource.js';
 import { Desk } from './desk.js';
@@ -7,7 +7,7 @@ import { Desk } from './desk.js';
 export class Course {
   readonly progress = new Resource<Progress>();
   readonly text = new Resource<LessonView>();
-  readonly source = new Resource<{ text: string }>();
+  readonly source = new Resource<Excerpt>();
   private readonly desks = new Map<number, Desk>();
 
   constructor() {

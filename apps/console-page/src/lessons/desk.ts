@@ -10,7 +10,7 @@ export class Desk {
   readonly guess = signal<number>();
   readonly verdict = signal<Verdict>();
   readonly isSolutionOpen = signal(false);
-  readonly openSource = signal<number>();
+  readonly openSource = signal<number | undefined>(0);
   /** By step. */
   readonly outputs = signal<Readonly<Record<string, Output | undefined>>>({});
   readonly work = new Resource<Work>();

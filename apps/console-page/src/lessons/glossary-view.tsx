@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { GLOSSARY, type Term } from '#libs/console-api';
 import { Panel } from '../kit/index.js';
-import { prose } from './prose.js';
+import { FirstUses, NO_USES, prose } from './prose.js';
 import * as css from './glossary-view.module.css';
 
 export function GlossaryView({ chosen }: { chosen?: Term }): VNode {
@@ -10,14 +10,16 @@ export function GlossaryView({ chosen }: { chosen?: Term }): VNode {
   useEffect(() => entry.current?.scrollIntoView({ block: 'center' }), [chosen]);
   return (
     <Panel name="glossary" class={css.glossary} title="Glossary" scrolls="Terms">
-      <dl>
-        {GLOSSARY.map((term) => (
-          <div key={term.name} ref={term === chosen ? entry : undefined} aria-current={term === chosen}>
-            <dt>{term.name}</dt>
-            <dd>{prose(term.meaning)}</dd>
-          </div>
-        ))}
-      </dl>
+      <FirstUses.Provider value={NO_USES}>
+        <dl>
+          {GLOSSARY.map((term) => (
+            <div key={term.name} ref={term === chosen ? entry : undefined} aria-current={term === chosen}>
+              <dt>{term.name}</dt>
+              <dd>{prose(term.meaning)}</dd>
+            </div>
+          ))}
+        </dl>
+      </FirstUses.Provider>
     </Panel>
   );
 }

@@ -31,7 +31,13 @@ function Lesson({ lesson, progress, snapshot }: { lesson: LessonView; progress: 
     <>
       <Panel name="lesson" class={css.lesson} title={heading} extra={<Controls lesson={lesson} progress={progress} />}>
         <Scroller label="The lesson" id={`text-${number}`} ref={box} onScroll={keepPlace}>
-          <LessonText lesson={lesson} desk={desk} isPassed={isPassed} reason={reason} />
+          <LessonText
+            lesson={lesson}
+            desk={desk}
+            isPassed={isPassed}
+            reason={reason}
+            live={isOn ? snapshot : undefined}
+          />
         </Scroller>
       </Panel>
       <div class="column">

@@ -5,7 +5,7 @@ import { FlightsPanel } from '../overview/flights-panel.js';
 import { linkTo } from '../route.js';
 import { usePage } from '../state.js';
 import { MapFigure } from './map-figure.js';
-import { prose } from './prose.js';
+import { Blocks } from './prose.js';
 import * as css from './tour-view.module.css';
 
 /** One stop at a time, under the live map. */
@@ -25,7 +25,7 @@ export function TourView({ snapshot }: { snapshot: Snapshot }): VNode {
       <Panel name="tour" class={css.stop} title="The tour" extra={place}>
         <div class={css.words} aria-live="polite" tabindex={0} role="group" aria-label="This stop">
           <h3>{stop?.title}</h3>
-          <p>{prose(stop?.text ?? '')}</p>
+          <Blocks text={stop?.text ?? ''} />
         </div>
         <div class={css.buttons}>
           <button type="button" aria-disabled={!previous} onClick={() => previous && (tourStop.value = previous.title)}>

@@ -2,8 +2,10 @@ import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { LessonView, Snapshot } from '#libs/console-api';
 import { instanceName, problemText } from '#libs/console-api';
+import { withControlNames } from '../kit/control-names.js';
 import { ActionButton, bind, Empty, Note, Panel, Scroller, Select, useResource } from '../kit/index.js';
 import { usePage } from '../state.js';
+import { Debrief } from './debrief.js';
 import type { Desk } from './desk.js';
 import { FileEditor } from './file-editor.js';
 import { KeptList, KeptOffer } from './kept-work.js';
@@ -87,13 +89,19 @@ export function CheckPanel({ lesson, desk, snapshot, reason }: Props & { snapsho
         {verdict ? (
           <Note tone={outOfDate ? 'info' : verdict.passed ? 'good' : 'warn'}>
             <b>{verdict.passed ? 'Passed. ' : 'Not yet. '}</b>
-            {prose(verdict.message)}
+            {prose(withControlNames(verdict.message, (name) => `**${name}**`, { isLessonOn: true }))}
           </Note>
         ) : (
           <p class="hint">Saves your files and tries them on the running sandbox. It takes a few seconds.</p>
         )}
+        {verdict?.passed && <Debrief lesson={lesson} guess={desk.guess.value} />}
       </div>
-      <ActionButton action={`${desk.path} check`} class="primary" reason={reason} run={check}>
+      <ActionButton
+        action={`${desk.path} check`}
+        class={verdict?.passed && !outOfDate ? undefined : 'primary'}
+        reason={reason}
+        run={check}
+      >
         Check
       </ActionButton>
     </Panel>

@@ -98,7 +98,7 @@ it("passes a fix of the student's own, and then tells the answer", async () => {
   );
   await pressUntil('Check', '.result', /^Passed/);
   await shows(page.locator('.course'), '1 of 12 passed');
-  await shows(page.locator('.lesson'), /Not as you predicted: The one that is written first/);
+  await shows(page.locator('.lesson'), /Your prediction was wrong.*The one that is written first/);
   await button(/route-table\.ts/).press('Enter');
   await shows(page.getByRole('group', { name: /route-table\.ts/ }), 'export class RouteTable');
 });

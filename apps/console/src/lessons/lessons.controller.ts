@@ -1,8 +1,7 @@
-import { readFile } from 'node:fs/promises';
 import { Body, Get, Param } from '@nestjs/common';
 import { z } from 'zod';
-import type { LessonView, Output, Progress, Verdict } from '#libs/console-api';
-import { type Diagnosis, type Lesson, sourceFile, viewOf, type Visit, visitSchema, Workshop } from '#libs/lessons';
+import type { Excerpt, LessonView, Output, Progress, Verdict } from '#libs/console-api';
+import { type Diagnosis, type Lesson, readExcerpt, viewOf, type Visit, visitSchema, Workshop } from '#libs/lessons';
 import { HttpError } from '#libs/nest';
 import { CommandController, PostCommand } from '../api/command-controller.js';
 import { SchemaPipe } from '../api/schema.pipe.js';
@@ -69,9 +68,9 @@ export class LessonsController {
 
   /** By its place in the lesson's list, so no request names a path. */
   @Get(':number/sources/:index')
-  async source(@Param('index') index: string, @ByNumber() lesson: Lesson): Promise<{ text: string }> {
+  source(@Param('index') index: string, @ByNumber() lesson: Lesson): Excerpt {
     const source = lesson.sources[Number(index)];
     if (!source) throw new HttpError(404, 'The lesson has no such source file.');
-    return { text: await readFile(sourceFile(source.path, lesson.folder), 'utf8') };
+    return readExcerpt(source, lesson.folder);
   }
 }

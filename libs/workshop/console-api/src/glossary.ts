@@ -20,6 +20,7 @@ export const GLOSSARY: readonly Term[] = [
     'A limit on the calls that may wait for one service at once. A call past the limit is refused, so one slow service cannot tie up everything.',
   ),
   term('bus', 'A channel that every instance listens to. The config server announces changed settings on it.'),
+  term('cache', 'A store of earlier answers, kept so that they can be given again.', 'cached', 'caching'),
   term(
     'cascading failure',
     'Trouble that spreads from one service to those that wait for it, until healthy services fail too.',

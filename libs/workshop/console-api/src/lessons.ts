@@ -38,6 +38,12 @@ export interface Source {
   readonly from?: string;
 }
 
+/** The part of a source that a lesson shows. */
+export interface Excerpt {
+  readonly text: string;
+  readonly firstLine: number;
+}
+
 export interface LessonView {
   readonly number: number;
   readonly title: string;

@@ -21,10 +21,10 @@ let anyTerm: RegExp | undefined;
 /** The longest term wins, so a retry budget is no use of "retry". Nor is a name such as cost-service one of "service". */
 export function termsIn(text: string): TermUse[] {
   anyTerm ??= new RegExp(
-    `(?<![\\w-])(?:${GLOSSARY.flatMap(spellingsOf)
+    `(?<![a-z\\d-])(?:${GLOSSARY.flatMap(spellingsOf)
       .sort((a, b) => b.length - a.length)
       .map((each) => each.replaceAll('+', '\\+').replaceAll(' ', '\\s+'))
-      .join('|')})s?(?![\\w-])`,
+      .join('|')})s?(?![a-z\\d-])`,
     'gi',
   );
   return [...text.matchAll(anyTerm)].flatMap(({ 0: written, index }) => {

@@ -12,10 +12,10 @@ expect:
     measure: served
     atLeast: 24
     hint: Some requests for `/api/costs/` failed. A slow instance must not cost any.
-  - that: No answer came from a fallback
+  - that: Every answer came from an instance
     measure: degraded
     atMost: 0%
-    hint: Some answers came from a fallback, and not from an instance. A slow instance must not cost any.
+    hint: The gateway answered some requests by itself, in place of an instance. A slow instance must not cost any.
   - that: The slow instance got under a third of the calls
     measure: faultHits
     atMost: 7

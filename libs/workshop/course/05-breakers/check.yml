@@ -13,12 +13,12 @@ expect:
     atLeast: 50%
     abortOnFail: true
     hint: >
-      Every fare call failed for 4 s, some 30 a second, and the breaker stayed closed. How many calls must its window
-      hold before it judges? Good calls from the load slider count there too.
+      Every fare call failed for 4 s, some 30 a second, and the breaker stayed closed. Which setting says how many
+      calls are enough to judge? Good calls from any other load count too.
   - that: It closed again by itself
     measure: live
     during: after
     atLeast: 50%
     hint: >
-      The cost service is well again, but {{actual}} of the fares are live. Is the breaker forced open, or is its sleep
-      longer than 5 s?
+      The cost service is well again, but {{actual}} of the fares are live. Is the breaker forced open, or is
+      `sleepWindowInMilliseconds` above 5000?

@@ -14,7 +14,7 @@ expect:
   - that: The page has the lesson's flights
     measure: served
     atLeast: 3
-    hint: The page does not have the lesson's flights. Start the lesson again to bring them back.
+    hint: The page does not have the lesson's flights. `tarmac lesson start 11` brings them back.
   - that: Their fares are live
     measure: live
     atLeast: 65%

@@ -51,7 +51,7 @@ export async function check(lab: Lab, { where, what }: Diagnosis, notes: Notes):
   const instances = await lab.instances(app, app === 'cost-service' ? 2 : 1);
   need(
     instances.every((each) => each.runId !== runId),
-    'Your diagnosis is right, but that process still runs, so visitors still suffer. Stop the instance and start it again.',
+    'Your diagnosis is right, but that process still runs, so visitors still suffer. Use `tarmac stop <app> --port <port>` and then `tarmac start <app> --port <port>`.',
   );
   await lab.livePage((seen) => `The instance is replaced, but the page gives: ${seen}`);
   return `It was ${app} at ${address} (${what}). That process is gone, and the page is live.`;

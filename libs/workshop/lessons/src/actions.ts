@@ -30,9 +30,9 @@ async function visitGateway(lab: Lab, visit: Visit): Promise<Output> {
   });
   const [slowest] = traced.sort((a, b) => b.ms - a.ms);
   const lines = [
-    `${counted(replies.length, 'request')} to the gateway (how many × median time):`,
+    `${counted(replies.length, 'request')} to the gateway. The replies, as how many × their typical time:`,
     ...replyLines(replies),
-    ...(calls.length > 0 ? ['Calls between services, from the traces:', ...calls] : []),
+    ...(calls.length > 0 ? ['The calls between services that they took:', ...calls] : []),
   ];
   return { lines, traceId: slowest && traceIdOf(slowest) };
 }

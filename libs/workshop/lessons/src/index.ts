@@ -6,5 +6,5 @@ export { type Visit, visitSchema } from './lab/visit.js';
 export { LessonError } from './lesson-error.js';
 export type { Diagnosis, Lesson, Step } from './lesson.js';
 export { type BrokenLesson, readLesson, readLessons } from './reader/read-lesson.js';
-export { sourceFile } from './sources.js';
+export { readExcerpt } from './sources.js';
 export { Workshop } from './workshop.js';

@@ -41,8 +41,8 @@ it('stays on its server whatever the path, and prints a reply as one harmless li
   const seen = async (path: string) =>
     describeReply(await send(new ManualClock(), `http://127.0.0.1:${server.port}`, path));
   expect([await seen('//a/b'), await seen('@a'), await seen('a b')]).toEqual([
-    '200 /a/b [2J',
-    '200 /@a [2J',
-    '200 /a%20b [2J',
+    '200 OK: /a/b [2J',
+    '200 OK: /@a [2J',
+    '200 OK: /a%20b [2J',
   ]);
 });

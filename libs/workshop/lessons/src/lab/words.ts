@@ -1,3 +1,4 @@
+import { STATUS_CODES } from 'node:http';
 import { z } from 'zod';
 import { counted, timeText } from '#libs/core';
 import { countFares, type FlightPage } from '#libs/flights/page';
@@ -27,12 +28,13 @@ function valuesIn(json: unknown): { file: string; value: string }[] | undefined 
 }
 
 function pageText(page: FlightPage): string {
-  const { live, stale } = countFares(page);
+  const flights = counted(page.flights.length, 'flight');
+  const counts = Object.entries(countFares(page)).filter(([, count]) => count > 0);
   const cause = page.notices?.[0]?.cause;
-  const fares = [live > 0 && `${counted(live, 'fare')} live`, stale > 0 && `${counted(stale, 'fare')} stale`];
-  return [counted(page.flights.length, 'flight'), ...fares, cause && `fallback for ${cause}`]
-    .filter(Boolean)
-    .join(', ');
+  // A flight that has no fare on sale is no failure, so a healthy page gets no count that seems to fall short.
+  if (cause === undefined) return counts.length > 0 ? `${flights}, all fares live` : flights;
+  const fares = counts.map(([state, count]) => `${counted(count, 'fare')} ${state}`);
+  return [flights, ...fares, `fallback for ${cause}`].join(', ');
 }
 
 function bodyText({ json, text, headers, page }: Reply): string {
@@ -40,9 +42,14 @@ function bodyText({ json, text, headers, page }: Reply): string {
   const values = valuesIn(json)?.map(({ file, value }) => `"${value}" from ${file}`);
   const lists = Object.entries(collection.safeParse(json).data?._embedded ?? {});
   if (values) return values.join(', which hides ');
-  if (lists.length > 0) return lists.map(([name, items]) => `${items.length} ${name}`).join(', ');
+  if (lists.length > 0) return lists.map(([name, items]) => `a list of ${items.length} ${name}`).join(', ');
   if (String(headers['content-type']).includes('html')) return 'a web page';
   return refusal.safeParse(json).data?.message ?? (json === undefined ? text : JSON.stringify(json));
+}
+
+function oneLine(text: string): string {
+  const line = text.replace(/[\s\p{C}]+/gu, ' ').trim();
+  return line.length > LONGEST_BODY ? `${line.slice(0, LONGEST_BODY)}…` : line;
 }
 
 /** A reply on one line, without its time. */
@@ -53,11 +60,9 @@ export function describeReply(reply: Reply): string {
   // The frontend's page tells of its own fallbacks.
   const isTold = kind === 'code' && reply.page?.notices;
   const fallback = kind && !isTold && `(${which}${cause ? `, for ${String(cause)}` : ''})`;
-  const body = bodyText(reply)
-    .replace(/[\s\p{C}]+/gu, ' ')
-    .trim();
-  const shown = body.length > LONGEST_BODY ? `${body.slice(0, LONGEST_BODY)}…` : body;
-  return [status || 'no answer:', fallback, shown].filter(Boolean).join(' ');
+  const head = [status || 'No answer', STATUS_CODES[status], fallback].filter(Boolean).join(' ');
+  const body = oneLine(bodyText(reply));
+  return body === '' ? head : `${head}: ${body}`;
 }
 
 export function leaseLines(reply: Reply, epochMs: number): string[] | undefined {
@@ -73,11 +78,16 @@ function grouped<T>(items: readonly T[], keyOf: (item: T) => string): [string, T
   return [...groups];
 }
 
-/** Replies that read alike share a line, with their median time. */
+const tally = (timed: readonly { readonly ms: number }[]): string =>
+  `${String(timed.length).padStart(4)} × ${timeText(medianMs(timed)).padStart(6)}  `;
+
+/** Replies that read alike share a line, with their median time. Below it stands why a page needed a fallback. */
 export function replyLines(replies: readonly Reply[]): string[] {
-  return grouped(replies, describeReply).map(
-    ([text, alike]) => `${String(alike.length).padStart(4)} × ${timeText(medianMs(alike)).padStart(6)}  ${text}`,
-  );
+  return grouped(replies, describeReply).flatMap(([text, alike]) => {
+    const lead = tally(alike);
+    const notice = alike[0]?.page?.notices?.[0]?.message;
+    return [lead + text, ...(notice ? [`${' '.repeat(lead.length)}The page says: ${oneLine(notice)}`] : [])];
+  });
 }
 
 export function callLines(calls: readonly Call[]): string[] {
@@ -87,6 +97,6 @@ export function callLines(calls: readonly Call[]): string[] {
     .sort(([a], [b]) => rank(a).localeCompare(rank(b), 'en', { numeric: true }))
     .map(([way, made]) => {
       const failed = made.filter((call) => call.failed).length;
-      return `${String(made.length).padStart(4)} × ${timeText(medianMs(made)).padStart(6)}  ${way}${failed > 0 ? `, ${failed} failed` : ''}`;
+      return `${tally(made)}${way}${failed > 0 ? `, ${failed} failed` : ''}`;
     });
 }
