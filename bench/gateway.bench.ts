@@ -22,6 +22,7 @@ const TARGETS: readonly (readonly [proxy: ProxyName, peer: ProxyName, atLeast: n
   ['tarmac', 'spring', 1],
   ['sampled', 'fastify', 0.8],
   ['routes', 'tarmac', 0.9],
+  ['cloud', 'tarmac', 0.9],
 ];
 
 type Turns = ReadonlyMap<ProxyName, readonly Turn[]>;

@@ -9,7 +9,7 @@ import {
   type TempFolder,
   type TestProcess,
 } from '#libs/testing';
-import { asArguments } from '../measure/java.js';
+import { asArguments, type Settings } from '../measure/java.js';
 
 /** The proxy under test has one core to itself. The origin and the load share the other. */
 export const PROXY_CORE = '0';
@@ -64,23 +64,27 @@ export function startFastifyProxy(origin: string): Promise<Server> {
   return startOn(PROXY_CORE, (port) => [process.execPath, script, String(port), origin]);
 }
 
-/** A service route, with breaker, balancer and metrics on. It is the last of `routes`. */
+/** A service route, with breaker, balancer and metrics on. It is the last of `routes`, unless those are written out. */
 export function startGateway(
   folder: TempFolder,
   origin: string,
   sampled: boolean,
-  routes: number = 1,
+  routes: number | Settings = 1,
   bundle: string = bundleOf('gateway'),
 ): Promise<Server> {
-  const others = Array.from({ length: routes - 1 }, (_, at) => `zuul.routes.service-${at}=/service-${at}/**`);
+  const names = (count: number): string[] => [
+    ...Array.from({ length: count - 1 }, (_, at) => `service-${at}`),
+    'fares',
+  ];
+  const lines =
+    typeof routes === 'number'
+      ? names(routes).map((name) => `zuul.routes.${name}=/${name}/**`)
+      : Object.entries(routes).map((entry) => entry.join('='));
   return startOn(PROXY_CORE, (port) => {
     const settings = {
       ...STANDALONE,
       'server.port': port,
-      'spring.config.location': folder.write(
-        `${port}.properties`,
-        [...others, 'zuul.routes.fares=/fares/**'].join('\n'),
-      ),
+      'spring.config.location': folder.write(`${port}.properties`, lines.join('\n')),
       'fares.ribbon.listOfServers': new URL(origin).host,
       'ribbon.MaxConnectionsPerHost': 128,
       'spring.zipkin.enabled': true,

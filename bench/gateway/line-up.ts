@@ -30,6 +30,10 @@ const LINE_UP = {
   tarmac: { title: 'Tarmac, traces unsampled', start: (folder, origin) => startGateway(folder, origin, false) },
   sampled: { title: 'Tarmac, every trace sampled', start: (folder, origin) => startGateway(folder, origin, true) },
   routes: { title: 'Tarmac, 1,000 routes', start: (folder, origin) => startGateway(folder, origin, false, 1000) },
+  cloud: {
+    title: "Tarmac, on Spring Cloud Gateway's route",
+    start: (folder, origin) => startGateway(folder, origin, false, cloudServiceRoute(origin)),
+  },
 } satisfies Record<string, Contender>;
 
 export type ProxyName = keyof typeof LINE_UP;

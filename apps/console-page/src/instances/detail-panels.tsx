@@ -56,15 +56,30 @@ function healthTable(checks: readonly HealthRow[]): VNode {
   return <Table headings={['Check', 'Status', 'Details']} rows={rows} />;
 }
 
+const lines = (texts: unknown): VNode => (
+  <>
+    {Array.isArray(texts) &&
+      texts.map((text) => (
+        <div>
+          <code>{plain(text)}</code>
+        </div>
+      ))}
+  </>
+);
+
+/** Only Spring Cloud Gateway's routes have predicates and filters of their own. */
 function routeTable(byPath: Readonly<Record<string, Fields>>): VNode {
-  const rows = Object.entries(byPath).map(([path, { id, location, prefix, retryable }]) => [
+  const hasPredicates = Object.values(byPath).some(({ predicates }) => predicates);
+  const rows = Object.entries(byPath).map(([path, { id, location, prefix, retryable, predicates, filters }]) => [
     <code>{path}</code>,
     plain(id),
     plain(location),
     <code>{plain(prefix)}</code>,
     plain(retryable),
+    ...(hasPredicates ? [lines(predicates), lines(filters)] : []),
   ]);
-  return <Table headings={['Path', 'Route', 'Leads to', 'Strips', 'Retries']} rows={rows} />;
+  const more = hasPredicates ? ['Predicates', 'Filters'] : [];
+  return <Table headings={['Path', 'Route', 'Leads to', 'Strips', 'Retries', ...more]} rows={rows} />;
 }
 
 function limiter([name, { policies, defaultPolicyList, policyList, ...rest }]: [string, Fields]): VNode {

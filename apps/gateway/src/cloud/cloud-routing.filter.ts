@@ -72,6 +72,7 @@ export class CloudRoutingFilter implements GatewayFilter {
     const service = target.kind === 'service' ? target.serviceId : routeId;
     const retry = rules.retries.find(({ methods }) => methods.includes(context.method));
     const call = { context, target, service, routeId, rules, retry };
+    if (context.served.span.sampled) tagRules(call);
     try {
       if (context.body && (retry || rules.breakers.some(({ fallbackUri }) => fallbackUri))) await context.bufferBody();
       const ofZuul = target.kind === 'service' ? this.fallbacks.for(service, context) : undefined;
@@ -129,6 +130,14 @@ export class CloudRoutingFilter implements GatewayFilter {
       throw error;
     }
   }
+}
+
+/** These belong to the route and not to the service, so the sweep can learn them only from the trace. */
+function tagRules({ context: { served }, rules, retry, routeId }: Call): void {
+  served.span.tag('route.timeout_ms', rules.responseTimeoutMs);
+  served.span.tag('route.retries', retry?.retries ?? 0);
+  if (rules.breakers.length > 0)
+    served.span.tag('route.breakers', rules.breakers.map(({ name }) => name || routeId).join());
 }
 
 function unlessListed(reply: Reply, { statusCodes }: BreakerRule): Reply {

@@ -8,6 +8,8 @@ import type { Ribbon } from './observe/sandbox.js';
 export interface Link extends Ends, Pick<Call, 'kind'> {
   /** Whether its caller is the gateway, where every trace begins. */
   readonly isFromGateway: boolean;
+  /** The id of its Spring Cloud Gateway route, whose filters and timeout stand in place of Ribbon's settings. */
+  readonly cloudRoute?: string;
   /** The links whose callers wait while this one is called, on any of the ways to it. */
   readonly above: readonly Link[];
   /** The requests that use it, each with the number of calls that it makes. */

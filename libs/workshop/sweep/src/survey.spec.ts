@@ -37,3 +37,16 @@ it('lets nobody wait for what the consumer of a message calls', () => {
   });
   expect(waitingFor('stock', sampleOf(PAGE, call('gateway', 'shop', producer)))).toEqual([]);
 });
+
+it("takes a Spring Cloud Gateway route's timeout, retries and breakers from the trace", () => {
+  const tags = { 'route.id': 'shopping', 'route.timeout_ms': '0', 'route.retries': '2', 'route.breakers': 'all,own' };
+  const calls = callsIn(rowsOf(server('gateway', [call('gateway', 'shop', call('shop', 'stock'))], { tags })));
+  const used = ['all', 'shop', 'own'].map((key) => ({ app: 'gateway', key, group: key }));
+  const [route, inner] = linksIn([{ journey: PAGE, entry: 'gateway', calls }], new Map(), used);
+  expect(route).toMatchObject({
+    cloudRoute: 'shopping',
+    ribbon: { readTimeout: 0, maxAutoRetriesNextServer: 2 },
+    breakers: [{ key: 'all' }, { key: 'own' }],
+  });
+  expect(inner.cloudRoute).toBeUndefined();
+});

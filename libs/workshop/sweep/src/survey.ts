@@ -25,10 +25,19 @@ export const answerText = ({ outcome, cause }: Answer): string =>
 
 /** Settings name a service in full. A route's breaker has that name as its key, and a declared client's as its group. */
 function clientOf(
-  { from, to }: Call,
+  { from, to, routeTags }: Call,
   reading: Reading,
   used: readonly BreakerUse[],
-): Pick<Link, 'ribbon' | 'breakers'> {
+): Pick<Link, 'ribbon' | 'breakers' | 'cloudRoute'> {
+  if (routeTags) {
+    const [readTimeout, retries] = [Number(routeTags['route.timeout_ms']), Number(routeTags['route.retries'])];
+    const names = routeTags['route.breakers']?.split(',') ?? [];
+    return {
+      cloudRoute: routeTags['route.id'],
+      ribbon: { service: to, readTimeout, maxAutoRetries: 0, maxAutoRetriesNextServer: retries, setByClient: [] },
+      breakers: used.filter(({ app, key }) => app === from && names.includes(key)),
+    };
+  }
   const isCalled = (name: string): boolean => serviceNameOf(name) === serviceNameOf(to);
   return {
     ribbon: reading.get(from)?.services.find(({ service }) => isCalled(service)),

@@ -50,11 +50,14 @@ export const ignoresErrors: Rule = ({ link, breakage, breakers, touched }) => {
   );
   if (breakage !== 'errors' || !sample || own.length === 0 || own.some(({ errors }) => errors > 0)) return undefined;
   const isSetting = own.some(isRelay);
+  const elsewhere = link.cloudRoute
+    ? `List 500 in the statusCodes of the CircuitBreaker filter of the route ${link.cloudRoute}.`
+    : `In the code of ${link.from}, let the error leave the command.`;
   return {
     kind: 'breaker-never-opens',
     text: `The breaker in ${link.from} does not count a 500 from ${link.to} as an error, so errors never open it.`,
     traceId: sample.traceId,
-    advice: isSetting ? 'Let such statuses count.' : `In the code of ${link.from}, let the error leave the command.`,
+    advice: isSetting ? 'Let such statuses count.' : elsewhere,
     settings: isSetting ? [settingOf(link.from, 'zuul.failure-statuses', '500, 502, 503, 504')] : [],
   };
 };

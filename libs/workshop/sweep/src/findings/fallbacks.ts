@@ -15,7 +15,8 @@ function addFallback(link: Link, failing: readonly BreakerUse[]): Pick<Found, 'a
   if (link.isFromGateway) {
     const fixed = `a fixed reply under ${ruleKey(link)}`;
     // A rule that is there and has no answer has nothing remembered, and nothing is remembered of a write.
-    if (!failing.some(({ unanswered }) => unanswered > 0) || [...link.callsOf.keys()].every(writes))
+    const hasRule = !failing.some(({ unanswered }) => unanswered > 0) && (failing.length > 0 || !link.cloudRoute);
+    if (hasRule || [...link.callsOf.keys()].every(writes))
       return { advice: `No earlier reply can stand in for this one. Give the route ${fixed}.`, settings: [] };
     const advice = `Let the gateway repeat the last good reply. One that says no-store is not kept, and needs ${fixed}.`;
     return { advice, settings: [settingOf(link.from, `${ruleKey(link)}.last-good`, true)] };

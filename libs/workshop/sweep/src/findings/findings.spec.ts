@@ -1,5 +1,18 @@
 import { describe, expect, it } from 'vitest';
-import { breaker, client, hit, inner, judged, ribbon, route, ROUTE_BREAKER, sample } from '../../test/trials.js';
+import {
+  breaker,
+  client,
+  hit,
+  inner,
+  judged,
+  ribbon,
+  route,
+  ROUTE_BREAKER,
+  rowsOf,
+  sample,
+  server,
+} from '../../test/trials.js';
+import { callsIn } from '../observe/calls.js';
 import { findingsOf } from './findings.js';
 
 /** Each finding as its kind and its settings. */
@@ -121,4 +134,20 @@ describe('breakers', () => {
       ['no-recovery', 'shop.yml hystrix.command.Stock#find().circuitBreaker.sleepWindowInMilliseconds=5000'],
     ]);
   });
+});
+
+it("advises a Spring Cloud Gateway route in that gateway's words, as Ribbon's settings would do nothing", () => {
+  const link = route({
+    cloudRoute: 'shopping',
+    ribbon: ribbon({ readTimeout: 0, maxAutoRetriesNextServer: 0 }),
+    breakers: [],
+  });
+  const advice = (breakage, span) => {
+    const calls = callsIn(rowsOf(server('gateway', [hit('gateway', 'shop', span)])));
+    const findings = findingsOf(judged(breakage, [{ ...sample('failed'), calls }], { link }));
+    return findings.map(({ advice, settings }) => [advice, ...settings.map(({ key }) => key)].join(' ')).join('\n');
+  };
+  expect(advice('slow', { durationMs: 4000 })).toMatch(/the route shopping a metadata.response-timeout of 10000\.$/m);
+  expect(advice('instance-lost', {})).toMatch(/the route shopping a Retry filter for GET\.$/m);
+  expect(advice('down', {})).toContain('zuul.fallbacks.shop.last-good');
 });

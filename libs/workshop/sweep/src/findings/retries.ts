@@ -18,11 +18,15 @@ export const retries: Rule = ({ link, cell, touched }) => {
   const [worst] = touched.toSorted((a, b) => multipleOf(b) - multipleOf(a));
   if (!worst) return undefined;
   const eager = [...link.above, link].filter((each) => maxOf(callsOn(each, worst.calls), ({ row }) => row.retry) > 1);
-  const settable = eager.filter((each) => !setsRetries(each));
+  const settable = eager.filter((each) => !setsRetries(each) && !each.cloudRoute);
+  const elsewhere = [
+    eager.some(setsRetries) && IN_CODE,
+    ...eager.map(({ cloudRoute }) => cloudRoute && `On the route ${cloudRoute}, that is Retry=1.`),
+  ];
   const advice =
     eager.length === 0
       ? `No client on the way retries more than once, so look for a loop in the code of ${link.from}, or let fewer layers retry.`
-      : `Try one other instance, and no more.${settable.length < eager.length ? ` ${IN_CODE}` : ''}`;
+      : ['Try one other instance, and no more.', ...elsewhere].filter(Boolean).join(' ');
   return {
     kind: 'unbounded-retries',
     text: `When ${link.to} fails, one ${worst.journey.name} makes ${link.from} call it ${countOf(worst)} times, where a healthy one makes ${counted(link.callsOf.get(worst.journey) ?? 1, 'call')}.`,
@@ -37,6 +41,8 @@ export const retries: Rule = ({ link, cell, touched }) => {
 
 function addFailover(link: Link): Pick<Found, 'advice' | 'settings'> {
   const advice = 'Let a failed call go to another instance.';
+  if (link.cloudRoute)
+    return { advice: `${advice} Give the route ${link.cloudRoute} a Retry filter for GET.`, settings: [] };
   if (link.ribbon?.maxAutoRetriesNextServer === 0) {
     if (setsRetries(link)) return { advice: `${advice} ${IN_CODE}`, settings: [] };
     return { advice, settings: [ribbonSetting(link, 'MaxAutoRetriesNextServer', 1)] };

@@ -63,6 +63,11 @@ function mend(link: Link, first: Call, limitMs: number): Pick<Found, 'advice' | 
     return { advice, settings };
   }
   const eachMs = Math.ceil(limitMs / (1 + ribbon.maxAutoRetries) / (1 + ribbon.maxAutoRetriesNextServer));
+  if (link.cloudRoute)
+    return {
+      advice: `${advice} Give the route ${link.cloudRoute} a metadata.response-timeout of ${eachMs}.`,
+      settings: [],
+    };
   const setting = ribbon.setByClient.includes('readTimeout')
     ? settingOf(from, `feign.client.config.${serviceNameOf(to)}.readTimeout`, eachMs)
     : ribbonSetting(link, 'ReadTimeout', eachMs);

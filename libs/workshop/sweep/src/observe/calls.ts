@@ -10,6 +10,8 @@ export interface Call extends Ends {
   /** A store is a database or a broker. */
   readonly kind: 'service' | 'store';
   readonly row: WaterfallRow;
+  /** The tags of the span that made the call, if that took a Spring Cloud Gateway route. */
+  readonly routeTags?: WaterfallRow['tags'];
   /** The calls that wait for it, the outermost first. Nobody waits for the consumer of a message. */
   readonly above: readonly Call[];
   /** The faults that the called service says it applied. */
@@ -53,7 +55,9 @@ export function callsIn(rows: readonly WaterfallRow[]): Call[] {
     const to = store ?? row.peer ?? served[0]?.service ?? row.tags['server.address'] ?? row.tags['net.peer.name'];
     if (to === undefined) continue;
     const faultIds = served.flatMap(({ tags }) => tags['fault.id']?.match(/[\w-]+/g) ?? []);
-    const call: Call = { from: row.service, to, kind: store ? 'store' : 'service', row, above, faultIds };
+    const { tags = {} } = rows[row.parent ?? -1] ?? {};
+    const route = 'route.retries' in tags && { routeTags: tags };
+    const call: Call = { from: row.service, to, kind: store ? 'store' : 'service', row, above, faultIds, ...route };
     calls.push(call);
     pathTo[index] = [...above, call];
   }
