@@ -1,6 +1,8 @@
 // What the rest of the gateway does with Spring Cloud Gateway's routes. Their own rules are in beside-spring.spec.ts.
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { createServer, request } from 'node:http';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { basicAuth } from '#libs/core';
 import {
   type AppProcess,
@@ -122,6 +124,34 @@ it('removes a header that sign-in would pass on, and keeps a variable to one lin
   await configure([route('a', filters, { predicates: ['Path=/a/{name}'] })], signIn({ 'pass-on': true }));
   const { headers } = (await get('/a/b%0D%0Ac:%C3%A9', ann)).json;
   expect([headers.authorization, headers['x-name']]).toEqual([undefined, 'b%0D%0Ac:%C3%A9']);
+});
+
+it('gives a mirror the filtered request, but not the cookie that the service gets', async () => {
+  const copies = [];
+  const mirror = await serve(({ url, headers }, response) =>
+    response.end(void copies.push([url, headers.cookie, headers['x-added']])),
+  );
+  onTestFinished(() => mirror.close());
+  await configure([route('a', ['AddRequestHeader=X-Added, 1'])], {
+    'zuul.mirrors.m': { to: mirror.url, timeout: '40s' },
+  });
+  expect((await get('/a/x', { cookie: 'c=1' })).json.headers.cookie).toBe('c=1');
+  await eventually(() => expect(copies).toEqual([['/x', undefined, '1']]));
+});
+
+it('opens a WebSocket to a ws:// address', async () => {
+  const server = createServer().on('upgrade', ({ url }, socket) =>
+    socket.end(
+      `HTTP/1.1 101 Switching Protocols\r\nconnection: upgrade\r\nupgrade: websocket\r\nx-url: ${url}\r\n\r\n`,
+    ),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  await configure([route('a', ['CircuitBreaker'], { uri: `ws://127.0.0.1:${server.address().port}` })]);
+  const call = request(`${gateway.url}/a/chat`, { headers: { connection: 'upgrade', upgrade: 'websocket' } }).end();
+  const [{ headers }, socket] = await once(call, 'upgrade');
+  socket.destroy();
+  expect(headers['x-url']).toBe('/chat');
 });
 
 it('runs RequestRateLimiter with a bucket for each route', async () => {

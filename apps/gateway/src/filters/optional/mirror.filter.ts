@@ -82,6 +82,8 @@ function drain({ body }: HttpResponse): Promise<void> {
 function copyOf(context: Context, rules: MirrorRules): HttpRequest {
   const { method, headers } = upstreamRequest(context);
   for (const name in context.credentials) delete headers[name.toLowerCase()];
+  // Such a route lets these through to its own service, which is no reason to give them to another.
+  if (context.route?.cloud) for (const name of context.settings.sensitiveHeaders) delete headers[name];
   const path = context.targetPath + (context.query && `?${context.query}`);
   return { method, path, headers: { ...headers, [MARK]: 'true', ...rules.headers } };
 }
