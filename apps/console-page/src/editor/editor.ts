@@ -36,7 +36,15 @@ function languageOf(name: string): Extension {
 /** Left to itself, Chromium would carry the selection's colour over in an inline style, which the page's policy forbids. */
 const typingOverSelection = EditorView.domEventHandlers({
   beforeinput({ inputType, data }, view) {
-    if (inputType !== 'insertText' || data === null || view.state.selection.main.empty) return false;
+    const selected = (view.root as Partial<Document>).getSelection?.();
+    if (inputType !== 'insertText' || data === null || !selected?.anchorNode || !selected.focusNode) return false;
+    // CodeMirror hears of a new selection a moment late.
+    if (view.state.selection.main.empty) {
+      const anchor = view.posAtDOM(selected.anchorNode, selected.anchorOffset);
+      const head = view.posAtDOM(selected.focusNode, selected.focusOffset);
+      if (anchor === head) return false;
+      view.dispatch({ selection: { anchor, head } });
+    }
     view.dispatch(view.state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
     return true;
   },

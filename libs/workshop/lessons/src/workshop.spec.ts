@@ -1,44 +1,12 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it } from 'vitest';
 import { readSources } from '#libs/config';
-import { ManualClock } from '#libs/core';
-import { serve, tempFolder } from '#libs/testing';
+import { rig } from '../test/rig.js';
 import { findLesson } from './course.js';
-import { LessonFolder } from './folder.js';
-import type { Sandbox } from './lab/sandbox.js';
 import { Workshop } from './workshop.js';
 
 const [config, routes, filters, mystery] = ['1', '8', '9', '12'].map(findLesson) as [any, any, any, any];
-
-let gateway: Awaited<ReturnType<typeof serve>>;
-beforeAll(async () => {
-  gateway = await serve((_request, response) => response.end('{"flights": [], "notices": []}'));
-});
-afterAll(() => gateway.close());
-
-function rig() {
-  const temp = tempFolder();
-  onTestFinished(() => temp.remove());
-  const folder = new LessonFolder(join(temp.path, "it's $& ${mine}"));
-  const url = `http://127.0.0.1:${gateway.port}`;
-  const actuator = vi.fn<(method: string, path: string) => Promise<unknown>>(async () => ({}));
-  const state = { faults: [] as object[], runId: 'first' };
-  const sandbox: Sandbox = {
-    clock: new ManualClock(),
-    offset: 0,
-    heals: 0,
-    instances: async (app = 'gateway') =>
-      [1, 2].map((port) => ({ app, address: `127.0.0.1:${port}`, url, runId: port + state.runId, actuator })),
-    gatewayUrl: () => url,
-    call: () => Promise.reject(new Error('This console has no API')),
-    addFault: async (keys) => String(state.faults.push(keys)),
-    clearFaults: async () => state.faults.splice(0),
-    command: async () => {},
-    heal: async () => void state.faults.splice(0),
-  };
-  return { folder, sandbox, actuator, state, workshop: new Workshop(sandbox, folder) };
-}
 
 it("replaces one lesson's files with the next one's, and names the filter folder whatever its path holds", async () => {
   const { workshop, folder } = rig();

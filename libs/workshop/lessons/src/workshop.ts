@@ -224,7 +224,7 @@ export class Workshop {
 
   private needOn(lesson: Lesson): void {
     const number = numberOf(lesson);
-    need(lesson === this.current, `Lesson ${number} is not on. \`tarmac lesson start ${number}\` starts it.`);
+    need(lesson.id === this.saved.current, `Lesson ${number} is not on. \`tarmac lesson start ${number}\` starts it.`);
   }
 
   /** The files go first: an app that is down may be unable to start with them. */
