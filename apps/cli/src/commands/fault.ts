@@ -7,11 +7,10 @@ import {
   readFaultFile,
   writeFault,
 } from '#libs/chaos';
-import { CodedError, counted } from '#libs/core';
+import { CodedError, columns, counted } from '#libs/core';
 import { appNameOf, serviceNameOf } from '#libs/sandbox';
 import type { ConsoleApi } from '../control/console-api.js';
 import { minutesAndSeconds } from '../text.js';
-import { columns } from '../text.js';
 
 type Listed = FaultReport & {
   readonly service: string;

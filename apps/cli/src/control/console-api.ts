@@ -4,6 +4,8 @@ import { runningSandbox } from '../state/claim.js';
 import type { DataFolder } from '../state/data-folder.js';
 
 const TIMEOUT_MS = 60_000;
+/** A lesson's check may hold several scenarios or a sweep, and has limits of its own. */
+const LESSON_TIMEOUT_MS = 15 * 60_000;
 
 /** For a call that changes the platform. The token, if one is needed, is in TARMAC_CONTROL_TOKEN. */
 export function controlHeaders(): HttpHeaders {
@@ -25,7 +27,7 @@ export class ConsoleApi {
       method,
       headers: controlHeaders(),
       body: body && JSON.stringify(body),
-      timeoutMs: TIMEOUT_MS,
+      timeoutMs: method === 'POST' && path.startsWith('lessons/') ? LESSON_TIMEOUT_MS : TIMEOUT_MS,
     }).catch((cause: unknown) => {
       const fix = this.url === undefined ? ` ${this.data.command('start console')} starts it.` : '';
       throw new CodedError(

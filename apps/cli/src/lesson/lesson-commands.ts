@@ -70,8 +70,11 @@ export function addLessonCommands(program: Command): void {
     .option('--per-second <n>', 'at this rate, whether or not answers come', wholeNumber)
     .option('--header <name=value>', 'with this header')
     .option('--app <app>', 'ask each instance of this app once, in place of the gateway')
-    .action((path: string | undefined, { times, atOnce, perSecond, header, app }: Visit, self: Command) =>
-      visit(placeOf(self), { path, times, atOnce, perSecond, header, app }),
+    .option('--scenario <file>', "send the load and faults of this scenario, from the lesson's folder")
+    .option('--watch <app>', "look at this app's health and database pool meanwhile")
+    .action(
+      (path: string | undefined, { times, atOnce, perSecond, header, app, scenario, watch }: Visit, self: Command) =>
+        visit(placeOf(self), { path, times, atOnce, perSecond, header, app, scenario, watch }),
     );
 
   command('kept <n>', 'list your earlier work on a lesson').action(

@@ -1,5 +1,5 @@
 import { type MarkdownElement, type MarkdownNode, markdownTree } from '#libs/console-api/markdown';
-import { columns, wrap } from '../text.js';
+import { columns, wrap } from '#libs/core';
 
 const INLINE = ['a', 'br', 'code', 'em', 's', 'strong'];
 

@@ -1,4 +1,4 @@
-import { timeText } from '#libs/core';
+import { timeText, wrap } from '#libs/core';
 import {
   actualText,
   hintText,
@@ -20,7 +20,7 @@ import {
   type Variant,
   variantText,
 } from '#libs/load';
-import { minutesAndSeconds, wrap } from '../text.js';
+import { minutesAndSeconds } from '../text.js';
 
 const clockText = (atMs: number): string => minutesAndSeconds(Math.round(atMs / 1000)).padStart(5);
 

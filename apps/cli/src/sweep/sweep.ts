@@ -1,13 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { messageOf, systemClock } from '#libs/core';
 import { readScenario } from '#libs/load';
-import { readBaseline, renderSweep, runSweep, sweepView } from '#libs/sweep';
+import { progressLine, readBaseline, renderSweep, resultLines, runSweep, sweepView } from '#libs/sweep';
 import { gatewayOf } from '../control/gateway.js';
 import { requireIdleConsole } from '../control/idle-console.js';
 import type { Place } from '../control/place.js';
 import { INTERRUPTED, watchForInterruption } from '../interruption.js';
 import { reportFile } from '../report-file.js';
-import { progressLine, resultLines } from './lines.js';
 
 export interface SweepFlags {
   readonly link?: readonly string[];

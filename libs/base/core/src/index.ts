@@ -20,7 +20,7 @@ export { readUpTo } from './read-up-to.js';
 export { releaseMemorySoon } from './release-memory.js';
 export { basicAuth, isSecretKey, loginProblem, MASK, maskUrl, parseBasicAuth, sameSecret } from './secrets.js';
 export { isStartProbe, startProbeHeaders } from './start-probe.js';
-export { counted, timeText } from './words.js';
+export { columns, counted, timeText, wrap } from './words.js';
 export { batchWrite } from './write-batch.js';
 export { Histogram } from './stats/histogram.js';
 export { maxOf, RollingWindow, sumOf } from './stats/rolling-window.js';

@@ -1,9 +1,13 @@
 import type { Output } from '#libs/console-api';
 import { counted } from '#libs/core';
 import { NEST_APPS, findAmong } from '#libs/sandbox';
+import { resultLines } from '#libs/sweep';
 import { Hint } from './hint.js';
 import { type Lab, traceIdOf } from './lab/lab.js';
+import { playLessonScenario } from './lab/play.js';
+import { sweep } from './lab/sweep.js';
 import { headersOf, send, type Visit } from './lab/visit.js';
+import { watching } from './lab/watch.js';
 import { callLines, describeReply, leaseLines, replyLines } from './lab/words.js';
 import type { Action } from './lesson.js';
 
@@ -37,12 +41,20 @@ async function visitGateway(lab: Lab, visit: Visit): Promise<Output> {
   return { lines, traceId: slowest && traceIdOf(slowest) };
 }
 
-export async function perform(lab: Lab, action: Action): Promise<Output> {
-  const { sandbox } = lab;
-  if ('visit' in action) {
-    const { visit } = action;
-    return visit.app === undefined ? visitGateway(lab, visit) : askEachInstance(lab, visit.app, visit);
+async function makeVisit(lab: Lab, { watch, ...visit }: Visit, folder: string | undefined): Promise<Output> {
+  if (watch !== undefined) {
+    const [output, seen] = await watching(lab, watch, () => makeVisit(lab, visit, folder));
+    return { ...output, lines: [...output.lines, ...seen] };
   }
+  if (visit.scenario !== undefined) return { lines: await playLessonScenario(lab, folder, visit.scenario) };
+  return visit.app === undefined ? visitGateway(lab, visit) : askEachInstance(lab, visit.app, visit);
+}
+
+/** `folder` is that of the lesson that is on. */
+export async function perform(lab: Lab, action: Action, folder: string | undefined): Promise<Output> {
+  const { sandbox } = lab;
+  if ('visit' in action) return makeVisit(lab, action.visit, folder);
+  if ('sweep' in action) return { lines: resultLines(await sweep(lab, action.sweep)).slice(1) };
   if ('clear' in action) return { lines: [`Removed ${counted((await sandbox.clearFaults()).length, 'fault')}.`] };
   if ('fault' in action) {
     const { fault } = action;

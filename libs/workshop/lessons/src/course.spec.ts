@@ -26,7 +26,7 @@ describe.each(shippedLessons().map((lesson) => [lesson.number, lesson] as const)
   });
 
   it("is in the manual, and in the teacher's guide with its time and answer", () => {
-    expect(lesson.minutes >= 10 && lesson.minutes <= 15).toBe(true);
+    expect(lesson.minutes >= 10 && lesson.minutes <= (number === 16 ? 30 : 15)).toBe(true);
     expect(doc('lessons.md')).toContain(`| ${number} | ${lesson.title} |`);
     expect(doc('teaching.md')).toContain(
       `| ${number} | ${lesson.minutes} | ${lesson.predict.options[lesson.predict.answer]} |`,

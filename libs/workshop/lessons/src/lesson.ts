@@ -2,7 +2,7 @@ import type { Edit, LessonFile, LessonView } from '#libs/console-api';
 import type { Lab } from './lab/lab.js';
 import type { FaultKeys } from './lab/sandbox.js';
 import type { Visit } from './lab/visit.js';
-import type { Diagnosis, Notes } from './script.js';
+import type { Diagnosis, Notes, Sweep } from './script.js';
 
 export type { Diagnosis, Notes };
 
@@ -10,6 +10,7 @@ export type { Diagnosis, Notes };
 export type Action =
   | { readonly visit: Visit }
   | { readonly fault: FaultKeys }
+  | { readonly sweep: Sweep }
   | { readonly clear: 'faults' }
   | { readonly command: 'kill' | 'stop' | 'start'; readonly app: string; readonly port?: number };
 

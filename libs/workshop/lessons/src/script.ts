@@ -32,6 +32,23 @@ export interface Call {
   readonly failed: boolean;
 }
 
+/** What `tarmac sweep` is given. */
+export interface Sweep {
+  /** The name of a shipped scenario, whose requests are sent. The flight page if absent. */
+  readonly scenario?: string;
+  /** As `--link` takes them. All if absent. */
+  readonly links?: readonly string[];
+}
+
+/** One link, broken in one way. */
+export interface SweptCell {
+  /** Such as `frontend → cost-service, slow`. */
+  readonly name: string;
+  readonly outcome: 'fine' | 'degraded' | 'slow' | 'failed' | 'untried';
+  /** The weaknesses that it showed, in words. */
+  readonly findings: readonly string[];
+}
+
 /** What the student hands in, if the lesson has `symptoms`. */
 export interface Diagnosis {
   /** An instance's port or address. */
@@ -67,6 +84,8 @@ export interface Lab {
     fault: { readonly service: string; readonly [key: string]: unknown },
     experiment: () => Promise<T>,
   ): Promise<T>;
+  /** Breaks each link in turn. The whole result is left in the console's Load view. */
+  sweep(which?: Sweep): Promise<SweptCell[]>;
   /** Tries again for as long as `attempt` ends with a hint, up to a limit. */
   until<T>(limitMs: number, attempt: () => Promise<T>): Promise<T>;
 }

@@ -203,7 +203,7 @@ export class Workshop {
   private async perform(action: Action): Promise<Output> {
     // A filter that was saved a moment ago is loaded first.
     await this.filterErrors();
-    const output = await perform(this.lab, action);
+    const output = await perform(this.lab, action, this.current?.folder);
     return { ...output, lines: [...output.lines, ...(await this.filterErrors())] };
   }
 

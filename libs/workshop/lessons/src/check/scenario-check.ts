@@ -2,6 +2,7 @@ import { Cancellation } from '#libs/core';
 import {
   actualText,
   hintText,
+  type Progress,
   readScenario,
   ruleText,
   type RunResult,
@@ -19,7 +20,7 @@ type Verdict = RunResult['expectations'][number];
 const LONGEST_MS = 120_000;
 
 /** `seed` counts unless the file has its own. */
-export async function readCheckScenario(file: string, seed: number): Promise<Scenario> {
+export async function readCheckScenario(file: string, seed?: number): Promise<Scenario> {
   const scenario = await readScenario(file, { seed }).catch((error) => Promise.reject(LessonError.of(file, error)));
   if (scenario.forMs > LONGEST_MS) throw LessonError.at(file, 1, 'The stages of a check may take 2m in all');
   return scenario;
@@ -36,10 +37,14 @@ function hintFor(verdict: Verdict, scenario: Scenario, { failures }: RunResult):
   return sentence(hint) + (isAboutFailures ? ` (${causes.slice(0, 3).join('; ')})` : '');
 }
 
-/** Runs it as `tarmac load` does. Says what held, or throws the hint of the first expectation that did not. */
-export async function runCheckScenario(lab: Lab, scenario: Scenario): Promise<string> {
+/** Runs it as `tarmac load` does. */
+export function playScenario(
+  lab: Lab,
+  scenario: Scenario,
+  onProgress: (progress: Progress) => void,
+): Promise<RunResult> {
   const gatewayUrl = lab.gatewayUrl();
-  const result = await runScenario(scenario, {
+  return runScenario(scenario, {
     clock: lab.clock,
     call: lab.sandbox.call,
     send: (mix, n, cancellation) => sendArrival(gatewayUrl, mix, n, { cancellation }),
@@ -47,8 +52,13 @@ export async function runCheckScenario(lab: Lab, scenario: Scenario): Promise<st
     // The flight page. The check's own requests may be what does not work yet, or may use up a limit.
     warmUp: {},
     interrupt: new Cancellation(),
-    onProgress: () => {},
+    onProgress,
   });
+}
+
+/** Says what held, or throws the hint of the first expectation that did not. */
+export async function runCheckScenario(lab: Lab, scenario: Scenario): Promise<string> {
+  const result = await playScenario(lab, scenario, () => {});
   const { problems, aborted, expectations } = result;
   need(
     problems.length === 0,

@@ -3,8 +3,9 @@ import { type Clock, messageOf, sleep } from '#libs/core';
 import { NEST_APPS } from '#libs/sandbox';
 import { callsIn, isWhole } from '#libs/sweep';
 import { Hint, need } from '../hint.js';
-import type { Call, Lab as ScriptLab } from '../script.js';
+import type { Call, Lab as ScriptLab, Sweep, SweptCell } from '../script.js';
 import type { FaultKeys, Instance, Sandbox } from './sandbox.js';
+import { cellsOf, sweep } from './sweep.js';
 import { headersOf, isLive, repeat, type Reply, send, type Visit } from './visit.js';
 import { describeReply } from './words.js';
 
@@ -99,6 +100,10 @@ export class Lab implements ScriptLab {
     } finally {
       await this.sandbox.clearFaults();
     }
+  }
+
+  async sweep(which: Sweep = {}): Promise<SweptCell[]> {
+    return cellsOf(await sweep(this, which));
   }
 
   /** The bus would bring a saved file within a second. Asking now also tells whether the apps accept it. */

@@ -1,5 +1,4 @@
 import type { Clock } from '#libs/core';
-import type { ConsoleCall } from '#libs/load';
 import type { AppCommand } from '#libs/sandbox';
 import type { Instance } from '../script.js';
 
@@ -17,7 +16,7 @@ export interface Sandbox {
   /** What was added to every port. */
   readonly offset: number;
   /** The console's own API, as `tarmac load` calls it. */
-  readonly call: ConsoleCall;
+  readonly call: <Reply>(method: string, path: string, body?: object) => Promise<Reply>;
   /** How often it has been healed since the console started. */
   readonly heals: number;
   /** Those that answer just now, in the order of their addresses: of one app, or of all. */

@@ -16,6 +16,11 @@ export const visitSchema = z
       .regex(/^(?!\w+:)\P{C}{0,500}$/u, PATH)
       .optional(),
     app: z.string().max(100).optional(),
+    watch: z.string().max(100).optional(),
+    scenario: z
+      .string()
+      .regex(/^[\w.-]{1,100}\.(ya?ml|json)$/, 'must be the name of a scenario file, such as check.yml')
+      .optional(),
     times: upTo(200),
     atOnce: upTo(20),
     perSecond: upTo(50),
@@ -25,7 +30,11 @@ export const visitSchema = z
       .optional(),
   })
   .refine(({ atOnce, perSecond }) => !(atOnce && perSecond), 'Give --at-once or --per-second, not both')
-  .refine(({ app, times }) => !(app && times), '--app asks each instance once, so it takes no --times');
+  .refine(({ app, times }) => !(app && times), '--app asks each instance once, so it takes no --times')
+  .refine(
+    ({ scenario, watch: _, ...others }) => !scenario || Object.values(others).every((value) => value === undefined),
+    '--scenario says what to send, so it takes no path, and no option but --watch',
+  );
 
 /** Some GETs: through the gateway, or with `app` one to each instance of that app. No path is the flight page. */
 export type Visit = z.infer<typeof visitSchema>;

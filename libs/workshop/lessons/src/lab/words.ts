@@ -37,6 +37,8 @@ function pageText(page: FlightPage): string {
   return [flights, ...fares, `fallback for ${cause}`].join(', ');
 }
 
+const withoutLinks = (key: string, value: unknown): unknown => (key === '_links' ? undefined : value);
+
 function bodyText({ json, text, headers, page }: Reply): string {
   if (page) return pageText(page);
   const values = valuesIn(json)?.map(({ file, value }) => `"${value}" from ${file}`);
@@ -44,7 +46,7 @@ function bodyText({ json, text, headers, page }: Reply): string {
   if (values) return values.join(', which hides ');
   if (lists.length > 0) return lists.map(([name, items]) => `a list of ${items.length} ${name}`).join(', ');
   if (String(headers['content-type']).includes('html')) return 'a web page';
-  return refusal.safeParse(json).data?.message ?? (json === undefined ? text : JSON.stringify(json));
+  return refusal.safeParse(json).data?.message ?? (json === undefined ? text : JSON.stringify(json, withoutLinks));
 }
 
 function oneLine(text: string): string {

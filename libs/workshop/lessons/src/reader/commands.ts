@@ -1,4 +1,5 @@
 import { FAULT_KINDS, parseFault } from '#libs/chaos';
+import { shippedNames } from '#libs/load';
 import { type Visit, visitSchema } from '../lab/visit.js';
 import type { Action } from '../lesson.js';
 
@@ -6,7 +7,7 @@ import type { Action } from '../lesson.js';
 const FAULT_LASTS = '30m';
 /** What bash, zsh, PowerShell and cmd all pass on as it is. Git Bash rewrites a word that begins with a slash. */
 const PLAIN_WORD = /^[\w-][\w./:=-]*$/;
-const RUNNABLE = 'lesson visit, fault add, fault clear, kill, stop and start';
+const RUNNABLE = 'lesson visit, fault add, fault clear, sweep, kill, stop and start';
 
 interface Words {
   readonly names: readonly string[];
@@ -56,6 +57,15 @@ function readFault({ names: [service, extra], flags: { port, ...flags } }: Words
   return { fault };
 }
 
+function readSweep(words: readonly string[]): Action {
+  const [scenario, ...options] = words[0]?.startsWith('--') ? [undefined, ...words] : words;
+  if (scenario !== undefined && !shippedNames().includes(scenario))
+    throw new Error(`A step sweeps the flight page, or one of ${shippedNames().join(', ')}`);
+  if (!/^(--link \w\S*( |$))*$/.test(options.join(' ')))
+    throw new Error('In a step, `sweep` has no option but --link with a link');
+  return { sweep: { scenario, links: options.filter((_, at): _ is string => at % 2 === 1) } };
+}
+
 function readAction([first = '', ...rest]: readonly string[]): Action {
   if (first === 'kill' || first === 'stop' || first === 'start') {
     const { names, flags } = split(rest);
@@ -64,6 +74,7 @@ function readAction([first = '', ...rest]: readonly string[]): Action {
       return { command: first, app, port };
     throw new Error(`\`${first}\` takes one app, and --port with a number`);
   }
+  if (first === 'sweep') return readSweep(rest);
   const [second, ...words] = rest;
   if (first === 'lesson' && second === 'visit') return { visit: readVisit(split(words)) };
   if (first === 'fault' && second === 'add') return readFault(split(words));

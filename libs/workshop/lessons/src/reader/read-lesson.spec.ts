@@ -49,6 +49,13 @@ it.each([
     '--at-once 2',
     { visit: { path: 'api/costs', times: 8, atOnce: 2 } },
   ],
+  [
+    'lesson visit --scenario a.yml --watch cost-service',
+    'cost-service',
+    { visit: { scenario: 'a.yml', watch: 'cost-service' } },
+  ],
+  ['sweep', 'sweep', { sweep: { links: [] } }],
+  ['sweep smoke --link a:b --link c', '--link c', { sweep: { scenario: 'smoke', links: ['a:b', 'c'] } }],
   ['stop my-service', 'stop my-service', { command: 'stop', app: 'my-service' }],
 ])('runs %s', (command, ending, run) => {
   const lesson = readLesson(example(withText(FAULT, `run: tarmac ${command}`)).folder);
@@ -126,6 +133,10 @@ describe('a mistake', () => {
     [FAULT, '»run: tarmac lesson visit --times 999', '--times: must be a whole number from 1 to 200'],
     [FAULT, '»run: tarmac lesson visit --tmes 9', 'no option --tmes'],
     [FAULT, '»run: tarmac lesson visit a?b=1&c=2', 'Not every shell'],
+    [FAULT, '»run: tarmac lesson visit --scenario a/b.yml', 'must be the name of a scenario file'],
+    [FAULT, '»run: tarmac lesson visit --scenario a.yml --times 2', 'no option but --watch'],
+    [FAULT, '»run: tarmac sweep mine.yml', 'sweeps the flight page, or one of'],
+    [FAULT, '»run: tarmac sweep --link --json', 'no option but --link'],
     [FAULT, '»run: tarmac reset', 'Give any other command as `type`'],
     [FAULT, '»run: curl localhost', 'begins with `tarmac`'],
     ['beside: map', '»beside: [map, mop]', 'beside[1] is "mop"'],

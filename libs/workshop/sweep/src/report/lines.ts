@@ -1,7 +1,6 @@
-import { counted, timeText } from '#libs/core';
-import { BREAKAGES, breakageText, type Cell, cellName, countsText, type Finding, linkText } from '#libs/sweep';
-import { recoveryText, type SweepProgress, type SweepResult } from '#libs/sweep';
-import { columns, wrap } from '../text.js';
+import { columns, counted, timeText, wrap } from '#libs/core';
+import { BREAKAGES, type Cell, type Finding, type SweepProgress, type SweepResult } from '../result.js';
+import { breakageText, cellName, countsText, linkText, recoveryText } from '../words.js';
 
 const WIDTH = 100;
 
@@ -29,12 +28,12 @@ function matrixLines({ links }: SweepResult): string[] {
   return columns([['', ...BREAKAGES.map(breakageText)], ...rows]);
 }
 
-function findingLines(finding: Finding, index: number, consoleUrl: string): string[] {
+function findingLines(finding: Finding, index: number, consoleUrl?: string): string[] {
   const { kind, text, advice, settings, traceId } = finding;
   const body = [
     ...wrap(`${text} ${advice}`, WIDTH),
     ...settings.map(({ file, key, value }) => `In ${file}:  ${key}: ${String(value)}`),
-    `Trace: ${consoleUrl}/#/traces/${traceId}`,
+    ...(consoleUrl ? [`Trace: ${consoleUrl}/#/traces/${traceId}`] : []),
   ];
   return ['', `${index + 1}. ${linkText(finding)}: ${kind}`, ...body.map((line) => `   ${line}`)];
 }
@@ -51,7 +50,7 @@ function changeLines({ changes }: SweepResult): string[] {
   ];
 }
 
-export function resultLines(result: SweepResult, consoleUrl: string): string[] {
+export function resultLines(result: SweepResult, consoleUrl?: string): string[] {
   const { findings, leftOut, warnings, problems, interrupted, tookMs } = result;
   const notes = [
     ...leftOut.map(({ name, reason }) => `Left out: ${name}. ${reason}`),
