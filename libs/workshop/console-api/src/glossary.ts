@@ -35,6 +35,10 @@ export const GLOSSARY: readonly Term[] = [
     'The service that holds the settings files, and hands each instance its settings.',
     'config-server',
   ),
+  term(
+    'connection pool',
+    'The connections to its database that an instance keeps open and lends out. When all are in use, the next query waits.',
+  ),
   term('console', 'The web page on which you watch and break the sandbox.'),
   term('discovery', 'Finding the addresses of a service by asking the registry for its name.'),
   term(
@@ -66,9 +70,16 @@ export const GLOSSARY: readonly Term[] = [
   term('latency', 'The time that a call takes, from the request to the answer.'),
   term('lease', 'An instance’s entry in the registry. It runs out unless heartbeats renew it.'),
   term('load balancing', 'Choosing an instance of a service for each call, so that they share the work.'),
+  term('load shedding', 'Refusing requests at once when too many are under way, so that the others can be served.'),
+  term(
+    'metastable failure',
+    'An outage that keeps itself going after its cause has gone, as when retries keep a queue full.',
+  ),
   term('metric', 'A figure that a service keeps about itself, such as its calls a second or its share of errors.'),
   term('N+1 problem', 'Making one call for a list, and then one more for each of its N rows.'),
+  term('partition', 'A break in the network. Two programs both run, but cannot reach each other.'),
   term('probe', 'The one trial call that a half open breaker lets through. If it succeeds, the breaker closes.'),
+  term('query', 'One question to a database.', 'queries'),
   term(
     'rate limit',
     'The most requests that a caller may send in a given time. Past it, the answer is `429 Too Many Requests`.',
@@ -95,6 +106,10 @@ export const GLOSSARY: readonly Term[] = [
     'One piece of work in a trace, such as a call or a database query, with its start and its length. It is drawn as a bar.',
   ),
   term('stale', 'Remembered from an earlier call, and so perhaps out of date. The opposite is live: fetched just now.'),
+  term(
+    'sweep',
+    'Breaking each link between a caller and what it calls, one after another, to see what a visitor gets.',
+  ),
   term('timeout', 'The longest that a caller waits for an answer before it gives up.'),
   term(
     'trace',

@@ -8,7 +8,7 @@ const TROUBLE: Record<SweptCell['outcome'], string | undefined> = {
   degraded: undefined,
   slow: 'The visitor waited more than 2.5 s. How long does the caller wait, over all its tries?',
   failed: 'The visitor got an error. Is there a fallback, and does it answer for a status 500 too (`on-statuses`)?',
-  untried: 'It could not be tried, and the **Load** view says why.',
+  untried: 'It could not be tried. `tarmac sweep page-and-fares` says why.',
 };
 
 export async function check(lab: Lab): Promise<string> {
@@ -19,6 +19,6 @@ export async function check(lab: Lab): Promise<string> {
     return trouble ? [`- **${name}**: ${trouble}`] : [];
   });
   const score = `Your score is ${cells.length - weak.length} of ${cells.length}.`;
-  need(weak.length === 0, `${score} The **Load** view has the whole sweep. Still weak:\n\n${weak.join('\n')}`);
+  need(weak.length === 0, `${score} These cells are still weak:\n\n${weak.join('\n')}`);
   return `${score} However the cost service breaks, every visitor gets an answer in time.`;
 }

@@ -10,7 +10,7 @@ import type { Lab } from './lab.js';
 export async function sweep(lab: Lab, { scenario: name, links }: Sweep): Promise<SweepResult> {
   const { clock, call } = lab.sandbox;
   const { running } = await call<RunsState>('GET', 'runs');
-  need(!running, `A ${running} is under way. Wait for it, or stop it in the console's **Load** view.`);
+  need(!running, `A ${running} is under way. Wait for it, or stop it in the console's Load view.`);
   need(name === undefined || shippedNames().includes(name), `No shipped scenario is called ${name}.`);
   const scenario = name === undefined ? undefined : await readScenario(name);
   try {
