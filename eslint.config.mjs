@@ -28,7 +28,7 @@ function boundaries({ alsoAllowed, allow = [] }) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', '.cache', '.nx', '.tarmac', '**/target', 'libs/workshop/course/*/{start,solution}'] },
+  { ignores: ['dist', '.cache', '.nx', '.tarmac', '**/target', 'lessons', 'libs/workshop/course/*/{start,solution}'] },
   js.configs.recommended,
   { plugins: { '@nx': nx } },
   {

@@ -1,10 +1,10 @@
-// A student who has only Docker takes the whole course: commands in the console's container, and edits in the console.
+// A student who has only Docker takes the course: commands in the console's container, and edits in the console.
 import { readdirSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { findLesson, shippedLessons } from '#libs/lessons';
+import { findLesson, shippedLessons, Student } from '#libs/lessons';
 import { eventually } from '#libs/testing';
+import { deskWith, expectCommands } from '../lessons/desk.js';
 import { diagnose } from '../lessons/diagnose.js';
-import { Student } from '../lessons/student.js';
 import { getJson } from '../support/flight-page.js';
 import { ComposeProject } from './project.js';
 
@@ -12,15 +12,20 @@ let project: ComposeProject;
 let ownSettings: string[];
 const settings = () => readdirSync(project.path('config')).map((name) => name + project.read(`config/${name}`));
 
-const student = new Student({
-  offset: 0,
-  spawn: (...args) => project.spawnTarmac(...args),
-  async edit(lesson, name, change) {
-    const files: { name: string; text: string }[] = await project.api('GET', `lessons/${lesson}/files`);
-    const text = change(files.find((file) => file.name === name)!.text);
-    await project.api('PUT', `lessons/${lesson}/files`, { name, text });
-  },
-});
+const student = new Student(
+  deskWith(
+    0,
+    (...args) => project.spawnTarmac(...args),
+    async ({ name: lesson }, name, change) => {
+      const files: { name: string; text: string }[] = await project.api('GET', `lessons/${lesson}/files`);
+      const text = change(files.find((file) => file.name === name)!.text);
+      await project.api('PUT', `lessons/${lesson}/files`, { name, text });
+    },
+  ),
+);
+
+/** The others are long, and need nothing of Compose that these do not. */
+const TAKEN = shippedLessons().filter(({ number = 0 }) => number <= 11 || number === 14);
 
 beforeAll(async () => {
   project = await ComposeProject.create();
@@ -29,9 +34,11 @@ beforeAll(async () => {
 });
 afterAll(() => project?.remove());
 
-for (const [index, lesson] of shippedLessons().slice(0, 11).entries()) {
-  it(`lesson ${index + 1}, ${lesson.id}: fails before the fix, and passes after it`, () =>
-    student.take(lesson, (command) => `$ docker compose exec console tarmac ${command}\n`));
+for (const lesson of TAKEN) {
+  it(`lesson ${lesson.name}, ${lesson.id}: fails before the fix, and passes after it`, async () => {
+    const printed = await student.take(lesson);
+    expectCommands(printed, lesson, 0, (command) => `$ docker compose exec console tarmac ${command}\n`);
+  });
 }
 
 it("lesson 12, mystery: is found in Zipkin's traces, and ends with a new process", async () => {
@@ -49,6 +56,6 @@ it("lesson 12, mystery: is found in Zipkin's traces, and ends with a new process
 });
 
 it("has passed them all, and has never touched the user's settings", async () => {
-  expect((await student.type('lesson')).match(/min {2}passed/g)).toHaveLength(12);
+  expect((await student.type('lesson')).match(/min {2}passed/g)).toHaveLength(TAKEN.length + 1);
   expect(settings()).toEqual(ownSettings);
 });

@@ -2,10 +2,10 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { findLesson, shippedLessons } from '#libs/lessons';
+import { findLesson, shippedLessons, Student } from '#libs/lessons';
 import { eventually, TestSandbox } from '#libs/testing';
+import { deskWith, expectCommands } from './desk.js';
 import { diagnose } from './diagnose.js';
-import { Student } from './student.js';
 
 let sandbox: TestSandbox;
 let student: Student;
@@ -19,23 +19,26 @@ const json = async (url: string, method = 'GET'): Promise<any> => (await fetch(u
 beforeAll(async () => {
   sandbox = await TestSandbox.create();
   ownSettings = settings();
-  student = new Student({
-    offset: sandbox.offset,
-    spawn: (...args) => sandbox.spawn(...args),
-    edit(_lesson, name, change) {
-      const file = join(sandbox.data, 'lesson', name);
-      writeFileSync(file, change(readFileSync(file, 'utf8')));
-    },
-  });
+  const edit = (_lesson: unknown, name: string, change: (text: string) => string) => {
+    const file = join(sandbox.data, 'lesson', name);
+    writeFileSync(file, change(readFileSync(file, 'utf8')));
+  };
+  student = new Student(deskWith(sandbox.offset, (...args) => sandbox.spawn(...args), edit));
   await sandbox.up();
 });
 afterAll(() => sandbox?.remove());
 
 it('passes no lesson that has not been started', () => student.checkFails('1', /Lesson 1 is not on/));
 
-for (const [index, lesson] of shippedLessons().slice(0, 11).entries()) {
-  it(`lesson ${index + 1}, ${lesson.id}: fails before the fix, and passes after it`, { timeout: 300_000 }, () =>
-    student.take(lesson, (command) => `$ node bin/tarmac.mjs ${command} --data "`),
+for (const lesson of shippedLessons().filter(({ id }) => id !== 'mystery')) {
+  it(
+    `lesson ${lesson.name}, ${lesson.id}: fails before the fix, and passes after it`,
+    { timeout: 600_000 },
+    async () => {
+      expect(lesson.checkShows.beforeFix).toBeDefined();
+      const printed = await student.take(lesson);
+      expectCommands(printed, lesson, sandbox.offset, (command) => `$ node bin/tarmac.mjs ${command} --data "`);
+    },
   );
 }
 
@@ -68,6 +71,13 @@ it.each([
 it('lesson 12, mystery: takes the right diagnosis and a new process', async () => {
   const { app, port, what, evidence } = await investigate(0);
   expect([port, what]).toEqual([String(sandbox.port('cost-service-2')), 'database']);
+  // What `tarmac lesson test 12` hands in.
+  expect(findLesson('12').testWith).toEqual({
+    seed: '0',
+    app,
+    port: String(Number(port) - sandbox.offset),
+    symptom: what,
+  });
   expect(evidence).not.toMatch(/\bfault|inject|mystery/i);
   expect(await tarmac('fault list')).toContain('No faults.');
   expect(await tarmac('logs')).not.toMatch(/mystery/i);
@@ -89,7 +99,7 @@ it("leaves nothing behind but the progress, and has never touched the user's set
   });
   expect(JSON.stringify(await json(`${sandbox.url('frontend')}/actuator/env`))).not.toContain('lesson/config');
   expect(settings()).toEqual(ownSettings);
-  expect((await tarmac('lesson')).match(/min {2}passed$/gm)).toHaveLength(12);
+  expect((await tarmac('lesson')).match(/min {2}passed$/gm)).toHaveLength(shippedLessons().length);
 });
 
 it('forgets the lessons at a reset', async () => {

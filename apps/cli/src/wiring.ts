@@ -13,6 +13,7 @@ import {
   TRACE_STORE,
   urlOf,
 } from '#libs/sandbox';
+import { ownLessonsFolder } from './lesson/own-folder.js';
 import type { DataFolder } from './state/data-folder.js';
 
 export type Wiring = Record<string, string | number>;
@@ -62,7 +63,10 @@ export function peerWiring(app: NestApp, { offset, configFolder }: Layout, data:
     // The console is where faults are healed, so it takes none.
     'tarmac.faults.enabled': String(app !== CONSOLE),
     ...folderWiring(app, configFolder, data),
-    ...(app === CONSOLE && { 'tarmac.launcher.scenarios': join(dirname(configFolder), 'scenarios') }),
+    ...(app === CONSOLE && {
+      'tarmac.launcher.scenarios': join(dirname(configFolder), 'scenarios'),
+      'tarmac.lessons.own': ownLessonsFolder(data, configFolder),
+    }),
     ...(app === COST_SERVICE && database),
     ...(app === FRONTEND && offered({ 'tarmac.trace-url': `${urlOf(CONSOLE, offset)}/#/traces/` })),
     ...(!isShipped && offered(database)),

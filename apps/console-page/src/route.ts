@@ -15,7 +15,7 @@ export const SAVED_TABS: readonly Tab[] = ['overview', 'breakers', 'traces'];
 
 export const linkTo = (tab: Tab, subject = ''): string => `#/${tab}${subject && `/${encodeURIComponent(subject)}`}`;
 
-/** The address's `#/<tab>/<subject>`. The subject is a stream, a trace id, an instance's address or a lesson's number. */
+/** The address's `#/<tab>/<subject>`. The subject is a stream, a trace id, an instance's address or a lesson's name. */
 export function currentRoute(): { tab: Tab; subject: string } {
   const [, name = '', written = ''] = location.hash.split('/');
   const tab = Object.hasOwn(TABS, name) ? (name as Tab) : 'overview';

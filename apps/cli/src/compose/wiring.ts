@@ -41,6 +41,7 @@ export function containerWiring(app: NestApp, port: number, { name, servers }: C
         'tarmac.launcher.command-line': `${EXEC_TARMAC} ${WORDS}`,
         'tarmac.launcher.containers': data.run,
         'tarmac.launcher.scenarios': `${CHECKOUT_MOUNT}/scenarios`,
+        'tarmac.lessons.own': `${CHECKOUT_MOUNT}/lessons`,
         'tarmac.launcher.gateway-port': publishedPort(GATEWAY),
       }),
     },

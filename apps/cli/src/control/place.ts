@@ -4,6 +4,7 @@ import { CONSOLE, urlOf } from '#libs/sandbox';
 import { folder, httpUrl } from '../arguments.js';
 import { COMPOSE_SERVICE, networkUrl, publishedUrl } from '../compose/environment.js';
 import { PROGRAM, quoted } from '../invocation.js';
+import { ownLessonsFolder } from '../lesson/own-folder.js';
 import { liveClaim } from '../state/claim.js';
 import { DataFolder, DEFAULT_DATA_FOLDER } from '../state/data-folder.js';
 import { ConsoleApi } from './console-api.js';
@@ -41,6 +42,16 @@ export class Place {
 
   get offset(): number {
     return this.isRemote ? 0 : (liveClaim(this.data)?.sandbox?.offset ?? 0);
+  }
+
+  /** The folder on this machine that has the user's own lessons. */
+  get ownLessons(): string {
+    return (this.isRemote ? undefined : liveClaim(this.data)?.sandbox?.ownLessons) ?? ownLessonsFolder(this.data);
+  }
+
+  /** The arguments that lead another command to this sandbox. */
+  get options(): string[] {
+    return this.url !== undefined ? ['--console', this.url] : this.isInside ? [] : ['--data', this.data.path];
   }
 
   /** Where a browser finds the console. */

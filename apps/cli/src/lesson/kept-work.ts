@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { KEPT_WHY, type KeptVersion, problemText, type Work } from '#libs/console-api';
-import { findLesson, LessonFolder } from '#libs/lessons';
+import { Catalogue, LessonFolder } from '#libs/lessons';
 import type { Place } from '../control/place.js';
 
 const timeOf = (epochMs: number): string => new Date(epochMs).toLocaleString('sv-SE').slice(0, 16);
@@ -51,7 +51,9 @@ export class KeptWork {
   /** Needs no running sandbox where the data folder is at hand. */
   private async read(): Promise<{ kept: readonly KeptVersion[]; path?: string }> {
     if (this.place.isRemote) return this.place.api.call<Work>('GET', `${this.route}/work`);
-    const shelf = new LessonFolder(this.place.data.lesson).shelfOf(findLesson(this.lesson).id);
+    const shelf = new LessonFolder(this.place.data.lesson).shelfOf(
+      new Catalogue(this.place.ownLessons).find(this.lesson).id,
+    );
     return { kept: shelf.list(), path: shelf.path };
   }
 }

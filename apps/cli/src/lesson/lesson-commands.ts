@@ -26,7 +26,11 @@ async function keptWorkOn(lesson: string, self: Command): Promise<KeptWork> {
 }
 
 export function addLessonCommands(program: Command): void {
-  const lesson = withPlace(program.command('lesson').description('twelve lessons that check themselves'));
+  const lesson = withPlace(
+    program
+      .command('lesson')
+      .description('lessons that check themselves; <n> is a number, or the name of one of your own'),
+  );
   const command = (usage: string, summary: string, isDefault: boolean = false): Command =>
     withPlace(lesson.command(usage, { isDefault }).description(summary));
 
@@ -60,21 +64,26 @@ export function addLessonCommands(program: Command): void {
   command('check <n>', 'try your fix on the sandbox; exits with 1 and a hint unless it holds')
     .option('--where <port>', 'for the mystery incident: the port or address of the instance')
     .option('--what <symptom>', 'and what is wrong with it')
-    .action(async (number: string, { where, what }: Diagnosis, self: Command) => {
-      process.exitCode = (await (await tutorFor(self)).check(number, { where, what })) ? 0 : 1;
+    .option('--dry-run', 'do not record a pass')
+    .action(async (number: string, { where, what, dryRun }: Diagnosis & { dryRun?: boolean }, self: Command) => {
+      process.exitCode = (await (await tutorFor(self)).check(number, { where, what, dryRun })) ? 0 : 1;
     });
 
-  command('visit [path]', 'send GETs through the gateway, and sum up the replies and the calls behind them')
+  command('visit [path]', 'send requests through the gateway, and sum up the replies and the calls behind them')
     .option('--times <n>', 'how many, up to 200', wholeNumber)
     .option('--at-once <n>', 'from this many callers, who each wait for their answer', wholeNumber)
     .option('--per-second <n>', 'at this rate, whether or not answers come', wholeNumber)
+    .option('--method <method>', 'POST, PUT or DELETE in place of GET, with no body')
     .option('--header <name=value>', 'with this header')
     .option('--app <app>', 'ask each instance of this app once, in place of the gateway')
     .option('--scenario <file>', "send the load and faults of this scenario, from the lesson's folder")
     .option('--watch <app>', "look at this app's health and database pool meanwhile")
     .action(
-      (path: string | undefined, { times, atOnce, perSecond, header, app, scenario, watch }: Visit, self: Command) =>
-        visit(placeOf(self), { path, times, atOnce, perSecond, header, app, scenario, watch }),
+      (
+        path: string | undefined,
+        { method, times, atOnce, perSecond, header, app, scenario, watch }: Visit,
+        self: Command,
+      ) => visit(placeOf(self), { path, method, times, atOnce, perSecond, header, app, scenario, watch }),
     );
 
   command('kept <n>', 'list your earlier work on a lesson').action(
@@ -86,6 +95,16 @@ export function addLessonCommands(program: Command): void {
     .action(async (number: string, version: number | undefined, _: PlaceOptions, self: Command) =>
       (await keptWorkOn(number, self)).restore(version),
     );
+
+  command('new <name>', 'make a lesson of your own, from a sample that works').action(
+    async (name: string, _: PlaceOptions, self: Command) =>
+      (await import('./new-lesson.js')).newLesson(name, placeOf(self)),
+  );
+
+  command('test <n>', 'take a lesson as a student would; your own work and progress stay as they are').action(
+    async (name: string, _: PlaceOptions, self: Command) =>
+      (await import('./test-lesson.js')).testLesson(name, placeOf(self)),
+  );
 
   command('stop', 'end the lesson: keep your work, and heal the sandbox').action(
     async (_: PlaceOptions, self: Command) => (await tutorFor(self)).stop(),

@@ -50,13 +50,13 @@ export function debrief({ predict, takeaway, further }: LessonView, place: Place
 }
 
 export function lessonText(lesson: LessonView, place: Place, withAnswers: boolean): string {
-  const { number, predict, symptoms } = lesson;
-  const check = `lesson check ${number}${symptoms ? ' --where <port> --what <symptom>' : ''}`;
+  const { name, predict, symptoms } = lesson;
+  const check = `lesson check ${name}${symptoms ? ' --where <port> --what <symptom>' : ''}`;
   const list = (items: readonly string[]): string[] => (items.length === 0 ? [] : [items.join('\n')]);
   const files = lesson.files.map((file) => `  ${fileAt(file, place)}`);
   const sources = lesson.sources.map(({ path, why }) => `  ${why}\n${INDENT}${path}`);
   return [
-    `Lesson ${number}: ${lesson.title} (${lesson.minutes} min)\nNames of views and switches are the console's: ${place.console}/#/lessons/${number}`,
+    `Lesson ${name}: ${lesson.title} (${lesson.minutes} min)\nNames of views and switches are the console's: ${place.console}/#/lessons/${name}`,
     ...lesson.idea.map((text) => paragraph(text)),
     ...(files.length > 0 ? [section('Your files', list(files))] : []),
     section('Predict', [

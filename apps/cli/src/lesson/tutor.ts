@@ -1,5 +1,5 @@
 import type { LessonView, Progress, Verdict } from '#libs/console-api';
-import { type Diagnosis, findLesson, LessonFolder, progressOf, shippedLessons, viewOf } from '#libs/lessons';
+import { Catalogue, type Diagnosis, LessonFolder, viewOf } from '#libs/lessons';
 import type { Place } from '../control/place.js';
 import { liveClaim } from '../state/claim.js';
 import { KeptWork } from './kept-work.js';
@@ -7,53 +7,48 @@ import { debrief, lessonText, paragraph } from './lesson-text.js';
 
 /** `tarmac lesson`. Reading needs no sandbox; all else is the console's work. */
 export class Tutor {
-  constructor(private readonly place: Place) {}
+  private readonly catalogue: Catalogue;
+
+  constructor(private readonly place: Place) {
+    this.catalogue = new Catalogue(place.ownLessons);
+  }
 
   async list(): Promise<void> {
-    const folder = new LessonFolder(this.place.data.lesson);
-    const {
-      lessons,
-      current,
-      notices = [],
-    } = this.place.isRemote
-      ? await this.place.api.call<Progress>('GET', 'lessons')
-      : { ...progressOf(folder.load()), notices: folder.notices() };
+    const { lessons, broken, current, notices = [] } = await this.progress();
+    const nameWidth = Math.max(...lessons.map(({ name }) => String(name).length));
     const width = Math.max(...lessons.map(({ title }) => title.length)) + 2;
-    for (const { number, title, minutes, isPassed } of lessons) {
-      const state = [isPassed && 'passed', number === current && 'on now'].filter(Boolean).join(', ');
-      console.log(`${String(number).padStart(2)}  ${title.padEnd(width)}${minutes} min  ${state}`.trimEnd());
+    for (const { name, title, minutes, isPassed } of lessons) {
+      const state = [isPassed && 'passed', name === current && 'on now'].filter(Boolean).join(', ');
+      const time = `${String(minutes).padStart(2)} min`;
+      console.log(`${String(name).padStart(nameWidth)}  ${title.padEnd(width)}${time}  ${state}`.trimEnd());
     }
-    for (const notice of notices) console.log(`\n${notice}`);
-    const next = lessons.find(({ isPassed }) => !isPassed)?.number ?? lessons.length;
+    for (const notice of [...broken, ...notices]) console.log(`\n${notice}`);
+    const next = (lessons.find(({ isPassed }) => !isPassed) ?? lessons.at(-1))?.name;
     const begin = next === current ? `show ${next}` : `start ${next}`;
     console.log(
       `\nWith the sandbox up: ${this.place.command(`lesson ${begin}`)}\nOr in the console: ${this.place.console}/#/lessons`,
     );
   }
 
-  async show(number: string, withAnswers: boolean): Promise<void> {
-    const { api, isRemote, offset } = this.place;
-    const own = viewOf(findLesson(number), offset);
-    // Only its console knows by how much another sandbox's ports are moved. Reading needs no sandbox, though.
-    const lesson = isRemote ? await api.call<LessonView>('GET', `lessons/${number}`).catch(() => own) : own;
-    console.log(lessonText(lesson, this.place, withAnswers));
+  async show(name: string, withAnswers: boolean): Promise<void> {
+    console.log(lessonText(await this.view(name), this.place, withAnswers));
   }
 
-  async start(number: string, seed: number | undefined): Promise<void> {
-    findLesson(number);
-    const { notices = [] } = await this.place.api.call<Progress>('POST', `lessons/${number}/start`, { seed });
-    await this.show(number, false);
-    await new KeptWork(this.place, number).offer();
+  async start(name: string, seed: number | undefined): Promise<void> {
+    const lesson = await this.view(name);
+    const { notices = [] } = await this.place.api.call<Progress>('POST', `lessons/${lesson.name}/start`, { seed });
+    console.log(lessonText(lesson, this.place, false));
+    await new KeptWork(this.place, name).offer();
     for (const notice of notices) console.log(`\n${notice}`);
   }
 
-  async check(number: string, diagnosis: Diagnosis): Promise<boolean> {
-    const lesson = viewOf(findLesson(number), this.place.offset);
-    const { passed, message } = await this.place.api.call<Verdict>('POST', `lessons/${number}/check`, diagnosis);
+  async check(name: string, given: Diagnosis & { dryRun?: boolean }): Promise<boolean> {
+    const lesson = await this.view(name);
+    const { passed, message } = await this.place.api.call<Verdict>('POST', `lessons/${lesson.name}/check`, given);
     console.log(paragraph(`${passed ? 'Passed.' : 'Not yet.'} ${this.place.spell(message)}`));
-    const next = lesson.number < shippedLessons().length ? `lesson start ${lesson.number + 1}` : 'lesson stop';
-    if (passed) console.log(`\n${debrief(lesson, this.place)}\n\nNext: ${this.place.command(next)}`);
-    else console.log(`\nThe steps, and a solution: ${this.place.command(`lesson show ${lesson.number} --answers`)}`);
+    if (passed)
+      console.log(`\n${debrief(lesson, this.place)}\n\nNext: ${this.place.command(await this.after(lesson))}`);
+    else console.log(`\nThe steps, and a solution: ${this.place.command(`lesson show ${lesson.name} --answers`)}`);
     return passed;
   }
 
@@ -65,5 +60,27 @@ export class Tutor {
       for (const notice of notices) console.log(notice);
     }
     console.log('No lesson is on. The sandbox has its own settings again, and any work of yours is kept.');
+  }
+
+  private async progress(): Promise<Progress> {
+    if (this.place.isRemote) return this.place.api.call<Progress>('GET', 'lessons');
+    const folder = new LessonFolder(this.place.data.lesson);
+    return { ...this.catalogue.progressOf(folder.load()), notices: folder.notices() };
+  }
+
+  /** Only its console knows another sandbox's own lessons, and its ports. Reading needs no sandbox, though. */
+  private async view(name: string): Promise<LessonView> {
+    const { api, isRemote, offset } = this.place;
+    const fromHere = (): LessonView => viewOf(this.catalogue.find(name), offset);
+    return isRemote && /^[\w-]+$/.test(name)
+      ? api.call<LessonView>('GET', `lessons/${name}`).catch(fromHere)
+      : fromHere();
+  }
+
+  /** The command that leads on from this lesson. */
+  private async after({ name }: LessonView): Promise<string> {
+    const { lessons } = await this.progress();
+    const next = lessons[lessons.findIndex((row) => row.name === name) + 1];
+    return next ? `lesson start ${next.name}` : 'lesson stop';
   }
 }

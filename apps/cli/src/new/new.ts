@@ -18,7 +18,7 @@ export interface NewOptions extends Features {
 }
 
 /** All or nothing, and never over a file that is there. */
-export function writeNewFiles(files: ReadonlyMap<string, string>): void {
+export function writeNewFiles(files: ReadonlyMap<string, string>, what: string = 'service'): void {
   const made: string[] = [];
   try {
     for (const [path, content] of files) {
@@ -29,22 +29,28 @@ export function writeNewFiles(files: ReadonlyMap<string, string>): void {
     }
   } catch (cause) {
     for (const path of made) remove(path);
-    throw new CodedError('CANNOT_WRITE', `Cannot make the service: ${messageOf(cause)}. Nothing was changed.`, {
+    throw new CodedError('CANNOT_WRITE', `Cannot make the ${what}: ${messageOf(cause)}. Nothing was changed.`, {
       cause,
     });
   }
 }
 
-const shown = (path: string): string => (relative('.', path).startsWith('..') ? path : relative('.', path));
+export const shown = (path: string): string => (relative('.', path).startsWith('..') ? path : relative('.', path));
 
 const mongoAdvice = (settingsFile: string): string =>
   `Only Compose brings a MongoDB. Otherwise start one, and set spring.data.mongodb.uri in ${shown(settingsFile)},\n` +
   'as in mongodb://127.0.0.1:27017. Until then the service starts, is DOWN, and answers 503.';
 
+export function needCheckoutUnderCompose(command: string): void {
+  if (!COMPOSE_SERVICE || workspace.isCheckout) return;
+  throw new CodedError(
+    'NO_CHECKOUT',
+    `This container cannot write to the checkout. Use \`${EXEC_TARMAC} ${command}\`.`,
+  );
+}
+
 export function newService(name: string, options: NewOptions): void {
-  if (COMPOSE_SERVICE && !workspace.isCheckout) {
-    throw new CodedError('NO_CHECKOUT', `This container cannot write to the checkout. Use \`${EXEC_TARMAC} new\`.`);
-  }
+  needCheckoutUnderCompose('new');
   const data = new DataFolder(options.data);
   const sandbox = liveClaim(data)?.sandbox;
   const configFolder = settingsFolder(data, options.config ?? sandbox?.configFolder);

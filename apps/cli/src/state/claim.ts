@@ -15,7 +15,7 @@ export interface ClaimRecord {
   /** A copy of the folder has a copy of the record, and must not pass for the original. */
   readonly folder: string;
   readonly children: readonly ProcessIdentity[];
-  readonly sandbox?: Layout & { readonly control: ControlAddress };
+  readonly sandbox?: Layout & { readonly control: ControlAddress; readonly ownLessons?: string };
 }
 
 const CLAIM_FILE = /^launcher-\d+\.json$/;

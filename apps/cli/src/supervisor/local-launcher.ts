@@ -2,6 +2,7 @@ import { messageOf, systemClock } from '#libs/core';
 import { identify, type ProcessIdentity } from '#libs/processes';
 import { type App, CONFIG_SERVER, CONSOLE, GATEWAY, isNestApp, POSTGRES, REGISTRY, urlOf } from '#libs/sandbox';
 import { serveControl } from '../control/server.js';
+import { ownLessonsFolder } from '../lesson/own-folder.js';
 import { checkPorts } from '../ports.js';
 import { adoptedStarter } from '../programs/adopted.js';
 import { awaitedAmong, SLOW_START_MS, whyDown } from '../programs/describe.js';
@@ -42,7 +43,8 @@ export class LocalLauncher extends Launcher {
     await checkPorts(this.supervisor.apps, this.layout.offset);
     this.control = await serveControl((command) => this.carryOut(command));
     const { port, token } = this.control;
-    this.claim.update({ sandbox: { ...this.layout, control: { port, token } } });
+    const ownLessons = ownLessonsFolder(this.data, this.layout.configFolder);
+    this.claim.update({ sandbox: { ...this.layout, ownLessons, control: { port, token } } });
     this.closing.onCancel(systemClock.every(CLAIM_CHECK_MS, () => this.stopIfUnreachable()));
   }
 

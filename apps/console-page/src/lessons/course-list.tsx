@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Progress } from '#libs/console-api';
-import { Badge, Choice, Icon, Panel } from '../kit/index.js';
+import { Badge, Choice, Icon, Note, Panel } from '../kit/index.js';
 import { linkTo } from '../route.js';
 import { GLOSSARY_SUBJECT, TOUR_SUBJECT } from './subjects.js';
 import * as css from './course-list.module.css';
@@ -23,7 +23,7 @@ interface EntryProps {
   isOn?: boolean;
 }
 
-export function CourseList({ progress: { lessons, current }, chosen, isNarrow, toggle }: Props): VNode {
+export function CourseList({ progress: { lessons, broken, current }, chosen, isNarrow, toggle }: Props): VNode {
   const entry = ({ subject, sign, title, facts, isPassed, isOn }: EntryProps): VNode => (
     <Choice key={subject} href={linkTo('lessons', subject)} isChosen={subject === chosen}>
       <span class={css.number} role="img" aria-label={isNarrow ? title : sign} title={title}>
@@ -57,17 +57,23 @@ export function CourseList({ progress: { lessons, current }, chosen, isNarrow, t
       <ol>
         {entry({ subject: TOUR_SUBJECT, sign: '→', title: 'The tour', facts: '2 min. Begin here' })}
         {entry({ subject: GLOSSARY_SUBJECT, sign: '?', title: 'Glossary', facts: 'The course’s words' })}
-        {lessons.map(({ number, title, minutes, isPassed }) =>
+        {lessons.map(({ name, number, title, minutes, isPassed }) =>
           entry({
-            subject: String(number),
-            sign: String(number),
+            subject: String(name),
+            sign: number === undefined ? '★' : String(number),
             title,
-            facts: `${minutes} min`,
+            facts: number === undefined ? `${minutes} min. Your own: ${name}` : `${minutes} min`,
             isPassed,
-            isOn: number === current,
+            isOn: name === current,
           }),
         )}
       </ol>
+      {!isNarrow &&
+        broken.map((problem) => (
+          <Note key={problem} tone="bad">
+            {problem}
+          </Note>
+        ))}
     </Panel>
   );
 }

@@ -1,4 +1,4 @@
-import type { Excerpt, LessonView, Progress } from '#libs/console-api';
+import type { Excerpt, LessonName, LessonView, Progress } from '#libs/console-api';
 import { call } from '../kit/api.js';
 import { Resource } from '../kit/resource.js';
 import { Desk } from './desk.js';
@@ -8,7 +8,7 @@ export class Course {
   readonly progress = new Resource<Progress>();
   readonly text = new Resource<LessonView>();
   readonly source = new Resource<Excerpt>();
-  private readonly desks = new Map<number, Desk>();
+  private readonly desks = new Map<LessonName, Desk>();
 
   constructor() {
     addEventListener('beforeunload', (event) => {
@@ -16,20 +16,20 @@ export class Course {
     });
   }
 
-  deskOf(number: number): Desk {
-    const desk = this.desks.get(number) ?? new Desk(`/api/lessons/${number}`);
-    this.desks.set(number, desk);
+  deskOf(name: LessonName): Desk {
+    const desk = this.desks.get(name) ?? new Desk(`/api/lessons/${name}`);
+    this.desks.set(name, desk);
     return desk;
   }
 
   /** The desk is cleared, but for a guess that was made before the first start. */
-  async start(number: number): Promise<void> {
-    const guess = this.progress.known.value?.current === number ? undefined : this.deskOf(number).guess.value;
+  async start(name: LessonName): Promise<void> {
+    const guess = this.progress.known.value?.current === name ? undefined : this.deskOf(name).guess.value;
     await this.putDraftsAway();
-    const { path, drafts } = this.deskOf(number);
+    const { path, drafts } = this.deskOf(name);
     const progress = await call<Progress>('POST', `${path}/start`, {});
-    this.desks.set(number, new Desk(path, drafts));
-    this.deskOf(number).guess.value = guess;
+    this.desks.set(name, new Desk(path, drafts));
+    this.deskOf(name).guess.value = guess;
     this.progress.replace(progress);
   }
 

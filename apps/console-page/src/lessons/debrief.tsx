@@ -25,12 +25,12 @@ export function Answer({ predict, guess }: { predict: Prediction; guess?: number
 
 export function Debrief({ lesson, guess }: { lesson: LessonView; guess?: number }): VNode {
   const { lessons = [] } = usePage().course.progress.known.value ?? {};
-  const next = lessons[lessons.findIndex(({ number }) => number === lesson.number) + 1];
+  const next = lessons[lessons.findIndex(({ name }) => name === lesson.name) + 1];
   return (
     <div class={css.debrief}>
       <Answer predict={lesson.predict} guess={guess} />
       {next ? (
-        <a class={css.next} href={linkTo('lessons', String(next.number))}>
+        <a class={css.next} href={linkTo('lessons', String(next.name))}>
           Next lesson: {next.title} →
         </a>
       ) : (

@@ -4,9 +4,9 @@ import { ActionButton } from '../kit/index.js';
 import { usePage } from '../state.js';
 import * as css from './lesson-controls.module.css';
 
-export function Controls({ lesson: { number, files }, progress }: { lesson: LessonView; progress: Progress }): VNode {
+export function Controls({ lesson: { name, files }, progress }: { lesson: LessonView; progress: Progress }): VNode {
   const { course } = usePage();
-  const isOn = number === progress.current;
+  const isOn = name === progress.current;
   const lacksFolder = progress.folder === undefined && files.length > 0;
   return (
     <div class={css.controls}>
@@ -17,7 +17,7 @@ export function Controls({ lesson: { number, files }, progress }: { lesson: Less
         reason={
           lacksFolder ? 'This lesson changes settings, which needs a sandbox from tarmac up or Compose.' : undefined
         }
-        run={() => course.start(number)}
+        run={() => course.start(name)}
       >
         {isOn ? 'Start again' : 'Start lesson'}
       </ActionButton>

@@ -15,10 +15,10 @@ import * as panel from '../kit/panel.module.css';
 import * as css from './lessons-view.module.css';
 
 function Lesson({ lesson, progress, snapshot }: { lesson: LessonView; progress: Progress; snapshot: Snapshot }): VNode {
-  const { number, title, minutes } = lesson;
-  const desk = usePage().course.deskOf(number);
-  const isOn = number === progress.current;
-  const isPassed = progress.lessons[number - 1]?.isPassed ?? false;
+  const { name, title, minutes } = lesson;
+  const desk = usePage().course.deskOf(name);
+  const isOn = name === progress.current;
+  const isPassed = progress.lessons.find((row) => row.name === name)?.isPassed ?? false;
   const reason = isOn ? undefined : 'Start the lesson first.';
 
   // Steps send the student to other views and back, so the text keeps its place.
@@ -26,11 +26,11 @@ function Lesson({ lesson, progress, snapshot }: { lesson: LessonView; progress: 
   useLayoutEffect(() => void box.current?.scrollTo({ top: desk.scrollTop }), []);
   const keepPlace = (): number => (desk.scrollTop = box.current?.scrollTop ?? 0);
 
-  const heading = [<small>{`Lesson ${number} · ${minutes} min`}</small>, title];
+  const heading = [<small>{`Lesson ${name} · ${minutes} min`}</small>, title];
   return (
     <>
       <Panel name="lesson" class={css.lesson} title={heading} extra={<Controls lesson={lesson} progress={progress} />}>
-        <Scroller label="The lesson" id={`text-${number}`} ref={box} onScroll={keepPlace}>
+        <Scroller label="The lesson" id={`text-${name}`} ref={box} onScroll={keepPlace}>
           <LessonText
             lesson={lesson}
             desk={desk}
@@ -52,7 +52,7 @@ function ChosenLesson({ chosen, ...shared }: { chosen: string; progress: Progres
   const { text } = usePage().course;
   const path = `/api/lessons/${encodeURIComponent(chosen)}`;
   const { value: lesson, problem } = useResource(text, path, text.answer.value.problem ? 3000 : undefined);
-  if (lesson) return <Lesson key={lesson.number} lesson={lesson} {...shared} />;
+  if (lesson) return <Lesson key={lesson.name} lesson={lesson} {...shared} />;
   return <div class={panel.panel}>{problem ? <Note tone="bad">{problem}</Note> : <Empty>Reading…</Empty>}</div>;
 }
 
@@ -60,7 +60,7 @@ function ChosenLesson({ chosen, ...shared }: { chosen: string; progress: Progres
 function whereToBegin({ lessons, current }: Progress): string {
   if (current !== undefined) return String(current);
   if (!lessons.some(({ isPassed }) => isPassed)) return TOUR_SUBJECT;
-  return String(lessons.find(({ isPassed }) => !isPassed)?.number ?? 1);
+  return String(lessons.find(({ isPassed }) => !isPassed)?.name ?? 1);
 }
 
 export function LessonsView({ snapshot, subject }: { snapshot: Snapshot; subject: string }): VNode {

@@ -104,7 +104,8 @@ export class Processes {
 
   /** Resolves once the services that run for a lesson are those of its files, as they read now. */
   async followLesson(): Promise<void> {
-    await this.launcher?.followLesson().finally(() => this.state());
+    await this.launcher?.followLesson();
+    await this.state();
   }
 
   /** Starts whatever is not running, and waits for what is on its way. Added programs can be left out. */

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { writeFault } from '#libs/chaos';
+import { Settings } from '#libs/config';
 import { Clock, messageOf } from '#libs/core';
 import { Hint, type Instance, type Sandbox } from '#libs/lessons';
-import { type AppCommand, appNameOf, CONSOLE, serviceNameOf } from '#libs/sandbox';
+import { type AppCommand, appNameOf, CONSOLE, lessonServiceNames, serviceNameOf } from '#libs/sandbox';
 import { ControlEvents } from '../control/events.js';
 import { Faults } from '../control/faults.js';
 import { InstanceFinder } from '../control/instance-finder.js';
@@ -12,6 +13,7 @@ import type { RemoteInstance } from '../control/remote-instance.js';
 import { Healer } from '../heal/healer.js';
 import { Gateways } from '../load/gateways.js';
 import { OwnApi } from '../load/own-api.js';
+import { lessonSettings } from './lesson-settings.js';
 
 function instanceOf(remote: RemoteInstance): Instance {
   const { service, address, actuatorUrl } = remote.location;
@@ -29,6 +31,8 @@ function instanceOf(remote: RemoteInstance): Instance {
 @Injectable()
 export class LessonSandbox implements Sandbox {
   heals = 0;
+  private readonly folder: string | undefined;
+  private hadServices = false;
 
   constructor(
     readonly clock: Clock,
@@ -40,7 +44,9 @@ export class LessonSandbox implements Sandbox {
     private readonly gateways: Gateways,
     private readonly healer: Healer,
     events: ControlEvents,
+    settings: Settings,
   ) {
+    this.folder = settings.bind(lessonSettings).folder;
     events.subscribe(({ type }) => (type === 'healed' || type === 'not-healed') && this.heals++);
   }
 
@@ -76,6 +82,17 @@ export class LessonSandbox implements Sandbox {
 
   async command(command: AppCommand): Promise<void> {
     await this.processes.command(command);
+  }
+
+  async followServices(): Promise<string[]> {
+    const names = this.folder === undefined ? [] : lessonServiceNames(this.folder);
+    if (names.length === 0 && !this.hadServices) return names;
+    this.hadServices = names.length > 0;
+    await this.processes.followLesson().catch((error: unknown) => {
+      // A launcher that is away ends the last lesson's services by itself, and must not hold up the next lesson.
+      if (names.length > 0) throw new Hint(messageOf(error));
+    });
+    return names;
   }
 
   async heal(): Promise<void> {

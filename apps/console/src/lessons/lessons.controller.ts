@@ -5,13 +5,13 @@ import { type Diagnosis, type Lesson, readExcerpt, viewOf, type Visit, visitSche
 import { HttpError } from '#libs/nest';
 import { CommandController, PostCommand } from '../api/command-controller.js';
 import { SchemaPipe } from '../api/schema.pipe.js';
-import { ByNumber } from './by-number.js';
+import { ByName } from './by-name.js';
 import { LessonSandbox } from './lesson-sandbox.js';
 
 const seed = z.uint32('must be a whole number from 0 to 4294967295').optional();
 const word = z.string().max(100).optional();
 const starting = new SchemaPipe(z.strictObject({ seed }));
-const diagnosis = new SchemaPipe(z.strictObject({ where: word, what: word }));
+const checking = z.strictObject({ where: word, what: word, dryRun: z.boolean().optional() });
 
 function checkDiagnosis({ symptoms = {} }: Lesson, { where, what }: Diagnosis): void {
   const words = Object.keys(symptoms);
@@ -45,30 +45,33 @@ export class LessonsController {
     return this.workshop.visit(visit);
   }
 
-  @Get(':number')
-  show(@ByNumber() lesson: Lesson): LessonView {
+  @Get(':name')
+  show(@ByName() lesson: Lesson): LessonView {
     return viewOf(lesson, this.sandbox.offset);
   }
 
-  @PostCommand(':number/start')
-  start(@Body(starting) { seed }: { seed?: number }, @ByNumber() lesson: Lesson): Promise<Progress> {
+  @PostCommand(':name/start')
+  start(@Body(starting) { seed }: { seed?: number }, @ByName() lesson: Lesson): Promise<Progress> {
     return this.workshop.start(lesson, seed);
   }
 
-  @PostCommand(':number/check')
-  check(@Body(diagnosis) given: Diagnosis, @ByNumber() lesson: Lesson): Promise<Verdict> {
+  @PostCommand(':name/check')
+  check(
+    @Body(new SchemaPipe(checking)) { dryRun, ...given }: z.infer<typeof checking>,
+    @ByName() lesson: Lesson,
+  ): Promise<Verdict> {
     checkDiagnosis(lesson, given);
-    return this.workshop.check(lesson, given);
+    return this.workshop.check(lesson, given, dryRun);
   }
 
-  @PostCommand(':number/steps/:step')
-  run(@Param('step') step: string, @ByNumber() lesson: Lesson): Promise<Output> {
+  @PostCommand(':name/steps/:step')
+  run(@Param('step') step: string, @ByName() lesson: Lesson): Promise<Output> {
     return this.workshop.run(lesson, step);
   }
 
   /** By its place in the lesson's list, so no request names a path. */
-  @Get(':number/sources/:index')
-  source(@Param('index') index: string, @ByNumber() lesson: Lesson): Excerpt {
+  @Get(':name/sources/:index')
+  source(@Param('index') index: string, @ByName() lesson: Lesson): Excerpt {
     const source = lesson.sources[Number(index)];
     if (!source) throw new HttpError(404, 'The lesson has no such source file.');
     return readExcerpt(source, lesson.folder);

@@ -1,29 +1,30 @@
 import { Logger, Module, type OnApplicationBootstrap } from '@nestjs/common';
-import { z } from 'zod';
-import { defineSettings, Settings } from '#libs/config';
+import { Settings } from '#libs/config';
 import { messageOf } from '#libs/core';
-import { LessonFolder, Workshop } from '#libs/lessons';
+import { Catalogue, LessonFolder, Workshop } from '#libs/lessons';
 import { ControlModule } from '../control/control.module.js';
 import { HealModule } from '../heal/heal.module.js';
 import { LoadModule } from '../load/load.module.js';
 import { LessonSandbox } from './lesson-sandbox.js';
+import { lessonSettings } from './lesson-settings.js';
 import { LessonsController } from './lessons.controller.js';
 import { WorkController } from './work.controller.js';
 
-const lessonSettings = defineSettings(
-  'tarmac.lessons',
-  z.object({ folder: z.string().optional().describe('Where lessons keep their files. `tarmac up` sets it') }),
-);
+const createCatalogue = (settings: Settings): Catalogue => new Catalogue(settings.bind(lessonSettings).own);
 
-function createWorkshop(sandbox: LessonSandbox, settings: Settings): Workshop {
+function createWorkshop(sandbox: LessonSandbox, settings: Settings, catalogue: Catalogue): Workshop {
   const { folder } = settings.bind(lessonSettings);
-  return new Workshop(sandbox, folder === undefined ? undefined : new LessonFolder(folder));
+  return new Workshop(sandbox, folder === undefined ? undefined : new LessonFolder(folder), catalogue);
 }
 
 @Module({
   imports: [ControlModule, LoadModule, HealModule],
   controllers: [LessonsController, WorkController],
-  providers: [LessonSandbox, { provide: Workshop, inject: [LessonSandbox, Settings], useFactory: createWorkshop }],
+  providers: [
+    LessonSandbox,
+    { provide: Catalogue, inject: [Settings], useFactory: createCatalogue },
+    { provide: Workshop, inject: [LessonSandbox, Settings, Catalogue], useFactory: createWorkshop },
+  ],
 })
 export class LessonsModule implements OnApplicationBootstrap {
   constructor(private readonly workshop: Workshop) {}

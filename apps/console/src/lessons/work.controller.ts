@@ -5,7 +5,7 @@ import { type Lesson, Workshop } from '#libs/lessons';
 import { ControlGuard } from '#libs/nest';
 import { CommandController, PostCommand } from '../api/command-controller.js';
 import { SchemaPipe } from '../api/schema.pipe.js';
-import { ByNumber } from './by-number.js';
+import { ByName } from './by-name.js';
 
 const version = z.string().max(100).optional();
 const draft = z.strictObject({ name: z.string().max(200), text: z.string(), replaces: version });
@@ -13,42 +13,39 @@ const saving = draft.extend({ base: version });
 const restoring = z.strictObject({ version: z.int().positive().optional() });
 
 /** A student's files, and what is kept of them. */
-@CommandController('api/lessons/:number')
+@CommandController('api/lessons/:name')
 export class WorkController {
   constructor(private readonly workshop: Workshop) {}
 
   @Get('work')
-  work(@ByNumber() lesson: Lesson): Promise<Work> {
+  work(@ByName() lesson: Lesson): Promise<Work> {
     return this.workshop.work(lesson);
   }
 
   @Get('files')
-  files(@ByNumber() lesson: Lesson): WorkFile[] {
+  files(@ByName() lesson: Lesson): WorkFile[] {
     return this.workshop.files(lesson);
   }
 
   @Put('files')
   @UseGuards(ControlGuard)
-  save(@Body(new SchemaPipe(saving)) file: z.infer<typeof saving>, @ByNumber() lesson: Lesson): Promise<Work> {
+  save(@Body(new SchemaPipe(saving)) file: z.infer<typeof saving>, @ByName() lesson: Lesson): Promise<Work> {
     return this.workshop.save(lesson, file);
   }
 
   @Put('draft')
   @UseGuards(ControlGuard)
-  keepDraft(@Body(new SchemaPipe(draft)) file: z.infer<typeof draft>, @ByNumber() lesson: Lesson): object {
+  keepDraft(@Body(new SchemaPipe(draft)) file: z.infer<typeof draft>, @ByName() lesson: Lesson): object {
     return this.workshop.keepDraft(lesson, file);
   }
 
   @PostCommand('apply/:step')
-  apply(@Param('step') step: string, @ByNumber() lesson: Lesson): Promise<Work> {
+  apply(@Param('step') step: string, @ByName() lesson: Lesson): Promise<Work> {
     return this.workshop.apply(lesson, step);
   }
 
   @PostCommand('restore')
-  restore(
-    @Body(new SchemaPipe(restoring)) { version }: { version?: number },
-    @ByNumber() lesson: Lesson,
-  ): Promise<Work> {
+  restore(@Body(new SchemaPipe(restoring)) { version }: { version?: number }, @ByName() lesson: Lesson): Promise<Work> {
     return this.workshop.restore(lesson, version);
   }
 }

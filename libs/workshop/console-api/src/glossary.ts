@@ -66,6 +66,8 @@ export const GLOSSARY: readonly Term[] = [
     'Hystrix',
     'Netflix’s library for timeouts, breakers and fallbacks. Their settings begin with `hystrix`. It calls each kind of guarded call a command.',
   ),
+  term('idempotency key', 'A name for one order, sent with every try, by which a service recognises a repeat.'),
+  term('idempotent', 'Said of a request that has the same effect whether it is sent once or several times.'),
   term('instance', 'One running copy of a service, with a port of its own.'),
   term('latency', 'The time that a call takes, from the request to the answer.'),
   term('lease', 'An instance’s entry in the registry. It runs out unless heartbeats renew it.'),

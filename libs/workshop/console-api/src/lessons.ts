@@ -44,8 +44,13 @@ export interface Excerpt {
   readonly firstLine: number;
 }
 
+/** What commands and addresses call a lesson: a shipped one's number, or the folder of one of the user's own. */
+export type LessonName = number | string;
+
 export interface LessonView {
-  readonly number: number;
+  readonly name: LessonName;
+  /** Only a shipped lesson has one. */
+  readonly number?: number;
   readonly title: string;
   readonly minutes: number;
   readonly idea: readonly string[];
@@ -62,17 +67,19 @@ export interface LessonView {
   readonly sources: readonly Source[];
 }
 
-export interface LessonRow {
-  readonly number: number;
-  readonly title: string;
-  readonly minutes: number;
+export interface LessonRow extends Pick<LessonView, 'name' | 'number' | 'title' | 'minutes'> {
   readonly isPassed: boolean;
 }
 
 export interface Progress {
   readonly lessons: readonly LessonRow[];
-  /** The number of the lesson that is on. */
-  readonly current?: number;
+  /** What is wrong with each of the user's lessons that cannot be listed. */
+  readonly broken: readonly string[];
+  /** The lesson that is on, and the seed that it was started with. */
+  readonly current?: LessonName;
+  readonly seed?: number;
+  /** What was added to every port. */
+  readonly offset?: number;
   /** Where its files are. A sandbox that `tarmac up` did not start has no such folder. */
   readonly folder?: string;
   /** What has been set aside there, such as a damaged progress file. */

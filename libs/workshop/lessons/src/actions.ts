@@ -1,6 +1,6 @@
 import type { Output } from '#libs/console-api';
 import { counted } from '#libs/core';
-import { NEST_APPS, findAmong } from '#libs/sandbox';
+import { NEST_APPS, findAmong, ownApp } from '#libs/sandbox';
 import { resultLines } from '#libs/sweep';
 import { Hint } from './hint.js';
 import { type Lab, traceIdOf } from './lab/lab.js';
@@ -16,7 +16,8 @@ const DONE = { kill: 'was killed', stop: 'was stopped', start: 'is running' };
 const moved = <Port>(port: Port, offset: number): Port | number => (typeof port === 'number' ? port + offset : port);
 
 async function askEachInstance(lab: Lab, app: string, visit: Visit): Promise<Output> {
-  const instances = await lab.instances(findAmong(NEST_APPS, app).name);
+  const brought = (await lab.sandbox.followServices()).map((name) => ownApp(name, 0));
+  const instances = await lab.instances(findAmong([...NEST_APPS, ...brought], app).name);
   const answers = instances.map(async ({ app: name, address, url }) => {
     const reply = await send(lab.clock, url, visit.path ?? '', { headers: headersOf(visit) });
     const lines = leaseLines(reply, lab.clock.epochMs()) ?? [describeReply(reply)];

@@ -1,4 +1,5 @@
-export { findLesson, progressOf, shippedLessons, viewOf } from './course.js';
+export { Catalogue, lessonNameProblem } from './catalogue.js';
+export { findLesson, shippedLessons, viewOf } from './course.js';
 export { LessonFolder } from './folder.js';
 export { Hint } from './hint.js';
 export type { Instance, Sandbox } from './lab/sandbox.js';
@@ -7,4 +8,5 @@ export { LessonError } from './lesson-error.js';
 export type { Diagnosis, Lesson, Step } from './lesson.js';
 export { type BrokenLesson, readLesson, readLessons } from './reader/read-lesson.js';
 export { readExcerpt } from './sources.js';
+export { Student, type StudentDesk } from './student.js';
 export { Workshop } from './workshop.js';

@@ -15,6 +15,8 @@ export type Action =
   | { readonly command: 'kill' | 'stop' | 'start'; readonly app: string; readonly port?: number };
 
 export interface Step {
+  /** Where it begins in lesson.md. */
+  readonly line: number;
   readonly text: string;
   /** The words after `tarmac`, with the usual ports. */
   readonly command?: string;
@@ -27,11 +29,9 @@ export interface Step {
 }
 
 /** A lesson's folder, read. The texts are those of its view. */
-export interface Lesson extends Omit<LessonView, 'number' | 'files' | 'break' | 'observe' | 'solution'> {
+export interface Lesson extends Omit<LessonView, 'files' | 'break' | 'observe' | 'solution'> {
   /** Progress is stored under it, so it never changes. */
   readonly id: string;
-  /** Only a shipped lesson has one. */
-  readonly number?: number;
   readonly folder: string;
   /** The starting files, by path. Those in `config/` outrank the sandbox's own. `<filters>` becomes a path. */
   readonly files: Readonly<Record<string, string>>;
@@ -40,6 +40,8 @@ export interface Lesson extends Omit<LessonView, 'number' | 'files' | 'break' | 
   readonly solution: readonly Step[];
   /** What the check's hint must say straight after the start, and after the steps that break and observe. */
   readonly checkShows: { readonly atStart?: RegExp; readonly beforeFix?: RegExp };
+  /** For `tarmac lesson test`: the `seed` to start with, and what a student would put in each blank, such as `<port>`. */
+  readonly testWith: Readonly<Record<string, string>>;
   /** Throws a `LessonError` for a mistake in what reading leaves unopened: scenarios, the script, and settings. */
   verify(): Promise<void>;
   prepare(lab: Lab, seed: number): Promise<Notes>;

@@ -67,9 +67,10 @@ export interface Lab {
   get(path?: string, header?: string): Promise<Reply>;
   /** A request to one instance, past the gateway. */
   ask(instance: Instance, path: string, method?: string, body?: object): Promise<Reply>;
-  /** Many GETs, as `tarmac lesson visit` sends them. */
+  /** Many requests, as `tarmac lesson visit` sends them. */
   visit(visit: {
     path?: string;
+    method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
     times?: number;
     atOnce?: number;
     perSecond?: number;

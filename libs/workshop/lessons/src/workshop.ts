@@ -8,9 +8,10 @@ import {
   type Work,
   type WorkFile,
 } from '#libs/console-api';
-import { CodedError } from '#libs/core';
+import { CodedError, messageOf } from '#libs/core';
 import { perform } from './actions.js';
-import { findStep, numberOf, progressOf, shippedLessons } from './course.js';
+import { Catalogue } from './catalogue.js';
+import { findStep } from './course.js';
 import type { LessonFolder } from './folder.js';
 import { Hint, need } from './hint.js';
 import { Lab } from './lab/lab.js';
@@ -45,6 +46,7 @@ export class Workshop {
   constructor(
     private readonly sandbox: Sandbox,
     private readonly folder?: LessonFolder,
+    private readonly catalogue: Catalogue = new Catalogue(),
   ) {
     this.lab = new Lab(sandbox);
     this.bench = folder && new Workbench(folder, this.lab);
@@ -53,7 +55,13 @@ export class Workshop {
 
   get progress(): Progress {
     const notices = [this.leftBehind ?? [], this.folder?.notices() ?? []].flat();
-    return { ...progressOf(this.saved), folder: this.folder?.path, notices };
+    return {
+      ...this.catalogue.progressOf(this.saved),
+      seed: this.saved.prepared?.seed,
+      offset: this.sandbox.offset,
+      folder: this.folder?.path,
+      notices,
+    };
   }
 
   /** Heals the sandbox and lays out the lesson's files afresh, also if it is on already. Any work is kept. */
@@ -85,7 +93,7 @@ export class Workshop {
   }
 
   /** The student's faults are set aside meanwhile, so that neither healing nor more trouble changes the verdict. */
-  check(lesson: Lesson, diagnosis: Diagnosis): Promise<Verdict> {
+  check(lesson: Lesson, diagnosis: Diagnosis, isDryRun: boolean = false): Promise<Verdict> {
     return this.experiment('A check is running', async () => {
       let setAside: object[] = [];
       try {
@@ -97,7 +105,7 @@ export class Workshop {
         const message = await lesson.check(this.lab, diagnosis, this.saved.notes, this.files(lesson));
         const { passed, prepared } = this.saved;
         this.remember({
-          passed: [...new Set([...passed, lesson.id])],
+          passed: isDryRun ? passed : [...new Set([...passed, lesson.id])],
           prepared: prepared && { ...prepared, isSolved: true },
         });
         return { passed: true, message };
@@ -201,10 +209,14 @@ export class Workshop {
   }
 
   private async perform(action: Action): Promise<Output> {
-    // A filter that was saved a moment ago is loaded first.
+    // A filter or a service that was saved a moment ago is loaded first.
     await this.filterErrors();
+    const notStarted = await this.sandbox.followServices().then(
+      () => [],
+      (error: unknown) => messageOf(error).split('\n'),
+    );
     const output = await perform(this.lab, action, this.current?.folder);
-    return { ...output, lines: [...output.lines, ...(await this.filterErrors())] };
+    return { ...output, lines: [...output.lines, ...(await this.filterErrors()), ...notStarted] };
   }
 
   private async filterErrors(atLoadOnly: boolean = false): Promise<string[]> {
@@ -219,12 +231,11 @@ export class Workshop {
   }
 
   private get current(): Lesson | undefined {
-    return shippedLessons().find(({ id }) => id === this.saved.current);
+    return this.catalogue.withId(this.saved.current);
   }
 
-  private needOn(lesson: Lesson): void {
-    const number = numberOf(lesson);
-    need(lesson.id === this.saved.current, `Lesson ${number} is not on. \`tarmac lesson start ${number}\` starts it.`);
+  private needOn({ id, name }: Lesson): void {
+    need(id === this.saved.current, `Lesson ${name} is not on. \`tarmac lesson start ${name}\` starts it.`);
   }
 
   /** The files go first: an app that is down may be unable to start with them. */
@@ -233,9 +244,10 @@ export class Workshop {
     this.resuming = Promise.resolve();
     await this.preparing?.catch(() => {});
     this.folder?.putAway(this.saved, 'left');
+    await this.sandbox.followServices();
     await this.sandbox.heal();
     const { current, abandoned } = this.saved;
-    const last = shippedLessons().find(({ id }) => id === (current ?? abandoned));
+    const last = this.catalogue.withId(current ?? abandoned);
     this.leftBehind = undefined;
     await last?.cleanUp(this.lab).catch((error: unknown) => {
       // Its script is broken, and no later try would fare better.

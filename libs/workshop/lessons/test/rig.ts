@@ -31,6 +31,7 @@ export function rig() {
     addFault: async (keys) => String(state.faults.push(keys)),
     clearFaults: async () => state.faults.splice(0),
     command: async () => {},
+    followServices: async () => [],
     heal: async () => void state.faults.splice(0),
   };
   return { folder, sandbox, actuator, state, workshop: new Workshop(sandbox, folder) };

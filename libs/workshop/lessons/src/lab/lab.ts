@@ -6,7 +6,7 @@ import { Hint, need } from '../hint.js';
 import type { Call, Lab as ScriptLab, Sweep, SweptCell } from '../script.js';
 import type { FaultKeys, Instance, Sandbox } from './sandbox.js';
 import { cellsOf, sweep } from './sweep.js';
-import { headersOf, isLive, repeat, type Reply, send, type Visit } from './visit.js';
+import { headersOf, isLive, repeat, type Reply, send, sendingOf, type Visit } from './visit.js';
 import { describeReply } from './words.js';
 
 const PAUSE_MS = 200;
@@ -49,7 +49,7 @@ export class Lab implements ScriptLab {
   }
 
   visit(visit: Visit): Promise<Reply[]> {
-    return repeat(this.clock, visit, () => this.get(visit.path, visit.header));
+    return repeat(this.clock, visit, () => send(this.clock, this.gatewayUrl(), visit.path ?? '', sendingOf(visit)));
   }
 
   /** Tries again for as long as `attempt` throws a hint, up to a limit. */
@@ -108,7 +108,8 @@ export class Lab implements ScriptLab {
 
   /** The bus would bring a saved file within a second. Asking now also tells whether the apps accept it. */
   async refreshSettings(): Promise<void> {
-    const served = NEST_APPS.filter(({ discovered }) => discovered).map(({ name }) => name);
+    const shipped = NEST_APPS.filter(({ discovered }) => discovered).map(({ name }) => name);
+    const served = [...shipped, ...(await this.sandbox.followServices())];
     const instances = (await this.sandbox.instances()).filter(({ app }) => served.includes(app));
     const refresh = (instance: Instance): Promise<string | undefined> =>
       instance.actuator('POST', 'refresh').then(

@@ -27,6 +27,8 @@ export interface Sandbox {
   /** Returns them, each as `addFault` takes it. */
   clearFaults(): Promise<object[]>;
   command(command: AppCommand): Promise<void>;
+  /** Resolves to the names of the lesson's own services, once each runs as its file now reads and no other does. */
+  followServices(): Promise<string[]>;
   /** Ends faults, temporary settings and load, and starts what is stopped. */
   heal(): Promise<void>;
 }

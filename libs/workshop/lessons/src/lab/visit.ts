@@ -16,6 +16,7 @@ export const visitSchema = z
       .regex(/^(?!\w+:)\P{C}{0,500}$/u, PATH)
       .optional(),
     app: z.string().max(100).optional(),
+    method: z.enum(['GET', 'POST', 'PUT', 'DELETE'], 'must be GET, POST, PUT or DELETE').optional(),
     watch: z.string().max(100).optional(),
     scenario: z
       .string()
@@ -30,13 +31,14 @@ export const visitSchema = z
       .optional(),
   })
   .refine(({ atOnce, perSecond }) => !(atOnce && perSecond), 'Give --at-once or --per-second, not both')
+  .refine(({ app, method = 'GET' }) => !app || method === 'GET', '--app sends only GETs, so it takes no --method')
   .refine(({ app, times }) => !(app && times), '--app asks each instance once, so it takes no --times')
   .refine(
     ({ scenario, watch: _, ...others }) => !scenario || Object.values(others).every((value) => value === undefined),
     '--scenario says what to send, so it takes no path, and no option but --watch',
   );
 
-/** Some GETs: through the gateway, or with `app` one to each instance of that app. No path is the flight page. */
+/** Some requests with no body: through the gateway, or with `app` one to each instance of that app. No path is the flight page. */
 export type Visit = z.infer<typeof visitSchema>;
 
 export interface Reply extends PlainReply {
@@ -82,6 +84,8 @@ export function headersOf({ header }: Visit): HttpHeaders {
   const [, name, value = ''] = /^(.+?)=(.*)/.exec(header ?? '') ?? [];
   return name ? { [name.toLowerCase()]: value } : {};
 }
+
+export const sendingOf = (visit: Visit): Sending => ({ method: visit.method, headers: headersOf(visit) });
 
 /**
  * `atOnce` callers each wait for an answer before they ask again. With `perSecond` requests leave on time whatever

@@ -9,7 +9,7 @@ import type { Lesson } from '../lesson.js';
 import { sourceFile } from '../sources.js';
 import { namesIn, readText } from './files.js';
 
-export interface FrontMatter extends Pick<Lesson, 'minutes' | 'sources' | 'symptoms' | 'checkShows'> {
+export interface FrontMatter extends Pick<Lesson, 'minutes' | 'sources' | 'symptoms' | 'checkShows' | 'testWith'> {
   /** The files of the check, in the order in which they run. */
   readonly check: readonly string[];
 }
@@ -53,6 +53,11 @@ function readSymptoms(field: Field): Record<string, string> {
   return entries.length > 0 ? Object.fromEntries(entries) : field.refuse('at least one word, with its meaning');
 }
 
+function readBlank([name, field]: [string, Field]): [string, string] {
+  const isNumber = name === 'seed' || name === 'port' || typeof field.value === 'number';
+  return [name, isNumber ? String(field.whole(0, 2 ** 32 - 1)) : field.text()];
+}
+
 function readCheck(field: Field, folder: string): string[] {
   const present = namesIn(folder);
   const usual = USUAL_CHECKS.filter((name) => present.includes(name));
@@ -73,7 +78,7 @@ export function readFrontMatter(text: string, folder: string, mistake: Mistake):
   return new YamlText(text, mistake).read((content) => {
     if (typeof content.value !== 'object' || !content.value)
       throw new Error('Give at least `minutes` here, as in `minutes: 10`');
-    const given = content.keys('minutes', 'sources', 'symptoms', 'check', 'checkShows');
+    const given = content.keys('minutes', 'sources', 'symptoms', 'check', 'checkShows', 'testWith');
     const shows = given.checkShows.optional()?.keys('atStart', 'beforeFix');
     const [atStart, beforeFix] = [shows?.atStart, shows?.beforeFix].map(
       (each) => each?.optional() && readPattern(each),
@@ -86,6 +91,7 @@ export function readFrontMatter(text: string, folder: string, mistake: Mistake):
       symptoms: given.symptoms.optional() && readSymptoms(given.symptoms),
       check,
       checkShows: { atStart, beforeFix },
+      testWith: Object.fromEntries(given.testWith.optional()?.entries().map(readBlank) ?? []),
     };
   });
 }

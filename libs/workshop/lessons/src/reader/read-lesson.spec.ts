@@ -10,7 +10,12 @@ const TEXT = EXAMPLE['lesson.md']!;
 const FAULT = 'run: tarmac fault add cost-service --latency 2s';
 const withText = (from: string, to: string) => ({ 'lesson.md': TEXT.replace(from, () => to) });
 const withDiff = (diff: string) => withText(`step\n   ${FAULT}`, `diff ${SETTINGS}\n   ${diff}`);
-const dataOf = (changes = {}) => JSON.parse(JSON.stringify({ ...readLesson(example(changes).folder), folder: '' }));
+const dataOf = (changes = {}) =>
+  JSON.parse(
+    JSON.stringify({ ...readLesson(example(changes).folder), folder: '' }, (key, value) =>
+      key === 'line' ? undefined : value,
+    ),
+  );
 
 async function mistakeIn(changes: Parameters<typeof example>[0]): Promise<string> {
   const { folder, shortened } = example(changes);

@@ -46,7 +46,7 @@ export function readLesson(path: string): Lesson {
   if (unused)
     throw mistake(sections.Solution.line, `No step gives solution/${unused}. Add one with \`solution: ${unused}\``);
   const checking = checkOf({ folder, names: check, start: files, solved: reader.files });
-  return { id: basename(folder), folder, title, files, ...keys, ...text, ...checking };
+  return { id: basename(folder), name: basename(folder), folder, title, files, ...keys, ...text, ...checking };
 }
 
 /** Each folder in `parent`, in the order of their names. One that is broken does not hide the others. */

@@ -80,7 +80,7 @@ export class StepReader {
   }
 
   private step(item: Block): Step {
-    let step: Step = { text: proseOf(item) };
+    let step: Step = { line: item.line, text: proseOf(item) };
     if (step.text === '') throw this.mistake(item.line, 'A step begins with a text that says what to do');
     const mislabelled = item.blocks.find((block) => !isInstruction(block) && isMislabelled(block));
     if (mislabelled)
