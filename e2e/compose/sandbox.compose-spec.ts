@@ -340,6 +340,9 @@ it('keeps the data, the lesson and the progress across Ctrl-C, `down` and `up`',
   expect(await project.hostTarmac('seed', '--flights', '4')).toContain('Added 1 flight and 1 fare.');
   const before = await faresOn(project.url('gateway'));
   expect(before).toHaveLength(9);
+  // The sandbox must start all the same.
+  const [{ name, text, version }] = await project.api('GET', 'lessons/8/files');
+  await project.api('PUT', 'lessons/8/files', { name, text: `${text}info.notice: "Fog\n`, base: version });
 
   await project.attached.stop('SIGINT');
   // Docker would have killed, with 137, a container that did not stop by itself.
@@ -352,4 +355,9 @@ it('keeps the data, the lesson and the progress across Ctrl-C, `down` and `up`',
   expect(project.attached.output()).toContain('A lesson is still on');
   expect(await project.tarmac('lesson')).toMatch(/Gateway routes.*passed, on now/);
   expect((await project.api('GET', 'lessons/8/files'))[0].text).toContain('b: { path: /partner/fares/**');
+  expect((await project.api('GET', 'lessons/8/work')).problems).toContainEqual(
+    expect.objectContaining({ file: name, line: 4 }),
+  );
+  expect(await project.tarmac('lesson', 'start', '8')).toContain('Your earlier work on this lesson is kept');
+  expect(await project.tarmac('lesson', 'restore', '8')).toContain('config/gateway.yml, line 4');
 });

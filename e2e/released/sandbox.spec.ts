@@ -81,6 +81,12 @@ describe('the data folder', () => {
     expect(await sandbox.tarmac('lesson', 'check', '8')).toContain('Passed.');
   });
 
+  it('keeps the work on that lesson when it is started again', async () => {
+    expect(await sandbox.tarmac('lesson', 'start', '8')).toContain('Your earlier work on this lesson is kept');
+    await sandbox.tarmac('lesson', 'restore', '8');
+    expect(await sandbox.tarmac('lesson', 'check', '8')).toContain('Passed.');
+  });
+
   it('shows the old lines of a log with the new ones', async () => {
     const log = await sandbox.tarmac('logs', 'seats');
     expect(log).toContain('Fault d5b127 is on');

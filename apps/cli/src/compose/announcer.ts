@@ -82,6 +82,7 @@ export class Announcer {
         await readiness.checkConfigFiles(NEST_APPS, 'Mend it, and the start goes on.');
         if (this.isAnyStarting() && process.uptime() * 1000 < START_LIMIT_MS) continue;
         const excuse = await readiness.untilPageIsLive(this.data.hasLessonSettings);
+        if (excuse && !this.haveAllStarted() && process.uptime() * 1000 < START_LIMIT_MS) continue;
         if (excuse) console.log(excuse);
         return await readiness.untilAnswering(TRACE_STORE, '/health');
       } catch (error) {
@@ -92,6 +93,14 @@ export class Announcer {
         console.log(`${told}\n\`docker compose ps --all\` and \`${EXEC_TARMAC} logs\` show more.`);
       }
     }
+  }
+
+  /** A container that is late has no record yet. */
+  private haveAllStarted(): boolean {
+    const started = this.records
+      .read()
+      .flatMap(({ isRunning, hasStarted, apps }) => (isRunning && hasStarted ? apps : []));
+    return NEST_APPS.every(({ name, discovered }) => !discovered || started.includes(name));
   }
 
   private isAnyStarting(): boolean {

@@ -7,7 +7,7 @@ import { becomeOwner } from './user.js';
 const ON_THE_HOST = new Map([
   ['up', '`docker compose up` starts the sandbox'],
   ['down', '`docker compose down` stops the sandbox'],
-  ['reset', '`docker compose down --volumes` stops the sandbox and deletes its data'],
+  ['reset', '`docker compose down --volumes` stops the sandbox and deletes its data, with your work on lessons'],
   ['doctor', '`docker compose ps --all` shows what runs'],
 ]);
 

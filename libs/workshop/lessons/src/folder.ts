@@ -94,13 +94,16 @@ export class LessonFolder {
 
   /** Puts a kept version of the lesson that is on in force, and keeps what it replaces. */
   bringBack(saved: Saved, number?: number): void {
-    const version = this.shelfOf(saved.current).find(number);
+    const shelf = this.shelfOf(saved.current);
+    const version = shelf.find(number);
+    const typedLast = shelf.typedAfter(version);
     if (markOfAll(entriesIn(this.path)) !== markOfAll(entriesIn(version.path))) {
       if (isWhole(version)) this.putAway(saved, 'restored');
       else this.keepCopy(saved, 'restored');
       this.copyFrom(version.path);
     }
-    if (version.why === 'unsaved') remove(version.path);
+    for (const { path } of typedLast) this.copyFrom(path);
+    for (const { why, path } of [version, ...typedLast]) if (why === 'unsaved') remove(path);
   }
 
   /** Ends the lesson as far as that can be done with no sandbox running. */

@@ -1,5 +1,5 @@
-import { NEST_APPS } from '#libs/sandbox';
-import { Hint } from '../hint.js';
+import { NEST_APPS, type NestApp } from '#libs/sandbox';
+import { Hint, need } from '../hint.js';
 import type { Lab } from '../lab/lab.js';
 
 const START_PATIENCE_MS = 60_000;
@@ -15,8 +15,10 @@ export async function runsOf(lab: Lab): Promise<string[]> {
  */
 export function wasRestarted(lab: Lab, runs: readonly string[]): Promise<boolean> {
   const look = async (): Promise<boolean> => {
-    if ((await runsOf(lab)).some((run) => runs.includes(run))) return false;
-    for (const { name, ports, discovered } of NEST_APPS) if (discovered) await lab.instances(name, ports.length);
+    const now = await lab.sandbox.instances();
+    if (now.some(({ runId }) => runs.includes(runId))) return false;
+    const isThere = ({ name, ports }: NestApp): boolean => now.filter(({ app }) => app === name).length >= ports.length;
+    need(NEST_APPS.filter(({ discovered }) => discovered).every(isThere), 'The sandbox is still starting.');
     return true;
   };
   return lab.until(START_PATIENCE_MS, look).catch((error) => error instanceof Hint || Promise.reject(error as Error));

@@ -37,6 +37,20 @@ export class Shelf {
     throw new CodedError('UNKNOWN_VERSION', `No ${number ? `version ${number}` : 'work'} of this lesson is kept.`);
   }
 
+  /** What was still unsaved in the editor when the lesson was left at this version: the newest text of each file. */
+  typedAfter(left: Version): Version[] {
+    if (left.why !== 'left') return [];
+    const changedMs = (path: string): number => fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
+    const byFile = new Map<string, Version>();
+    for (const version of this.versions().filter(({ number }) => number < left.number)) {
+      if (isWhole(version)) break;
+      const name = version.why === 'unsaved' ? entriesIn(version.path)[0]?.name : undefined;
+      if (!name || byFile.has(name)) continue;
+      if (changedMs(join(version.path, name)) > changedMs(join(left.path, name))) byFile.set(name, version);
+    }
+    return [...byFile.values()];
+  }
+
   /** Moves all that the work folders below `root` hold. They stay, as the apps may be reading them. */
   takeFrom(root: string, why: KeptWhy): void {
     const mark = markOfAll(entriesIn(root));

@@ -79,6 +79,21 @@ describe('work is kept', () => {
     }
   });
 
+  it('as it was left, with what was typed after the last save', async () => {
+    const { workshop, folder } = rig();
+    await workshop.start(config);
+    const other = 'config/application.yml';
+    workshop.keepDraft(config, { name: other, text: 'given: up' });
+    for (const each of [name, other]) folder.write(each, 'saved: 1');
+    fs.utimesSync(join(folder.path, name), 1, 1);
+    workshop.keepDraft(config, { name, text: 'typed: 2' });
+    await workshop.start(config);
+    expect(await workshop.restore(config)).toMatchObject({
+      files: [{ text: 'saved: 1' }, { name, text: 'typed: 2' }],
+      kept: [{ why: 'left' }, { why: 'unsaved', files: [other] }],
+    });
+  });
+
   it('when a save would go over a newer one', async () => {
     const { workshop, folder } = rig();
     await workshop.start(routes);
@@ -203,6 +218,9 @@ it("puts an app's refusal at its line, and a filter's own error in place of the 
 
 it('prepares a lesson again after a restart of the sandbox, unless it was solved', async () => {
   const { workshop, sandbox, folder, actuator, state } = rig();
+  const { instances } = sandbox;
+  const apps = ['gateway', 'frontend', 'connection-service', 'cost-service'];
+  sandbox.instances = async (app) => (await Promise.all((app ? [app] : apps).map(instances))).flat();
   const faultsAfterResume = async () => {
     actuator.mockClear();
     await new Workshop(sandbox, folder).resume();
