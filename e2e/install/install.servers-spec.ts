@@ -107,6 +107,12 @@ describe('from the tarball, with no install script run, for an ordinary user who
     }
   });
 
+  it("runs a lesson's script, which is TypeScript", async () => {
+    await eventually(() => project.run('tarmac', 'lesson', 'start', '1'));
+    await expect(project.run('tarmac', 'lesson', 'check', '1')).rejects.toThrow('still says');
+    await project.run('tarmac', 'lesson', 'stop');
+  });
+
   it("makes a service of the user's own, which joins the sandbox and passes its test", async () => {
     await project.run('tarmac', 'new', 'seats', '--port', String((await freePort()) - project.sandbox.offset));
     await project.run('tarmac', 'start', 'seats');

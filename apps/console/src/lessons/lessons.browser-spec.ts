@@ -70,7 +70,7 @@ it('starts, breaks and observes by keyboard, and gives a hint', async () => {
     '.lesson',
     /404[^]*gateway → connection-service/,
   );
-  await pressUntil('Check', '.result', /^Not yet.*went to connection-service/);
+  await pressUntil('Check', '.result', /^Not yet.*fares: status 404/);
   const { x, y, width, height } = (await button('Check').boundingBox())!;
   expect([x + width <= 1280, y + height <= 720]).toEqual([true, true]);
 });

@@ -1,3 +1,4 @@
+import { parseFault } from '#libs/chaos';
 import type { TraceDetails } from '#libs/console-api';
 import { type Clock, messageOf, sleep } from '#libs/core';
 import { NEST_APPS } from '#libs/sandbox';
@@ -94,7 +95,9 @@ export class Lab implements ScriptLab {
   }
 
   async withFault<T>(fault: FaultKeys, experiment: () => Promise<T>): Promise<T> {
-    await this.sandbox.addFault({ for: '1m', ...fault });
+    // A fault that cannot be read is the author's mistake. One that is refused is most likely for an app that is down.
+    parseFault(fault);
+    await this.sandbox.addFault({ for: '1m', ...fault }).catch((error) => Promise.reject(new Hint(messageOf(error))));
     try {
       return await experiment();
     } finally {
