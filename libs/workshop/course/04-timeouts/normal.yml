@@ -2,7 +2,7 @@ about: A fare that takes 200 ms is normal.
 stages:
   - { for: 2s, rate: 2 }
 events:
-  - { at: 0s, fault: { service: cost-service, latency: 200ms } }
+  - { at: 0s, fault: { service: cost-service, latency: 200ms, for: 1m } }
 expect:
   - that: Normal fares still come live
     measure: live

@@ -20,5 +20,5 @@ expect:
     during: after
     atLeast: 50%
     hint: >
-      The cost service is well again, but {{actual}} of the fares are live. Is the breaker forced open, or is
+      The cost service is well again, but the fares are still not live. Is the breaker forced open, or is
       `sleepWindowInMilliseconds` above 5000?

@@ -33,6 +33,10 @@ export const textOf = ({ lines }: Pick<Block, 'lines'>): string => lines.join('\
 
 export const oneLine = (text: string): string => text.trim().replace(/\s+/g, ' ');
 
+/** Pasted text has no-break spaces, after which Markdown sees no heading, item or indentation. */
+const withPlainSpaces = (text: string): string =>
+  text.replace(/^[ \u00a0]*(?:#+|\d+[.)]|[-*+])?[ \u00a0]*/gm, (lead) => lead.replaceAll('\u00a0', ' '));
+
 function blocksOf(text: string): Block[] {
   const lines = text.split('\n');
   const root: Block[] = [];
@@ -61,7 +65,7 @@ export function readOutline(text: string, mistake: Mistake): Outline {
   const [head, frontMatter] = /^(\s*--- *\n[^]*?\n)--- *(?=\n|$)/.exec(text) ?? [];
   if (!head || !frontMatter)
     throw mistake(1, 'A lesson begins with its keys, such as `minutes: 10`, between two lines of ---');
-  const [first, ...rest] = blocksOf(head.replace(/[^\n]/g, '') + text.slice(head.length));
+  const [first, ...rest] = blocksOf(head.replace(/[^\n]/g, '') + withPlainSpaces(text.slice(head.length)));
   if (!first || !isHeading(first, 'h1') || !headingText(first))
     throw mistake(first?.line ?? head.split('\n').length, 'The title comes first, as in `# Timeouts`');
 

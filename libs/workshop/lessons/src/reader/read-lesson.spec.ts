@@ -104,6 +104,7 @@ describe('a lesson as people save it', () => {
       'other bullets and capitals': {
         'lesson.md': TEXT.replaceAll('- [', '* [').replace('[x]', '[X]').replace('To remember', 'To Remember'),
       },
+      'no-break spaces': { 'lesson.md': TEXT.replace(/^(## |1\. | {3})/gm, (lead) => lead.replaceAll(' ', '\u00a0')) },
       'what editors leave behind': { 'start/.DS_Store': '\0', [`start/${SETTINGS}~`]: '', 'solution/Thumbs.db': '\0' },
     }),
   )('reads the same with %s', (_, changes) => expect(dataOf(changes)).toEqual(dataOf()));
