@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { runJava } from '#libs/testing';
-import { bucketPolicy } from '../apps/gateway/test/bucket-policy.js';
+import { bucketPolicy } from '../apps/gateway/test/buckets.js';
 
 const DAY_S = 86_400;
 /** Bucket4j is exact while tokens times nanoseconds fit in a long. */

@@ -25,3 +25,21 @@ export async function startPair(args: Record<string, string | number | boolean> 
 }
 
 export type Pair = Awaited<ReturnType<typeof startPair>>;
+
+/** A route for every path, whose RequestRateLimiter admits this many requests. One more comes in 1,000 seconds. */
+export function limitedRoute(id: string, requests: number, args: object) {
+  const all = {
+    'redis-rate-limiter.replenishRate': 1,
+    'redis-rate-limiter.burstCapacity': requests * 1000,
+    'redis-rate-limiter.requestedTokens': 1000,
+    ...args,
+  };
+  const route = 'spring.cloud.gateway.routes[0]';
+  return {
+    [`${route}.id`]: id,
+    [`${route}.uri`]: 'no://op',
+    [`${route}.predicates[0]`]: 'Path=/**',
+    [`${route}.filters[0].name`]: 'RequestRateLimiter',
+    ...Object.fromEntries(Object.entries(all).map(([key, value]) => [`${route}.filters[0].args.${key}`, value])),
+  };
+}

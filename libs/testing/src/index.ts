@@ -24,5 +24,5 @@ export { startRedis, type TestRedis } from './redis.js';
 export { startFerretDb, startMongo, type TestMongo } from './mongo.js';
 export { withDescendants } from './descendants.js';
 export { startKafka, type TestKafka } from './kafka.js';
-export { runJava, startEureka, startJava } from './java.js';
+export { jarOf, runJava, startEureka, startJava } from './java.js';
 export { type Cable, cableTo } from './cable.js';

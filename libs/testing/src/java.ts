@@ -10,7 +10,7 @@ type JavaProgram = 'eureka-server' | 'config-server' | 'booking-service' | 'zipk
 /** A test wants a JVM that starts quickly and stays small, not one that is fast once warm. */
 export const QUICK_START = ['-Xmx256m', '-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'];
 
-function jarOf(program: string): string {
+export function jarOf(program: string): string {
   const jar = join(ROOT, 'interop/spring', program, 'target', `${program}.jar`);
   if (!existsSync(jar)) throw new Error(`${jar} is missing. Build it with: mvn --file interop/pom.xml package`);
   return jar;

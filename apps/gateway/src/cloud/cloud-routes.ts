@@ -38,6 +38,7 @@ export class CloudRoutes {
   /** What is written and has no effect. */
   readonly warnings = new Set<string>();
   readonly listed: readonly Route[];
+  readonly isRateLimited: boolean;
   private readonly makings: Makings;
 
   /** Throws a `Problem` for the first thing that is not supported. */
@@ -74,7 +75,10 @@ export class CloudRoutes {
         createCloudRoutes(written.id || `route-${index}`, written, weights, this.makings),
       );
     });
-    if (this.locates) at(['discovery', 'locator'], () => this.locate('service', new WeightGroups()));
+    const sample = this.locates ? at(['discovery', 'locator'], () => this.locate('service', new WeightGroups())) : [];
+    this.isRateLimited = [...this.listed, ...sample].some(({ cloud }) =>
+      cloud?.filters.some(({ name }) => name === 'RequestRateLimiter'),
+    );
   }
 
   get locates(): boolean {

@@ -42,6 +42,7 @@ export class LiveRoutes {
       return written;
     };
     this.written = settings.derive(read);
+    limiter.follow((view) => read(view).cloud?.isRateLimited === true);
     outbound.amend = (view, serviceId) => {
       const { zuul, cloud } = read(view);
       return cloud ? serviceDefaults(view, serviceId, zuul, cloud) : {};

@@ -34,7 +34,7 @@ const USUAL = { accept: '*/*', 'user-agent': 'test' };
 const SERVICE_BODY = 'from the service';
 
 /** A service that plays its part, and the files for any gateway in front of it. */
-export async function startRig() {
+export async function startRig(moreSettings: Record<string, string | number> = {}) {
   let [script, reply, received]: [string[], Request['reply'], Observed['received']] = [[], {}, []];
   const service = await serve(async (call, response) => {
     const body = Buffer.concat(await call.toArray()).toString();
@@ -62,6 +62,7 @@ export async function startRig() {
       'resilience4j.timelimiter.instances.quick.timeout-duration': '1s',
       'resilience4j.circuitbreaker.instances.touchy.sliding-window-size': 2,
       'resilience4j.circuitbreaker.instances.touchy.minimum-number-of-calls': 2,
+      ...moreSettings,
     });
     started.push(gateway);
     loaded.set(gateway, 'routes.yml');
@@ -78,7 +79,7 @@ export async function startRig() {
     if (status !== 200) throw new Error(`${name} refused ${file}: ${text}`);
     loaded.set(gateway, file);
     // Spring takes up the new routes after it has answered.
-    const path = { 'routes.yml': '/plain', 'clinic.yml': '/api/crew' }[file] ?? '/ordered';
+    const path = { 'routes.yml': '/plain', 'clinic.yml': '/api/crew', 'limits.yml': '/lenient' }[file] ?? '/ordered';
     await untilRouted(gateway, path);
   }
 

@@ -1,4 +1,5 @@
 import { parsedText, relaxed } from '#libs/config';
+import { outgoing } from '../../cloud/filters/request-headers.js';
 import type { Context } from '../../filters/context.js';
 import { headerName } from '../../filters/header-settings.js';
 import type { OriginOf } from '../origin.js';
@@ -12,10 +13,7 @@ const KINDS = {
   origin: () => (context, originOf) => originOf(context),
   url: () => (context) => context.path.replace(/(?<=.)\/$/, ''),
   route: () => () => 'all',
-  http_header: (name) => (context) => {
-    const value = context.headers[name.toLowerCase()];
-    return typeof value === 'function' ? undefined : value?.toString();
-  },
+  http_header: (name) => (context) => outgoing(context, name.toLowerCase())[0],
   query: (name) => (context) => new URLSearchParams(context.query).get(name),
 } satisfies Record<string, (name: string) => KeyOf>;
 

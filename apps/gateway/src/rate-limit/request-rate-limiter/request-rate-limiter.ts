@@ -7,8 +7,9 @@ import { Limiters } from '../limiters.js';
 import { originReader } from '../origin.js';
 import { ratelimitSettings } from '../ratelimit/ratelimit-settings.js';
 import type { CounterStore } from '../stores/counter-store.js';
-import { describeStore, LiveStore, redisIfNamed, type StoreChoice } from '../stores/live-store.js';
+import { describeStore, LiveStore, redisIfNamed } from '../stores/live-store.js';
 import { MemoryStore } from '../stores/memory-store.js';
+import { type Bucket, tokensLeft } from '../stores/token-bucket.js';
 import { type KeyResolver, keyReader, RESOLVER_CHOICES } from './key-resolvers.js';
 import {
   beanSettings,
@@ -19,7 +20,13 @@ import {
 } from './request-rate-limiter-settings.js';
 
 const NAME = 'request-rate-limiter';
-const chooseStore = (view: SettingsView): StoreChoice => redisIfNamed(view, NAME);
+
+export const springBucket = (replenishRate: number, burstCapacity: number): Bucket => ({
+  capacity: burstCapacity,
+  refillTokens: replenishRate,
+  periodMs: 1000,
+  tickMs: 1000,
+});
 
 function resolverOf(view: SettingsView, routeId: string, given: RequestRateLimiterArgs['keyResolver']): KeyResolver {
   if (given && 'kind' in given) return given;
@@ -37,7 +44,7 @@ function resolverOf(view: SettingsView, routeId: string, given: RequestRateLimit
 /** Spring Cloud Gateway's filter of this name. Its buckets outlive a refresh. */
 @Injectable()
 export class RequestRateLimiter {
-  private opened: Limiter<CounterStore> | undefined;
+  private limiter: Limiter<CounterStore> | undefined;
 
   constructor(
     private readonly settings: Settings,
@@ -45,12 +52,27 @@ export class RequestRateLimiter {
     private readonly limiters: Limiters,
   ) {}
 
+  /** Keeps a store open for as long as the settings have such a filter. Until then the actuator shows nothing of it. */
+  follow(isUsed: (view: SettingsView) => boolean): void {
+    const { settings, limiters, clock } = this;
+    const choice = settings.derive((view) => (isUsed(view) ? redisIfNamed(view, NAME) : undefined));
+    const store = new LiveStore<CounterStore>(choice, async ({ kind }) => {
+      limiters.log.info(`RequestRateLimiter keeps its buckets in ${describeStore(kind)}`);
+      return kind === 'redis' ? limiters.openRedis({ name: NAME }) : new MemoryStore(clock);
+    });
+    const show = (): void => {
+      this.limiter ??= limiters.create(NAME, store, () => ({ store: store.kind }), 'RequestRateLimiter');
+    };
+    if (choice.current) show();
+    choice.onChange(show);
+  }
+
   /** One route's filter, which answers a request that it refuses. Making it changes nothing. */
   filter(view: SettingsView, routeId: string, args: RequestRateLimiterArgs): (context: Context) => Promise<void> {
-    // A wrong key of Redis must stop the start or the refresh.
-    chooseStore(view);
-    const { replenishRate, burstCapacity: limit, requestedTokens: needs } = args.redisRateLimiter;
-    const bucket = { capacity: limit, refillTokens: replenishRate, periodMs: 1000, tickMs: 1000 };
+    const replenishRate = args['redisRateLimiter.replenishRate'];
+    const limit = args['redisRateLimiter.burstCapacity'];
+    const needs = args['redisRateLimiter.requestedTokens'];
+    const draw = { bucket: springBucket(replenishRate, limit), needs, takes: needs };
     const resolver = resolverOf(view, routeId, args.keyResolver);
     const [keyOf, originOf] = [keyReader(resolver), originReader(view)];
     const counter = counterId(JSON.stringify([replenishRate, limit, needs, resolver.kind, resolver.name]));
@@ -70,31 +92,21 @@ export class RequestRateLimiter {
       const value = keyOf(context, originOf);
       if (!value) return denyEmptyKey ? context.respond({ status: emptyKeyStatus }) : undefined;
       const { limiter } = this;
+      if (!limiter) return;
       const key = limiter.keyFor(context, `request_rate_limiter:${routeId}:${value}`);
       const count = await limiter.charge({
         key,
         counter,
         limit,
         timeoutMs,
-        apply: (store, storeKey) => store.draw(storeKey, { bucket, needs, takes: needs }),
+        apply: (store, storeKey) => store.draw(storeKey, draw),
       });
-      const isRefused = count !== undefined && count.used > limit;
-      if (names.includeHeaders) addHeaders(context, count ? limit - count.used + (isRefused ? needs : 0) : -1);
-      if (!isRefused) return limiter.recordAdmitted();
+      if (names.includeHeaders) addHeaders(context, count ? tokensLeft(count, draw) : -1);
+      if (!count || count.used <= limit) return limiter.recordAdmitted();
 
       context.respond({ status: args.statusCode });
-      const event = { key, origin: originOf(context), limit, quotaMs: undefined, windowMs: bucket.periodMs };
+      const event = { key, origin: originOf(context), limit, quotaMs: undefined, windowMs: draw.bucket.periodMs };
       limiter.recordExceeded({ ...event, retryAfterMs: count.resetMs }, context);
     };
-  }
-
-  /** A gateway without such a filter opens no store. */
-  private get limiter(): Limiter<CounterStore> {
-    if (this.opened) return this.opened;
-    const store = new LiveStore<CounterStore>(this.settings.derive(chooseStore), async ({ kind }) => {
-      this.limiters.log.info(`RequestRateLimiter keeps its buckets in ${describeStore(kind)}`);
-      return kind === 'redis' ? this.limiters.openRedis({ name: NAME }) : new MemoryStore(this.clock);
-    });
-    return (this.opened = this.limiters.create(NAME, store, () => ({ store: store.kind }), 'RequestRateLimiter'));
   }
 }

@@ -1,7 +1,7 @@
 import { Redis } from 'ioredis';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, startRedis } from '#libs/testing';
-import { type Pair, startPair } from '../../../test/limited-pair.js';
+import { limitedRoute, type Pair, startPair } from '../../../test/limited-pair.js';
 import { startGateway } from '../../../test/test-gateway.js';
 
 type TestRedis = Awaited<ReturnType<typeof startRedis>>;
@@ -85,6 +85,14 @@ describe('zuul.ratelimit', () => {
     two = await startRedis({ port: two.port });
     await eventually(async () => expect(await pair.burst(4, '/books/a')).toEqual({ 429: 4 }));
   });
+});
+
+it('admits exactly the burst of a RequestRateLimiter between two gateways', async () => {
+  const redis = { 'spring.data.redis.port': one.port, 'zuul.ratelimit.store-timeout': '30s' };
+  await pair.configure({ ...limitedRoute('fares', 25, { 'key-resolver': 'origin' }), ...redis });
+  expect(await pair.burst(80, '/fares')).toEqual({ 200: 25, 429: 55 });
+  const keys = await on(one, (client) => client.keys('request_*'));
+  expect(keys).toEqual([expect.stringMatching(/^request_rate_limiter:fares:127.0.0.1:[\da-f]{8}$/)]);
 });
 
 describe('zuul.redis-limiter', () => {

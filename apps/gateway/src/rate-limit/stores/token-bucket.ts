@@ -65,3 +65,6 @@ export function drawFrom(
   };
   return { count, next: taken > 0 ? after : undefined };
 }
+
+export const tokensLeft = ({ used }: Count, { bucket: { capacity }, needs }: Draw): number =>
+  capacity - used + (used > capacity ? needs : 0);
