@@ -208,8 +208,6 @@ it("brings the mystery's incident back after a restart, which a filter that refu
 });
 
 it('deletes the work only by a reset, which says so first', async () => {
-  expect(await sandbox.tarmac('reset')).toMatch(
-    /^This deletes your work on 3 lessons \(config, filters, mystery\)[^]*is down/,
-  );
+  expect(await sandbox.tarmac('reset')).toMatch(/^This deletes your work on lessons 1, 9, 12, and[^]*is down/);
   expect(await sandbox.tarmac('lesson', 'kept', '9')).toContain('No earlier work');
 });

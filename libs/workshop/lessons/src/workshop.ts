@@ -19,9 +19,9 @@ import type { Sandbox } from './lab/sandbox.js';
 import type { Visit } from './lab/visit.js';
 import { LessonError } from './lesson-error.js';
 import type { Action, Diagnosis, Lesson } from './lesson.js';
+import { Resumption, runsOf } from './resumption.js';
 import { applyStep } from './work/apply.js';
 import { NO_LESSON_ON, NOTHING_SAVED, type Saved } from './work/progress-file.js';
-import { runsOf, wasRestarted } from './work/restart.js';
 import { type Draft, type Saving, Workbench } from './work/workbench.js';
 
 const NO_FOLDER =
@@ -33,13 +33,10 @@ const randomSeed = (): number => randomInt(1_000_000);
 export class Workshop {
   private readonly lab: Lab;
   private readonly bench: Workbench | undefined;
+  private readonly resumption: Resumption | undefined;
   private readonly id = randomUUID();
   private saved: Saved;
   private leftBehind: string | undefined;
-  private starts = 0;
-  private resuming: Promise<void> | undefined;
-  private preparing: Promise<void> | undefined;
-  private isWaitingForApps = false;
   private busyWith: string | undefined;
 
   /** Without a folder, only lessons that have no files can start, and progress lasts as long as this object. */
@@ -51,6 +48,8 @@ export class Workshop {
     this.lab = new Lab(sandbox);
     this.bench = folder && new Workbench(folder, this.lab);
     this.saved = folder?.load() ?? NOTHING_SAVED;
+    const { current, prepared } = this.saved;
+    if (current) this.resumption = new Resumption(this.lab, prepared?.runs ?? [], () => this.prepareAgain());
   }
 
   get progress(): Progress {
@@ -139,7 +138,7 @@ export class Workshop {
   }
 
   async work(lesson: Lesson): Promise<Work> {
-    const mayAsk = this.busyWith === undefined && !this.isWaitingForApps;
+    const mayAsk = this.busyWith === undefined && !this.resumption?.isWaitingForApps;
     const problems = (lesson.id === this.saved.current && (await this.bench?.problems(mayAsk))) || [];
     const kept = this.folder?.shelfOf(lesson.id).list() ?? [];
     const isUntouched = this.folder?.isUntouched(this.saved) ?? true;
@@ -168,26 +167,17 @@ export class Workshop {
     return this.work(lesson);
   }
 
-  /**
-   * What a lesson has put into the sandbox's processes ends with them. So after a restart it is prepared again, with
-   * the same seed. If that fails, the next step or check tries once more.
-   */
-  resume(): Promise<void> {
-    return (this.resuming ??= this.prepareAgain().catch((error: unknown) => {
-      this.resuming = undefined;
-      throw error;
-    }));
+  /** Resolves once the lesson that was on before a restart can go on. */
+  async resume(): Promise<void> {
+    await this.resumption?.finish();
   }
 
   private async prepareAgain(): Promise<void> {
-    const { current: lesson, starts } = this;
-    const { seed = randomSeed(), runs = [], isSolved = false } = this.saved.prepared ?? {};
-    if (!lesson) return;
-    this.isWaitingForApps = true;
-    const isRestart = await wasRestarted(this.lab, runs).finally(() => (this.isWaitingForApps = false));
-    if (!isRestart || isSolved || starts !== this.starts) return;
-    this.preparing = lesson.cleanUp(this.lab).then(() => this.prepare(lesson, seed));
-    await this.preparing;
+    const { current: lesson } = this;
+    const { seed = randomSeed(), isSolved = false } = this.saved.prepared ?? {};
+    if (!lesson || isSolved) return;
+    await lesson.cleanUp(this.lab);
+    await this.prepare(lesson, seed);
   }
 
   private async prepare(lesson: Lesson, seed: number): Promise<void> {
@@ -240,9 +230,7 @@ export class Workshop {
 
   /** The files go first: an app that is down may be unable to start with them. */
   private async clearAway(): Promise<void> {
-    this.starts++;
-    this.resuming = Promise.resolve();
-    await this.preparing?.catch(() => {});
+    await this.resumption?.callOff();
     this.folder?.putAway(this.saved, 'left');
     await this.sandbox.followServices();
     await this.sandbox.heal();
@@ -254,6 +242,8 @@ export class Workshop {
       if (!(error instanceof LessonError)) throw error;
       this.leftBehind = `"${last.title}" could not clean up after itself. ${error.message}`;
     });
+    // An editor may have saved a file meanwhile.
+    this.folder?.putAway(this.saved, 'left');
     this.remember({ ...NO_LESSON_ON, abandoned: undefined });
   }
 

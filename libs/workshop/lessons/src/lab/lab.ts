@@ -114,13 +114,16 @@ export class Lab implements ScriptLab {
     const shipped = NEST_APPS.filter(({ discovered }) => discovered).map(({ name }) => name);
     const served = [...shipped, ...(await this.sandbox.followServices())];
     const instances = (await this.sandbox.instances()).filter(({ app }) => served.includes(app));
-    const refresh = (instance: Instance): Promise<string | undefined> =>
-      instance.actuator('POST', 'refresh').then(
-        () => undefined,
-        (error) =>
-          `${instance.app} keeps its last good settings, as it could not take the new ones: ${messageOf(error)}`,
-      );
-    const problem = (await Promise.all(instances.map(refresh))).find(Boolean);
-    if (problem) throw new Hint(problem);
+    const outcomes = await Promise.allSettled(instances.map((instance) => instance.actuator('POST', 'refresh')));
+    // Each reason is told once, though every app that reads a file gives it.
+    const appByReason = new Map(
+      outcomes.flatMap((outcome, at) =>
+        'reason' in outcome ? [[messageOf(outcome.reason), instances[at]?.app] as const] : [],
+      ),
+    );
+    const problems = [...appByReason].map(
+      ([reason, app]) => `${app} keeps its last good settings, as it could not take the new ones: ${reason}`,
+    );
+    need(problems.length === 0, problems.join('\n'));
   }
 }

@@ -13,13 +13,28 @@ const filterErrors = z.object({
 
 const withSlashes = (path: string): string => path.replaceAll(sep, '/');
 
+/** From what Node prints as a lesson's service ends with an error. */
+function crashIn(output: string): FileProblem[] {
+  const [, name, line] = /[\\/]services[\\/]([\w-]+\.mjs):(\d+)/.exec(output) ?? [];
+  const message = /^\s*(\w*Error\b.*)/m.exec(output)?.[1];
+  if (!name || !message) return [];
+  return [
+    {
+      file: `services/${name}`,
+      line: Number(line),
+      message: `${message.replace(/\.$/, '')}. The service cannot start.`,
+    },
+  ];
+}
+
 /** The places in the lesson's `folder` that a refusal names, one on each of its lines. If there are none, all of it. */
 export function problemsIn(refusal: string, folder: string): FileProblem[] {
-  const placed = refusal.split('\n').flatMap((text) => {
+  const placed: FileProblem[] = refusal.split('\n').flatMap((text) => {
     const [, below = ''] = text.split(`${withSlashes(folder)}/`);
     const [, file, line, message] = /^(.+?)(?: \(document #\d+\))?, line (\d+): (.+)/.exec(below) ?? [];
     return message ? { file, line: Number(line), message } : [];
   });
+  placed.push(...crashIn(refusal));
   return placed.length > 0 ? placed : [{ message: refusal }];
 }
 

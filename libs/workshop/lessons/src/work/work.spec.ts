@@ -6,6 +6,7 @@ import { rig } from '../../test/rig.js';
 import { findLesson, shippedLessons } from '../course.js';
 import { Hint } from '../hint.js';
 import { Workshop } from '../workshop.js';
+import { problemsIn } from './problems.js';
 import { entriesIn } from './tree.js';
 
 /** These tests are about the files, so no check's script is compiled. */
@@ -46,6 +47,14 @@ describe('work is kept', () => {
     });
     await workshop.restore(routes);
     expect(entriesIn(folder.path)).toEqual(mine);
+  });
+
+  it('when an editor saves it while the lesson is being ended', async () => {
+    const { workshop, folder, sandbox } = rig();
+    await workshop.start(routes);
+    sandbox.heal = async () => folder.write(name, 'saved: late');
+    await workshop.start(routes);
+    expect((await workshop.restore(routes)).files).toMatchObject([{ text: 'saved: late' }]);
   });
 
   it('once, and not at all if the files are as the lesson gave them', async () => {
@@ -213,6 +222,22 @@ it("puts an app's refusal at its line, and a filter's own error in place of the 
   actuator.mockRejectedValue(new Error(`${place}: zuul.retryable is "x", but must be true or false`));
   expect((await workshop.save(filters, { name, text: 'zuul.retryable: x' })).problems).toEqual([
     { file: name, line: 4, message: 'zuul.retryable is "x", but must be true or false' },
+  ]);
+});
+
+it("puts the error that ends a lesson's service at its line", () => {
+  const output = `agent did not start: it ended with exit code 1 before it listened.
+  file:///my%20data/lesson/services/travel-agent.mjs:9
+  const broken = (;
+                  ^
+  SyntaxError: Unexpected token ';'
+      at compileSourceTextModule (node:internal/modules/esm/utils:346:16)`;
+  expect(problemsIn(output, '/my data/lesson')).toEqual([
+    {
+      file: 'services/travel-agent.mjs',
+      line: 9,
+      message: "SyntaxError: Unexpected token ';'. The service cannot start.",
+    },
   ]);
 });
 

@@ -77,10 +77,7 @@ export class Workbench {
     const { mark, folder } = this;
     let refused = this.answered?.mark === mark ? this.answered.problems : undefined;
     if (!refused && mayAsk) {
-      refused = await this.lab.refreshSettings().then(
-        () => [],
-        (error) => (error instanceof Hint ? problemsIn(error.message, folder.path) : Promise.reject(error as Error)),
-      );
+      refused = await this.offerToApps();
       // One that names no file may pass by itself, as when the config server is away.
       if (refused.every(({ file }) => file)) this.answered = { mark, problems: refused };
     }
@@ -90,6 +87,16 @@ export class Workbench {
         all.map(({ file, line, message }) => [[file, line, message].join(), { file, line, message }]),
       ).values(),
     ];
+  }
+
+  private async offerToApps(): Promise<FileProblem[]> {
+    try {
+      await this.lab.refreshSettings();
+      return [];
+    } catch (error) {
+      if (error instanceof Hint) return problemsIn(error.message, this.folder.path);
+      throw error;
+    }
   }
 
   filterProblems(): ReturnType<typeof filterProblems> {
