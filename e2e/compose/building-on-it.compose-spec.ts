@@ -108,6 +108,14 @@ it('takes up the profiles redis and rabbitmq while it runs, with no edit of a se
   rmSync(project.path('apps/bookings'), { recursive: true });
 });
 
+it("keeps a BUCKET4J repository's buckets in the profile's Redis", async () => {
+  edit('config/gateway.yml', '  ratelimit:\n', '  ratelimit:\n    repository: BUCKET4J_JCACHE\n');
+  await eventually(async () => {
+    await fetch(`${project.url('gateway')}/limited`);
+    expect(await project.compose('exec', '-T', 'redis', 'redis-cli', 'keys', '*limited*')).toMatch(/-bucket/);
+  });
+});
+
 it("carries one trace to Zipkin over both brokers, after an edit of two apps' settings", async () => {
   Object.assign(project.env, { ZIPKIN_KAFKA: 'kafka:9092', ZIPKIN_RABBITMQ: 'rabbitmq' });
   await project.compose(

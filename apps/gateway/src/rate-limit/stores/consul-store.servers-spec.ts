@@ -123,7 +123,7 @@ it('keeps no request waiting for a Consul that has just failed to answer', async
     new ManualClock(),
     silentLogger,
   );
-  onTestFinished(() => cable.cut());
+  onTestFinished(() => (store.close(), cable.cut()));
   cable.jam();
   const failure = () => store.add('a', 1, 1000).catch((error) => error.code);
   expect(await failure()).toBe('STORE_TIMEOUT');

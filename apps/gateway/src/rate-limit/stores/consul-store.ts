@@ -15,6 +15,7 @@ import type { CounterStore } from './counter-store.js';
 import { type Reading, SharedRecords } from './shared-records.js';
 
 const ROOT = 'tarmac/rate-limits/';
+const PROBE_MS = 1000;
 const SWEEP_MS = 60_000;
 const SWEEP_PATIENCE_MS = 10_000;
 /** Consul takes no more in one transaction. */
@@ -33,13 +34,15 @@ function pathOf(key: string): string {
 
 const kv = (path: string): string => `kv/${path.split('/').map(encodeURIComponent).join('/')}`;
 
+const isTimeout = (error: unknown): error is CodedError => codeOf(error) === 'STORE_TIMEOUT';
+
 /** Counters and buckets in Consul's key-value store, which can neither add nor expire, but has check-and-set. */
 export class ConsulStore extends SharedRecords implements CounterStore {
   private readonly stopSweeping: () => void;
   private isSweeping = false;
   private isClosed = false;
   /** Set while Consul does not answer, so that requests do not each wait for it. */
-  private silence: { readonly error: unknown; isProbing: boolean } | undefined;
+  private silence: CodedError | undefined;
 
   constructor(
     private readonly agent: ConsulAgent,
@@ -95,21 +98,21 @@ export class ConsulStore extends SharedRecords implements CounterStore {
   }
 
   private async unlessSilent<T>(ask: () => Promise<T>): Promise<T> {
-    const { silence } = this;
-    if (silence && !silence.isProbing) {
-      silence.isProbing = true;
-      this.call(kv(`${ROOT}probe`), 404, this.timeoutMs).then(
-        () => (this.silence = undefined),
-        (error: unknown) => (this.silence = { error, isProbing: false }),
-      );
-    }
-    if (silence) throw silence.error;
+    if (this.silence) throw this.silence;
     try {
       return await ask();
     } catch (error) {
-      if (codeOf(error) === 'STORE_TIMEOUT') this.silence ??= { error, isProbing: false };
+      if (isTimeout(error) && !this.silence) void this.sitOut(error);
       throw error;
     }
+  }
+
+  /** Ends with any answer, and with a refused connection too: neither keeps a request waiting. */
+  private async sitOut(error: CodedError): Promise<void> {
+    this.silence = error;
+    const isSilent = (): Promise<boolean> => this.call(kv(`${ROOT}probe`), 404, PROBE_MS).then(() => false, isTimeout);
+    while (!this.isClosed && (await isSilent()));
+    this.silence = undefined;
   }
 
   private async list<T>(schema: z.ZodType<T[]>, target: string, timeoutMs: number): Promise<T[]> {
