@@ -30,10 +30,18 @@ function Step({ id, text, command, canRun, edit, beside = [], desk, reason, live
   const button = { action: `${desk.path} ${id}`, class: 'small', reason };
   const commandLine = usePage().commandLine.value;
   const output = desk.outputs.value[id];
+  const livePart = (name: string): VNode | undefined =>
+    live && (
+      <div key={name} class={css.live} data-part={name}>
+        <LivePart name={name} snapshot={live} />
+      </div>
+    );
   return (
     <li>
       <div class={css.task}>
         <Blocks text={text} />
+        {/* The slider is the step's own control, as a Run button is. */}
+        {beside.includes('load') && livePart('load')}
         {command !== undefined && (
           <div class={`${box.box} ${css.terminal}`}>
             <div class={box.line}>
@@ -63,12 +71,7 @@ function Step({ id, text, command, canRun, edit, beside = [], desk, reason, live
           </div>
         )}
       </div>
-      {live &&
-        beside.map((name) => (
-          <div key={name} class={css.live} data-part={name}>
-            <LivePart name={name} snapshot={live} />
-          </div>
-        ))}
+      {beside.filter((name) => name !== 'load').map(livePart)}
     </li>
   );
 }

@@ -1,9 +1,10 @@
 // One lesson from start to end, with nothing but the page. Each test goes on where the last one stopped.
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { eventually, launchBrowser, TestSandbox } from '#libs/testing';
+import { eventually, launchBrowser, ROOT, TestSandbox } from '#libs/testing';
+import { illegible, violations } from '../../test/legibility.js';
 import { openPage, shows } from '../../test/pages.js';
 
 let sandbox: TestSandbox;
@@ -38,6 +39,20 @@ const pressUntil = (name: string, selector: string, text: RegExp) =>
     expect(await page.locator(selector).textContent()).toMatch(text);
   });
 
+/** Holds what is on the screen to the rules of room.browser-spec.ts, and leaves a picture of it in each theme. */
+async function expectLegible(name: string) {
+  const folder = join(ROOT, '.cache', 'screenshots');
+  mkdirSync(folder, { recursive: true });
+  await page.mouse.move(0, 0);
+  const found = await illegible(page);
+  for (const [colorScheme, rules] of [['dark', ['color-contrast', 'link-in-text-block']], ['light']] as const) {
+    await page.emulateMedia({ colorScheme });
+    found.push(...(await violations(page, rules && [...rules])).map((flaw) => `${colorScheme}: ${flaw}`));
+    await page.screenshot({ path: join(folder, `lessons-${name}-${colorScheme}.png`) });
+  }
+  expect.soft(found, name).toEqual([]);
+}
+
 beforeAll(async () => {
   sandbox = await TestSandbox.create();
   await sandbox.up();
@@ -49,6 +64,40 @@ afterEach(() => expect(faults).toEqual([]));
 afterAll(async () => {
   await browser?.close();
   await sandbox?.remove();
+});
+
+it('opens with a tour that points out each box of the live map, and leads to the first lesson', async () => {
+  const map = page.getByRole('figure', { name: 'Live map' });
+  await shows(map, /PostgreSQL/);
+  const boxes = map.locator('[data-marked]');
+  const nameOf = (all: Element[]) => all.map((box) => (box.querySelector('h3') ?? box).textContent);
+  const visited: (string | null)[] = [];
+  await button('Next').focus();
+  for (let stop = 2; await button('Next').count(); stop++) {
+    await page.keyboard.press('Enter');
+    await shows(page.locator('.tour header'), `${stop} of`);
+    const marked = await map.locator('[data-marked=true]').evaluateAll(nameOf);
+    visited.push(...marked);
+    if (marked.includes('cost-service')) await expectLegible('tour');
+  }
+  expect(visited.toSorted()).toEqual((await boxes.evaluateAll(nameOf)).sort());
+  const printed = await sandbox.tarmac('lesson', 'tour');
+  for (const name of visited) expect(printed).toContain(name);
+  expect(printed).toContain(`On the live map: ${sandbox.url('console')}`);
+  await page.keyboard.press('Enter');
+  await shows(page.locator('.lesson h2'), 'Central config');
+});
+
+it("gives a term's meaning in place, and leads to it in the glossary", async () => {
+  const term = page.locator('.lesson').getByRole('link', { name: 'actuator', exact: true });
+  await term.focus();
+  await shows(page.getByRole('tooltip'), /^actuator: The paths under/);
+  await page.screenshot({ path: join(ROOT, '.cache', 'screenshots', 'lessons-term.png') });
+  await page.keyboard.press('Escape');
+  await page.getByRole('tooltip').waitFor({ state: 'detached' });
+  await page.keyboard.press('Enter');
+  await shows(page.locator('.glossary [aria-current=true]'), /^actuator/);
+  await expectLegible('glossary');
 });
 
 it('lists the lessons, and holds back the answer and the steps of one that is not on', async () => {
@@ -98,9 +147,43 @@ it("passes a fix of the student's own, and then tells the answer", async () => {
   );
   await pressUntil('Check', '.result', /^Passed/);
   await shows(page.locator('.course'), '1 of 12 passed');
-  await shows(page.locator('.lesson'), /Your prediction was wrong.*The one that is written first/);
-  await button(/route-table\.ts/).press('Enter');
-  await shows(page.getByRole('group', { name: /route-table\.ts/ }), 'export class RouteTable');
+  await shows(result(), /Your prediction was wrong.*The more exact one.*The one that is written first/);
+  const next = result().getByRole('link', { name: 'Next lesson: Writing a filter' });
+  const { y, height } = (await next.boundingBox())!;
+  expect(y + height).toBeLessThan(720);
+  await page.getByRole('figure', { name: 'Live map' }).evaluate((map) => map.scrollIntoView({ block: 'end' }));
+  await expectLegible('passed');
+
+  const source = page.locator('.lesson .cm-content');
+  await source.scrollIntoViewIfNeeded();
+  await shows(source, /resolve\(sentPath/);
+  await button(/^Cutting off the prefix/).press('Enter');
+  await shows(source, /^(?![^]*resolve\()[^]*private strip\(/);
+  await expectLegible('source');
+  await next.click();
+  await shows(page.locator('.lesson h2'), 'Writing a filter');
+});
+
+it("shows a breaker's card and the slider beside the step that is about them", async () => {
+  await page.getByRole('link', { name: /Circuit breakers/ }).click();
+  await eventually(async () => {
+    await button('Start lesson').click();
+    await idle();
+    expect(await button('End lesson').count()).toBe(1);
+  });
+  await expectLegible('idea');
+  const step = page.locator('.lesson li', { hasText: 'plays visitors' });
+  await step.getByRole('slider', { name: 'Load' }).press('ArrowRight');
+  const card = step.getByRole('article', { name: 'Breaker frontend → cost-service' });
+  await shows(card, /closed.*Success ?[1-9]/);
+  await card.scrollIntoViewIfNeeded();
+  const [text, frame] = [await step.locator('p').first().boundingBox(), await card.boundingBox()];
+  expect([frame!.x > text!.x + text!.width, Math.abs(frame!.y - text!.y) < 20]).toEqual([true, true]);
+  await expectLegible('card');
+  await page.setViewportSize({ width: 1920, height: 1080 });
+  await card.scrollIntoViewIfNeeded();
+  await expectLegible('card-large');
+  await page.setViewportSize({ width: 1280, height: 720 });
 });
 
 it('starts the mystery without giving it away, and takes a diagnosis', async () => {
@@ -113,9 +196,9 @@ it('starts the mystery without giving it away, and takes a diagnosis', async () 
   );
   await page.getByRole('link', { name: /^Lessons/ }).click();
   await page.getByLabel('Where').selectOption({ label: `cost-service :${sandbox.port('cost-service-2')}` });
-  await page.getByLabel('What').selectOption('errors');
+  await page.getByLabel(/^What(?! the slider)/).selectOption('errors');
   await button('Check').click();
-  await shows(result(), 'Your diagnosis is right');
+  await shows(result(), /Your diagnosis is right.*Use Stop \(under Instances\) and then Start \(under Instances\)/);
   await button('End lesson').click();
   await shows(page.getByRole('navigation'), /Lessons$/);
 });

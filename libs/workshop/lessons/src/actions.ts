@@ -35,9 +35,9 @@ async function visitGateway(lab: Lab, visit: Visit): Promise<Output> {
   });
   const [slowest] = traced.sort((a, b) => b.ms - a.ms);
   const lines = [
-    `${counted(replies.length, 'request')} to the gateway. The replies, as how many × their typical time:`,
+    `${counted(replies.length, 'request')} sent to the gateway. Replies (how many × typical time):`,
     ...replyLines(replies),
-    ...(calls.length > 0 ? ['The calls between services that they took:', ...calls] : []),
+    ...(calls.length > 0 ? ['Calls between services (how many × typical time):', ...calls] : []),
   ];
   return { lines, traceId: slowest && traceIdOf(slowest) };
 }
