@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Output } from '#libs/console-api';
-import type { Diagnosis, Visit } from '#libs/lessons';
+import type { Visit } from '#libs/lessons';
 import { type Place, placeOf, type PlaceOptions, withPlace } from '../control/place.js';
 import type { KeptWork } from './kept-work.js';
-import type { Tutor } from './tutor.js';
+import type { CheckOptions, Tutor } from './tutor.js';
 
 function wholeNumber(text: string): number {
   if (/^\d{1,10}$/.test(text)) return Number(text);
@@ -37,7 +37,7 @@ export function addLessonCommands(program: Command): void {
   command('list [n]', 'list the lessons, and which of them are passed; with a number, print that one', true).action(
     async (number: string | undefined, _: PlaceOptions, self: Command) => {
       const tutor = await tutorFor(self);
-      await (number === undefined ? tutor.list() : tutor.show(number, false));
+      await (number === undefined ? tutor.list() : tutor.show(number));
     },
   );
 
@@ -51,8 +51,9 @@ export function addLessonCommands(program: Command): void {
 
   command('show <n>', 'print a lesson')
     .option('--answers', 'with the answer to its question, and a solution')
-    .action(async (number: string, { answers = false }: { answers?: boolean }, self: Command) =>
-      (await tutorFor(self)).show(number, answers),
+    .option('--source', 'with all the code that it is about')
+    .action(async (number: string, options: { answers?: boolean; source?: boolean }, self: Command) =>
+      (await tutorFor(self)).show(number, options),
     );
 
   command('start <n>', "heal the sandbox, lay out the lesson's files afresh, and print it")
@@ -64,9 +65,10 @@ export function addLessonCommands(program: Command): void {
   command('check <n>', 'try your fix on the sandbox; exits with 1 and a hint unless it holds')
     .option('--where <port>', 'for the mystery incident: the port or address of the instance')
     .option('--what <symptom>', 'and what is wrong with it')
+    .option('--guess <letter>', 'your prediction, to hear after a pass whether it was right')
     .option('--dry-run', 'do not record a pass')
-    .action(async (number: string, { where, what, dryRun }: Diagnosis & { dryRun?: boolean }, self: Command) => {
-      process.exitCode = (await (await tutorFor(self)).check(number, { where, what, dryRun })) ? 0 : 1;
+    .action(async (number: string, { where, what, dryRun, guess }: CheckOptions, self: Command) => {
+      process.exitCode = (await (await tutorFor(self)).check(number, { where, what, dryRun, guess })) ? 0 : 1;
     });
 
   command('visit [path]', 'send requests through the gateway, and sum up the replies and the calls behind them')

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Edit, LessonView, StepView } from '#libs/console-api';
+import { CodedError } from '#libs/core';
 import type { Place } from '../control/place.js';
 import { markdownText } from './markdown-text.js';
 
@@ -37,13 +38,28 @@ function stepsText(steps: readonly StepView[], place: Place): string[] {
 
 const letter = (index: number): string => String.fromCharCode(97 + index);
 const indented = (text: string): string => paragraph(text, '  ');
-const section = (title: string, blocks: readonly string[]): string => `${title.toUpperCase()}\n${blocks.join('\n\n')}`;
+export const section = (title: string, blocks: readonly string[]): string =>
+  `${title.toUpperCase()}\n${blocks.join('\n\n')}`;
+
+/** The index of the option that has this letter. */
+export function optionOf({ predict }: LessonView, guess: string): number {
+  const letters = predict.options.map((_, index) => letter(index));
+  const index = letters.indexOf(guess.toLowerCase());
+  if (index >= 0) return index;
+  const given = JSON.stringify(guess.slice(0, 40));
+  throw new CodedError('UNKNOWN_OPTION', `--guess is ${given}, but must be one of ${letters.join(', ')}.`);
+}
 
 /** What is told once the lesson is passed. */
-export function debrief({ predict, takeaway, further }: LessonView, place: Place): string {
+export function debrief({ predict, takeaway, further }: LessonView, place: Place, guess?: number): string {
   const { question, options, answer, because } = predict;
+  const option = (index: number): string => `${letter(index)}) ${options[index]}.`;
+  const judged =
+    guess === undefined
+      ? []
+      : [`Your prediction was ${guess === answer ? 'right.' : `wrong. You chose ${option(guess)}`}`];
   return [
-    section('The answer', [indented(question), indented(`${letter(answer)}) ${options[answer]}. ${because}`)]),
+    section('The answer', [question, ...judged, `${option(answer)} ${because}`].map(indented)),
     section('To remember', [indented(takeaway)]),
     section('If you have time', [indented(place.spell(further))]),
   ].join('\n\n');
@@ -54,13 +70,16 @@ export function lessonText(lesson: LessonView, place: Place, withAnswers: boolea
   const check = `lesson check ${name}${symptoms ? ' --where <port> --what <symptom>' : ''}`;
   const list = (items: readonly string[]): string[] => (items.length === 0 ? [] : [items.join('\n')]);
   const files = lesson.files.map((file) => `  ${fileAt(file, place)}`);
-  const sources = lesson.sources.map(({ path, why }) => `  ${why}\n${INDENT}${path}`);
   return [
-    `Lesson ${name}: ${lesson.title} (${lesson.minutes} min)\nNames of views and switches are the console's: ${place.console}/#/lessons/${name}`,
+    [
+      `Lesson ${name}: ${lesson.title} (${lesson.minutes} min)`,
+      `Names of views and switches are the console's: ${place.console}/#/lessons/${name}`,
+      `For a word that you do not know: ${place.command('lesson glossary')}`,
+    ].join('\n'),
     ...lesson.idea.map((text) => paragraph(text)),
     ...(files.length > 0 ? [section('Your files', list(files))] : []),
     section('Predict', [
-      indented(`${predict.question} Decide before you read on.`),
+      indented(`${predict.question} Decide before you read on, and note the letter.`),
       ...list(predict.options.map((option, index) => paragraph(option, `    ${letter(index)}) `))),
     ]),
     section('Break', stepsText(lesson.break, place)),
@@ -70,8 +89,10 @@ export function lessonText(lesson: LessonView, place: Place, withAnswers: boolea
       ...list(Object.entries(symptoms ?? {}).map(([word, meaning]) => `    ${word.padEnd(10)}${meaning}`)),
     ]),
     ...(withAnswers ? [section('A solution', stepsText(lesson.solution, place))] : []),
-    section('Check', [`${INDENT}$ ${place.command(check)}`]),
+    section('Check', [
+      `${INDENT}$ ${place.command(check)}`,
+      indented('Add `--guess` and your letter, as in `--guess a`, to hear whether your prediction was right.'),
+    ]),
     ...(withAnswers ? [debrief(lesson, place)] : []),
-    section('The code that does it', list(sources)),
   ].join('\n\n');
 }

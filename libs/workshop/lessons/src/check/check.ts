@@ -53,8 +53,8 @@ export function checkOf({
 
     cleanUp: async (lab) => (await script())?.cleanUp(lab),
 
-    async check(lab, diagnosis, notes, work) {
-      await needOwnFix(start, solved, work);
+    async check(this: Lesson, lab, diagnosis, notes, work) {
+      await needOwnFix(this.name, start, solved, work);
       // Nothing that a cache or a counter has from the last check then counts in this one.
       const seed = randomInt(2 ** 32);
       const seen: (string | undefined)[] = [];

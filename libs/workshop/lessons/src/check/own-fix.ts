@@ -1,5 +1,5 @@
 import { readSources, relaxed, textOf } from '#libs/config';
-import type { LessonFile } from '#libs/console-api';
+import type { LessonFile, LessonName } from '#libs/console-api';
 import { messageOf } from '#libs/core';
 import { Hint, need } from '../hint.js';
 
@@ -22,7 +22,12 @@ export async function settingsIn(
  * Below a lesson's files lie the sandbox's own settings, which are sound. So taking the bad line away would pass most
  * checks, with nothing learnt. A file must keep some content, and the settings that the solution changes a value.
  */
-export async function needOwnFix(start: Files, solved: Files, work: readonly LessonFile[]): Promise<void> {
+export async function needOwnFix(
+  lesson: LessonName,
+  start: Files,
+  solved: Files,
+  work: readonly LessonFile[],
+): Promise<void> {
   for (const [name, solution] of Object.entries(solved)) {
     const text = work.find((file) => file.name === name)?.text ?? '';
     const [before, wanted] = [await settingsIn(name, start[name] ?? ''), await settingsIn(name, solution)];
@@ -30,7 +35,7 @@ export async function needOwnFix(start: Files, solved: Files, work: readonly Les
     const hasContent = own ? own.size > 0 || wanted?.size === 0 : text.trim() !== '' || solution.trim() === '';
     need(
       hasContent,
-      `\`${name}\` is empty or gone, and that is not the fix. Start the lesson again to get it back, then change it.`,
+      `\`${name}\` is empty or gone, and that is not the fix. \`tarmac lesson start ${lesson}\` brings it back, for you to change.`,
     );
     for (const [id, { key, value }] of before ?? []) {
       need(
