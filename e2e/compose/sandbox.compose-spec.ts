@@ -167,6 +167,10 @@ it('takes a lesson from start to pass in the console', async () => {
     );
   await press('Check');
   await shows(page.locator('.result'), /^Passed/);
+  await shows(page.locator('.result'), 'Next lesson: Writing a filter');
+  await shows(page.getByRole('figure', { name: 'Live map' }), 'cost-service');
+  expect((await project.api('GET', 'lessons/8/sources/0')).text).toContain('resolve(sentPath: string');
+  expect(await project.tarmac('lesson', 'tour')).toMatch(/On the live map[^]*`MongoDB` is a database[^]*Zipkin/);
   await page.screenshot({ path: join(SCREENSHOTS, 'compose-lesson.png') });
   expect(faults).toEqual([]);
   await page.close();

@@ -102,6 +102,10 @@ describe('from the tarball, with no install script run, for an ordinary user who
 
   it('serves the pages of the platform, and knows the lessons', async () => {
     expect(await project.run('tarmac', 'lesson')).toMatch(/breaker/i);
+    // The package has no src/, yet a lesson shows the TypeScript, in the terminal and in the console.
+    const written = 'onDue(phase: Phase, nowMs: number)';
+    expect(await project.run('tarmac', 'lesson', 'show', '5')).toContain(written);
+    expect(await (await fetch(`${project.sandbox.url('console')}/api/lessons/5/sources/0`)).text()).toContain(written);
     for (const app of ['console', 'registry', 'trace-store'] as const) {
       expect(await (await fetch(project.sandbox.url(app))).text()).toMatch(/<title>/);
     }

@@ -1,9 +1,16 @@
-// `npm run docs:picture`: plays the demo on a sandbox of its own, and retakes docs/images/console.png. Needs Chromium.
+// `npm run docs:picture`: plays the demo and a lesson on a sandbox of its own, and retakes their pictures in docs/images/.
+// Needs Chromium.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { launchBrowser, ROOT, TestSandbox } from '#libs/testing';
 
-const file = join(ROOT, 'docs/images/console.png');
+async function takePicture(page, name) {
+  const file = join(ROOT, 'docs/images', name);
+  await page.mouse.move(0, 0);
+  await page.screenshot({ path: file });
+  console.log(`Wrote ${file}`);
+}
+
 const sandbox = await TestSandbox.create();
 const browser = await launchBrowser();
 try {
@@ -21,9 +28,21 @@ try {
   await page.getByRole('switch', { name: 'Slow', exact: true }).click();
   await page.locator('.timeline', { hasText: 'Probe failed' }).waitFor();
   await page.locator('[data-state=OPEN]', { hasText: /next probe in [34] s/ }).waitFor();
-  await page.mouse.move(0, 0);
-  await page.screenshot({ path: file });
-  console.log(`Wrote ${file}`);
+  await takePicture(page, 'console.png');
+
+  await page.goto(`${sandbox.url('console')}/#/lessons/5`);
+  await page.getByRole('button', { name: 'Start lesson' }).click();
+  await page.getByRole('button', { name: 'End lesson' }).waitFor();
+  await page.getByRole('button', { name: 'Check', exact: true }).click();
+  await page.locator('.result', { hasText: 'Not yet' }).waitFor();
+  await page.getByRole('button', { name: /^Run tarmac fault add/ }).click();
+  await page.getByText('Added a fault').waitFor();
+  await page.getByRole('button', { name: /^Run tarmac lesson visit/ }).click();
+  await page.getByRole('link', { name: 'Open the slowest trace' }).waitFor();
+  await page.request.put(`${sandbox.url('console')}/api/load`, { data: { rate: 5 }, failOnStatusCode: true });
+  await sleep(8000);
+  await page.locator('.lesson article').evaluate((card) => card.scrollIntoView({ block: 'end' }));
+  await takePicture(page, 'lessons.png');
 } finally {
   await browser.close();
   await sandbox.remove();

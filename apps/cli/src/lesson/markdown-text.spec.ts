@@ -9,4 +9,8 @@ it.each([
   ['Two:\n\n- one\n- two\n  1. inner', '> Two:\n\n  - one\n  - two\n    1. inner'],
   ['```yaml\na:\n  b: 1\n```', '>   a:\n      b: 1'],
   ['| Key | Is |\n| - | - |\n| `long` | 1 |', '> Key     Is\n  `long`  1'],
+  [
+    '| A | B |\n| - | - |\n| one | a cell that is too long for its line |',
+    '> A    B\n  one  a cell that is too long for\n       its line',
+  ],
 ])('prints %j', (text, printed) => expect(markdownText(text, 34, '> ')).toBe(printed));

@@ -18,6 +18,15 @@ function inlineText(node: MarkdownNode): string {
 const led = (lead: string, lines: readonly string[]): string[] =>
   lines.map((line, index) => (index === 0 ? lead : ' '.repeat(lead.length)) + line);
 
+/** The last column is wrapped. */
+function tableLines(rows: readonly string[][], width: number): string[] {
+  const leads = columns(rows.map((row) => [...row.slice(0, -1), '|'])).map((line) => line.slice(0, -1));
+  return leads.flatMap((lead, index) => {
+    const lines = wrap(rows[index]?.at(-1) ?? '', Math.max(20, width - lead.length));
+    return lines.length > 0 ? led(lead, lines) : lead;
+  });
+}
+
 function blockLines(block: MarkdownElement, width: number): string[] {
   const inner = (lead: string, { children }: MarkdownElement): string[] =>
     led(lead, linesOf(children, Math.max(20, width - lead.length)));
@@ -32,10 +41,11 @@ function blockLines(block: MarkdownElement, width: number): string[] {
     case 'ol':
       return elementsIn(block).flatMap((item, index) => inner(block.tag === 'ul' ? '- ' : `${index + 1}. `, item));
     case 'table':
-      return columns(
+      return tableLines(
         elementsIn(block)
           .flatMap(elementsIn)
           .map((row) => row.children.map(inlineText)),
+        width,
       );
     default:
       return linesOf(block.children, width);
