@@ -27,7 +27,9 @@ beforeAll(async () => {
   );
   useLongTimeouts(sandbox);
   const route = { id: ROUTE, path: `/${ROUTE}/**`, url: service.url };
-  const gateway = { 'zuul.routes.marked': route, 'zuul.api-docs.timeout': '60s' };
+  const filters = [{ name: 'RemoveRequestParameter', args: { name: SPAN } }, 'StripPrefix=1'];
+  const cloud = [{ uri: 'no://op', predicates: ['Path=/cloud/**', 'Method=GET'], filters }];
+  const gateway = { 'zuul.routes.marked': route, 'spring.cloud.gateway.routes': cloud, 'zuul.api-docs.timeout': '60s' };
   appendFileSync(join(sandbox.config, 'gateway.yml'), `\n---\n${JSON.stringify(gateway)}\n`);
   [browser] = await Promise.all([launchBrowser(), sandbox.up()]);
 
@@ -65,7 +67,7 @@ it.each([
   ['console', '/#/overview', [AIRLINE, SERVICE]],
   ['console', '/#/breakers', [SERVICE]],
   ['console', `/#/traces/${TRACE}`, [AIRLINE, SERVICE, ROUTE, SPAN]],
-  ['console', '/#/instances/GATEWAY', [SERVICE, ROUTE]],
+  ['console', '/#/instances/GATEWAY', [SERVICE, ROUTE, SPAN]],
 ] as const)('stays text: %s, page %#', async (app, path, names) => {
   const page = await browser.newPage({ reducedMotion: 'reduce' });
   onTestFinished(() => page.close());
