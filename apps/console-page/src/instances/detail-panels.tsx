@@ -67,19 +67,33 @@ const lines = (texts: unknown): VNode => (
   </>
 );
 
-/** Only Spring Cloud Gateway's routes have predicates and filters of their own. */
+/** Spring Cloud Gateway's routes, which are tried first, have predicates and filters in place of Zuul's keys. */
 function routeTable(byPath: Readonly<Record<string, Fields>>): VNode {
-  const hasPredicates = Object.values(byPath).some(({ predicates }) => predicates);
-  const rows = Object.entries(byPath).map(([path, { id, location, prefix, retryable, predicates, filters }]) => [
-    <code>{path}</code>,
-    plain(id),
-    plain(location),
-    <code>{plain(prefix)}</code>,
-    plain(retryable),
-    ...(hasPredicates ? [lines(predicates), lines(filters)] : []),
-  ]);
-  const more = hasPredicates ? ['Predicates', 'Filters'] : [];
-  return <Table headings={['Path', 'Route', 'Leads to', 'Strips', 'Retries', ...more]} rows={rows} />;
+  const routes = Object.entries(byPath);
+  const ofCloud = routes
+    .filter(([, { predicates }]) => predicates)
+    .map(([, { id, location, predicates, filters }]) => [
+      `${plain(id)} → ${plain(location)}`,
+      lines(predicates),
+      lines(filters),
+    ]);
+  const ofZuul = routes
+    .filter(([, { predicates }]) => !predicates)
+    .map(([path, { id, location, prefix, retryable }]) => [
+      <code>{path}</code>,
+      plain(id),
+      plain(location),
+      <code>{plain(prefix)}</code>,
+      plain(retryable),
+    ]);
+  return (
+    <>
+      {ofCloud.length > 0 && <Table headings={['Route', 'Predicates', 'Filters']} rows={ofCloud} />}
+      {(ofZuul.length > 0 || ofCloud.length === 0) && (
+        <Table headings={['Path', 'Route', 'Leads to', 'Strips', 'Retries']} rows={ofZuul} />
+      )}
+    </>
+  );
 }
 
 function limiter([name, { policies, defaultPolicyList, policyList, ...rest }]: [string, Fields]): VNode {
