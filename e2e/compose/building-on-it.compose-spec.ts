@@ -153,6 +153,25 @@ it("carries one trace to Zipkin over both brokers, after an edit of two apps' se
   }, 180_000);
 });
 
+it("takes up a Spring Cloud Gateway route, and keeps the service's actuator from it", async () => {
+  const file = project.path('config/gateway.properties');
+  const route = {
+    uri: 'lb://direct-flight-cost-service',
+    'predicates[0]': 'Path=/v2/**',
+    'filters[0]': 'StripPrefix=1',
+  };
+  writeFileSync(
+    file,
+    Object.entries(route)
+      .map(([key, value]) => `spring.cloud.gateway.routes[0].${key}=${value}\n`)
+      .join(''),
+  );
+  onTestFinished(() => rmSync(file));
+  const status = async (path: string) => (await fetch(`${project.url('gateway')}/v2${path}`)).status;
+  await eventually(async () => expect(await status('/direct-flight-costs')).toBe(200), 90_000);
+  expect(await status('/actuator/health')).toBe(404);
+});
+
 it('rebuilds under `docker compose watch`: the service by itself, and the image for an app of the showcase', async () => {
   await project.attached.stop('SIGINT');
   await project.compose('--profile', '*', 'down', '--volumes', '--remove-orphans');

@@ -8,7 +8,10 @@ export const PREFIXES = [`${ROOT}.server.webflux`, ROOT, `${ROOT}.server.webmvc`
 
 /** A misspelled `filters` or `args` would drop a filter, so a key that is not known refuses the file. */
 const noOthers = (known: string): z.ZodType =>
-  z.unknown().refine(() => false, `is not known here, where the keys are ${known}`);
+  z
+    .unknown()
+    .refine(() => false, `is not known here, where the keys are ${known}`)
+    .describe('Any other key refuses the file');
 
 const definitions = (what: string): z.ZodType<Definition[]> =>
   z.array(
