@@ -42,6 +42,13 @@ for (const lesson of shippedLessons().filter(({ id }) => id !== 'mystery')) {
   );
 }
 
+it('lesson 13 passes with load shedding too, in place of a retry budget', { timeout: 300_000 }, async () => {
+  await eventually(() => tarmac('lesson start 13'));
+  const file = join(sandbox.data, 'lesson/config/gateway.yml');
+  writeFileSync(file, readFileSync(file, 'utf8').replace('per-route.costs: 1000', 'per-route.costs: 8'));
+  await student.checkPasses('13');
+});
+
 /** Starts an incident, and finds it from the traces alone. */
 async function investigate(seed: number) {
   await eventually(() => tarmac(`lesson start 12 --seed ${seed}`));

@@ -27,5 +27,5 @@ expect:
     during: afterwards
     atMost: 20%
     hint: >
-      Long after the stall, {{actual}} of the requests failed. Normal traffic must get through: two or three requests
-      are under way at once, and each needs a little over 200 ms.
+      Long after the stall, {{actual}} of the requests failed. Is a limit too tight, or a breaker still open? In
+      normal traffic two or three requests are under way at once, and each needs a little over 200 ms.

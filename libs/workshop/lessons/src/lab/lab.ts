@@ -106,7 +106,7 @@ export class Lab implements ScriptLab {
   }
 
   async sweep(which: Sweep = {}): Promise<SweptCell[]> {
-    return cellsOf(await sweep(this, which));
+    return cellsOf(await sweep(this.sandbox, this.gatewayUrl(), which));
   }
 
   /** The bus would bring a saved file within a second. Asking now also tells whether the apps accept it. */

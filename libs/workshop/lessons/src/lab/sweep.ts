@@ -4,17 +4,20 @@ import { readScenario, shippedNames } from '#libs/load';
 import { cellName, runSweep, type SweepResult, sweepView } from '#libs/sweep';
 import { Hint, need } from '../hint.js';
 import type { Sweep, SweptCell } from '../script.js';
-import type { Lab } from './lab.js';
+import type { Sandbox } from './sandbox.js';
 
 /** Sweeps as `tarmac sweep` does, and leaves the result in the console's Load view. */
-export async function sweep(lab: Lab, { scenario: name, links }: Sweep): Promise<SweepResult> {
-  const { clock, call } = lab.sandbox;
+export async function sweep(
+  { clock, call }: Sandbox,
+  gatewayUrl: string,
+  { scenario: name, links }: Sweep,
+): Promise<SweepResult> {
   const { running } = await call<RunsState>('GET', 'runs');
   need(!running, `A ${running} is under way. Wait for it, or stop it in the console's Load view.`);
   need(name === undefined || shippedNames().includes(name), `No shipped scenario is called ${name}.`);
   const scenario = name === undefined ? undefined : await readScenario(name);
   try {
-    const result = await runSweep({ clock, call, gatewayUrl: lab.gatewayUrl(), scenario, only: links });
+    const result = await runSweep({ clock, call, gatewayUrl, scenario, only: links });
     await call('PUT', 'runs/sweep', sweepView(result));
     return result;
   } catch (error) {

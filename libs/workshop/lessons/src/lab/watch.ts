@@ -1,33 +1,35 @@
 import { z } from 'zod';
-import { counted, maxOf, sleep } from '#libs/core';
+import { counted, sleep } from '#libs/core';
 import { findAmong, NEST_APPS } from '#libs/sandbox';
 import type { Lab } from './lab.js';
 import type { Instance } from './sandbox.js';
 
 const PAUSE_MS = 200;
-const POOL_GAUGES = ['active', 'max', 'pending'];
 
 const gauge = z.object({ measurements: z.tuple([z.object({ value: z.number() })]) });
 const health = z.object({ status: z.string() });
 
 interface Look {
   readonly status: string;
-  /** One for each of `POOL_GAUGES`. Undefined if the app has no pool. */
-  readonly pool: readonly (number | undefined)[];
+  /** 0 if the app has no pool. */
+  readonly size: number;
+  readonly used: number;
+  readonly waiting: number;
 }
 
 /** The pool is read first, as the health check's own query takes a place in it. */
 async function lookAt(lab: Lab, instance: Instance): Promise<Look> {
   const ask = async (path: string): Promise<unknown> => (await lab.ask(instance, `actuator/${path}`)).json;
-  const gauges = await Promise.all(POOL_GAUGES.map((name) => ask(`metrics/hikaricp.connections.${name}`)));
-  const pool = gauges.map((json) => gauge.safeParse(json).data?.measurements[0].value);
-  return { pool, status: health.safeParse(await ask('health')).data?.status ?? 'nothing' };
+  const read = async (name: string): Promise<number> =>
+    gauge.safeParse(await ask(`metrics/hikaricp.connections.${name}`)).data?.measurements[0].value ?? 0;
+  const [size, used, waiting] = await Promise.all([read('max'), read('active'), read('pending')]);
+  return { size, used, waiting, status: health.safeParse(await ask('health')).data?.status ?? 'nothing' };
 }
 
 function looksText(looks: readonly Look[]): string {
   const statuses = [...new Set(looks.map(({ status }) => status))];
   const said = `health said ${statuses.join(' and ')}${statuses.length === 1 ? ' each time' : ''}`;
-  const [used = 0, size, waiting = 0] = POOL_GAUGES.map((_, at) => maxOf(looks, ({ pool }) => pool[at] ?? 0));
+  const { size, used, waiting } = looks.reduce((a, b) => (b.used + b.waiting > a.used + a.waiting ? b : a));
   return size ? `${said}; at worst ${used} of ${counted(size, 'connection')} in use, and ${waiting} waiting` : said;
 }
 
