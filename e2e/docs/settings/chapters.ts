@@ -66,6 +66,12 @@ With no \`service-url\`, the registry is \`http://localhost:8761/eureka/\`.`,
 collapser. All follow a refresh.`,
   },
   {
+    title: 'Resilience4j',
+    prefixes: ['circuitbreaker', 'timelimiter', 'bulkhead', 'retry'].map((kind) => `resilience4j.${kind}`),
+    lead: `See [Resilience4j's rules](resilience4j.md). In place of \`configs.default\`, write \`instances.<name>\` or
+\`configs.<name>\`. All follow a refresh.`,
+  },
+  {
     title: 'Clients',
     prefixes: ['ribbon', 'niws', 'feign'],
     lead: `See [clients](clients.md) and [the pool](pool.md). For one service, write \`<service>.ribbon.ReadTimeout\`, or

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { definedSections, type SettingsSection } from '#libs/config';
 import { ROOT } from '#libs/testing';
+import { resilience4jSections } from '../../../libs/patterns/breaker/src/resilience4j/sections.js';
 
 /** A definition at a module's top level, which importing the module carries out. */
 const DEFINITION = /^(?:(?:export )?const \w+ = )?defineSettings\(/m;
@@ -23,5 +24,7 @@ export async function allSections(): Promise<SettingsSection<unknown>[]> {
   for (const file of ['libs', 'apps'].flatMap(sourceFilesIn)) {
     if (DEFINITION.test(readFileSync(file, 'utf8'))) await import(file);
   }
+  // These are defined only once an app has such a key.
+  resilience4jSections();
   return definedSections.toSorted((a, b) => Number(a.prefix > b.prefix) - Number(a.prefix < b.prefix));
 }

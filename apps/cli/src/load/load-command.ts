@@ -14,6 +14,7 @@ export function describeLoad(command: Command): void {
     .option('--list', 'describe the shipped scenarios')
     .option('--compare', 'run it with its protection off, then on, into one report')
     .addOption(new Option('--unprotected', 'run it with its protection off').conflicts('compare'))
+    .option('--variant <name>', "run only this one of the scenario's variants")
     .option('--vary <app:key=a,b,c>', 'run it once for each value of a setting, into one report', onlyOnce)
     .option('--find-limit', 'find the highest rate at which its expectations hold, and what gives way')
     .option('--json', 'print the result as JSON')

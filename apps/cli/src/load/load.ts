@@ -26,6 +26,7 @@ export interface LoadOptions {
   readonly unprotected?: boolean;
   readonly k6?: boolean;
   readonly vary?: string;
+  readonly variant?: string;
   readonly findLimit?: boolean;
   readonly json?: boolean;
   readonly report?: string;

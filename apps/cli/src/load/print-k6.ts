@@ -6,11 +6,12 @@ import type { Place } from '../control/place.js';
 
 interface K6Options {
   readonly unprotected?: boolean;
+  readonly variant?: string;
   readonly gateway?: string;
 }
 
 /** Asks nothing of the sandbox, which need not run. If it does, the script gets its ports. Returns the exit code. */
-export function printK6(place: Place, scenario: Scenario, { unprotected, gateway }: K6Options): number {
+export function printK6(place: Place, scenario: Scenario, { unprotected, variant, gateway }: K6Options): number {
   // Another sandbox's console with the default gateway would break one sandbox and load another.
   if (place.isRemote && !place.isInside && gateway === undefined) {
     throw new CodedError('BAD_OPTIONS', '--k6 asks the console nothing, so --console needs --gateway beside it.');
@@ -19,7 +20,8 @@ export function printK6(place: Place, scenario: Scenario, { unprotected, gateway
     gatewayUrl: gateway ?? (place.isInside ? publishedUrl(GATEWAY) : urlOf(GATEWAY, place.offset)),
     consoleUrl: place.console,
   };
-  for (const variant of variantsOf(scenario, { unprotected }))
-    process.stdout.write(k6Script(scenario, variant, addresses));
+  // A script is one run. Of several variants it is the first, and says so.
+  for (const run of variantsOf(scenario, { unprotected, variant }).slice(0, 1))
+    process.stdout.write(k6Script(scenario, run, addresses));
   return 0;
 }

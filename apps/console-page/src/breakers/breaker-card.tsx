@@ -6,6 +6,7 @@ import { labelOf } from '../labels.js';
 import { usePage } from '../state.js';
 import { LatencyChart, TrafficChart } from './charts.js';
 import { keyOf } from './history.js';
+import { rulesName, rulesText } from './rules-text.js';
 import { BREAKER_STATES, isInUse, isOpen } from './states.js';
 import { Tuner } from './tuner.js';
 import * as panel from '../kit/panel.module.css';
@@ -28,15 +29,16 @@ interface Props {
   isRoomy?: boolean;
 }
 
-function StateBanner({ state, hosts, hostsInState, nextProbeInMs, rules }: BreakerCard): VNode {
+function StateBanner({ state, hosts, hostsInState, nextProbeInMs, rules, whyOpen }: BreakerCard): VNode {
   const { tone, word, meaning, icon } = BREAKER_STATES[state];
   const wait = nextProbeInMs ? `next probe in ${Math.ceil(nextProbeInMs / 1000)} s` : 'the next call probes';
-  const left = (nextProbeInMs ?? 0) / Math.max(1, rules.sleepMs);
+  const left = Math.min(1, (nextProbeInMs ?? 0) / Math.max(1, rules.sleepMs));
   return (
     <p class={css.banner} data-state={state} data-tone={tone} style={{ '--left': left.toFixed(2) }}>
       <Icon name={icon} />
       <b>{hostsInState < hosts ? `${word} on ${hostsInState} of ${hosts}` : word}</b>
       <span>{nextProbeInMs === undefined ? meaning : wait}</span>
+      {whyOpen && <small>{whyOpen}</small>}
     </p>
   );
 }
@@ -77,6 +79,7 @@ function TuneRow({ card, isTuned }: { card: BreakerCard; isTuned: boolean }): VN
       ) : (
         <p class="hint">{card.rules.timeoutMs > 0 && `Timeout ${timeText(card.rules.timeoutMs)}`}</p>
       )}
+      <p class={css.follows}>{rulesName(card)}</p>
       <button
         type="button"
         class="small"
@@ -97,7 +100,7 @@ export function useTunedCard(cards: readonly BreakerCard[]): BreakerCard | undef
 }
 
 export function Breaker({ card, snapshot, isRoomy = false }: Props): VNode {
-  const { service, called, name, state, counts, latency, hosts, perSecond, rules, windowMs } = card;
+  const { service, called, name, state, counts, latency, hosts, perSecond, rules, resilience4j } = card;
   const title = called ? `${labelOf(snapshot, service)} → ${labelOf(snapshot, called)}` : labelOf(snapshot, service);
   const outcomes = OUTCOMES.map(([key, word, tone]): Figure => [word, counts[key], counts[key] > 0 ? tone : 'idle']);
   const isTuned = useTunedCard([card]) !== undefined;
@@ -132,6 +135,14 @@ export function Breaker({ card, snapshot, isRoomy = false }: Props): VNode {
             </b>
             errors
           </p>
+          {resilience4j && (
+            <p class="caption">
+              <b class={resilience4j.slowPercent >= resilience4j.slowLimitPercent ? css.over : undefined}>
+                {percentText(resilience4j.slowPercent)}
+              </b>
+              slow
+            </p>
+          )}
         </div>
         <Figures class={css.counts} of={outcomes} />
         <LatencyChart card={card} isRoomy={isRoomy} />
@@ -140,9 +151,7 @@ export function Breaker({ card, snapshot, isRoomy = false }: Props): VNode {
         </div>
         {isRoomy && (
           <p class="hint">
-            Opens when {rules.errorPercent}% of at least {rules.volume} calls in {timeText(windowMs)} fail, and probes
-            after {timeText(rules.sleepMs)}. {counted(card.active, 'call')} in flight,{' '}
-            {counted(counts.fallback, 'fallback')} served.
+            {rulesText(card)} {counted(card.active, 'call')} in flight, {counted(counts.fallback, 'fallback')} served.
           </p>
         )}
         <ForceButtons card={card} snapshot={snapshot} />

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { sumOf } from '#libs/core';
 import type { Strain } from '#libs/load';
 import { type HostEvents, numberIn } from '../screen/breaker-cards.js';
@@ -5,7 +6,11 @@ import { type HostEvents, numberIn } from '../screen/breaker-cards.js';
 const REJECTIONS = ['ThreadPoolRejected', 'SemaphoreRejected'];
 const ERRORS = ['Failure', 'Timeout', 'ShortCircuited', ...REJECTIONS];
 
-/** Reads only Hystrix's own fields, so a Spring service's stream will do. */
+const prefix = z.string().optional();
+const prefixes = z.object({ circuitbreaker: prefix, timelimiter: prefix, bulkhead: prefix });
+const prefixesIn = (field: unknown): z.infer<typeof prefixes> | undefined => prefixes.safeParse(field).data;
+
+/** Needs only Hystrix's own fields, so a Spring service's stream will do. */
 export function breakerStrains({ service, events }: HostEvents): Strain['breakers'] {
   return events
     .filter(({ type }) => type === 'HystrixCommand')
@@ -27,6 +32,7 @@ export function breakerStrains({ service, events }: HostEvents): Strain['breaker
         timeouts: count('Timeout'),
         timeoutMs: rule('ThreadTimeoutInMilliseconds'),
         bulkhead,
+        resilience4j: prefixesIn(event['resilience4j']),
       };
     });
 }

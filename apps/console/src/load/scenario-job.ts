@@ -20,8 +20,13 @@ const COLUMNS = ['Time', 'Stage', 'Per second', '95th', 'Failed', '429', 'Degrad
 
 function rowOf({ protection }: Scenario, progress: ExperimentProgress): string[] | undefined {
   switch (progress.type) {
-    case 'begun':
-      return protection && [`With the protection ${progress.variant.protection}: ${protection.name}.`];
+    case 'begun': {
+      const { label, protection: state } = progress.variant;
+      const text = [label && `${label}.`, protection && `With the protection ${state}: ${protection.name}.`]
+        .filter(Boolean)
+        .join(' ');
+      return text ? [text] : undefined;
+    }
     case 'settling':
       return ['Warming up.'];
     case 'event':

@@ -1,5 +1,6 @@
 import type { StreamEvent } from '#libs/breaker';
 import type { BreakerCard, BreakerState, ThreadPoolCard } from '#libs/console-api';
+import { sumOf } from '#libs/core';
 import { mergeEvents } from '../turbine/merge.js';
 
 /** The latest events of one instance's `hystrix.stream`. */
@@ -48,6 +49,32 @@ function latencyOf(merged: StreamEvent, hosts: number): BreakerCard['latency'] {
   return { mean, median: at('50'), p90: at('90'), p99: at('99'), p995: at('99.5') };
 }
 
+const textIn = (event: StreamEvent | undefined, name: string): string | undefined =>
+  typeof event?.[name] === 'string' ? event[name].slice(0, 200) : undefined;
+
+/** What Resilience4j's rules judge, over the hosts that follow them. */
+function underResilience4j(events: readonly StreamEvent[]): Partial<BreakerCard> {
+  const following = events.filter((event) => textIn(event, 'propertyValue_slidingWindowType'));
+  const [first] = following;
+  if (!first) return {};
+  const sum = (name: string): number => sumOf(following, (event) => numberIn(event, name));
+  const percent = (name: string): number => (sum(name) * 100) / Math.max(1, sum('bufferedCalls'));
+  const rule = (name: string): number => numberIn(first, `propertyValue_${name}`);
+  const unit = first['propertyValue_slidingWindowType'] === 'TIME_BASED' ? 'second' : 'call';
+  return {
+    errorPercent: percent('failedCalls'),
+    resilience4j: {
+      window: { size: rule('slidingWindowSize'), unit },
+      slowPercent: percent('slowCalls'),
+      slowLimitPercent: rule('slowCallRateThreshold'),
+      slowMs: rule('slowCallDurationThreshold'),
+      probes: rule('permittedNumberOfCallsInHalfOpenState'),
+      waitGrows: first['propertyValue_enableExponentialBackoff'] === true,
+      waitVaries: first['propertyValue_enableRandomizedWait'] === true,
+    },
+  };
+}
+
 function commandCard(service: string, events: readonly StreamEvent[]): BreakerCard {
   const merged = mergeEvents(events);
   const hosts = Math.max(1, numberIn(merged, 'reportingHosts'));
@@ -85,6 +112,8 @@ function commandCard(service: string, events: readonly StreamEvent[]): BreakerCa
       errorPercent: rule('circuitBreakerErrorThresholdPercentage'),
       sleepMs: rule('circuitBreakerSleepWindowInMilliseconds'),
     },
+    whyOpen: textIn(events[states.indexOf(state)], 'circuitReason'),
+    ...underResilience4j(events),
   };
 }
 

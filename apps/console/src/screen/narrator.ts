@@ -37,7 +37,11 @@ function breakerWords({ from, to, reason }: BreakerChange, breaker: string): [To
   if (to === 'CLOSED') return ['good', `Breaker ${breaker} closed: ${reason}.`];
   // The start of a probe is left out, as its end follows within the timeout.
   if (to !== 'OPEN') return undefined;
-  if (from === 'HALF_OPEN') return ['warn', `Probe failed, so breaker ${breaker} stays open: ${reason}.`];
+  if (from === 'HALF_OPEN') {
+    // Under Resilience4j's rules several probes decide, and they need not have failed.
+    const lead = reason.startsWith('the probe ') ? 'Probe failed, so breaker' : 'Breaker';
+    return ['warn', `${lead} ${breaker} stays open: ${reason}.`];
+  }
   return ['bad', `Breaker ${breaker} opened: ${reason}.`];
 }
 

@@ -96,6 +96,11 @@ export class Settings implements SettingsView {
     return this.snapshot.has(prefix);
   }
 
+  /** @internal */
+  namesAt(prefix: string): string[] {
+    return this.snapshot.namesAt(prefix);
+  }
+
   /** @internal Where a key is set, highest first. */
   entriesOf(key: string): Entry[] {
     return this.snapshot.entriesOf(key);

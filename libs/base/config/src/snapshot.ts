@@ -5,6 +5,7 @@ import { type Entry, KeyTree } from './binding/key-tree.js';
 import type { SettingsSection } from './binding/section.js';
 import type { UnknownKeys } from './binding/unknown-keys.js';
 import { builtInValue } from './built-in-values.js';
+import { parseKey } from './keys.js';
 import { resolvePlaceholders } from './placeholders.js';
 import { ENVIRONMENT, type PropertySource, SettingsError, textOf } from './property-source.js';
 import { randomValue } from './random-values.js';
@@ -21,6 +22,8 @@ export interface SettingsView {
   entries(prefix: string): [key: string, value: string][];
   /** @internal Whether anything is set at or below `prefix`. That reads no value, and makes no key a known one. */
   has(prefix: string): boolean;
+  /** @internal The names right below `prefix`, with as little effect. */
+  namesAt(prefix: string): string[];
   /** @internal Every source's entry for this very key, in any spelling, highest first. */
   entriesOf(key: string): Entry[];
   /** @internal Highest first. */
@@ -65,6 +68,11 @@ export class Snapshot implements SettingsView {
 
   has(prefix: string): boolean {
     return this.root.at(prefix).entries.length > 0;
+  }
+
+  namesAt(prefix: string): string[] {
+    const groups = this.root.at(prefix).groups(() => 1);
+    return groups.flatMap(([name]) => parseKey(name)[0]?.text ?? []);
   }
 
   /** Each key's winning value as written, in declared order. The environment is left out: it cannot change. */

@@ -14,6 +14,7 @@ import {
 } from './hystrix-settings.js';
 import type { CommandProperties } from './properties.js';
 import { checkResilience4jSettings } from './resilience4j/instances.js';
+import { precedenceLines } from './resilience4j/precedence.js';
 import { bulkheadPlaces, heldState, NO_BULKHEAD, readParts, withParts } from './resilience4j/read-parts.js';
 import type { Resilience4jParts } from './resilience4j/parts.js';
 import type { AmendRules } from './rules.js';
@@ -77,6 +78,10 @@ export class Breakers {
     this.failures = failures;
     settings.check(checkHystrixSettings);
     settings.check(checkResilience4jSettings);
+    const precedence = settings.derive(precedenceLines);
+    const tell = (lines: readonly string[]): void => lines.forEach((line) => log.info(line));
+    tell(precedence.current);
+    precedence.onChange(tell);
     this.metricsStream = new MetricsStream(() => this.snapshot(), settings.watch(streamSection), clock);
   }
 

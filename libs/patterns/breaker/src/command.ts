@@ -12,6 +12,8 @@ const NO_OPTIONS = {};
 
 /** One kind of call to something that can fail, with its own circuit and metrics. `Breakers.command` makes it. */
 export class Command {
+  /** @internal Set by a declared client, whose own retry step then serves a `@HystrixCommand` of this key too. */
+  callsService = false;
   private readonly context: CommandContext;
 
   /** @internal */
@@ -54,6 +56,11 @@ export class Command {
   /** The values in force, after settings, code and defaults have been weighed. */
   get properties(): CommandProperties {
     return this.context.properties;
+  }
+
+  /** @internal */
+  get clock(): Clock {
+    return this.context.clock;
   }
 
   /** @internal How often each thing has happened since the process started. */

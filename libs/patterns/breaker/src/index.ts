@@ -15,6 +15,7 @@ export {
   withRequestContext,
 } from './request-context.js';
 export type { RetryRules } from './resilience4j/parts.js';
+export { retryRules } from './resilience4j/rules.js';
 export type { AmendRules, Rule } from './rules.js';
 export type { StreamEvent } from './stream/events.js';
 export { EVENT_STREAM_HEADERS } from './stream/metrics-stream.js';

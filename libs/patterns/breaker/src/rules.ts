@@ -1,11 +1,12 @@
 import type { CommandProperties } from './properties.js';
+import { bulkheadRules, circuitBreakerRules, instanceKeys } from './resilience4j/rules.js';
 import type { ThreadPool } from './thread-pool.js';
 
 /** A number that governs a command and can be changed while it runs. The console draws a field for each. */
 export interface Rule {
   readonly id: string;
   readonly label: string;
-  readonly unit?: 'ms' | '%';
+  readonly unit?: 'ms' | 's' | '%' | 'calls';
   readonly meaning: string;
   /** The one in force. */
   readonly value: number;
@@ -13,6 +14,8 @@ export interface Rule {
   readonly keys: readonly string[];
   /** The one of `keys` to write, unless a higher one is set. The first if left out. */
   readonly usualKey?: string;
+  /** Whether even the lowest of `keys` wins over a value in code. */
+  readonly outranksCode?: boolean;
   /** Why it does less than it says, as things are. */
   readonly caveat?: string;
 }
@@ -23,7 +26,13 @@ export type AmendRules = (rules: readonly Rule[], properties: CommandProperties)
 const keysOf = (kind: string, name: string, rest: string): string[] =>
   [name, 'default'].map((each) => `hystrix.${kind}.${each}.${rest}`);
 
-function circuitCaveat({ circuitBreakerEnabled, forceOpen, forceClosed }: CommandProperties): string | undefined {
+function circuitCaveat({
+  circuitBreakerEnabled,
+  forceOpen,
+  forceClosed,
+  resilience4j,
+}: CommandProperties): string | undefined {
+  if (!circuitBreakerEnabled && resilience4j?.circuitBreaker) return 'It has no effect while the breaker is disabled.';
   if (!circuitBreakerEnabled) return 'It has no effect while circuitBreaker.enabled is false.';
   if (forceOpen || forceClosed) return `It has no effect while the breaker is forced ${forceOpen ? 'open' : 'closed'}.`;
   return undefined;
@@ -49,20 +58,27 @@ function bulkheadRule(key: string, properties: CommandProperties, pool: ThreadPo
   };
 }
 
-export function commandRules(key: string, properties: CommandProperties, pool: ThreadPool | undefined): Rule[] {
+function timeoutRule(key: string, { timeoutMs, timeoutEnabled, resilience4j }: CommandProperties): Rule {
+  const limiter = resilience4j?.timeLimiter;
+  return {
+    id: 'timeout',
+    label: 'Timeout',
+    unit: 'ms',
+    meaning: 'How long a call may take, with all its retries.',
+    value: timeoutMs,
+    ...(limiter
+      ? instanceKeys(limiter, 'timeoutDuration')
+      : { keys: keysOf('command', key, 'execution.isolation.thread.timeoutInMilliseconds') }),
+    caveat: timeoutEnabled ? undefined : 'It has no effect while execution.timeout.enabled is false.',
+  };
+}
+
+function circuitRules(key: string, properties: CommandProperties): Rule[] {
   const keys = (rest: string): string[] => keysOf('command', key, rest);
   const caveat = circuitCaveat(properties);
-  const { errorThresholdPercentage } = properties;
+  const { errorThresholdPercentage, resilience4j } = properties;
+  if (resilience4j?.circuitBreaker) return circuitBreakerRules(resilience4j.circuitBreaker, properties, caveat);
   return [
-    {
-      id: 'timeout',
-      label: 'Timeout',
-      unit: 'ms',
-      meaning: 'How long a call may take, with all its retries.',
-      value: properties.timeoutMs,
-      keys: keys('execution.isolation.thread.timeoutInMilliseconds'),
-      caveat: properties.timeoutEnabled ? undefined : 'It has no effect while execution.timeout.enabled is false.',
-    },
     {
       id: 'errorThreshold',
       label: 'Error threshold',
@@ -97,6 +113,14 @@ export function commandRules(key: string, properties: CommandProperties, pool: T
       keys: keys('circuitBreaker.sleepWindowInMilliseconds'),
       caveat,
     },
-    bulkheadRule(key, properties, pool),
+  ];
+}
+
+export function commandRules(key: string, properties: CommandProperties, pool: ThreadPool | undefined): Rule[] {
+  const bulkhead = properties.resilience4j?.bulkhead;
+  return [
+    timeoutRule(key, properties),
+    ...circuitRules(key, properties),
+    ...(bulkhead ? bulkheadRules(bulkhead) : [bulkheadRule(key, properties, pool)]),
   ];
 }

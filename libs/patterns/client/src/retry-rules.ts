@@ -1,4 +1,4 @@
-import type { AmendRules, Rule } from '#libs/breaker';
+import { type AmendRules, retryRules, type Rule } from '#libs/breaker';
 import { timeText } from '#libs/core';
 import type { RetrySettings } from './ribbon-settings.js';
 
@@ -21,7 +21,8 @@ const RETRIES = [
 
 /** Adds the rules of a command's attempts to its own, and says which of the two timeouts cuts the other short. */
 export function withRetryRules(read: () => Attempts): AmendRules {
-  return (rules, { timeoutEnabled, timeoutMs }) => {
+  return (rules, properties) => {
+    const { timeoutEnabled, timeoutMs, resilience4j } = properties;
     const { serviceId, inForce, inCode = {}, readTimeoutKeys = [], whyNotRetried } = read();
     const ribbonKeys = (field: keyof RetrySettings, name: string): string[] =>
       inCode[field] === undefined ? [`${serviceId}.ribbon.${name}`, `ribbon.${name}`] : [];
@@ -43,6 +44,7 @@ export function withRetryRules(read: () => Attempts): AmendRules {
       usualKey: ofRibbon[0],
       caveat: callMs < attemptMs ? `The timeout is shorter, and ends the call after ${timeText(callMs)}.` : undefined,
     };
+    if (resilience4j?.retry) return [...own, readTimeout, ...retryRules(resilience4j.retry, properties, whyNotRetried)];
     const noTimeLeft =
       timeoutEnabled && callMs <= attemptMs
         ? 'One slow attempt uses the whole timeout, so only quick failures are retried.'

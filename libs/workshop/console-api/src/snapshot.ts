@@ -71,6 +71,19 @@ export interface BreakerCard {
   /** Of the calls since the last snapshot. Absent if there were none. */
   readonly recent?: { readonly median: number; readonly p99: number };
   readonly rules: Readonly<Record<'timeoutMs' | 'volume' | 'errorPercent' | 'sleepMs', number>>;
+  /** Why it opened, while it is open or half open. Real Hystrix does not say. */
+  readonly whyOpen?: string;
+  /** Present if its circuit follows Resilience4j's rules. `errorPercent` is then that of their window. */
+  readonly resilience4j?: {
+    readonly window: { readonly size: number; readonly unit: 'call' | 'second' };
+    readonly slowPercent: number;
+    readonly slowLimitPercent: number;
+    readonly slowMs: number;
+    readonly probes: number;
+    /** Whether the wait while open has a backoff, and whether it has jitter. */
+    readonly waitGrows: boolean;
+    readonly waitVaries: boolean;
+  };
   /** Of its rules, in the last minutes, oldest first. Absent if there were none. */
   readonly changes?: readonly { readonly epochMs: number; readonly text: string }[];
 }

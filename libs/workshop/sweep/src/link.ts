@@ -22,6 +22,16 @@ export interface Link extends Ends, Pick<Call, 'kind'> {
   readonly breakers: readonly BreakerUse[];
 }
 
+/** The retry of Resilience4j's that takes the place of Ribbon's on this link. */
+export const retryInstanceOf = ({ breakers }: Link): NonNullable<BreakerUse['properties']['resilience4j']>['retry'] =>
+  breakers.flatMap(({ properties }) => properties.resilience4j?.retry ?? [])[0];
+
+/** How often a call that may be repeated is tried. */
+export function attemptsOf(link: Link): number {
+  const { maxAutoRetries = 0, maxAutoRetriesNextServer = 0 } = link.ribbon ?? {};
+  return retryInstanceOf(link)?.maxAttempts ?? (1 + maxAutoRetries) * (1 + maxAutoRetriesNextServer);
+}
+
 /** Infinity where nothing sets a limit, or none is known. */
 export function waitMs({ ribbon, breakers }: Link, attempts: number = 1): number {
   const limits = breakers.map(({ properties }) => (properties.timeoutEnabled ? properties.timeoutMs : Infinity));

@@ -11,7 +11,7 @@ interface Place {
   readonly origin?: string;
 }
 
-interface RuleReport extends Omit<Rule, 'keys' | 'usualKey'> {
+interface RuleReport extends Omit<Rule, 'keys' | 'usualKey' | 'outranksCode'> {
   /** The key that changes it. Absent if code fixes it. */
   readonly key?: string;
   /** Where `key` is set, highest first. */
@@ -20,7 +20,7 @@ interface RuleReport extends Omit<Rule, 'keys' | 'usualKey'> {
   readonly from?: Place;
 }
 
-function report({ keys, usualKey = keys[0], ...rule }: Rule, settings: Settings): RuleReport {
+function report({ keys, usualKey = keys[0], outranksCode, ...rule }: Rule, settings: Settings): RuleReport {
   const placesOf = (wanted: string | undefined): Place[] =>
     (wanted === undefined ? [] : settings.entriesOf(wanted)).map(({ key, source, property }) => ({
       key,
@@ -31,7 +31,8 @@ function report({ keys, usualKey = keys[0], ...rule }: Rule, settings: Settings)
   const isOutranked = highest !== undefined && keys.indexOf(highest) < keys.indexOf(usualKey ?? highest);
   const key = isOutranked ? keys[0] : usualKey;
   // A value in code outranks the `default` keys.
-  const isInForce = highest !== undefined && (highest === key || Number(settings.get(highest)) === rule.value);
+  const isInForce =
+    highest !== undefined && (outranksCode || highest === key || Number(settings.get(highest)) === rule.value);
   return { ...rule, key, places: placesOf(key), from: isInForce ? placesOf(highest)[0] : undefined };
 }
 

@@ -14,15 +14,20 @@ const plain = (key: string): string => relaxed(key).replace(/[.[\]]/g, '');
 
 /** The breakers that are forced or switched off by a lasting setting, which taking back the overrides does not free. */
 export function heldBreakers(breakers: Breakers, { sources }: SettingsView): HeldBreaker[] {
-  return breakers.commands().flatMap(({ key: name, state }) => {
+  return breakers.commands().flatMap(({ key: name, state, properties }) => {
     const setting = SETTING_OF[state];
     if (setting === undefined) return [];
-    const [winner] = [name, 'default'].flatMap((command) => {
-      const wanted = plain(`hystrix.command.${command}.circuitBreaker.${setting}`);
-      return sources.flatMap((source) =>
-        [...source.properties].flatMap(([key, property]) => (plain(key) === wanted ? { source, key, property } : [])),
+    const keys = [
+      ...[name, 'default'].map((command) => `hystrix.command.${command}.circuitBreaker.${setting}`),
+      ...(properties.resilience4j?.circuitBreaker?.prefixes ?? []).map((prefix) => `${prefix}.initialState`),
+    ];
+    const [winner] = keys
+      .map(plain)
+      .flatMap((wanted) =>
+        sources.flatMap((source) =>
+          [...source.properties].flatMap(([key, property]) => (plain(key) === wanted ? { source, key, property } : [])),
+        ),
       );
-    });
     if (!winner || winner.source.name === 'overrides') return [];
     return { name, state, key: winner.key, place: placeOf(winner.source, winner.property) };
   });

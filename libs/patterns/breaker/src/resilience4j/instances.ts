@@ -1,4 +1,4 @@
-import { parseKey, placeOf, SettingsError, type SettingsSection, type SettingsView } from '#libs/config';
+import { placeOf, SettingsError, type SettingsSection, type SettingsView } from '#libs/config';
 import type { Instance } from './parts.js';
 import { type Kind, resilience4jSections, type ValuesOf } from './sections.js';
 
@@ -70,10 +70,9 @@ export function findInstance<K extends Kind>(
   return read(name, withBases(view, kind, [prefixOf(kind, 'instances', name)]));
 }
 
-/** The names that the settings give to the instances of one kind, or to its configs. */
-export function namesIn(view: SettingsView, kind: Kind, groups: readonly string[] = INSTANCES): string[] {
-  const keys = groups.flatMap((group) => view.entries(`resilience4j.${kind}.${group}`));
-  return [...new Set(keys.flatMap(([key]) => parseKey(key)[0]?.text ?? []))];
+/** The names that the settings use in these groups of one kind. */
+export function namesIn(view: SettingsView, kind: Kind, groups: readonly string[]): string[] {
+  return [...new Set(groups.flatMap((group) => view.namesAt(`resilience4j.${kind}.${group}`)))];
 }
 
 /** Throws if a `resilience4j.*` value is wrong, even one for a command that has not been called yet. */

@@ -1,6 +1,8 @@
 import type { Clock } from '#libs/core';
 import type { CommandContext } from '../call.js';
 import type { CommandProperties } from '../properties.js';
+import type { Instance, Resilience4jParts } from '../resilience4j/parts.js';
+import type { Tally } from '../resilience4j/sliding-window.js';
 
 /** One event of `hystrix.stream`. The field names are Hystrix's, and every number is whole. */
 export interface StreamEvent {
@@ -21,7 +23,7 @@ function propertyValues(properties: CommandProperties): Record<string, unknown> 
   return prefixed('propertyValue_', {
     circuitBreakerRequestVolumeThreshold: properties.requestVolumeThreshold,
     circuitBreakerSleepWindowInMilliseconds: properties.sleepWindowMs,
-    circuitBreakerErrorThresholdPercentage: properties.errorThresholdPercentage,
+    circuitBreakerErrorThresholdPercentage: Math.round(properties.errorThresholdPercentage),
     circuitBreakerForceOpen: properties.forceOpen,
     circuitBreakerForceClosed: properties.forceClosed,
     circuitBreakerEnabled: properties.circuitBreakerEnabled,
@@ -38,9 +40,32 @@ function propertyValues(properties: CommandProperties): Record<string, unknown> 
   });
 }
 
+/** Only for a command that has parts of Resilience4j's. `resilience4j` has the prefix of the settings for each. */
+function resilience4jFields(parts: Resilience4jParts, tally: Tally | undefined): Record<string, unknown> {
+  const { circuitBreaker: circuit } = parts;
+  const prefixes = (Object.entries(parts) as [string, Instance | undefined][]).flatMap(([kind, part]) =>
+    part ? [[kind.toLowerCase(), part.prefixes[0]] as const] : [],
+  );
+  return {
+    resilience4j: Object.fromEntries(prefixes),
+    ...(tally && { bufferedCalls: tally.calls, failedCalls: tally.failed, slowCalls: tally.slow }),
+    ...(circuit &&
+      prefixed('propertyValue_', {
+        slidingWindowType: circuit.windowUnit === 'calls' ? 'COUNT_BASED' : 'TIME_BASED',
+        slidingWindowSize: circuit.windowSize,
+        slowCallRateThreshold: Math.round(circuit.slowPercent),
+        slowCallDurationThreshold: Math.round(circuit.slowCallMs),
+        permittedNumberOfCallsInHalfOpenState: circuit.probes,
+        enableExponentialBackoff: circuit.openWait.multiplier !== 1,
+        enableRandomizedWait: circuit.openWait.jitter > 0,
+      })),
+  };
+}
+
 export function commandEvent({ key, clock, circuit, metrics, properties }: CommandContext, group: string): StreamEvent {
   const nowMs = clock.nowMs();
   const state = circuit.state(nowMs);
+  const circuitReason = circuit.whyOpen(nowMs);
   const health = circuit.health(nowMs);
   const { events, mostActive, execute, total } = metrics.rolling(nowMs);
   return {
@@ -62,6 +87,8 @@ export function commandEvent({ key, clock, circuit, metrics, properties }: Comma
     // Tarmac's additions, which the stock dashboard ignores.
     circuitState: state,
     ...(state === 'OPEN' && { nextProbeInMs: circuit.nextProbeInMs(nowMs) }),
+    ...(circuitReason !== undefined && { circuitReason }),
+    ...(properties.resilience4j && resilience4jFields(properties.resilience4j, circuit.tally(nowMs))),
     latencyExecuteHistogram: execute.toJSON(),
     latencyTotalHistogram: total.toJSON(),
   };

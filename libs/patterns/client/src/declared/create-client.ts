@@ -88,6 +88,7 @@ export function createClient<Declaration extends ClientDeclaration>(
           : `This ${endpoint.method} is not idempotent, so it is retried only if it was never sent.`,
     }));
     const command = breakers.command(key, { group: declaration.service, ...options.command, amendRules });
+    command.callsService = true;
     return async (args: Values = {}, perCall: MethodOptions<unknown, unknown, unknown> = {}) => {
       // Before the breaker, so that wrong arguments are reported even while the circuit is open.
       const request = encodeRequest(key, endpoint, args);

@@ -70,13 +70,14 @@ const fullPools = (seen: Observation, which: keyof typeof POOLS): Cause[] =>
   });
 
 const rejections = (seen: Observation): Cause[] =>
-  breakersWith('rejected', seen).map(({ service, bulkhead: { kind, name, size } }) => ({
+  breakersWith('rejected', seen).map(({ service, bulkhead: { kind, name, size }, resilience4j }) => ({
     kind: 'bulkhead',
     app: appNameOf(service),
     name,
     text: `the bulkhead “${name}” in ${appNameOf(service)}, which has ${counted(size, 'place')} and turned calls away`,
-    setting:
-      kind === 'thread-pool'
+    setting: resilience4j?.bulkhead
+      ? `${resilience4j.bulkhead}.maxConcurrentCalls`
+      : kind === 'thread-pool'
         ? `hystrix.threadpool.${name}.coreSize`
         : `hystrix.command.${name}.execution.isolation.semaphore.maxConcurrentRequests`,
   }));
@@ -91,12 +92,14 @@ function shedding(seen: Observation): Cause[] {
 const timeouts = (seen: Observation): Cause[] =>
   breakersWith('timeouts', seen)
     .sort((a, b) => a.timeoutMs - b.timeoutMs)
-    .map(({ service, name, timeoutMs }) => ({
+    .map(({ service, name, timeoutMs, resilience4j }) => ({
       kind: 'timeout',
       app: appNameOf(service),
       name,
       text: `the timeout of ${timeText(timeoutMs)} on ${name} in ${appNameOf(service)}`,
-      setting: `hystrix.command.${name}.execution.isolation.thread.timeoutInMilliseconds`,
+      setting: resilience4j?.timelimiter
+        ? `${resilience4j.timelimiter}.timeoutDuration`
+        : `hystrix.command.${name}.execution.isolation.thread.timeoutInMilliseconds`,
     }));
 
 function cores({ strains }: Observation): Cause[] {

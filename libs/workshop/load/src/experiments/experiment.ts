@@ -58,7 +58,7 @@ async function runEach({ scenario, variants }: Plan, options: ExperimentOptions)
   // Nothing can empty a service's caches, so every run meets them full. The warm-up does that for the flight page.
   if (first && isIsolated && scenario.requests && !hasWrites) {
     onProgress({ type: 'note', text: 'Sending the load once unmeasured, so that all runs meet the same caches.' });
-    const priming = await runVariant({ ...scenario, events: [], expect: [] }, first, { ...options, onProgress() {} });
+    const priming = await runVariant({ ...scenario, events: [], expect: [] }, { ...first, expect: [] }, { ...options, onProgress() {} });
     if (!wentAsDeclared(priming.result)) {
       onProgress({ type: 'ran', result: priming.result });
       return { scenario, passed: false, notes, runs: [priming] };
@@ -86,7 +86,7 @@ async function searchEach({ scenario: whole, variants }: Plan, options: Experime
   for (const variant of variants) {
     onProgress({ type: 'searching', variant });
     const onTrial = (trial: Trial): void => onProgress({ type: 'tried', trial });
-    const limit = await findLimit(scenario, firstRate, variant, { ...options, onTrial });
+    const limit = await findLimit(scenario, firstRate, { ...variant, expect: [] }, { ...options, onTrial });
     limits.push(limit);
     onProgress({ type: 'searched', limit });
     if (limit.stoppedBy) break;

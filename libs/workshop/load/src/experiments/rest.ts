@@ -24,6 +24,11 @@ export async function rest(
       const waitsForBreakers = busy.length > 0 && restedMs < LONGEST_FOR_BREAKERS_MS;
       const waitsForLimiter = limiterWindowMs > 0 && restedMs + limiterWindowMs < LONGEST_REST_MS;
       if (!waitsForBreakers && !waitsForLimiter) {
+        // Time does not empty a window of Resilience4j's that holds a number of calls.
+        const remembering = new Set(
+          breakers.flatMap(({ service, resilience4j }) => (resilience4j?.circuitbreaker ? service : [])),
+        );
+        for (const service of remembering) await call('POST', `clients/${encodeURIComponent(service)}/reset`);
         return [
           busy.length > 0 && `Earlier ${forget} still counted in ${busy.join(', ')}. Is other load running?`,
           limiterWindowMs > 0 && `Earlier requests still counted in a rate limit, for ${timeText(limiterWindowMs)}.`,

@@ -10,6 +10,12 @@ export interface BreakerStrain {
   readonly timeouts: number;
   readonly timeoutMs: number;
   readonly bulkhead: { readonly kind: 'thread-pool' | 'semaphore'; readonly name: string; readonly size: number };
+  /** The prefix of the settings for each part that follows Resilience4j's rules. */
+  readonly resilience4j?: {
+    readonly circuitbreaker?: string;
+    readonly timelimiter?: string;
+    readonly bulkhead?: string;
+  };
 }
 
 /** What the sandbox has turned away, and how busy its machine is, at `GET /api/load/strain`. */

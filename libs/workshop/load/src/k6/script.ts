@@ -63,6 +63,7 @@ export function k6Script(given: Scenario, variant: Variant, { gatewayUrl, consol
   const heading = lines(
     comment(`The scenario ${scenario.name}, as \`tarmac load --k6\` prints it.`),
     scenario.about !== '' && comment(scenario.about),
+    variant.label !== '' && comment(`This is the variant ${variant.label}. \`--variant\` prints another.`),
     variant.protection === 'off' && comment(`This script switches off ${given.protection?.name}.`),
   );
   return `${parts(lines(heading, importsOf(code)), code)}\n`;

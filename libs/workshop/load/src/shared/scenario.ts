@@ -55,6 +55,14 @@ export interface Protection {
   readonly off: AppSettings;
 }
 
+/** One of several ways to set the sandbox up. Each gets a run of its own. */
+export interface NamedVariant {
+  readonly name: string;
+  readonly settings: AppSettings;
+  /** Beside the scenario's own. */
+  readonly expect: readonly Expectation[];
+}
+
 export interface Scenario extends Mix {
   readonly name: string;
   readonly about: string;
@@ -64,6 +72,7 @@ export interface Scenario extends Mix {
   readonly events: readonly ScenarioEvent[];
   readonly settings: AppSettings;
   readonly protection?: Protection;
+  readonly variants?: readonly NamedVariant[];
   readonly expect: readonly Expectation[];
 }
 
@@ -89,6 +98,7 @@ export function stageAt({ stages }: Scenario, atMs: number): Stage | undefined {
 /** Faults and settings expire after an hour at the latest, and must outlast the run. */
 const LONGEST_RUN_MS = 55 * 60_000;
 export const HIGHEST_RATE = 50_000;
+export const MOST_VARIANTS = 8;
 const LONGEST_LIST = 100;
 const MS_PER_UNIT: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000 };
 
@@ -280,24 +290,36 @@ function readExpectation(item: Field, stages: readonly Stage[], { requests }: Mi
   return { that, hint, measure, during, request, atLeast, atMost, abortOnFail: given.abortOnFail.optional()?.flag() };
 }
 
+function readVariants(list: Field, stages: readonly Stage[], mix: Mix): NamedVariant[] {
+  const variants: NamedVariant[] = [];
+  for (const item of list.list(2, MOST_VARIANTS)) {
+    const given = item.keys('name', 'settings', 'expect');
+    const name = given.name.label();
+    if (variants.some((other) => other.name === name)) given.name.refuse('a name that no other variant has');
+    const expect = (given.expect.optional()?.list(0) ?? []).map((each) => readExpectation(each, stages, mix));
+    variants.push({ name, settings: given.settings.optional() ? readSettings(given.settings) : {}, expect });
+  }
+  return variants;
+}
+
 const MIX_KEYS = ['requests', 'csv', 'seed'] as const;
 
 export type MixFields = Record<(typeof MIX_KEYS)[number], Field>;
 
-function flightPageOnly(given: MixFields): Mix {
-  const key = MIX_KEYS.find((each) => given[each].optional());
+function flightPageOnly(given: MixFields & { variants: Field }): Mix {
+  const key = [...MIX_KEYS, 'variants' as const].find((each) => given[each].optional());
   if (!key) return {};
   throw new ScenarioError([key], 'is not for k6/main.ts. `tarmac load <scenario> --k6` prints a script that has it');
 }
 
 /**
  * Checks the content of a scenario file. Throws a `ScenarioError` at the first thing that is wrong. Without `readMix`,
- * as under k6/main.ts, it can have no requests of its own.
+ * as under k6/main.ts, it can have no requests of its own, and no variants.
  */
 export function parseScenario(
   name: string,
   content: unknown,
-  readMix: (given: MixFields) => Mix = flightPageOnly,
+  readMix: typeof flightPageOnly = flightPageOnly,
 ): Scenario {
   const given = new Field(content, []).keys(
     'about',
@@ -305,6 +327,7 @@ export function parseScenario(
     'events',
     'settings',
     'protection',
+    'variants',
     'expect',
     ...MIX_KEYS,
   );
@@ -321,6 +344,7 @@ export function parseScenario(
     events: events.sort((a, b) => a.atMs - b.atMs),
     settings: given.settings.optional() ? readSettings(given.settings) : {},
     protection: given.protection.optional() && readProtection(given.protection),
+    ...(given.variants.optional() && { variants: readVariants(given.variants, stages, mix) }),
     expect: given.expect.list(1).map((item) => readExpectation(item, stages, mix)),
   };
 }

@@ -4,23 +4,56 @@ import { callsOn } from '../observe/calls.js';
 import { RATE } from '../observe/traffic.js';
 import type { Setting } from '../result.js';
 import { RECOVERY_LIMIT_MS } from '../trial.js';
-import { breakerSetting, isRelay, type Rule, settingOf } from './finding.js';
+import { breakerSetting, instanceSetting, isRelay, type Rule, settingOf } from './finding.js';
+
+/** A window of calls fills at any rate, in the end. It gets as long for that as Hystrix's window is. */
+const TIME_TO_FILL_MS = 10_000;
+
+const countsCalls = ({ properties }: BreakerUse): boolean =>
+  properties.resilience4j?.circuitBreaker?.windowUnit === 'calls';
+
+/** One rule of a breaker's circuit, under the name that it has in the rules which the circuit follows. */
+function circuitSetting(
+  breaker: BreakerUse,
+  inHystrix: string,
+  inResilience4j: string,
+  value: Setting['value'],
+): Setting {
+  const instance = breaker.properties.resilience4j?.circuitBreaker;
+  return instance
+    ? instanceSetting(breaker.app, instance, inResilience4j, value)
+    : breakerSetting(breaker, `circuitBreaker.${inHystrix}`, value);
+}
 
 /** Each thing that keeps a breaker closed, with the setting that undoes it. */
 function obstacles(breaker: BreakerUse): [why: string, Setting][] {
-  const { circuitBreakerEnabled, forceClosed, errorThresholdPercentage, requestVolumeThreshold, statsWindowMs } =
-    breaker.properties;
-  const reach = Math.floor((breaker.calls * RATE * statsWindowMs) / 1000);
-  const volume = `it needs ${requestVolumeThreshold} calls in ${timeText(statsWindowMs)}, and ${RATE} of each request a second make ${reach}`;
-  const all: [boolean, string, string, Setting['value']][] = [
-    [!circuitBreakerEnabled, 'it is switched off', 'enabled', true],
-    [forceClosed, 'it is forced closed', 'forceClosed', false],
-    [errorThresholdPercentage > 100, `it needs ${errorThresholdPercentage}% errors`, 'errorThresholdPercentage', 50],
-    [requestVolumeThreshold > reach, volume, 'requestVolumeThreshold', Math.max(1, Math.min(20, reach >> 1))],
+  const { circuitBreakerEnabled, forceClosed, errorThresholdPercentage, requestVolumeThreshold } = breaker.properties;
+  const { statsWindowMs, resilience4j } = breaker.properties;
+  const instance = resilience4j?.circuitBreaker;
+  const windowMs = countsCalls(breaker) ? TIME_TO_FILL_MS : instance ? instance.windowSize * 1000 : statsWindowMs;
+  const reach = Math.floor((breaker.calls * RATE * windowMs) / 1000);
+  const made = `${RATE} of each request a second make ${reach}`;
+  const volume = countsCalls(breaker)
+    ? `it needs ${requestVolumeThreshold} calls, and ${made} in ${timeText(windowMs)}`
+    : `it needs ${requestVolumeThreshold} calls in ${timeText(windowMs)}, and ${made}`;
+  const fewer = Math.max(1, Math.min(20, reach >> 1));
+  const setting = (name: string, value: Setting['value']): Setting =>
+    breakerSetting(breaker, `circuitBreaker.${name}`, value);
+  const all: [boolean, string, Setting][] = [
+    [!circuitBreakerEnabled, 'it is switched off', setting('enabled', true)],
+    [forceClosed, 'it is forced closed', setting('forceClosed', false)],
+    [
+      errorThresholdPercentage > 100,
+      `it needs ${errorThresholdPercentage}% errors`,
+      setting('errorThresholdPercentage', 50),
+    ],
+    [
+      requestVolumeThreshold > reach,
+      volume,
+      circuitSetting(breaker, 'requestVolumeThreshold', 'minimumNumberOfCalls', fewer),
+    ],
   ];
-  return all
-    .filter(([holds]) => holds)
-    .map(([, why, name, value]) => [why, breakerSetting(breaker, `circuitBreaker.${name}`, value)]);
+  return all.filter(([holds]) => holds).map(([, why, undoing]) => [why, undoing]);
 }
 
 export const neverOpens: Rule = ({ link, breakage, breakers, opened }) => {
@@ -31,7 +64,9 @@ export const neverOpens: Rule = ({ link, breakage, breakers, opened }) => {
   if (stuck.length === 0) return undefined;
   const sentences = stuck.map(
     (breaker) =>
-      `The breaker ${breaker.key} in ${link.from} cannot open: ${obstacles(breaker)
+      `The breaker ${breaker.key} in ${link.from} cannot open${countsCalls(breaker) ? ' soon' : ''}: ${obstacles(
+        breaker,
+      )
         .map(([why]) => why)
         .join(', and ')}.`,
   );
@@ -72,6 +107,8 @@ export const recovery: Rule = ({ link, cell, opened }) => {
     kind: 'no-recovery',
     text: `${timeText(RECOVERY_LIMIT_MS)} after ${link.to} was healed, the replies were still not good.${why.join('')}`,
     advice: asleep.length > 0 ? 'Let it probe sooner.' : `See in the log of ${link.from} whether it connects again.`,
-    settings: asleep.map((breaker) => breakerSetting(breaker, 'circuitBreaker.sleepWindowInMilliseconds', 5000)),
+    settings: asleep.map((breaker) =>
+      circuitSetting(breaker, 'sleepWindowInMilliseconds', 'waitDurationInOpenState', 5000),
+    ),
   };
 };

@@ -18,6 +18,14 @@ export const settingOf = (app: string, key: string, value: Setting['value']): Se
 export const breakerSetting = ({ app, key }: BreakerUse, name: string, value: Setting['value']): Setting =>
   settingOf(app, `hystrix.command.${key}.${name}`, value);
 
+/** A key of the Resilience4j instance that a part of a breaker follows. */
+export const instanceSetting = (
+  app: string,
+  { prefixes }: { readonly prefixes: readonly string[] },
+  name: string,
+  value: Setting['value'],
+): Setting => settingOf(app, `${prefixes[0]}.${name}`, value);
+
 export const ribbonSetting = ({ from, to }: Link, name: string, value: Setting['value']): Setting =>
   settingOf(from, `${serviceNameOf(to)}.ribbon.${name}`, value);
 

@@ -1,15 +1,22 @@
 import { counted, isIdempotent, maxOf } from '#libs/core';
-import type { Link } from '../link.js';
+import { type Link, retryInstanceOf } from '../link.js';
 import { callsOn } from '../observe/calls.js';
 import type { Sample } from '../observe/samples.js';
-import { type Found, ribbonSetting, type Rule, settingOf } from './finding.js';
+import type { Setting } from '../result.js';
+import { type Found, instanceSetting, ribbonSetting, type Rule, settingOf } from './finding.js';
 
 /** One failover in each of two layers, which is what the defaults give. */
 const MOST_MULTIPLIED = 4;
 
 const IN_CODE = 'Its declared client sets the retries in code, which outranks the settings.';
-const setsRetries = ({ ribbon }: Link): boolean =>
-  ribbon?.setByClient.some((key) => key.startsWith('maxAuto')) ?? false;
+const setsRetries = (link: Link): boolean =>
+  !retryInstanceOf(link) && (link.ribbon?.setByClient.some((key) => key.startsWith('maxAuto')) ?? false);
+
+function oneFailover(link: Link): Setting[] {
+  const instance = retryInstanceOf(link);
+  if (instance) return [instanceSetting(link.from, instance, 'maxAttempts', 2)];
+  return [ribbonSetting(link, 'MaxAutoRetries', 0), ribbonSetting(link, 'MaxAutoRetriesNextServer', 1)];
+}
 
 export const retries: Rule = ({ link, cell, touched }) => {
   if (cell.multiplied <= MOST_MULTIPLIED) return undefined;
@@ -32,10 +39,7 @@ export const retries: Rule = ({ link, cell, touched }) => {
     text: `When ${link.to} fails, one ${worst.journey.name} makes ${link.from} call it ${countOf(worst)} times, where a healthy one makes ${counted(link.callsOf.get(worst.journey) ?? 1, 'call')}.`,
     traceId: worst.traceId,
     advice,
-    settings: settable.flatMap((each) => [
-      ribbonSetting(each, 'MaxAutoRetries', 0),
-      ribbonSetting(each, 'MaxAutoRetriesNextServer', 1),
-    ]),
+    settings: settable.flatMap(oneFailover),
   };
 };
 
@@ -43,7 +47,15 @@ function addFailover(link: Link): Pick<Found, 'advice' | 'settings'> {
   const advice = 'Let a failed call go to another instance.';
   if (link.cloudRoute)
     return { advice: `${advice} Give the route ${link.cloudRoute} a Retry filter for GET.`, settings: [] };
-  if (link.ribbon?.maxAutoRetriesNextServer === 0) {
+  const instance = retryInstanceOf(link);
+  if (instance?.maxAttempts === 1) return { advice, settings: oneFailover(link) };
+  if (instance && !link.isFromGateway) {
+    return {
+      advice: `${advice} The retry's waitDuration may use up the timeout, or its budget be too small.`,
+      settings: [],
+    };
+  }
+  if (!instance && link.ribbon?.maxAutoRetriesNextServer === 0) {
     if (setsRetries(link)) return { advice: `${advice} ${IN_CODE}`, settings: [] };
     return { advice, settings: [ribbonSetting(link, 'MaxAutoRetriesNextServer', 1)] };
   }

@@ -1,11 +1,19 @@
 import { isIdempotent, maxOf, timeText } from '#libs/core';
 import { serviceNameOf } from '#libs/sandbox';
-import { leastPatientAbove, type Link, waitMs } from '../link.js';
+import { attemptsOf, leastPatientAbove, type Link, waitMs } from '../link.js';
+import type { BreakerUse } from '../observe/breakers.js';
 import { type Call, callsOn } from '../observe/calls.js';
-import type { Ribbon } from '../observe/sandbox.js';
 import type { Sample } from '../observe/samples.js';
 import type { Setting } from '../result.js';
-import { breakerSetting, type Found, isRelay, ribbonSetting, type Rule, settingOf } from './finding.js';
+import {
+  breakerSetting,
+  type Found,
+  instanceSetting,
+  isRelay,
+  ribbonSetting,
+  type Rule,
+  settingOf,
+} from './finding.js';
 
 /** A limit that no visitor would wait for is as good as none. */
 const ENDLESS_MS = 60_000;
@@ -28,11 +36,10 @@ function seenWait(first: Call, calls: readonly Call[]): Wait {
   return { seenMs, limitMs: Math.min(seenMs, ...timedOut.map(({ row }) => row.durationMs)) };
 }
 
-function readWait(link: Link, ribbon: Ribbon, first: Call, calls: readonly Call[]): Wait {
+function readWait(link: Link, first: Call, calls: readonly Call[]): Wait {
   const together = calls.filter(({ row }) => row.parent === first.row.parent);
-  const { maxAutoRetries, maxAutoRetriesNextServer } = ribbon;
   const isRepeated = isIdempotent(first.row.tags['http.method'] ?? '');
-  const attempts = isRepeated ? (1 + maxAutoRetries) * (1 + maxAutoRetriesNextServer) : 1;
+  const attempts = isRepeated ? attemptsOf(link) : 1;
   return { seenMs: maxOf(together, endOf) - first.row.startMs, limitMs: waitMs(link, attempts) };
 }
 
@@ -40,6 +47,16 @@ function readWait(link: Link, ribbon: Ribbon, first: Call, calls: readonly Call[
 function wantedMs({ ribbon }: Link, outerMs: number): number {
   if (outerMs === Infinity) return 10_000;
   return Math.min(Math.ceil(outerMs / (ribbon ? 2 : 4)), 3000);
+}
+
+function timeoutSettings(breaker: BreakerUse, limitMs: number): Setting[] {
+  const { timeoutEnabled, resilience4j } = breaker.properties;
+  if (resilience4j?.timeLimiter)
+    return [instanceSetting(breaker.app, resilience4j.timeLimiter, 'timeoutDuration', `${limitMs}ms`)];
+  return [
+    ...(timeoutEnabled ? [] : [breakerSetting(breaker, 'execution.timeout.enabled', true)]),
+    breakerSetting(breaker, 'execution.isolation.thread.timeoutInMilliseconds', limitMs),
+  ];
 }
 
 function mend(link: Link, first: Call, limitMs: number): Pick<Found, 'advice' | 'settings'> {
@@ -56,13 +73,9 @@ function mend(link: Link, first: Call, limitMs: number): Pick<Found, 'advice' | 
     return { advice: `${advice} It reads this setting when it starts.`, settings };
   }
   if (breakers.length > 0 && !breakers.some(isRelay)) {
-    const settings = breakers.flatMap((breaker): Setting[] => [
-      ...(breaker.properties.timeoutEnabled ? [] : [breakerSetting(breaker, 'execution.timeout.enabled', true)]),
-      breakerSetting(breaker, 'execution.isolation.thread.timeoutInMilliseconds', limitMs),
-    ]);
-    return { advice, settings };
+    return { advice, settings: breakers.flatMap((breaker) => timeoutSettings(breaker, limitMs)) };
   }
-  const eachMs = Math.ceil(limitMs / (1 + ribbon.maxAutoRetries) / (1 + ribbon.maxAutoRetriesNextServer));
+  const eachMs = Math.ceil(limitMs / attemptsOf(link));
   if (link.cloudRoute)
     return {
       advice: `${advice} Give the route ${link.cloudRoute} a metadata.response-timeout of ${eachMs}.`,
@@ -85,7 +98,7 @@ export const timeouts: Rule = ({ link, injection: { delayMs }, touched }) => {
   if (delayMs === undefined || !first) return undefined;
   const { from, to } = link;
   const all = touched.flatMap((each) => callsOn(link, each.calls));
-  const { seenMs, limitMs } = link.ribbon ? readWait(link, link.ribbon, first, calls) : seenWait(first, all);
+  const { seenMs, limitMs } = link.ribbon ? readWait(link, first, calls) : seenWait(first, all);
   const outerMs = outer ? waitMs(outer) : Infinity;
   if (seenMs < NEARLY * Math.min(outerMs, delayMs)) return undefined;
 

@@ -4,6 +4,9 @@ import type { FaultTarget, TraceDetails, WaterfallRow } from '#libs/console-api'
 /** Calls the console's API, with a path below `/api/`. Rejects if that refuses. */
 export type ConsoleCall = (method: string, path: string, body?: object) => Promise<unknown>;
 
+/** The first prefix is the place to change it. */
+const instance = z.object({ prefixes: z.array(z.string()) });
+
 const breakerSchema = z.object({
   key: z.string(),
   group: z.string(),
@@ -18,6 +21,13 @@ const breakerSchema = z.object({
     errorThresholdPercentage: z.number(),
     sleepWindowMs: z.number(),
     statsWindowMs: z.number(),
+    resilience4j: z
+      .object({
+        circuitBreaker: instance.extend({ windowUnit: z.string(), windowSize: z.number() }).optional(),
+        timeLimiter: instance.optional(),
+        retry: instance.extend({ maxAttempts: z.number() }).optional(),
+      })
+      .optional(),
   }),
   totals: z.record(z.string(), z.number()),
 });
