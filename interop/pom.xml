@@ -24,6 +24,7 @@
     <module>spring/zuul</module>
     <module>spring/cloud-gateway</module>
     <module>spring/bucket4j</module>
+    <module>spring/resilience4j</module>
   </modules>
 
   <dependencyManagement>

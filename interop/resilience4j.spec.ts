@@ -1,11 +1,10 @@
 // The same settings and the same seeded calls go to Resilience4j, through its Spring Boot starter, and to Tarmac's breaker.
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { BadRequestError, Breakers, type Command } from '#libs/breaker';
 import { ribbonSettings } from '#libs/client';
-import { loadSettings, type Settings } from '#libs/config';
+import { loadSettings, Settings } from '#libs/config';
 import { backoffMs, ManualClock, silentLogger } from '#libs/core';
 import { RetryBudget, RibbonRetry, withRetries } from '#libs/pool';
 import { ROOT, runJava, tempFolder } from '#libs/testing';
@@ -50,11 +49,23 @@ const anyBreaker = fc.record({
   initialState: fc.constantFrom('CLOSED', 'CLOSED', 'OPEN', 'HALF_OPEN'),
 });
 
-const drawn = Object.fromEntries(fc.sample(anyBreaker, { numRuns: 200, seed: SEED }).map((each, at) => [`b${at}`, each]));
+const drawn = Object.fromEntries(
+  fc.sample(anyBreaker, { numRuns: 200, seed: SEED }).map((each, at) => [`b${at}`, each]),
+);
 const scriptsFor = (names: string[]): Record<string, Step[]> =>
   Object.fromEntries(fc.sample(anyScript, { numRuns: names.length, seed: SEED }).map((each, at) => [names[at], each]));
 
-const INHERITING = ['plain', 'based', 'chained', 'viaDefault', 'sameName', 'onlyConfig', 'dotted.name', 'older', 'unnamed'];
+const INHERITING = [
+  'plain',
+  'based',
+  'chained',
+  'viaDefault',
+  'sameName',
+  'onlyConfig',
+  'dotted.name',
+  'older',
+  'unnamed',
+];
 const jobs = [
   {
     settings: folder.write('drawn.yml', JSON.stringify({ resilience4j: { circuitbreaker: { instances: drawn } } })),
@@ -68,14 +79,17 @@ const jobs = [
 let real: Record<string, { values: any; waits: [number, number][]; trace: string[] }>[];
 
 beforeAll(async () => {
-  const answers = join(folder.path, 'answers.json');
-  await runJava('resilience4j', [folder.write('jobs.json', JSON.stringify(jobs)), answers]);
-  real = JSON.parse(readFileSync(answers, 'utf8'));
+  real = JSON.parse(await runJava('resilience4j', JSON.stringify(jobs)));
 });
 afterAll(() => folder.remove());
 
 const read = (file: string, ...argv: string[]): Promise<Settings> =>
-  loadSettings({ name: 'replay', env: {}, log: silentLogger, argv: [`--spring.config.location=${file}`, '--spring.cloud.config.enabled=false', ...argv] });
+  loadSettings({
+    name: 'replay',
+    env: {},
+    log: silentLogger,
+    argv: [`--spring.config.location=${file}`, '--spring.cloud.config.enabled=false', ...argv],
+  });
 
 function commandIn(settings: Settings, key: string) {
   const clock = new ManualClock();
@@ -85,13 +99,11 @@ function commandIn(settings: Settings, key: string) {
   return { command, clock };
 }
 
-/** Only the circuit is compared, so neither the timeout nor the bulkhead may end a call. */
-const circuitAlone = (name: string): string[] => [
-  `--resilience4j.timelimiter.instances[${name}].timeoutDuration=1d`,
-  `--resilience4j.bulkhead.instances[${name}].maxConcurrentCalls=1000`,
-];
-
-async function replay({ command, clock }: ReturnType<typeof commandIn>, steps: readonly Step[]): Promise<string[]> {
+async function replay(settings: Settings, key: string, steps: readonly Step[]): Promise<string[]> {
+  // Only the circuit is compared, so neither the timeout nor the bulkhead may end a call.
+  await settings.set(`resilience4j.timelimiter.instances[${key}].timeoutDuration`, '1d');
+  await settings.set(`resilience4j.bulkhead.instances[${key}].maxConcurrentCalls`, '1000');
+  const { command, clock } = commandIn(settings, key);
   const running: { succeed(): void; fail(error: Error): void; ended?: Promise<unknown> }[] = [];
   const trace: string[] = [];
   for (const { what, n } of steps) {
@@ -99,7 +111,9 @@ async function replay({ command, clock }: ReturnType<typeof commandIn>, steps: r
     if (what === 'wait') clock.advanceMs(n);
     else if (what === 'call') {
       const before = running.length;
-      const ended = command.run(() => new Promise<void>((succeed, fail) => running.push({ succeed, fail }))).catch(() => {});
+      const ended = command
+        .run(() => new Promise<void>((succeed, fail) => running.push({ succeed, fail })))
+        .catch(() => {});
       if (running.length === before) did = 'refused';
       else running.at(-1)!.ended = ended;
     } else if (running.length > 0) {
@@ -117,7 +131,8 @@ async function replay({ command, clock }: ReturnType<typeof commandIn>, steps: r
 
 function valuesOf({ properties }: Command): object {
   const { circuitBreaker, bulkhead } = properties.resilience4j!;
-  const { windowUnit, windowSize, minimumCalls, failurePercent, slowPercent, slowCallMs, probes, openWait } = circuitBreaker!;
+  const { windowUnit, windowSize, minimumCalls, failurePercent, slowPercent, slowCallMs, probes, openWait } =
+    circuitBreaker!;
   return {
     ...{ windowUnit, windowSize, minimumCalls, failurePercent, slowPercent, slowCallMs, probes },
     openWaitsMs: [1, 2, 3].map((number) => backoffMs(openWait, number)),
@@ -146,8 +161,8 @@ async function pausesOf(command: Command, settings: Settings, chance: number): P
 it('gives every permission, state and count as Resilience4j does, under 200 drawn settings', async () => {
   const names = Object.keys(drawn);
   for (const name of names) {
-    const own = folder.write('one.yml', JSON.stringify({ resilience4j: { circuitbreaker: { instances: { [name]: drawn[name] } } } }));
-    const trace = await replay(commandIn(await read(own, ...circuitAlone(name)), name), jobs[0].scripts[name as 'unnamed']);
+    const settings = Settings.of({ resilience4j: { circuitbreaker: { instances: { [name]: drawn[name] } } } });
+    const trace = await replay(settings, name, jobs[0].scripts[name as 'unnamed']);
     expect(trace, JSON.stringify(drawn[name])).toEqual(real[0]![name]!.trace);
   }
   const moves = names.flatMap((name) => {
@@ -167,35 +182,46 @@ it('has the same defaults', async () => {
   expect((await pausesOf(command, settings, 0)).map((ms) => [ms, ms])).toEqual(real[0]!['unnamed']!.waits);
 });
 
-describe.each([...INHERITING.map((name) => [name, name]), ['Fares#find(String)', 'FaresfindString']])('%s', (key, name) => {
-  it('inherits the same values, and pauses as long between attempts', async () => {
-    const settings = await read(jobs[1].settings);
-    const { command } = commandIn(settings, key!);
-    const { values, waits } = real[1]![name!]!;
-    expect(valuesOf(command)).toEqual(values);
+describe.each([...INHERITING.map((name) => [name, name]), ['Fares#find(String)', 'FaresfindString']])(
+  '%s',
+  (key, name) => {
+    it('inherits the same values, and pauses as long between attempts', async () => {
+      const settings = await read(jobs[1].settings);
+      const { command } = commandIn(settings, key!);
+      const { values, waits } = real[1]![name!]!;
+      expect(valuesOf(command)).toEqual(values);
 
-    const [shortest, longest] = [await pausesOf(command, settings, 0), await pausesOf(command, settings, 0.999_999)];
-    expect(shortest).toHaveLength(waits.length);
-    // Java's jitter takes no seed. Of its 2,000 draws, none may lie outside ours, and some must come near each end.
-    waits.forEach(([least, most], at) => {
-      const nearMs = Math.floor((longest[at]! - shortest[at]!) / 20);
-      expect([least - shortest[at]!, longest[at]! - most].filter((gapMs) => gapMs < 0 || gapMs > nearMs)).toEqual([]);
+      const [shortest, longest] = [await pausesOf(command, settings, 0), await pausesOf(command, settings, 0.999_999)];
+      expect(shortest).toHaveLength(waits.length);
+      // Java's jitter takes no seed. Of its 2,000 draws, none may lie outside ours, and some must come near each end.
+      waits.forEach(([least, most], at) => {
+        const nearMs = Math.floor((longest[at]! - shortest[at]!) / 20);
+        expect([least - shortest[at]!, longest[at]! - most].filter((gapMs) => gapMs < 0 || gapMs > nearMs)).toEqual([]);
+      });
     });
-  });
 
-  it('takes calls in the same way', async () => {
-    const settings = await read(jobs[1].settings, ...circuitAlone(name!));
-    expect(await replay(commandIn(settings, key!), jobs[1].scripts[name as 'ownWait'])).toEqual(real[1]![name!]!.trace);
-  });
-});
+    it('takes calls in the same way', async () => {
+      const settings = await read(jobs[1].settings);
+      expect(await replay(settings, key!, jobs[1].scripts[name as 'ownWait'])).toEqual(
+        real[1]![name!]!.trace,
+      );
+    });
+  },
+);
 
 // docs/resilience4j.md lists these.
 it('departs by honouring the keys of a backoff that the starter drops', async () => {
   const settings = await read(jobs[1].settings);
   const ours = (name: string) => commandIn(settings, name).command;
   const theirs = (name: string) => real[1]![name]!.waits.map(([least]) => least);
-  expect([theirs('noWait'), await pausesOf(ours('noWait'), settings, 0)]).toEqual([[500, 500], [500, 750]]);
-  expect([theirs('noMultiplier'), await pausesOf(ours('noMultiplier'), settings, 0)]).toEqual([[100, 150], [100, 120]]);
+  expect([theirs('noWait'), await pausesOf(ours('noWait'), settings, 0)]).toEqual([
+    [500, 500],
+    [500, 750],
+  ]);
+  expect([theirs('noMultiplier'), await pausesOf(ours('noMultiplier'), settings, 0)]).toEqual([
+    [100, 150],
+    [100, 120],
+  ]);
   expect(real[1]!['ownWait']!.values.openWaitsMs).toEqual([3000, 3000, 3000]);
   expect(valuesOf(ours('ownWait'))).toMatchObject({ openWaitsMs: [3000, 4500, 6750] });
 });

@@ -69,4 +69,5 @@ resilience4j:
         enableRandomizedWait: true
         randomizedWaitFactor: 0.5
       noWait: { enableExponentialBackoff: true, maxAttempts: 3 }
-      noMultiplier: { waitDuration: 100ms, enableExponentialBackoff: true, exponentialMaxWaitDuration: 120ms, maxAttempts: 3 }
+      noMultiplier:
+        { waitDuration: 100ms, enableExponentialBackoff: true, exponentialMaxWaitDuration: 120ms, maxAttempts: 3 }

@@ -58,7 +58,11 @@ async function runEach({ scenario, variants }: Plan, options: ExperimentOptions)
   // Nothing can empty a service's caches, so every run meets them full. The warm-up does that for the flight page.
   if (first && isIsolated && scenario.requests && !hasWrites) {
     onProgress({ type: 'note', text: 'Sending the load once unmeasured, so that all runs meet the same caches.' });
-    const priming = await runVariant({ ...scenario, events: [], expect: [] }, { ...first, expect: [] }, { ...options, onProgress() {} });
+    const priming = await runVariant(
+      { ...scenario, events: [], expect: [] },
+      { ...first, expect: [] },
+      { ...options, onProgress() {} },
+    );
     if (!wentAsDeclared(priming.result)) {
       onProgress({ type: 'ran', result: priming.result });
       return { scenario, passed: false, notes, runs: [priming] };

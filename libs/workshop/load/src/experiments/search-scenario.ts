@@ -44,7 +44,8 @@ export function searchScenario(whole: Scenario): { scenario: Scenario; firstRate
     timed > 0 && `The search leaves out ${counted(timed, 'event')}. It keeps only faults that last from start to end.`,
     leftOut.length > 0 &&
       `The search leaves out the expectations on counts, on other stages, or that need more load: ${leftOut.join(', ')}.`,
-    whole.variants?.some(({ expect }) => expect.length > 0) === true && "The search leaves out the variants' own expectations.",
+    whole.variants?.some(({ expect }) => expect.length > 0) === true &&
+      "The search leaves out the variants' own expectations.",
     kept.length === 0 && 'It expects at most 1% each of failed, refused and degraded replies, and a p95 within 1 s.',
   ].filter((note) => note !== false);
   const expect =

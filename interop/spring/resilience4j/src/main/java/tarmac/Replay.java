@@ -8,7 +8,6 @@ import io.github.resilience4j.circuitbreaker.CircuitBreakerRegistry;
 import io.github.resilience4j.retry.Retry;
 import io.github.resilience4j.retry.RetryRegistry;
 import io.github.resilience4j.timelimiter.TimeLimiterRegistry;
-import java.io.File;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +20,7 @@ import org.springframework.context.ApplicationContext;
 
 /**
  * Lets Resilience4j's Spring Boot starter read some settings, sends scripted calls to the instances that it makes of
- * them, and writes down what they did. The arguments are the file of jobs, and the file for the answers.
+ * them, and writes down what they did. It reads the jobs from its input, and prints the answers.
  */
 @SpringBootApplication
 public class Replay {
@@ -36,14 +35,15 @@ public class Replay {
     var json = new ObjectMapper();
     var time = new ManualTime();
     var answers = new ArrayList<Object>();
-    for (Job job : json.readValue(new File(args[0]), Job[].class)) {
-      try (var context = SpringApplication.run(Replay.class, "--spring.config.location=file:" + job.settings())) {
+    for (Job job : json.readValue(System.in, Job[].class)) {
+      try (var context = SpringApplication.run(Replay.class, "--spring.config.location=file:" + job.settings(),
+          "--spring.main.banner-mode=off", "--logging.level.root=error")) {
         var answer = new LinkedHashMap<String, Object>();
         job.scripts().forEach((name, steps) -> answer.put(name, observe(context, name, steps, time)));
         answers.add(answer);
       }
     }
-    json.writeValue(new File(args[1]), answers);
+    json.writeValue(System.out, answers);
   }
 
   /** Each instance is found as the starter's annotations find it. */
