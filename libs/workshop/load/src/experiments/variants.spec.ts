@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { parseScenario } from '../shared/scenario.js';
 import { parseVary, scenarioUnder, variantsOf } from './variants.js';
 
@@ -51,4 +51,39 @@ it("puts a varied value above the scenario's settings and its protection's, howe
     '{"the-shop":{"maxSize":1},"shop":{"maxSize":"5","other":2,"max-size":1}}',
     '{"the-shop":{"maxSize":1},"shop":{"maxSize":"5","max-size":1,"other":1}}',
   ]);
+});
+
+describe("a scenario's own variants", () => {
+  const file = {
+    stages: [{ for: '1s', rate: 1 }],
+    settings: { frontend: { a: 1, b: 1 } },
+    expect: [{ measure: 'failed', atMost: 0 }],
+    variants: [{ name: 'Plain' }, { name: 'Tuned', settings: { frontend: { a: 2 } }, expect: [{ measure: 'p50', atMost: '1s' }] }],
+  };
+  const read = (content: object) => parseScenario('mine', content, () => ({}));
+  const scenario = read(file);
+
+  it('each get a run, with their settings and expectations on top of the common ones', () => {
+    const runs = variantsOf(scenario).map((variant) => {
+      const { settings, expect: expected } = scenarioUnder(scenario, variant);
+      return [variant.label, settings['frontend'], expected.map(({ measure }) => measure)];
+    });
+    expect(runs).toEqual([
+      ['Plain', { a: 1, b: 1 }, ['failed']],
+      ['Tuned', { a: 2, b: 1 }, ['failed', 'p50']],
+    ]);
+  });
+
+  it('can be chosen by name, and varied further', () => {
+    expect(variantsOf(scenario, { variant: 'tuned', vary: parseVary('frontend:b=5,6') })).toMatchObject([
+      { label: 'Tuned, frontend: b = 5', settings: { frontend: { a: 2, b: '5' } }, expect: [{ measure: 'p50' }] },
+      { shortLabel: 'Tuned, b = 6' },
+    ]);
+    expect(() => variantsOf(scenario, { variant: 'x' })).toThrow('no variant called "x". Choose from: Plain, Tuned.');
+  });
+
+  it('need names of their own, and a runner that can compare them', () => {
+    expect(() => read({ ...file, variants: [{ name: 'A' }, { name: 'a' }] })).toThrow('variants[1].name is "a"');
+    expect(() => parseScenario('mine', file)).toThrow('variants is not for k6/main.ts');
+  });
 });
