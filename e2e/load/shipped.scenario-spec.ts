@@ -20,7 +20,7 @@ const GIVES_WAY: Record<string, string> = {
 const scenarios = (await shippedScenarios()).filter(({ name }) => name !== 'soak');
 const isFlood = ({ stages }: Scenario) => stages.some(({ fromRate, toRate }) => Math.max(fromRate, toRate) > 10);
 const hasFault = ({ events }: Scenario) => events.some(({ action }) => action === 'fault');
-const trickles = scenarios.filter((scenario) => !isFlood(scenario));
+const trickles = scenarios.filter((scenario) => !isFlood(scenario) && !scenario.variants);
 const [first, second] = [await TestSandbox.create(), await TestSandbox.create()];
 const IN_TURN = { concurrent: false };
 
@@ -90,12 +90,27 @@ function itRuns(sandbox: TestSandbox, chosen: readonly Scenario[]): void {
 
 // A trickle of pages leaves the machine nearly idle, so two sandboxes take one each. A flood has the machine to itself.
 describe.concurrent('with a fault', () => itRuns(first, trickles.filter(hasFault)));
-describe.concurrent('without a fault', () =>
+describe.concurrent('without a fault', () => {
   itRuns(
     second,
     trickles.filter((scenario) => !hasFault(scenario)),
-  ),
-);
+  );
+
+  // This sandbox is the first to have time for it.
+  it("slow-calls opens Resilience4j's breaker and not Hystrix's, in one report", IN_TURN, async () => {
+    const { code, runs, report } = await load(second, 'slow-calls');
+    expect(runs.flatMap((run) => [...run.problems, ...broken(run)!])).toEqual([]);
+    expect([code, runs.map(({ label, expectations }: any) => [label, expectations.length])]).toEqual([
+      0,
+      [
+        ['Hystrix', 4],
+        ['Resilience4j', 4],
+      ],
+    ]);
+    expect(readFileSync(report, 'utf8')).toMatch(/All runs[^]+Hystrix[^]+Resilience4j/);
+    await expectHealed(second);
+  });
+});
 describe('in a flood', () => itRuns(second, scenarios.filter(isFlood)));
 
 function ownFile(content: object): string {

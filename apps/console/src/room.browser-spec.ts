@@ -117,6 +117,43 @@ it('marks the change for a page that comes later, and gives YAML that keeps it',
   await page.goto('about:blank');
 });
 
+it("shows that a breaker follows Resilience4j's rules and why it opened, and tunes those", async () => {
+  onTestFinished(() => api('/api/heal', {}).then(() => page.goto('about:blank')).then(() => {}));
+  await page.goto(sandbox.url('console'));
+  await shows(fareCard(), 'Hystrix');
+  const values = {
+    'circuitbreaker.instances.SERVICE.slidingWindowSize': 8,
+    'circuitbreaker.instances.SERVICE.slowCallDurationThreshold': '200ms',
+    'timelimiter.instances.SERVICE.timeoutDuration': '20s',
+    'bulkhead.instances.SERVICE.maxConcurrentCalls': 50,
+    'retry.instances.SERVICE.maxAttempts': 2,
+  };
+  const settings = Object.fromEntries(
+    Object.entries(values).map(([key, value]) => [`resilience4j.${key.replace('SERVICE', 'direct-flight-cost-service')}`, value]),
+  );
+  await api('/api/overrides', { service: FRONTEND, settings: { ...settings, 'ribbon.ReadTimeout': 20_000 } });
+  await api('/api/faults', { service: 'cost-service', kind: 'latency', latency: '300ms' });
+  await shows(fareCard().locator('[data-state=OPEN]'), '8 of 8 calls took over 200 ms');
+  await shows(fareCard(), /100%\s*slow[^]*Resilience4j/);
+  await shows(page.locator('main'), 'opened: 8 of 8 calls took over 200 ms');
+  await page.screenshot({ path: join(SCREENSHOTS, 'resilience4j-card.png') });
+  expect(await illegible(page)).toEqual([]);
+
+  await visit('Breakers');
+  await shows(page.locator('main'), 'Judges the last 8 calls, from 8 calls on. Opens when 50% fail or 100% take over 200 ms');
+  await page.screenshot({ path: join(SCREENSHOTS, 'resilience4j-breakers.png') });
+  await visit('Overview');
+
+  await button('Tune').click();
+  await field('Slow above').fill('15000');
+  await field('Wait while open').fill('100');
+  await page.screenshot({ path: join(SCREENSHOTS, 'resilience4j-editor.png') });
+  expect(await illegible(page)).toEqual([]);
+  await button('Apply').click();
+  await shows(editor().locator('pre'), 'direct-flight-cost-service.waitDurationInOpenState: 100');
+  await shows(fareCard().locator('[data-state]'), /closed/i);
+});
+
 it('runs the demo in Firefox, where the cards keep their places', { timeout: 300_000 }, async () => {
   const firefox = await FirefoxTab.open(sandbox.url('console'), PROJECTOR);
   onTestFinished(firefox.close);

@@ -29,7 +29,8 @@ interface Props {
   isRoomy?: boolean;
 }
 
-function StateBanner({ state, hosts, hostsInState, nextProbeInMs, rules, whyOpen }: BreakerCard): VNode {
+function StateBanner({ card, isRoomy }: Omit<Props, 'snapshot'>): VNode {
+  const { state, hosts, hostsInState, nextProbeInMs, rules, whyOpen } = card;
   const { tone, word, meaning, icon } = BREAKER_STATES[state];
   const wait = nextProbeInMs ? `next probe in ${Math.ceil(nextProbeInMs / 1000)} s` : 'the next call probes';
   const left = Math.min(1, (nextProbeInMs ?? 0) / Math.max(1, rules.sleepMs));
@@ -38,7 +39,7 @@ function StateBanner({ state, hosts, hostsInState, nextProbeInMs, rules, whyOpen
       <Icon name={icon} />
       <b>{hostsInState < hosts ? `${word} on ${hostsInState} of ${hosts}` : word}</b>
       <span>{nextProbeInMs === undefined ? meaning : wait}</span>
-      {whyOpen && <small>{whyOpen}</small>}
+      {whyOpen && <small title={whyOpen}>{isRoomy ? whyOpen : whyOpen.replace(/, limit .*/, '')}</small>}
     </p>
   );
 }
@@ -74,12 +75,13 @@ function TuneRow({ card, isTuned }: { card: BreakerCard; isTuned: boolean }): VN
     <div class={css.tune}>
       {change ? (
         <p data-change title={`Changed at ${clockText(change.epochMs)}`}>
-          {change.text}
+          <span class={css.follows}>{rulesName(card)}</span> {change.text}
         </p>
       ) : (
-        <p class="hint">{card.rules.timeoutMs > 0 && `Timeout ${timeText(card.rules.timeoutMs)}`}</p>
+        <p class="hint">
+          <span class={css.follows}>{rulesName(card)}</span> {card.rules.timeoutMs > 0 && `Timeout ${timeText(card.rules.timeoutMs)}`}
+        </p>
       )}
-      <p class={css.follows}>{rulesName(card)}</p>
       <button
         type="button"
         class="small"
@@ -112,6 +114,7 @@ export function Breaker({ card, snapshot, isRoomy = false }: Props): VNode {
       class={`${panel.panel} ${css.card}`}
       data-open={isOpen(state)}
       data-tuned={isTuned}
+      data-crowded={!isRoomy && card.whyOpen !== undefined}
       aria-label={`Breaker ${title}`}
     >
       <div class={css.breaker}>
@@ -119,7 +122,7 @@ export function Breaker({ card, snapshot, isRoomy = false }: Props): VNode {
         <code class={`caption ${isRoomy ? css.whole : needsName ? '' : `clipped ${css.optional}`}`} title={name}>
           {isRoomy ? name : name.replace(/^.*#/, '#')}
         </code>
-        <StateBanner {...card} />
+        <StateBanner card={card} isRoomy={isRoomy} />
         <div class={css.pulse}>
           <TrafficChart card={card} />
           <p class="caption">

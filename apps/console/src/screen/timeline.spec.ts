@@ -51,6 +51,13 @@ it("tells a breaker's story, with failed probes as one entry", () => {
   ]);
 });
 
+it('does not say that probes failed which were only slow', () => {
+  const { narrator, told } = story();
+  const breakerChanges = [change(1, 'HALF_OPEN', 'OPEN', '2 of 3 probes took over 500 ms, limit 50%')];
+  narrator.activity(frontend, { breakerChanges, settingsChanges: [] });
+  expect(told()).toEqual(['Breaker frontend → cost-service stays open: 2 of 3 probes took over 500 ms, limit 50%.']);
+});
+
 it('tells of instances that come and go, but not of those that were there', () => {
   const { narrator, told } = story();
   for (const ports of [[], [8085, 9000], [8085], [8085], [], [9000]]) narrator.registry(ports.map(costs));

@@ -177,6 +177,19 @@ describe('retries', () => {
   });
 });
 
+it("follows Resilience4j's retry and circuit once a refresh brings them, and repeats no POST", async () => {
+  await route({
+    'zuul.retryable': true,
+    'zuul.failure-statuses': 503,
+    'resilience4j.retry.instances.SERVICE.waitDuration': '5ms',
+    'resilience4j.circuitbreaker.instances.SERVICE.slidingWindowSize': 2,
+  });
+  answer = status(503);
+  expect([(await gateway.send('/fares/1')).status, calls]).toEqual([503, 3]);
+  expect([(await gateway.send('/fares/1', { method: 'POST' })).status, calls]).toEqual([503, 4]);
+  expect([(await gateway.send('/fares/1')).json.cause, calls]).toEqual(['SHORTCIRCUIT', 4]);
+});
+
 describe('fallbacks', () => {
   it("give a fixed reply that knows the cause, a service's own before the one for all", async () => {
     await route({

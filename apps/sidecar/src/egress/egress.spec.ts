@@ -18,6 +18,10 @@ const SERVICES = {
   'gone.ribbon.listOfServers': nobody,
   'slow.ribbon.listOfServers': both,
   'flaky.ribbon.listOfServers': both,
+  'modern.ribbon.listOfServers': both,
+  'resilience4j.retry.configs.quick.waitDuration': '5ms',
+  'resilience4j.retry.instances.modern.baseConfig': 'quick',
+  'resilience4j.circuitbreaker.instances.modern.slidingWindowSize': 2,
 };
 const sidecar = await startSidecar({ 'sidecar.port': program.port }, SERVICES);
 beforeEach(() => void (answer = echo));
@@ -43,6 +47,20 @@ it("names the keys of the program's breakers, and says whose vitals it reports",
   expect((await sidecar.send('/actuator/activity')).json.vitals).toMatchObject({
     isSidecar: true,
     bulkhead: { size: 100 },
+  });
+});
+
+it("follows Resilience4j's retry and circuit, and says where their values come from", async () => {
+  let calls = 0;
+  answer = (request, response) => request.resume().on('end', () => response.writeHead(503).end(String(++calls)));
+  expect((await sidecar.call('/modern/')).text).toBe('3');
+  expect((await sidecar.call('/modern/', { method: 'POST', body: 'once' })).text).toBe('4');
+  expect((await sidecar.call('/modern/')).json.cause).toBe('SHORTCIRCUIT');
+  const { rules } = (await sidecar.send('/actuator/breakerrules?name=modern')).json;
+  expect(rules.find(({ id }) => id === 'retryWait')).toMatchObject({
+    value: 5,
+    key: 'resilience4j.retry.instances.modern.waitDuration',
+    from: { key: 'resilience4j.retry.configs.quick.waitDuration' },
   });
 });
 

@@ -15,6 +15,8 @@ export class ModelSandbox {
   readonly progress: ExperimentProgress[] = [];
   readonly calls: { atMs: number; isRejected: boolean; places: number }[] = [];
   limiterEndMs = 0;
+  resilience4j: { circuitbreaker: string } | undefined;
+  resets = 0;
   private active = 0;
 
   private get places(): number {
@@ -46,6 +48,7 @@ export class ModelSandbox {
   private readonly call = async (method: string, path: string, body?: any): Promise<any> => {
     if (path === 'load/readings') return { breakers: [], faults: [] };
     if (path === 'load/strain') return this.strain();
+    if (path === 'clients/shop/reset') this.resets++;
     if (path === 'vitals') return { instances: [] };
     if (path === 'faults') return { targets: [{ service: 'shop', address: ADDRESS, reachable: true }] };
     if (method === 'GET') {
@@ -66,7 +69,7 @@ export class ModelSandbox {
     const counts = { calls: recent.length, errors: rejected, rejected, timeouts: 0, timeoutMs: 1000 };
     const bulkhead = { kind: 'thread-pool', name: 'stock', size: this.places };
     return {
-      breakers: [{ service: 'shop', name: 'Stock#find()', ...counts, bulkhead }],
+      breakers: [{ service: 'shop', name: 'Stock#find()', ...counts, bulkhead, resilience4j: this.resilience4j }],
       shed: 0,
       limited: 0,
       limiterWindowMs: Math.max(0, this.limiterEndMs - nowMs),

@@ -88,3 +88,11 @@ it('says so when the generator is the limit, and when it saw no cause', () => {
   );
   expect(words('found', []).details).toEqual([expect.stringContaining('Nothing that Tarmac measures')]);
 });
+
+it("names Resilience4j's keys where those are in force", () => {
+  const resilience4j = { bulkhead: 'resilience4j.bulkhead.instances.stock', timelimiter: 'resilience4j.timelimiter.configs.stock' };
+  expect(causes({ breaker: { rejected: 5, timeouts: 2, resilience4j } }).map(({ setting }) => setting)).toEqual([
+    'resilience4j.bulkhead.instances.stock.maxConcurrentCalls',
+    'resilience4j.timelimiter.configs.stock.timeoutDuration',
+  ]);
+});

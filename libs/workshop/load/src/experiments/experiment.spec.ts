@@ -41,6 +41,14 @@ describe('a varied setting', () => {
     expect(second![0]!.atMs - first!.at(-1)!.atMs).toBeGreaterThanOrEqual(10_000);
   });
 
+  it("empties the windows of Resilience4j's before each run, and resets no other breakers", async () => {
+    await sandbox.run(scenario, { vary: 'shop:places=4,5' });
+    expect(sandbox.resets).toBe(0);
+    sandbox.resilience4j = { circuitbreaker: 'resilience4j.circuitbreaker.instances.stock' };
+    await sandbox.run(scenario, { vary: 'shop:places=4,5' });
+    expect(sandbox.resets).toBe(2);
+  });
+
   it('warns of a window that is too long to wait out', async () => {
     sandbox.limiterEndMs = sandbox.clock.nowMs() + 3_600_000;
     const { runs } = await sandbox.run(scenario, { vary: 'shop:places=4,5' });

@@ -151,3 +151,41 @@ it("advises a Spring Cloud Gateway route in that gateway's words, as Ribbon's se
   expect(advice('instance-lost', {})).toMatch(/the route shopping a Retry filter for GET\.$/m);
   expect(advice('down', {})).toContain('zuul.fallbacks.shop.last-good');
 });
+
+describe("under Resilience4j's rules", () => {
+  const part = (kind, more = {}) => ({ prefixes: [`resilience4j.${kind}.instances.stock`, 'lower'], ...more });
+  const linkWith = (properties, more = {}) => inner({ breakers: [breaker({}, properties)], ...more });
+
+  it.each([
+    ['calls', 200, 100, undefined],
+    ['calls', 200, 101, /cannot open soon: it needs 101 calls, and .* make 100 in 10 s/],
+    ['seconds', 60, 101, undefined],
+    ['seconds', 2, 21, /cannot open: it needs 21 calls in 2 s/],
+  ])('judges a window of %s, size %i, that needs %i', (windowUnit, windowSize, requestVolumeThreshold, text) => {
+    const properties = { requestVolumeThreshold, resilience4j: { circuitBreaker: part('circuitbreaker', { windowUnit, windowSize }) } };
+    const trial = { link: linkWith(properties), breakers: [breaker({ errors: 3 }, properties)] };
+    const key = 'resilience4j.circuitbreaker.instances.stock.minimumNumberOfCalls';
+    expect(findingsOf(judged('down', [sample('degraded')], trial))).toMatchObject(
+      text ? [{ text: expect.stringMatching(text), settings: [{ key }] }] : [],
+    );
+  });
+
+  it('names the keys that are in force', () => {
+    const circuitBreaker = part('circuitbreaker');
+    const opened = [breaker({}, { sleepWindowMs: 60_000, resilience4j: { circuitBreaker } })];
+    const patient = linkWith({ timeoutMs: 9000, resilience4j: { timeLimiter: part('timelimiter') } }, { ribbon: ribbon({ readTimeout: 9000 }) });
+    const retrying = (maxAttempts) => ({ link: linkWith({ resilience4j: { retry: part('retry', { maxAttempts }) } }) });
+    const attempts = [0, 1, 2, 3, 4].map((retry) => hit('shop', 'stock', { retry }));
+    expect([
+      ...found('down', [sample('degraded')], { recoveryMs: null, opened }),
+      ...found('slow', [sample('degraded', [hit('shop', 'stock', { durationMs: 4000 })])], { link: patient }),
+      ...found('down', [sample('degraded', attempts)], retrying(5)),
+      ...found('instance-lost', [sample('served', [hit('shop', 'stock')])], retrying(1)),
+    ]).toEqual([
+      ['no-recovery', 'shop.yml resilience4j.circuitbreaker.instances.stock.waitDurationInOpenState=5000'],
+      ['inverted-timeouts', 'shop.yml resilience4j.timelimiter.instances.stock.timeoutDuration=1500ms'],
+      ['unbounded-retries', 'shop.yml resilience4j.retry.instances.stock.maxAttempts=2'],
+      ['no-failover', 'shop.yml resilience4j.retry.instances.stock.maxAttempts=2'],
+    ]);
+  });
+});
