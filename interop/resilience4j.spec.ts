@@ -202,9 +202,7 @@ describe.each([...INHERITING.map((name) => [name, name]), ['Fares#find(String)',
 
     it('takes calls in the same way', async () => {
       const settings = await read(jobs[1].settings);
-      expect(await replay(settings, key!, jobs[1].scripts[name as 'ownWait'])).toEqual(
-        real[1]![name!]!.trace,
-      );
+      expect(await replay(settings, key!, jobs[1].scripts[name as 'ownWait'])).toEqual(real[1]![name!]!.trace);
     });
   },
 );

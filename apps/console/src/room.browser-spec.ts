@@ -118,7 +118,11 @@ it('marks the change for a page that comes later, and gives YAML that keeps it',
 });
 
 it("shows that a breaker follows Resilience4j's rules and why it opened, and tunes those", async () => {
-  onTestFinished(() => api('/api/heal', {}).then(() => page.goto('about:blank')).then(() => {}));
+  onTestFinished(() =>
+    api('/api/heal', {})
+      .then(() => page.goto('about:blank'))
+      .then(() => {}),
+  );
   await page.goto(sandbox.url('console'));
   await shows(fareCard(), 'Hystrix');
   const values = {
@@ -129,7 +133,10 @@ it("shows that a breaker follows Resilience4j's rules and why it opened, and tun
     'retry.instances.SERVICE.maxAttempts': 2,
   };
   const settings = Object.fromEntries(
-    Object.entries(values).map(([key, value]) => [`resilience4j.${key.replace('SERVICE', 'direct-flight-cost-service')}`, value]),
+    Object.entries(values).map(([key, value]) => [
+      `resilience4j.${key.replace('SERVICE', 'direct-flight-cost-service')}`,
+      value,
+    ]),
   );
   await api('/api/overrides', { service: FRONTEND, settings: { ...settings, 'ribbon.ReadTimeout': 20_000 } });
   await api('/api/faults', { service: 'cost-service', kind: 'latency', latency: '300ms' });
@@ -140,7 +147,10 @@ it("shows that a breaker follows Resilience4j's rules and why it opened, and tun
   expect(await illegible(page)).toEqual([]);
 
   await visit('Breakers');
-  await shows(page.locator('main'), 'Judges the last 8 calls, from 8 calls on. Opens when 50% fail or 100% take over 200 ms');
+  await shows(
+    page.locator('main'),
+    'Judges the last 8 calls, from 8 calls on. Opens when 50% fail or 100% take over 200 ms',
+  );
   await page.screenshot({ path: join(SCREENSHOTS, 'resilience4j-breakers.png') });
   await visit('Overview');
 

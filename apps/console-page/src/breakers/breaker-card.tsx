@@ -79,7 +79,8 @@ function TuneRow({ card, isTuned }: { card: BreakerCard; isTuned: boolean }): VN
         </p>
       ) : (
         <p class="hint">
-          <span class={css.follows}>{rulesName(card)}</span> {card.rules.timeoutMs > 0 && `Timeout ${timeText(card.rules.timeoutMs)}`}
+          <span class={css.follows}>{rulesName(card)}</span>{' '}
+          {card.rules.timeoutMs > 0 && `Timeout ${timeText(card.rules.timeoutMs)}`}
         </p>
       )}
       <button

@@ -6,7 +6,11 @@ import { declareClient, endpoint } from '#libs/client';
 import { json, rig } from '../../../../libs/patterns/client/test/rig.js';
 import { BreakersModule, HystrixCommand } from './index.js';
 
-const Fares = declareClient({ name: 'Fares', service: 'fares', methods: { all: endpoint({ method: 'GET', path: '/' }) } });
+const Fares = declareClient({
+  name: 'Fares',
+  service: 'fares',
+  methods: { all: endpoint({ method: 'GET', path: '/' }) },
+});
 
 type Work = () => Promise<unknown>;
 
@@ -34,7 +38,10 @@ it('repeats a method only if it is marked idempotent, and never on top of its ow
     'resilience4j.circuitbreaker.instances.Methods.slidingWindowSize': 2,
   });
   const fares = outbound.client(Fares);
-  const app = await Test.createTestingModule({ imports: [BreakersModule.forRoot(breakers)], providers: [Methods] }).compile();
+  const app = await Test.createTestingModule({
+    imports: [BreakersModule.forRoot(breakers)],
+    providers: [Methods],
+  }).compile();
   onTestFinished(() => app.close());
   const methods = app.get(Methods);
   const runsOf = async (name: 'read' | 'write', error = new Error('down')) => {

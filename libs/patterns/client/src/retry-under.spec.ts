@@ -62,7 +62,11 @@ it('makes no attempt after the timeout has ended a pause, and says so in its rul
   expect([await outcome, received.length]).toEqual(['TIMEOUT', 1]);
   expect(outbound.counters()['fares']).toMatchObject({ operations: { failover: 0, failure: 1 } });
 
-  const caveatOf = (method: string) => breakers.command(`Fares#${method}()`).rules().find(({ id }) => id === 'maxAttempts')?.caveat;
+  const caveatOf = (method: string) =>
+    breakers
+      .command(`Fares#${method}()`)
+      .rules()
+      .find(({ id }) => id === 'maxAttempts')?.caveat;
   expect([caveatOf('find'), caveatOf('book')]).toEqual([
     expect.stringContaining('leaves time for 1 attempt at most'),
     expect.stringContaining('not idempotent'),

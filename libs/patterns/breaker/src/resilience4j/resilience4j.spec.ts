@@ -134,7 +134,10 @@ describe('the bulkhead', () => {
   const BULKHEAD = 'resilience4j.bulkhead.instances.costs';
 
   it('is shared by the commands of its service, and lets a call wait for a while', async () => {
-    const { command, breakers, clock } = rig({ [BULKHEAD]: { maxConcurrentCalls: 1, maxWaitDuration: '100ms' } }, { group: 'costs' });
+    const { command, breakers, clock } = rig(
+      { [BULKHEAD]: { maxConcurrentCalls: 1, maxWaitDuration: '100ms' } },
+      { group: 'costs' },
+    );
     const other = breakers.command('taxes', { group: 'costs' });
     const [first, second, third] = [pendingCall(command), pendingCall(other), pendingCall(other)];
     clock.advanceMs(99);
@@ -142,7 +145,12 @@ describe('the bulkhead', () => {
     await settled();
     clock.advanceMs(1);
     await settled();
-    expect([first.outcome, second.started, second.outcome, third.outcome]).toEqual(['done', true, 'pending', 'REJECTED_SEMAPHORE_EXECUTION']);
+    expect([first.outcome, second.started, second.outcome, third.outcome]).toEqual([
+      'done',
+      true,
+      'pending',
+      'REJECTED_SEMAPHORE_EXECUTION',
+    ]);
     second.resolve();
     await settled();
     expect([third.started, command.bulkheadUse(0).waiting, clock.pendingTimers]).toEqual([false, 0, 1]);
@@ -152,7 +160,10 @@ describe('the bulkhead', () => {
     const key = 'resilience4j.bulkhead.configs.default.maxConcurrentCalls';
     const { command, breakers, settings } = rig({ [key]: 1 });
     const started = () => [command, breakers.command('taxes')].map((each) => pendingCall(each).started);
-    expect([started(), started()]).toEqual([[true, true], [false, false]]);
+    expect([started(), started()]).toEqual([
+      [true, true],
+      [false, false],
+    ]);
     await settings.set(key, '2');
     expect(started()).toEqual([true, true]);
   });
@@ -169,7 +180,11 @@ describe('the settings', () => {
     );
     const call = pendingCall(command);
     await clock.advanceAsyncMs(200);
-    expect([call.outcome, call.cancellation?.reason, command.properties.requestVolumeThreshold]).toEqual(['TIMEOUT', undefined, 7]);
+    expect([call.outcome, call.cancellation?.reason, command.properties.requestVolumeThreshold]).toEqual([
+      'TIMEOUT',
+      undefined,
+      7,
+    ]);
   });
 
   it("are found by the command's key before its group, and then by the default config", () => {
@@ -182,7 +197,9 @@ describe('the settings', () => {
       },
     });
     const timeoutOf = (key: string, group?: string) => breakers.command(key, { group }).properties.timeoutMs;
-    const inService = ['Fares#book()', 'Fares#find(String)', 'Fares#all()'].map((key) => timeoutOf(key, 'cost-service'));
+    const inService = ['Fares#book()', 'Fares#find(String)', 'Fares#all()'].map((key) =>
+      timeoutOf(key, 'cost-service'),
+    );
     expect([timeoutOf('other'), ...inService]).toEqual([1, 2, 3, 4]);
   });
 
@@ -191,7 +208,10 @@ describe('the settings', () => {
     [{ 'configs.idle.waitDurationInOpenState': 'soon' }, /is "soon", but must be a duration/],
     [{ 'instances.a.waitDurationInOpenState': '0s' }, /is "0s", but must be from 1 ms/],
     [{ 'instances.a.slidingWindowSize': 1e9 }, /slidingWindowSize is/],
-    [{ 'instances.a.baseConfig': 'nope' }, /baseConfig is "nope", but there is no resilience4j.circuitbreaker.configs.nope/],
+    [
+      { 'instances.a.baseConfig': 'nope' },
+      /baseConfig is "nope", but there is no resilience4j.circuitbreaker.configs.nope/,
+    ],
     [{ 'configs.a.baseConfig': 'b', 'configs.b.baseConfig': 'a' }, /would inherit from itself/],
   ])('stop the start for %j', (values, message) => {
     expect(() => rig({ 'resilience4j.circuitbreaker': values })).toThrow(message);
@@ -228,21 +248,24 @@ describe('the settings', () => {
     expect(lines.at(-1)).toBe('resilience4j.retry applies to every breaker');
   });
 
-  it.each(['configs.default', 'instances.costs', 'configs.costs'])('change by the key that each rule names, and no other does, under %s', async (place) => {
-    const { command, settings } = rig(
-      {
-        [`resilience4j.circuitbreaker.${place}`]: { failureRateThreshold: 40, slidingWindowSize: 30 },
-        [`resilience4j.timelimiter.${place}.timeoutDuration`]: '2s',
-        [`resilience4j.bulkhead.${place}.maxConcurrentCalls`]: 9,
-      },
-      { group: 'costs' },
-    );
-    const values = () => Object.fromEntries(command.rules().map(({ id, value }) => [id, value]));
-    expect(command.rules()).toHaveLength(10);
-    for (const { id, keys } of command.rules()) {
-      const before = values();
-      await settings.set(keys[0]!, '17');
-      expect(values()).toEqual({ ...before, [id]: 17 });
-    }
-  });
+  it.each(['configs.default', 'instances.costs', 'configs.costs'])(
+    'change by the key that each rule names, and no other does, under %s',
+    async (place) => {
+      const { command, settings } = rig(
+        {
+          [`resilience4j.circuitbreaker.${place}`]: { failureRateThreshold: 40, slidingWindowSize: 30 },
+          [`resilience4j.timelimiter.${place}.timeoutDuration`]: '2s',
+          [`resilience4j.bulkhead.${place}.maxConcurrentCalls`]: 9,
+        },
+        { group: 'costs' },
+      );
+      const values = () => Object.fromEntries(command.rules().map(({ id, value }) => [id, value]));
+      expect(command.rules()).toHaveLength(10);
+      for (const { id, keys } of command.rules()) {
+        const before = values();
+        await settings.set(keys[0]!, '17');
+        expect(values()).toEqual({ ...before, [id]: 17 });
+      }
+    },
+  );
 });

@@ -90,7 +90,10 @@ it('says so when the generator is the limit, and when it saw no cause', () => {
 });
 
 it("names Resilience4j's keys where those are in force", () => {
-  const resilience4j = { bulkhead: 'resilience4j.bulkhead.instances.stock', timelimiter: 'resilience4j.timelimiter.configs.stock' };
+  const resilience4j = {
+    bulkhead: 'resilience4j.bulkhead.instances.stock',
+    timelimiter: 'resilience4j.timelimiter.configs.stock',
+  };
   expect(causes({ breaker: { rejected: 5, timeouts: 2, resilience4j } }).map(({ setting }) => setting)).toEqual([
     'resilience4j.bulkhead.instances.stock.maxConcurrentCalls',
     'resilience4j.timelimiter.configs.stock.timeoutDuration',

@@ -58,7 +58,10 @@ describe("a scenario's own variants", () => {
     stages: [{ for: '1s', rate: 1 }],
     settings: { frontend: { a: 1, b: 1 } },
     expect: [{ measure: 'failed', atMost: 0 }],
-    variants: [{ name: 'Plain' }, { name: 'Tuned', settings: { frontend: { a: 2 } }, expect: [{ measure: 'p50', atMost: '1s' }] }],
+    variants: [
+      { name: 'Plain' },
+      { name: 'Tuned', settings: { frontend: { a: 2 } }, expect: [{ measure: 'p50', atMost: '1s' }] },
+    ],
   };
   const read = (content: object) => parseScenario('mine', content, () => ({}));
   const scenario = read(file);

@@ -295,7 +295,8 @@ function readVariants(list: Field, stages: readonly Stage[], mix: Mix): NamedVar
   for (const item of list.list(2, MOST_VARIANTS)) {
     const given = item.keys('name', 'settings', 'expect');
     const name = given.name.label();
-    if (variants.some((other) => other.name.toLowerCase() === name.toLowerCase())) given.name.refuse('a name that no other variant has');
+    if (variants.some((other) => other.name.toLowerCase() === name.toLowerCase()))
+      given.name.refuse('a name that no other variant has');
     const expect = (given.expect.optional()?.list(0) ?? []).map((each) => readExpectation(each, stages, mix));
     variants.push({ name, settings: given.settings.optional() ? readSettings(given.settings) : {}, expect });
   }

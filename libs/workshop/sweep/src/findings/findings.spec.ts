@@ -162,7 +162,10 @@ describe("under Resilience4j's rules", () => {
     ['seconds', 60, 101, undefined],
     ['seconds', 2, 21, /cannot open: it needs 21 calls in 2 s/],
   ])('judges a window of %s, size %i, that needs %i', (windowUnit, windowSize, requestVolumeThreshold, text) => {
-    const properties = { requestVolumeThreshold, resilience4j: { circuitBreaker: part('circuitbreaker', { windowUnit, windowSize }) } };
+    const properties = {
+      requestVolumeThreshold,
+      resilience4j: { circuitBreaker: part('circuitbreaker', { windowUnit, windowSize }) },
+    };
     const trial = { link: linkWith(properties), breakers: [breaker({ errors: 3 }, properties)] };
     const key = 'resilience4j.circuitbreaker.instances.stock.minimumNumberOfCalls';
     expect(findingsOf(judged('down', [sample('degraded')], trial))).toMatchObject(
@@ -173,7 +176,10 @@ describe("under Resilience4j's rules", () => {
   it('names the keys that are in force', () => {
     const circuitBreaker = part('circuitbreaker');
     const opened = [breaker({}, { sleepWindowMs: 60_000, resilience4j: { circuitBreaker } })];
-    const patient = linkWith({ timeoutMs: 9000, resilience4j: { timeLimiter: part('timelimiter') } }, { ribbon: ribbon({ readTimeout: 9000 }) });
+    const patient = linkWith(
+      { timeoutMs: 9000, resilience4j: { timeLimiter: part('timelimiter') } },
+      { ribbon: ribbon({ readTimeout: 9000 }) },
+    );
     const retrying = (maxAttempts) => ({ link: linkWith({ resilience4j: { retry: part('retry', { maxAttempts }) } }) });
     const attempts = [0, 1, 2, 3, 4].map((retry) => hit('shop', 'stock', { retry }));
     expect([
