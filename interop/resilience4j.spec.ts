@@ -94,7 +94,7 @@ const read = (file: string, ...argv: string[]): Promise<Settings> =>
 function commandIn(settings: Settings, key: string) {
   const clock = new ManualClock();
   const breakers = new Breakers({ settings, clock });
-  const command = breakers.command(key, { resilience4jDefaults: true });
+  const command = breakers.command(key);
   breakers.close();
   return { command, clock };
 }
@@ -175,7 +175,7 @@ it('gives every permission, state and count as Resilience4j does, under 200 draw
 });
 
 it('has the same defaults', async () => {
-  const empty = ['bulkhead', 'retry'].map((kind) => `--resilience4j.${kind}.configs.default.eventConsumerBufferSize=1`);
+  const empty = ['circuitbreaker', 'timelimiter', 'bulkhead', 'retry'].map((kind) => `--resilience4j.${kind}.configs.default.eventConsumerBufferSize=1`);
   const settings = await read(jobs[0].settings, ...empty);
   const { command } = commandIn(settings, 'unnamed');
   expect(valuesOf(command)).toEqual(real[0]!['unnamed']!.values);

@@ -32,7 +32,7 @@ export interface CommandOptions extends Partial<CommandProperties> {
   readonly derived?: (settings: SettingsView) => Partial<CommandProperties>;
   /** @internal Values that rank below `hystrix.command.default.*` as well, worked out again on each refresh. */
   readonly defaults?: (settings: SettingsView, parts?: Resilience4jParts) => Partial<CommandProperties>;
-  /** @internal Follows Resilience4j's defaults, not Hystrix's, where no setting says otherwise. */
+  /** @internal As Spring Cloud's `CircuitBreaker`: Resilience4j's circuit and timeout even if no setting names it, and no retry. */
   readonly resilience4jDefaults?: boolean;
   /** @internal */
   readonly amendRules?: AmendRules;

@@ -1,5 +1,7 @@
 import type { Resilience4jParts } from './resilience4j/parts.js';
 
+export const NO_LIMIT = 2 ** 31 - 1;
+
 /** How one command behaves, with the defaults. `hystrix-settings.ts` gives the key and the meaning of each value. */
 export class CommandProperties {
   readonly isolationStrategy: 'THREAD' | 'SEMAPHORE' = 'THREAD';
@@ -41,7 +43,7 @@ export class ThreadPoolProperties {
 }
 
 export class CollapserProperties {
-  readonly maxRequestsInBatch: number = 2 ** 31 - 1;
+  readonly maxRequestsInBatch: number = NO_LIMIT;
   readonly timerDelayMs: number = 10;
   readonly requestCacheEnabled: boolean = true;
   readonly statsWindowMs: number = 10_000;

@@ -1,4 +1,4 @@
-import type { CommandProperties } from './properties.js';
+import { type CommandProperties, NO_LIMIT } from './properties.js';
 import { bulkheadRules, circuitBreakerRules, instanceKeys } from './resilience4j/rules.js';
 import type { ThreadPool } from './thread-pool.js';
 
@@ -118,9 +118,10 @@ function circuitRules(key: string, properties: CommandProperties): Rule[] {
 
 export function commandRules(key: string, properties: CommandProperties, pool: ThreadPool | undefined): Rule[] {
   const bulkhead = properties.resilience4j?.bulkhead;
+  const isLimited = pool !== undefined || properties.maxConcurrentRequests < NO_LIMIT;
   return [
     timeoutRule(key, properties),
     ...circuitRules(key, properties),
-    ...(bulkhead ? bulkheadRules(bulkhead) : [bulkheadRule(key, properties, pool)]),
+    ...(bulkhead ? bulkheadRules(bulkhead) : isLimited ? [bulkheadRule(key, properties, pool)] : []),
   ];
 }

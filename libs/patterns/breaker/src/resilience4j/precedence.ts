@@ -38,6 +38,6 @@ export function precedenceLines(view: SettingsView): string[] {
       : `each breaker whose key or service is ${names.join(' or ')}`;
     const losers = replaced.filter((pattern) => isSet(view, pattern));
     const wins = losers.length > 0 ? `. There it wins over ${losers.join(', ')}` : '';
-    return `resilience4j.${kind} applies to ${whom}${wins}`;
+    return `resilience4j.${kind} applies to ${kind === 'retry' ? 'the calls that may be repeated, in ' : ''}${whom}${wins}`;
   });
 }

@@ -1,6 +1,6 @@
 import type { SettingsView } from '#libs/config';
 import type { Backoff } from '#libs/core';
-import { type CommandProperties, ThreadPoolProperties } from '../properties.js';
+import { type CommandProperties, NO_LIMIT, ThreadPoolProperties } from '../properties.js';
 import { findInstance } from './instances.js';
 import type { BulkheadRules, CircuitBreakerRules, Resilience4jParts, RetryRules, TimeLimiterRules } from './parts.js';
 import { LONGEST_MS, type ValuesOf } from './sections.js';
@@ -8,7 +8,6 @@ import { LONGEST_MS, type ValuesOf } from './sections.js';
 type Names = readonly [string, ...string[]];
 
 const MOST_WAITING_CALLS = 10_000;
-const NO_LIMIT = 2 ** 31 - 1;
 
 function backoffOf(values: ValuesOf<'retry' | 'circuitbreaker'>, firstMs: number, maxMs: number = LONGEST_MS): Backoff {
   const grows = values.enableExponentialBackoff;
@@ -65,14 +64,14 @@ function retryOf(view: SettingsView, names: Names): RetryRules | undefined {
   return { ...instance, maxAttempts: values.maxAttempts, backoff };
 }
 
-/** With `always`, the circuit and the timeout are Resilience4j's even if no setting names them. */
+/** With `always`, the circuit and the timeout are Resilience4j's even if no setting names them, and there is no retry. */
 export function readParts(view: SettingsView, names: Names, always: boolean): Resilience4jParts | undefined {
   if (!always && !view.has('resilience4j')) return undefined;
   const parts = {
     circuitBreaker: circuitBreakerOf(view, names, always),
     timeLimiter: timeLimiterOf(view, names, always),
     bulkhead: bulkheadOf(view, names),
-    retry: retryOf(view, names),
+    retry: always ? undefined : retryOf(view, names),
   };
   return Object.values(parts).some(Boolean) ? parts : undefined;
 }

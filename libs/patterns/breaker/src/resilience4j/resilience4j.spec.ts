@@ -245,7 +245,7 @@ describe('the settings', () => {
       'resilience4j.circuitbreaker applies to each breaker whose key or service is fares. There it wins over hystrix.command.*.circuitBreaker.requestVolumeThreshold',
     ]);
     await settings.set('resilience4j.retry.configs.default.maxAttempts', '2');
-    expect(lines.at(-1)).toBe('resilience4j.retry applies to every breaker');
+    expect(lines.at(-1)).toBe('resilience4j.retry applies to the calls that may be repeated, in every breaker');
   });
 
   it.each(['configs.default', 'instances.costs', 'configs.costs'])(
