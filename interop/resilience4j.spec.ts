@@ -175,7 +175,9 @@ it('gives every permission, state and count as Resilience4j does, under 200 draw
 });
 
 it('has the same defaults', async () => {
-  const empty = ['circuitbreaker', 'timelimiter', 'bulkhead', 'retry'].map((kind) => `--resilience4j.${kind}.configs.default.eventConsumerBufferSize=1`);
+  const empty = ['circuitbreaker', 'timelimiter', 'bulkhead', 'retry'].map(
+    (kind) => `--resilience4j.${kind}.configs.default.eventConsumerBufferSize=1`,
+  );
   const settings = await read(jobs[0].settings, ...empty);
   const { command } = commandIn(settings, 'unnamed');
   expect(valuesOf(command)).toEqual(real[0]!['unnamed']!.values);
