@@ -80,7 +80,7 @@ export const GLOSSARY: readonly Term[] = [
   term('metric', 'A figure that a service keeps about itself, such as its calls a second or its share of errors.'),
   term('N+1 problem', 'Making one call for a list, and then one more for each of its N rows.'),
   term('partition', 'A break in the network. Two programs both run, but cannot reach each other.'),
-  term('probe', 'The one trial call that a half open breaker lets through. If it succeeds, the breaker closes.'),
+  term('probe', "A trial call of a half open breaker. Under Hystrix's rules, one that succeeds closes it."),
   term('query', 'One question to a database.', 'queries'),
   term(
     'rate limit',
