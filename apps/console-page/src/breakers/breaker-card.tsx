@@ -30,15 +30,17 @@ interface Props {
 }
 
 function StateBanner({ card, isRoomy }: Omit<Props, 'snapshot'>): VNode {
-  const { state, hosts, hostsInState, nextProbeInMs, rules, whyOpen } = card;
+  const { state, hosts, hostsInState, nextProbeInMs, rules, whyOpen, resilience4j } = card;
   const { tone, word, meaning, icon } = BREAKER_STATES[state];
   const wait = nextProbeInMs ? `next probe in ${Math.ceil(nextProbeInMs / 1000)} s` : 'the next call probes';
+  // Resilience4j's may be half open with no probe under way.
+  const admits = state === 'HALF_OPEN' && resilience4j ? `admits ${counted(resilience4j.probes, 'probe')}` : meaning;
   const left = Math.min(1, (nextProbeInMs ?? 0) / Math.max(1, rules.sleepMs));
   return (
     <p class={css.banner} data-state={state} data-tone={tone} style={{ '--left': left.toFixed(2) }}>
       <Icon name={icon} />
       <b>{hostsInState < hosts ? `${word} on ${hostsInState} of ${hosts}` : word}</b>
-      <span>{nextProbeInMs === undefined ? meaning : wait}</span>
+      <span>{nextProbeInMs === undefined ? admits : wait}</span>
       {whyOpen && <small title={whyOpen}>{isRoomy ? whyOpen : whyOpen.replace(/, limit .*/, '')}</small>}
     </p>
   );

@@ -1,7 +1,7 @@
 // interop/resilience4j.spec.ts holds the circuit and the inheritance against the real library.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { definedSections, Settings } from '#libs/config';
+import { definedSections, loadSettings, Settings } from '#libs/config';
 import { ManualClock, silentLogger } from '#libs/core';
 import { pendingCall, rig, settled } from '../../test/rig.js';
 import { Breakers } from '../index.js';
@@ -215,6 +215,18 @@ describe('the settings', () => {
     [{ 'configs.a.baseConfig': 'b', 'configs.b.baseConfig': 'a' }, /would inherit from itself/],
   ])('stop the start for %j', (values, message) => {
     expect(() => rig({ 'resilience4j.circuitbreaker': values })).toThrow(message);
+  });
+
+  it('can come from variables', async () => {
+    const env = {
+      SPRING_CLOUD_CONFIG_ENABLED: 'false',
+      RESILIENCE4J_TIMELIMITER_INSTANCES_COST_SERVICE_BASECONFIG: 'patient',
+      RESILIENCE4J_TIMELIMITER_CONFIGS_PATIENT_TIMEOUT_DURATION: '3s',
+    };
+    const settings = await loadSettings({ name: 'shop', argv: [], env, log: silentLogger });
+    expect(new Breakers({ settings, clock: new ManualClock() }).command('cost-service').properties.timeoutMs).toBe(
+      3000,
+    );
   });
 
   it('name each key that is not honoured', () => {
