@@ -101,7 +101,7 @@ it("gives a term's meaning in place, and leads to it in the glossary", async () 
 });
 
 it('lists the lessons, and holds back the answer and the steps of one that is not on', async () => {
-  await shows(page.locator('.course'), /0 of 12 passed.*Central config.*mystery incident/);
+  await shows(page.locator('.course'), /0 of 16 passed.*Central config.*mystery incident/);
   await page.getByRole('link', { name: /Gateway routes/ }).press('Enter');
   await page.getByRole('radio', { name: 'The more exact one' }).press('Space');
   expect(await page.locator('.lesson').textContent()).not.toContain('first route that fits wins');
@@ -146,7 +146,7 @@ it("passes a fix of the student's own, and then tells the answer", async () => {
     'zuul.routes:\n  b: { path: /partner/fares/**, service-id: direct-flight-cost-service }\n  a: { path: /partner/**, service-id: direct-flight-connection-service }\n',
   );
   await pressUntil('Check', '.result', /^Passed/);
-  await shows(page.locator('.course'), '1 of 12 passed');
+  await shows(page.locator('.course'), '1 of 16 passed');
   await shows(result(), /Your prediction was wrong.*The more exact one.*The one that is written first/);
   const next = result().getByRole('link', { name: 'Next lesson: Writing a filter' });
   const { y, height } = (await next.boundingBox())!;

@@ -9,4 +9,4 @@ expect:
   - that: The cost service answers every request itself
     measure: faultHits
     atLeast: 3
-    hint: Only {{actual}} of 3 requests reached the cost service. Choose another rule, and leave the route as it is.
+    hint: Only {{actual}} of 3 requests reached the cost service. Change only `NFLoadBalancerRuleClassName`.
