@@ -123,6 +123,12 @@ it("tunes a breaker from its card, and charts an instance's vitals", async () =>
   await page.close();
 });
 
+it("opens a breaker for slow calls under Resilience4j's rules", async () => {
+  // A stall of the machine can spoil one run, as below.
+  const run = () => project.tarmac('load', 'slow-calls', '--variant', 'Resilience4j', '--json');
+  expect(JSON.parse(await run().catch(run))).toMatchObject({ passed: true, runs: [{ label: 'Resilience4j' }] });
+});
+
 it.each(['breaker-opens', 'instance-loss'])('runs %s, and leaves its report on the host', async (scenario) => {
   // Scenarios run against the clock, so a stall of the machine can spoil one. A fault in the code spoils both tries.
   const run = () => project.tarmac('load', scenario, '--json');

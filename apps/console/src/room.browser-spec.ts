@@ -128,6 +128,7 @@ it("shows that a breaker follows Resilience4j's rules and why it opened, and tun
   const values = {
     'circuitbreaker.instances.SERVICE.slidingWindowSize': 8,
     'circuitbreaker.instances.SERVICE.slowCallDurationThreshold': '200ms',
+    'circuitbreaker.instances.SERVICE.permittedNumberOfCallsInHalfOpenState': 2,
     'timelimiter.instances.SERVICE.timeoutDuration': '20s',
     'bulkhead.instances.SERVICE.maxConcurrentCalls': 50,
     'retry.instances.SERVICE.maxAttempts': 2,
