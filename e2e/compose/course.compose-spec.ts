@@ -55,6 +55,21 @@ it("lesson 12, mystery: is found in Zipkin's traces, and ends with a new process
   await student.checkPasses(`12 --where cost-service-2:9000 --what ${what}`);
 });
 
+it("makes a lesson of the user's own in the checkout, and tests it with its service", async () => {
+  await student.type('lesson new mine');
+  expect(project.read('lessons/mine/lesson.md')).toContain('# When the weather service fails');
+  expect((await project.api('GET', 'lessons')).lessons.at(-1)).toMatchObject({ name: 'mine', isPassed: false });
+  await student.type('lesson stop');
+  expect(await student.type('lesson test mine')).toContain('The lesson holds');
+  expect(await student.type('status')).not.toMatch(/weather|seat-desk/);
+});
+
+it("brings a lesson's service back when its container starts again", async () => {
+  await eventually(() => student.type('lesson start mine'));
+  await project.compose('restart', 'own-services');
+  await eventually(async () => expect(await student.type('lesson visit weather/today')).toContain('sunny'), 60_000);
+});
+
 it("has passed them all, and has never touched the user's settings", async () => {
   expect((await student.type('lesson')).match(/min {2}passed/g)).toHaveLength(TAKEN.length + 1);
   expect(settings()).toEqual(ownSettings);

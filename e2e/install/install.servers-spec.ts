@@ -117,6 +117,15 @@ describe('from the tarball, with no install script run, for an ordinary user who
     await project.run('tarmac', 'lesson', 'stop');
   });
 
+  it("makes a lesson of the user's own, and starts it with its service", async () => {
+    await project.run('tarmac', 'lesson', 'new', 'mine');
+    expect(existsSync(join(project.path, 'tarmac-workspace/lessons/mine/lesson.md'))).toBe(true);
+    expect(await project.run('tarmac', 'lesson')).toMatch(/^mine +When the weather/m);
+    await eventually(() => project.run('tarmac', 'lesson', 'start', 'mine'));
+    await eventually(async () => expect(await (await fetch(`${gateway}/weather/today`)).text()).toContain('sunny'));
+    await project.run('tarmac', 'lesson', 'stop');
+  });
+
   it("makes a service of the user's own, which joins the sandbox and passes its test", async () => {
     await project.run('tarmac', 'new', 'seats', '--port', String((await freePort()) - project.sandbox.offset));
     await project.run('tarmac', 'start', 'seats');

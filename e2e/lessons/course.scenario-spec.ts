@@ -1,5 +1,5 @@
 // One student takes the whole course on one sandbox, typing each command and making each edit as the lesson prints it.
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { findLesson, shippedLessons, Student } from '#libs/lessons';
@@ -14,7 +14,8 @@ let ownSettings: string[];
 const settings = () =>
   readdirSync(sandbox.config).map((name) => name + readFileSync(join(sandbox.config, name), 'utf8'));
 const tarmac = (line: string) => sandbox.tarmac(...line.split(' '));
-const json = async (url: string, method = 'GET'): Promise<any> => (await fetch(url, { method })).json();
+const json = async (url: string, method = 'GET'): Promise<any> =>
+  (await fetch(url, { method, headers: { accept: 'application/json' } })).json();
 
 beforeAll(async () => {
   sandbox = await TestSandbox.create();
@@ -94,6 +95,43 @@ it('lesson 12, mystery: takes the right diagnosis and a new process', async () =
   await student.checkFails(`12 --where ${sandbox.port('frontend')} --what ${what}`, /points to another instance/);
   await student.checkFails(`12 --where ${port} --what slow`, /right instance, but not what is wrong/);
   await student.checkPasses(`12 --where ${port} --what ${what}`);
+});
+
+it("brings a lesson's services back after down and up, names a broken one's line, and ends them with the lesson", async () => {
+  const brought = async () =>
+    (await sandbox.status()).flatMap((row) => ('program' in row ? `${row.app} ${row.state}` : []));
+  await eventually(() => tarmac('lesson start 14'));
+  await tarmac('down');
+  expect((await sandbox.up()).output()).toContain('/travel-agent/');
+  expect(await brought()).toEqual(['seat-desk running', 'travel-agent running']);
+  await eventually(async () =>
+    expect(await tarmac('lesson visit travel-agent/bookings/Ada')).toMatch(/travel-agent → seat-desk/),
+  );
+  expect(await tarmac('logs travel-agent')).toMatch(/Order .*: GET \/bookings\/Ada/);
+
+  writeFileSync(join(sandbox.data, 'lesson/services/seat-desk.mjs'), '// Line 1\nconst = 2;\n');
+  await student.checkFails('14', /seat-desk did not start.*seat-desk\.mjs:2.*SyntaxError/);
+  expect((await json(`${sandbox.url('console')}/api/lessons/14/work`)).problems).toEqual([
+    { file: 'services/seat-desk.mjs', line: 2, message: expect.stringContaining('SyntaxError') },
+  ]);
+
+  await tarmac('lesson stop');
+  expect(await brought()).toEqual([]);
+  expect(JSON.stringify(await json(`${sandbox.url('registry')}/eureka/apps`))).not.toMatch(/travel-agent/i);
+});
+
+it("makes a lesson of the user's own, and tests it at no cost to their work or progress", async () => {
+  const api = (path: string) => json(`${sandbox.url('console')}/api/lessons${path}`);
+  expect(await tarmac('lesson new mine')).toContain(join(sandbox.folder.path, 'lessons/mine/lesson.md'));
+  expect(await tarmac('lesson')).toMatch(/^mine +When the weather service fails +5 min$/m);
+
+  await eventually(() => tarmac('lesson start 8 --seed 5'));
+  appendFileSync(join(sandbox.data, 'lesson/config/gateway.yml'), '# My own note\n');
+  const before = [await api(''), await api('/8/files')];
+  expect(before[0].lessons.at(-1)).toMatchObject({ name: 'mine', isPassed: false });
+  expect(await tarmac('lesson test mine')).toMatch(/the check fails: [^]*the check passes: [^]*The lesson holds/);
+  expect([await api(''), await api('/8/files')]).toEqual(before);
+  expect((await api('/mine/work')).kept).toEqual([]);
 });
 
 it("leaves nothing behind but the progress, and has never touched the user's settings", async () => {

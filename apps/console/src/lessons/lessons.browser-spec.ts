@@ -203,6 +203,18 @@ it('starts the mystery without giving it away, and takes a diagnosis', async () 
   await shows(page.getByRole('navigation'), /Lessons$/);
 });
 
+it("lists a new lesson of the user's own with no restart, starts it, and names one that is broken", async () => {
+  await sandbox.tarmac('lesson', 'new', 'mine');
+  sandbox.folder.write('lessons/draft/lesson.md', '# Draft\n');
+  await shows(page.getByRole('main'), /draft.lesson\.md:1: /);
+  await page.getByRole('link', { name: /Your own: mine/ }).click();
+  await shows(page.getByRole('main'), 'Lesson mine · 5 min');
+  await button('Start lesson').click();
+  await shows(page.getByRole('navigation').first(), 'mine is on');
+  await button('End lesson').click();
+  await button('Start lesson').waitFor();
+});
+
 it('lets no other site start a lesson or save a file', async () => {
   for (const [method, path] of [
     ['POST', '9/start'],
