@@ -6,6 +6,7 @@ import { at, create, type Kinds, type Named, Problem } from './definition.js';
 import type { BreakerRule } from './filters/circuit-breaker.js';
 import type { RetryRule } from './filters/retry.js';
 import type { RouteFilter } from './filters/route-filter.js';
+import { ForwardedHeaders } from './forwarded-headers.js';
 import type { Asking, Condition, Predicate } from './predicates.js';
 import type { Variables } from './segment-pattern.js';
 import type { WeightGroups } from './weight-groups.js';
@@ -28,7 +29,9 @@ export interface CloudRules {
   readonly connectTimeoutMs: number;
   /** Zero for no limit. */
   readonly responseTimeoutMs: number;
-  readonly settings: CloudSettings;
+  readonly forwardedHeaders: ForwardedHeaders | undefined;
+  /** Whether a service with no instance gives 404, not 503. */
+  readonly use404: boolean;
 }
 
 /** What the routes of one file are made with. */
@@ -152,7 +155,8 @@ export function createCloudRoutes(id: string, written: WrittenRoute, weights: We
     forwardPath: uri.startsWith('forward:') ? uri.slice('forward:'.length) : undefined,
     connectTimeoutMs: metadata.connectTimeout ?? settings.httpclient.connectTimeout,
     responseTimeoutMs: Math.max(0, metadata.responseTimeout ?? settings.httpclient.responseTimeout ?? 0),
-    settings,
+    forwardedHeaders: settings.trustedProxies && new ForwardedHeaders(settings.trustedProxies, settings),
+    use404: settings.loadbalancer.use404,
   };
   return (filed?.paths ?? [{ pattern: { text: '/**' }, holds: () => true }]).map(
     ({ pattern: { text }, holds }): Route => {

@@ -78,7 +78,7 @@ export class CloudRoutingFilter implements GatewayFilter {
       const ofZuul = target.kind === 'service' ? this.fallbacks.for(service, context) : undefined;
       context.response = await this.guarded(call, 0, context.cancellation, ofZuul);
     } catch (error) {
-      const failure = cloudFailureOf(error, service, rules.settings);
+      const failure = cloudFailureOf(error, service, rules.use404);
       throw failure ? errorFor(failure, error) : error;
     }
   }
@@ -115,7 +115,7 @@ export class CloudRoutingFilter implements GatewayFilter {
     cause: Error,
     last?: Fallback,
   ): Promise<Reply> {
-    const failure = cloudFailureOf(cause, service, rules.settings);
+    const failure = cloudFailureOf(cause, service, rules.use404);
     try {
       // A body that was too large to keep has been used up.
       if (!failure || !fallbackUri || context.body instanceof Readable) throw cause;

@@ -18,6 +18,8 @@ import {
 
 const folder = tempFolder({ 'gateway.yml': '' });
 const spans = [];
+const calls = [];
+const timesOf = (path) => calls.filter(({ url }) => url === path).map(({ atMs }) => atMs);
 let service: TestServer;
 let gateway: AppProcess;
 let closed: string;
@@ -25,6 +27,7 @@ let closed: string;
 beforeAll(async () => {
   closed = `127.0.0.1:${await freePort()}`;
   service = await serve(async (request, response) => {
+    calls.push({ url: request.url, atMs: performance.now() });
     if (request.url === '/api/v2/spans')
       response.end(void spans.push(...JSON.parse(Buffer.concat(await request.toArray()).toString())));
     else if (request.url === '/v3/api-docs')
@@ -152,6 +155,35 @@ it('opens a WebSocket to a ws:// address', async () => {
   const [{ headers }, socket] = await once(call, 'upgrade');
   socket.destroy();
   expect(headers['x-url']).toBe('/chat');
+});
+
+it('follows the switches of the forwarding headers, and of the status for no instance', async () => {
+  await configure([route('a'), route('b', [], { uri: 'lb://nobody' })], {
+    'spring.cloud.gateway': {
+      'trusted-proxies': '.*',
+      'forwarded.enabled': false,
+      'x-forwarded': { 'port-enabled': false, 'host-append': false },
+      'loadbalancer.use404': true,
+    },
+  });
+  const { headers } = (
+    await get('/a/x', { host: 'shop.test', 'x-forwarded-host': 'edge.test', 'x-forwarded-for': '10.0.0.1' })
+  ).json;
+  expect(Object.fromEntries(Object.entries(headers).filter(([name]) => name.includes('forwarded')))).toEqual({
+    'x-forwarded-for': '10.0.0.1,127.0.0.1',
+    'x-forwarded-host': 'shop.test',
+    'x-forwarded-prefix': '/a',
+    'x-forwarded-proto': 'http',
+  });
+  expect((await get('/b')).json).toMatchObject({ status: 404, cause: 'NO_INSTANCE' });
+});
+
+it("pauses between retries, and begins none after the filter's timeout", async () => {
+  const retrying = (id, args) => route(id, [{ name: 'Retry', args: { retries: 2, series: 'SUCCESSFUL', ...args } }]);
+  await configure([retrying('a', { 'backoff.firstBackoff': '60ms' }), retrying('b', { timeout: 0 })]);
+  await Promise.all([get('/a/timed-a'), get('/b/timed-b')]);
+  const [first, second, third] = timesOf('/timed-a');
+  expect([second - first > 55, third - second > 115, timesOf('/timed-b').length]).toEqual([true, true, 1]);
 });
 
 it('runs RequestRateLimiter with a bucket for each route', async () => {

@@ -1,14 +1,13 @@
 import type { Context, GatewayFilter } from '../filters/context.js';
 import { placed } from '../filters/order.js';
 import type { CloudRules } from './cloud-route.js';
-import { addForwardedHeaders } from './forwarded-headers.js';
 
 function passRequest(context: Context, rules: CloudRules, from: number): Promise<void> | undefined {
   for (let at = from; at < rules.filters.length && !context.response; at++) {
     const pending = rules.filters[at]?.request?.(context);
     if (pending) return pending.then(() => passRequest(context, rules, at + 1));
   }
-  if (context.target?.kind !== 'forward') addForwardedHeaders(context, rules.settings);
+  if (context.target?.kind !== 'forward') rules.forwardedHeaders?.addTo(context);
   context.filtersReply = !context.response;
   return undefined;
 }
