@@ -1,4 +1,5 @@
 // One sandbox of today's code, on a data folder, a settings folder and a service that the release made.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
@@ -84,7 +85,8 @@ describe('the data folder', () => {
   it('keeps the work on that lesson when it is started again', async () => {
     expect(await sandbox.tarmac('lesson', 'start', '8')).toContain('Your earlier work on this lesson is kept');
     await sandbox.tarmac('lesson', 'restore', '8');
-    expect(await sandbox.tarmac('lesson', 'check', '8')).toContain('Passed.');
+    const file = 'lesson/config/gateway.yml';
+    expect(readFileSync(join(sandbox.data, file), 'utf8')).toBe(readFixture(`data/${file}`));
   });
 
   it('shows the old lines of a log with the new ones', async () => {

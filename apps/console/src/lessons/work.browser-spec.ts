@@ -1,8 +1,8 @@
 // A student's work in the editor, through a reload, a second tab and a restart. Each test goes on where the last stopped.
-import { readFileSync, writeFileSync, mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, launchBrowser, ROOT, TestSandbox } from '#libs/testing';
 import { violations } from '../../test/legibility.js';
 import { openPage, shows } from '../../test/pages.js';
@@ -37,11 +37,6 @@ async function showsError(line: number, words: string, marked: string) {
   await eventually(async () =>
     expect((await page.locator('.cm-lintRange-error').allTextContents()).join('')).toContain(marked),
   );
-}
-
-async function restart() {
-  await sandbox.tarmac('down');
-  return (await sandbox.up()).output();
 }
 
 beforeAll(async () => {
@@ -169,45 +164,49 @@ it('starts a gateway beside a filter that cannot be loaded', async () => {
   await showsError(4, 'Expected "\\)"', 'context.fail(401');
 });
 
-it("starts the sandbox beside lesson 1's typing mistake and a wrong value, and shows their lines", async () => {
-  await lesson('start', '1');
-  writeFileSync(pathOf(SETTINGS), '# A comment.\ninfo.notice: "Fog\n');
-  writeFileSync(pathOf('config/flight-aggregation-frontend.yml'), '\n\nribbon.ReadTimeout: soon\n');
-  expect(await restart()).toMatch(/tries without the lesson's files: .*gateway\.yml, line 2/);
-  await page.goto(`${sandbox.url('console')}/#/lessons/1`);
-  await showsError(2, 'quote', 'info.notice');
-  await showsError(3, 'ReadTimeout is "soon"', 'ribbon.ReadTimeout');
-  await picture('broken');
-  await editor(SETTINGS).fill('info.notice: Mended\n');
-  await press(`Save ${SETTINGS}`);
-  await eventually(async () =>
-    expect(await (await fetch(`${sandbox.url('gateway')}/actuator/info`)).text()).toContain('Mended'),
-  );
-});
+describe('one restart, with the mystery on and a file broken in each way', () => {
+  const TIMETABLE = 'config/direct-flight-connection-service.yml';
+  const FRONTEND = 'config/flight-aggregation-frontend.yml';
 
-it("brings the mystery's incident back after a restart, which a filter that refuses every page does not stop", async () => {
-  await page.goto('about:blank');
-  await lesson('start', '12', '--seed', '4');
-  mkdirSync(pathOf('filters/pre'), { recursive: true });
-  writeFileSync(pathOf(FILTER), "export default { run: (context) => context.fail(401, 'Nobody') };");
-  writeFileSync(pathOf(SETTINGS), `zuul.filter.root: ${JSON.stringify(pathOf('filters'))}`);
-  expect(await restart()).toMatch(/flight page is not well.*401: Nobody/);
-  await eventually(async () =>
-    expect((await fetch(`${sandbox.url('cost-service-2')}/direct-flight-costs`)).status).toBe(500),
-  );
-  const check = sandbox.spawn(
-    'lesson',
-    'check',
-    '12',
-    '--where',
-    String(sandbox.port('cost-service-2')),
-    '--what',
-    'errors',
-  );
-  expect([await check.exited, check.output()]).toEqual([1, expect.stringMatching(/still\s+runs/)]);
+  it("is not stopped by lesson 1's typing mistake, a wrong value, or a filter that refuses every page", async () => {
+    await lesson('start', '12', '--seed', '4');
+    mkdirSync(pathOf('filters/pre'), { recursive: true });
+    writeFileSync(pathOf(FILTER), "export default { run: (context) => context.fail(401, 'Nobody') };");
+    writeFileSync(pathOf(SETTINGS), `zuul.filter.root: ${JSON.stringify(pathOf('filters'))}`);
+    writeFileSync(pathOf(TIMETABLE), '# A comment.\ninfo.notice: "Fog\n');
+    writeFileSync(pathOf(FRONTEND), '\n\nribbon.ReadTimeout: soon\n');
+    await sandbox.tarmac('down');
+    const greeting = (await sandbox.up()).output();
+    expect(greeting).toMatch(/tries without the lesson's files: .*connection-service\.yml, line 2/);
+    expect(greeting).toMatch(/flight page is not well.*401: Nobody/);
+  });
+
+  it('shows their lines in the editor, and takes the files once they are mended', async () => {
+    await page.goto(`${sandbox.url('console')}/#/lessons/12`);
+    await showsError(2, 'quote', 'info.notice');
+    await showsError(3, 'ReadTimeout is "soon"', 'ribbon.ReadTimeout');
+    await picture('broken');
+    for (const name of [TIMETABLE, FRONTEND]) {
+      await editor(name).fill('info.notice: Mended\n');
+      await press(`Save ${name}`);
+    }
+    await eventually(async () => {
+      for (const app of ['connection-service', 'frontend'] as const) {
+        expect(await (await fetch(`${sandbox.url(app)}/actuator/info`)).text()).toContain('Mended');
+      }
+    });
+  });
+
+  it('has the same incident again', async () => {
+    const fares = `${sandbox.url('cost-service-2')}/direct-flight-costs`;
+    await eventually(async () => expect((await fetch(fares)).status).toBe(500));
+    const where = String(sandbox.port('cost-service-2'));
+    const check = sandbox.spawn('lesson', 'check', '12', '--where', where, '--what', 'errors');
+    expect([await check.exited, check.output()]).toEqual([1, expect.stringMatching(/still\s+runs/)]);
+  });
 });
 
 it('deletes the work only by a reset, which says so first', async () => {
-  expect(await sandbox.tarmac('reset')).toMatch(/^This deletes your work on lessons 1, 9, 12, and[^]*is down/);
+  expect(await sandbox.tarmac('reset')).toMatch(/^This deletes your work on lessons 9, 12, and[^]*is down/);
   expect(await sandbox.tarmac('lesson', 'kept', '9')).toContain('No earlier work');
 });
