@@ -27,6 +27,9 @@ import { type Draft, type Saving, Workbench } from './work/workbench.js';
 const NO_FOLDER =
   'This lesson changes settings, which needs a sandbox from `tarmac up` or Compose. Here you can read every lesson, and start the mystery incident.';
 
+/** A verdict is Markdown, and a student's own error must not be read as such. */
+const asCode = (text: string): string => `\`${text.replaceAll('`', "'")}\``;
+
 const randomSeed = (): number => randomInt(1_000_000);
 
 /** Runs one lesson at a time on a sandbox. What it cannot do just now, it throws as a `Hint`. */
@@ -99,7 +102,7 @@ export class Workshop {
         this.needOn(lesson);
         await this.lab.refreshSettings();
         const [unloadable] = await this.filterErrors(true);
-        need(unloadable === undefined, unloadable ?? '');
+        if (unloadable) throw new Hint(unloadable);
         setAside = await this.sandbox.clearFaults();
         const message = await lesson.check(this.lab, diagnosis, this.saved.notes, this.files(lesson));
         const { passed, prepared } = this.saved;
@@ -112,7 +115,7 @@ export class Workshop {
         if (!(error instanceof Hint)) throw error;
         // A hint can only guess from the replies, and a filter's own error tells the cause.
         const [cause] = lesson.id === this.saved.current ? await this.filterErrors() : [];
-        return { passed: false, message: cause ?? error.message };
+        return { passed: false, message: cause ? asCode(cause) : error.message };
       } finally {
         // The instance that one was aimed at may have gone.
         for (const fault of setAside) await this.sandbox.addFault(fault).catch(() => {});

@@ -216,7 +216,7 @@ it("puts an app's refusal at its line, and a filter's own error in place of the 
   actuator.mockImplementation(async (_, path) => (path === 'filters' ? { errors } : {}));
   const failing = { ...filters, check: () => Promise.reject(new Hint('A guess')) };
   expect((await workshop.check(failing, {})).message).toMatch(
-    /^filters\/pre\/ApiKey\.js, line 8: TypeError: no header/,
+    /^`filters\/pre\/ApiKey\.js, line 8: TypeError: no header/,
   );
   const place = `configserver:file:${join(folder.path, name).replaceAll('\\', '/')} (document #1), line 4`;
   actuator.mockRejectedValue(new Error(`${place}: zuul.retryable is "x", but must be true or false`));
