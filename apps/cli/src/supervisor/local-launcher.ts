@@ -85,7 +85,7 @@ export class LocalLauncher extends Launcher {
       ...apps.filter(isProgram).map(startProgram),
       startLessonServices(),
     ]).finally(stopTelling);
-    await Promise.all(apps.map((app) => this.untilRegistered(app)));
+    await Promise.all(this.supervisor.apps.map((app) => this.untilRegistered(app)));
     const excuse = await this.readiness.untilPageIsLive(this.data.hasLessonSettings);
     if (excuse) this.onChange(excuse);
     if (running) await this.watchSource(running);

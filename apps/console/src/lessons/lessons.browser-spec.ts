@@ -211,6 +211,7 @@ it("lists a new lesson of the user's own with no restart, starts it, and names o
   await shows(page.getByRole('main'), 'Lesson mine · 5 min');
   await button('Start lesson').click();
   await shows(page.getByRole('navigation').first(), 'mine is on');
+  await idle();
   await button('End lesson').click();
   await button('Start lesson').waitFor();
 });

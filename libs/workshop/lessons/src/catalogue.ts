@@ -28,7 +28,7 @@ export function lessonNameProblem(name: string): string | undefined {
 /** The shipped lessons, and then the user's own. Those are read anew each time, so none needs a restart. */
 export class Catalogue {
   /** `folder` holds a folder for each lesson of the user's. */
-  constructor(readonly folder?: string) {}
+  constructor(private readonly folder?: string) {}
 
   /** By what commands call it: a shipped lesson's number, or the name of the user's folder. */
   find(name: string): Lesson {
