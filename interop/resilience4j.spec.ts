@@ -3,12 +3,11 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { BadRequestError, Breakers, type Command } from '#libs/breaker';
-import { ribbonSettings } from '#libs/client';
+import { retryUnder, ribbonSettings } from '#libs/client';
 import { loadSettings, Settings } from '#libs/config';
 import { backoffMs, ManualClock, silentLogger } from '#libs/core';
 import { RetryBudget, RibbonRetry, withRetries } from '#libs/pool';
 import { ROOT, runJava, tempFolder } from '#libs/testing';
-import { retryUnder } from '../libs/patterns/client/src/retry-under.js';
 
 interface Step {
   what: 'call' | 'succeed' | 'fail' | 'ignore' | 'wait';

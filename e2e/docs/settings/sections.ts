@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { resilience4jSections } from '#libs/breaker';
 import { definedSections, type SettingsSection } from '#libs/config';
 import { ROOT } from '#libs/testing';
-import { resilience4jSections } from '../../../libs/patterns/breaker/src/resilience4j/sections.js';
 
 /** A definition at a module's top level, which importing the module carries out. */
 const DEFINITION = /^(?:(?:export )?const \w+ = )?defineSettings\(/m;

@@ -45,7 +45,7 @@ export class WorkController {
   }
 
   @PostCommand('restore')
-  restore(@Body(new SchemaPipe(restoring)) { version }: { version?: number }, @ByName() lesson: Lesson): Promise<Work> {
-    return this.workshop.restore(lesson, version);
+  restore(@Body(new SchemaPipe(restoring)) body: z.infer<typeof restoring>, @ByName() lesson: Lesson): Promise<Work> {
+    return this.workshop.restore(lesson, body.version);
   }
 }

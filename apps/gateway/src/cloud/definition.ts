@@ -131,6 +131,6 @@ export function create<Result extends object>(
   const wrong = given.filter((each) => each.field === field);
   if (wrong.length === 0)
     throw new Problem(`${name} needs the argument ${field}`, typeof definition === 'string' ? [] : ['name']);
-  const { key } = wrong[Number(issue.path[1])] ?? (wrong[0] as Argument);
+  const { key } = wrong[Number(issue.path[1])] ?? wrong[0] ?? {};
   throw new Problem(`the ${field} of ${name} ${demand(issue)}`, key === undefined ? [] : ['args', key]);
 }

@@ -44,7 +44,10 @@ export function explain(error: unknown, service: string, proxy?: string): unknow
 
 export function errorFor(failure: Failure, error: unknown): HttpError {
   // The reply gives the failure's code as its cause, and only the log gives the error itself.
-  return Object.assign(new HttpError(failure.status, failure.message, { service: failure.service, cause: failure.cause }), {
-    cause: error,
-  });
+  return Object.assign(
+    new HttpError(failure.status, failure.message, { service: failure.service, cause: failure.cause }),
+    {
+      cause: error,
+    },
+  );
 }

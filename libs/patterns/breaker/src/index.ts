@@ -16,6 +16,7 @@ export {
 } from './request-context.js';
 export type { RetryRules } from './resilience4j/parts.js';
 export { retryRules } from './resilience4j/rules.js';
+export { resilience4jSections } from './resilience4j/sections.js';
 export type { AmendRules, Rule } from './rules.js';
 export type { StreamEvent } from './stream/events.js';
 export { EVENT_STREAM_HEADERS } from './stream/metrics-stream.js';

@@ -8,4 +8,5 @@ export { callService } from './outgoing-path.js';
 export { type RetrySettings, type RibbonSettings, ribbonSettings } from './ribbon-settings.js';
 export { resendOf, zuulResendOf } from './idempotence.js';
 export type { ClientOptions } from './declared/create-client.js';
+export { retryUnder } from './retry-under.js';
 export { withRetryRules } from './retry-rules.js';
