@@ -42,6 +42,11 @@ try {
   await page.request.put(`${sandbox.url('console')}/api/load`, { data: { rate: 5 }, failOnStatusCode: true });
   await sleep(8000);
   await page.locator('.lesson article').evaluate((card) => card.scrollIntoView({ block: 'end' }));
+  // As it reads with the usual data folder, in place of this run's temporary one.
+  await page.locator('main code').evaluateAll((all, data) => {
+    for (const code of all.filter(({ textContent }) => textContent.includes(data)))
+      code.textContent = code.textContent.replace(/ --data .*/, '').replace(data, '.tarmac');
+  }, sandbox.data);
   await takePicture(page, 'lessons.png');
 } finally {
   await browser.close();

@@ -42,7 +42,7 @@ function withTerms(text: string, take: (term: Term) => boolean): ComponentChildr
 function draw(node: MarkdownNode, take: (term: Term) => boolean): ComponentChildren {
   if (typeof node === 'string') return withTerms(node, take);
   const { tag, href, children } = node;
-  if (tag === 'code') return <Code text={children.join('')} />;
+  if (tag === 'code') return <Code text={children.filter((child) => typeof child === 'string').join('')} />;
   // Stars mark a name on the screen, and emphasis the place where a term is explained.
   const within = ['a', 'pre', 'strong'].includes(tag)
     ? () => false

@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import type { Excerpt } from '#libs/console-api';
 import { CodeEditor } from '../editor/code-editor.js';
 import { Note, useResource } from '../kit/index.js';
 import { usePage } from '../state.js';

@@ -87,8 +87,9 @@ const tally = (timed: readonly { readonly ms: number }[]): string =>
 export function replyLines(replies: readonly Reply[]): string[] {
   return grouped(replies, describeReply).flatMap(([text, alike]) => {
     const lead = tally(alike);
-    const notice = alike[0]?.page?.notices?.[0]?.message;
-    return [lead + text, ...(notice ? [`${' '.repeat(lead.length)}The page says: ${oneLine(notice)}`] : [])];
+    // What failed, and why. A third sentence is about how the page is drawn.
+    const notice = alike[0]?.page?.notices?.[0]?.message.split(/(?<=\.) /, 2).join(' ');
+    return [lead + text, ...(notice ? [`${' '.repeat(lead.length)}${oneLine(notice)}`] : [])];
   });
 }
 
