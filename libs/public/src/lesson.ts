@@ -1,2 +1,2 @@
 export { need } from '#libs/lessons/script';
-export type { Call, Diagnosis, Instance, Lab, Notes, Reply } from '#libs/lessons/script';
+export type { Call, Diagnosis, Instance, Lab, Notes, Reply, Sweep, SweptCell } from '#libs/lessons/script';

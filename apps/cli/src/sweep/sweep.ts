@@ -49,7 +49,7 @@ export async function sweep(place: Place, nameOrPath: string | undefined, flags:
     return INTERRUPTED;
   }
 
-  for (const line of resultLines(result, place.console)) say(line);
+  for (const line of resultLines(result, { consoleUrl: place.console })) say(line);
   writeFileSync(report.path, await renderSweep(result, { consoleUrl: place.console }));
   say(`Report: ${report.shown}`);
   await place.api.call('PUT', 'runs/sweep', sweepView(result)).then(

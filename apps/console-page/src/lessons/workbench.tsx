@@ -84,7 +84,13 @@ export function CheckPanel({ lesson, desk, snapshot, reason }: Props & { snapsho
         <Select label="Where" options={[['', 'Choose an instance'], ...places]} {...bind(where)} />,
         <Select label="What" options={[['', 'Choose a symptom'], ...Object.entries(symptoms)]} {...bind(what)} />,
       ]}
-      <div class={`result ${css.result}`} aria-live="polite" tabindex={0} role="group" aria-label="Result">
+      <div
+        class={`result ${css.result} ${verdict?.passed ? '' : css.hint}`}
+        aria-live="polite"
+        tabindex={0}
+        role="group"
+        aria-label="Result"
+      >
         <OutOfDate why={outOfDate} />
         {verdict ? (
           <Note tone={outOfDate ? 'info' : verdict.passed ? 'good' : 'warn'}>

@@ -55,7 +55,8 @@ async function makeVisit(lab: Lab, { watch, ...visit }: Visit, folder: string | 
 export async function perform(lab: Lab, action: Action, folder: string | undefined): Promise<Output> {
   const { sandbox } = lab;
   if ('visit' in action) return makeVisit(lab, action.visit, folder);
-  if ('sweep' in action) return { lines: resultLines(await sweep(sandbox, lab.gatewayUrl(), action.sweep)).slice(1) };
+  if ('sweep' in action)
+    return { lines: resultLines(await sweep(sandbox, lab.gatewayUrl(), action.sweep), { width: 76 }).slice(1) };
   if ('clear' in action) return { lines: [`Removed ${counted((await sandbox.clearFaults()).length, 'fault')}.`] };
   if ('fault' in action) {
     const { fault } = action;

@@ -34,7 +34,9 @@ export const visitSchema = z
   .refine(({ app, method = 'GET' }) => !app || method === 'GET', '--app sends only GETs, so it takes no --method')
   .refine(({ app, times }) => !(app && times), '--app asks each instance once, so it takes no --times')
   .refine(
-    ({ scenario, watch: _, ...others }) => !scenario || Object.values(others).every((value) => value === undefined),
+    (visit) =>
+      !visit.scenario ||
+      Object.entries(visit).every(([key, value]) => value === undefined || key === 'scenario' || key === 'watch'),
     '--scenario says what to send, so it takes no path, and no option but --watch',
   );
 

@@ -2,7 +2,11 @@ import { columns, counted, timeText, wrap } from '#libs/core';
 import { BREAKAGES, type Cell, type Finding, type SweepProgress, type SweepResult } from '../result.js';
 import { breakageText, cellName, countsText, linkText, recoveryText } from '../words.js';
 
-const WIDTH = 100;
+interface Layout {
+  /** Without it, findings have no link to their trace. */
+  readonly consoleUrl?: string;
+  readonly width?: number;
+}
 
 export function progressLine(progress: SweepProgress): string {
   if (progress.type === 'learned')
@@ -28,10 +32,10 @@ function matrixLines({ links }: SweepResult): string[] {
   return columns([['', ...BREAKAGES.map(breakageText)], ...rows]);
 }
 
-function findingLines(finding: Finding, index: number, consoleUrl?: string): string[] {
+function findingLines(finding: Finding, index: number, { consoleUrl, width = 100 }: Layout): string[] {
   const { kind, text, advice, settings, traceId } = finding;
   const body = [
-    ...wrap(`${text} ${advice}`, WIDTH),
+    ...wrap(`${text} ${advice}`, width),
     ...settings.map(({ file, key, value }) => `In ${file}:  ${key}: ${String(value)}`),
     ...(consoleUrl ? [`Trace: ${consoleUrl}/#/traces/${traceId}`] : []),
   ];
@@ -50,7 +54,7 @@ function changeLines({ changes }: SweepResult): string[] {
   ];
 }
 
-export function resultLines(result: SweepResult, consoleUrl?: string): string[] {
+export function resultLines(result: SweepResult, layout: Layout): string[] {
   const { findings, leftOut, warnings, problems, interrupted, tookMs } = result;
   const notes = [
     ...leftOut.map(({ name, reason }) => `Left out: ${name}. ${reason}`),
@@ -62,7 +66,7 @@ export function resultLines(result: SweepResult, consoleUrl?: string): string[] 
   return [
     '',
     ...matrixLines(result),
-    ...findings.flatMap((finding, index) => findingLines(finding, index, consoleUrl)),
+    ...findings.flatMap((finding, index) => findingLines(finding, index, layout)),
     '',
     ...notes,
     ...changeLines(result),
