@@ -33,6 +33,7 @@ try {
   await page.goto(`${sandbox.url('console')}/#/lessons/5`);
   await page.getByRole('button', { name: 'Start lesson' }).click();
   await page.getByRole('button', { name: 'End lesson' }).waitFor();
+  await page.locator('[aria-busy=true]').waitFor({ state: 'detached' });
   await page.getByRole('button', { name: 'Check', exact: true }).click();
   await page.locator('.result', { hasText: 'Not yet' }).waitFor();
   await page.getByRole('button', { name: /^Run tarmac fault add/ }).click();

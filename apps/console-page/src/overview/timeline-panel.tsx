@@ -2,12 +2,15 @@ import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { TimelineEntry } from '#libs/console-api';
 import { clockText, Empty, Icon, Panel } from '../kit/index.js';
+import { linkTo } from '../route.js';
 import { usePage } from '../state.js';
 import * as css from './timeline-panel.module.css';
 
 function Entry({ epochMs, tone, text, times, isLater }: TimelineEntry & { isLater?: boolean }): VNode {
-  const { playhead, actions } = usePage();
+  const { playhead, actions, shown } = usePage();
   const rewind = (): void => {
+    // Beside a lesson's step nothing can show a past moment.
+    if (!shown.canRewind.value) location.assign(linkTo('overview'));
     if (epochMs >= (playhead.extent.value?.fromMs ?? Infinity) - 1000) void playhead.seekEvent(epochMs);
     else actions.tell('info', `The recording does not reach back to ${clockText(epochMs)}.`);
   };

@@ -93,7 +93,7 @@ export function tourOf(map: TourMap): TourStop[] {
   const together = (title: string, boxes: readonly Box[]): TourStop[] =>
     boxes.length === 0
       ? []
-      : [{ title, text: boxes.map((box) => describe(box, map)).join(' '), ids: boxes.map(({ id }) => id) }];
+      : [{ title, text: boxes.map((box) => describe(box, map)).join('\n\n'), ids: boxes.map(({ id }) => id) }];
   const others = map.nodes.filter(({ id }) => !SERVICES.has(id) && !PLATFORM.has(id));
   return [
     OPENING,
