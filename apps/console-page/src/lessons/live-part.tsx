@@ -27,7 +27,7 @@ function Card({ way, snapshot }: { way: string; snapshot: Snapshot }): VNode {
 
 /** The part of the Overview that a step names. */
 export function LivePart({ name, snapshot }: { name: string; snapshot: Snapshot }): VNode {
-  if (name === 'map') return <MapFigure snapshot={snapshot} />;
+  if (name === 'map') return <MapFigure snapshot={snapshot} isInStep />;
   if (name === 'load') return <LoadPanel />;
   if (name === 'page') return <FlightsPanel nowMs={snapshot.epochMs} />;
   if (name === 'timeline') return <TimelinePanel entries={snapshot.timeline} />;

@@ -98,7 +98,12 @@ function separate(labels: { x: number; y: number }[]): void {
   }
 }
 
-function spacedOut(nodes: readonly MapNode[], edges: readonly MapEdge[], spacing: Spacing): MapLayout {
+function spacedOut(
+  nodes: readonly MapNode[],
+  edges: readonly MapEdge[],
+  spacing: Spacing,
+  roomWidth: number,
+): MapLayout {
   const { rowGap, labelHeight, laneHeight } = spacing;
   const isCrowded = spacing === TIGHT;
   const heights = new Map(nodes.map((node) => [node.id, heightOf(node)]));
@@ -139,7 +144,7 @@ function spacedOut(nodes: readonly MapNode[], edges: readonly MapEdge[], spacing
   const height = Math.max(LEAST_HEIGHT, ...columns.map((column) => sum(column.map((slot) => slot.height + rowGap))));
   arrange(columns, height);
   const widths = columns.map((column) => Math.max(0, ...column.map(({ node }) => (node ? widthOf(node) : 0))));
-  const spread = Math.min(SPREAD.columnGap, (SPREAD.width - sum(widths)) / Math.max(1, count - 1));
+  const spread = Math.min(SPREAD.columnGap, (roomWidth - sum(widths)) / Math.max(1, count - 1));
   const columnGap = Math.max(spacing.columnGap, isCrowded ? spread : 0);
   const leftOf = ({ column }: Slot): number => sum(widths.slice(0, column)) + column * columnGap;
   const rightOf = (slot: Slot): number => leftOf(slot) + (widths[slot.column] ?? 0);
@@ -192,9 +197,15 @@ function hidesNode({ nodes, edges }: MapLayout): boolean {
 }
 
 /** Lays the calls out from left to right, in columns. */
-export function layOut(nodes: readonly MapNode[], all: readonly MapEdge[]): MapLayout {
+export function layOut(
+  nodes: readonly MapNode[],
+  all: readonly MapEdge[],
+  roomWidth: number = SPREAD.width,
+): MapLayout {
   const ids = new Set(nodes.map(({ id }) => id));
   const edges = all.filter(({ from, to }) => from !== to && ids.has(from) && ids.has(to));
-  const usual = spacedOut(nodes, edges, USUAL);
-  return !usual.isWide && usual.height <= ROOM.height && !hidesNode(usual) ? usual : spacedOut(nodes, edges, TIGHT);
+  const usual = spacedOut(nodes, edges, USUAL, roomWidth);
+  return !usual.isWide && usual.height <= ROOM.height && !hidesNode(usual)
+    ? usual
+    : spacedOut(nodes, edges, TIGHT, roomWidth);
 }
