@@ -46,6 +46,7 @@ export function waterfall(spans: readonly Span[]): WaterfallRow[] {
     return {
       spanId: span.id,
       parent: parent && rowOf.get(parent),
+      lacksParent: (!parent && span.parentId !== undefined) || undefined,
       depth,
       name: `${recorder}${span.name ?? 'unnamed'}`,
       kind: span.kind,

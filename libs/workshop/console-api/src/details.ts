@@ -72,6 +72,8 @@ export interface WaterfallRow {
   readonly spanId?: string;
   /** The row that it is nested in. */
   readonly parent?: number;
+  /** Its span names a parent that the trace does not have. */
+  readonly lacksParent?: boolean;
   readonly depth: number;
   readonly name: string;
   readonly kind?: string;

@@ -30,5 +30,7 @@ it('knows a trace of which an app has yet to send its part', () => {
   expect(isWhole(call({}), 1)).toBe(false);
   expect(isWhole(call({ children: [server('shop')] }), 2)).toBe(false);
   expect(isWhole(rowsOf(server('gateway'), server('stock')), 1)).toBe(false);
+  expect(isWhole(rowsOf(server('shop', [], { lacksParent: true })), 1)).toBe(false);
+  expect(isWhole(rowsOf(server('gateway', [], { lacksParent: true })), 1)).toBe(true);
   expect(isWhole([], 1)).toBe(false);
 });

@@ -1,4 +1,5 @@
 import { LINKS, type WaterfallRow } from '#libs/console-api';
+import { GATEWAY } from '#libs/sandbox';
 
 export interface Ends {
   readonly from: string;
@@ -70,6 +71,8 @@ export function isWhole(rows: readonly WaterfallRow[], roots: number): boolean {
   const parents = new Set(rows.map(({ parent }) => parent));
   const lacksServer = (row: WaterfallRow, index: number): boolean =>
     row.kind === 'CLIENT' && row.peer !== undefined && !storeOf(row) && row.error === undefined && !parents.has(index);
-  const isRequest = ({ kind, service }: WaterfallRow): boolean => kind === 'SERVER' && service === tops[0]?.service;
+  // Only the gateway's caller sends no spans. Any other app's may still be on their way.
+  const isRequest = ({ kind, service, lacksParent }: WaterfallRow): boolean =>
+    kind === 'SERVER' && service === tops[0]?.service && (!lacksParent || service === GATEWAY.name);
   return tops.length >= roots && tops.every(isRequest) && !rows.some(lacksServer);
 }
