@@ -26,9 +26,9 @@ const GOOD = {
   expect: [{ measure: 'failed', during: 'a', atMost: '0.7%' }],
 };
 
-it('ships thirteen scenarios, of which all but the soak end within half a minute', async () => {
+it('ships fourteen scenarios, of which all but the soak end within half a minute', async () => {
   const scenarios = await shippedScenarios();
-  expect(scenarios).toHaveLength(13);
+  expect(scenarios).toHaveLength(14);
   expect(scenarios.filter(({ forMs }) => forMs > 30_000).map(({ name }) => name)).toEqual(['soak']);
 });
 

@@ -48,7 +48,9 @@ async function startScript(env: Record<string, string>) {
 
 afterEach(() => vi.unstubAllGlobals());
 
-const ofFlightPage = readdirSync(join(K6, 'scenarios')).filter((file) => !/^(fare-journey|slow-calls)\./.test(file));
+const ofFlightPage = readdirSync(join(K6, 'scenarios')).filter(
+  (file) => !/^(fare-journey|page-and-fares|slow-calls)\./.test(file),
+);
 
 it('refuses a scenario with requests, and points to --k6', () =>
   expect(startScript({ SCENARIO: 'fare-journey' })).rejects.toThrow(/^requests is not for k6\/main.ts.*--k6/));
