@@ -224,6 +224,30 @@ it("asks Zuul's fallbacks too, with a breaker or without", async () => {
   expect([(await get('/broken')).text, (await get('/bare')).text]).toEqual(['CONNECT_FAILED', 'CONNECT_FAILED']);
 });
 
+it('serves the last good reply on another connection, though Forwarded names its port', async () => {
+  let status = 200;
+  const flaky = await serve((_request, response) => response.writeHead(status).end(`was ${status}`));
+  onTestFinished(() => flaky.close());
+  await configure([route('a', [], { uri: 'lb://flaky' })], {
+    'flaky.ribbon.listOfServers': flaky.url,
+    'spring.cloud.gateway.trusted-proxies': '.*',
+    'zuul.fallbacks.flaky': { 'last-good': true, 'on-statuses': 500 },
+  });
+  await get('/a/x', { connection: 'close' });
+  status = 500;
+  await eventually(async () => expect((await get('/a/x', { connection: 'close' })).text).toBe('was 200'));
+});
+
+it("keeps a filter's secret out of the environment and of a refusal", async () => {
+  await configure([route('a', ['SetRequestHeader=Authorization, Bearer hush'])]);
+  const { text } = await get('/actuator/env');
+  expect(text).toContain('SetRequestHeader=Authorization, ******');
+  const routes = [route('a', ['SetRequestHeader=Authorization, Bearer hush, more'])];
+  const refused = await refresh(JSON.stringify({ 'spring.cloud.gateway.routes': routes }));
+  expect(refused.text).toContain('too many arguments');
+  expect(text + refused.text + gateway.output()).not.toContain('hush');
+});
+
 it('shows them in the actuator without their secrets, and in traces', async () => {
   const predicates = ['Path=/api/fares/**', 'Header=X-Key, hush'];
   await configure([route('shown', ['SetRequestHeader=X-Token, hush', 'Retry=2', 'CircuitBreaker'], { predicates })]);

@@ -29,7 +29,9 @@ function keyOf(
   const personal = Object.entries(headers)
     .filter(([name]) => !IMPERSONAL.test(name))
     .sort();
-  const parts = [serviceId, served.request.url, targetPath, query, personal, user, requestHeaders, credentials];
+  // The `Forwarded` that a route adds ends in the client's port, which is another on each connection.
+  const added = { ...requestHeaders, forwarded: String(requestHeaders['forwarded']).replace(/:\d+"$/, '"') };
+  const parts = [serviceId, served.request.url, targetPath, query, personal, user, added, credentials];
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64');
 }
 

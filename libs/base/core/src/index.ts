@@ -18,7 +18,16 @@ export { fullest, fullnessOf, type PoolUse } from './pool-use.js';
 export { queryOf } from './query.js';
 export { readUpTo } from './read-up-to.js';
 export { releaseMemorySoon } from './release-memory.js';
-export { basicAuth, isSecretKey, loginProblem, MASK, maskUrl, parseBasicAuth, sameSecret } from './secrets.js';
+export {
+  basicAuth,
+  isSecretKey,
+  loginProblem,
+  MASK,
+  maskSetting,
+  maskUrl,
+  parseBasicAuth,
+  sameSecret,
+} from './secrets.js';
 export { isStartProbe, startProbeHeaders } from './start-probe.js';
 export { columns, counted, timeText, wrap } from './words.js';
 export { batchWrite } from './write-batch.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { isSecretKey, maskUrl, parseBasicAuth } from './secrets.js';
+import { isSecretKey, maskSetting, maskUrl, parseBasicAuth } from './secrets.js';
 
 it.each([
   'spring.datasource.password',
@@ -33,3 +33,16 @@ it('reads Basic auth, with colons in the password', () => {
   });
   expect(parseBasicAuth('Bearer abc')).toBeUndefined();
 });
+
+it.each([
+  ['filters[0]', 'SetRequestHeader=Authorization, Bearer a,b', 'SetRequestHeader=Authorization, ******'],
+  ['filters[0]', 'AddRequestHeadersIfNotPresent=X-A:1,X-Key:a', 'AddRequestHeadersIfNotPresent=X-A:1,X-Key: ******'],
+  ['predicates[1]', 'Query=token, a', 'Query=token, ******'],
+  ['filters[0].args.value', 'a', '******'],
+  ['predicates[0].args.regexp', 'a', '******'],
+  ['filters[0]', 'AddRequestHeader=X-Colour, red', 'AddRequestHeader=X-Colour, red'],
+  ['filters[0]', 'RemoveRequestHeader=Cookie', 'RemoveRequestHeader=Cookie'],
+  ['predicates[0]', 'Path=/token,/b', 'Path=/token,/b'],
+])("shows a route's %s of %s as %s", (key, value, shown) =>
+  expect(maskSetting(`spring.cloud.gateway.routes[0].${key}`, value)).toBe(shown),
+);

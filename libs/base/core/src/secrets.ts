@@ -23,6 +23,22 @@ export function maskUrl(text: string): string {
     );
 }
 
+const ROUTE_STEP = /^spring\.cloud\.gateway\..*(?:filters|predicates)\[\d+\](.*)$/i;
+const STEP_VALUE = /^\.args\.(?:value|key-?values|_genkey_1)\b/i;
+const STEP_PAIR = /^(\s*(?:\w*(?:Header|Parameter)\w*|Query|Cookie)\s*=)(.*)$/s;
+
+/** A setting's value as it may be shown. A route's filter names its header in the value, not in the key. */
+export function maskSetting(key: string, value: string): string {
+  if (isSecretKey(key)) return MASK;
+  const below = ROUTE_STEP.exec(key)?.[1];
+  if (below === undefined) return maskUrl(value);
+  if (STEP_VALUE.test(below) || /predicates\[\d+\]\.args\.regexp$/i.test(key)) return MASK;
+  const [, start = '', args = ''] = STEP_PAIR.exec(value) ?? [];
+  const pieces = args.split(/(?<=[,:])/);
+  const secretAt = pieces.slice(0, -1).findIndex((piece) => isSecretKey(piece.slice(0, -1).trim()));
+  return maskUrl(secretAt < 0 ? value : `${start}${pieces.slice(0, secretAt + 1).join('')} ${MASK}`);
+}
+
 const digestOf = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 /** Compares in a time that says nothing about where the two differ. */

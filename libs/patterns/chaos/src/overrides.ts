@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Settings } from '#libs/config';
-import { type Clock, isSecretKey, type Logger, MASK, maskUrl } from '#libs/core';
+import { type Clock, type Logger, maskSetting } from '#libs/core';
 import { durationWithin, FaultError, LONGEST_FAULT_MS } from './parse-fault.js';
 
 const MOST_KEYS = 200;
@@ -67,7 +67,7 @@ export class Overrides {
   list(): OverrideReport[] {
     return [...this.entries].map(([key, { value, endsAtMs }]) => ({
       key,
-      value: isSecretKey(key) ? MASK : maskUrl(value),
+      value: maskSetting(key, value),
       remainingMs: Math.max(0, Math.ceil(endsAtMs - this.clock.nowMs())),
       isRead: this.settings.hasReadOverride(key),
     }));

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { isSecretKey, loginProblem, MASK, maskUrl } from '#libs/core';
+import { loginProblem, MASK, maskSetting } from '#libs/core';
 import { kebabCase } from '../keys.js';
 import { childKey, placeOf, SettingsError } from '../property-source.js';
 import type { Entry, KeyTree } from './key-tree.js';
@@ -44,7 +44,7 @@ export function describeEntry({ key, source, property }: Entry, text: string): s
   const start = text.slice(0, 2000);
   // A password that breaks its URL cannot be told from the rest of it.
   const plain = loginProblem(start) ? start.replace(/(?<=:\/\/[^/:]*:).*@/, `${MASK}@`) : start;
-  const shown = isSecretKey(key) ? MASK : maskUrl(plain).replace(/(?<=^.{200}).+/s, '...');
+  const shown = maskSetting(key, plain).replace(/(?<=^.{200}).+/s, '...');
   return `${placeOf(source, property)}: ${key} is ${JSON.stringify(shown)}`;
 }
 

@@ -1,5 +1,5 @@
 import type { Settings } from '#libs/config';
-import { isSecretKey, type Live, type Logger, MASK, maskUrl } from '#libs/core';
+import { isSecretKey, type Live, type Logger, MASK, maskSetting, maskUrl } from '#libs/core';
 import { HttpError } from '../http/replies.js';
 import type { Disclosure } from './disclosure.js';
 import type { Endpoint } from './endpoint.js';
@@ -11,7 +11,7 @@ function masked(key: string, value: Value): Value {
   if (isSecretKey(key)) return MASK;
   if (typeof value !== 'string') return value;
   // A placeholder may hold a secret as its default.
-  return maskUrl(value).replace(/\$\{([^:{}]+):[^}]+/g, (whole, name: string) =>
+  return maskSetting(key, value).replace(/\$\{([^:{}]+):[^}]+/g, (whole, name: string) =>
     isSecretKey(name) ? `\${${name}:${MASK}` : whole,
   );
 }
