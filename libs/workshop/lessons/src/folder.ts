@@ -8,7 +8,7 @@ import { isWhole, Shelf } from './work/shelf.js';
 import { copyOver, entriesIn, hashOf, markOfAll, namesIn, WORK_FOLDERS, writeWhole } from './work/tree.js';
 
 /** Where files go that were found with no lesson on. No lesson can have this id. */
-const NO_LESSON = '_no-lesson';
+export const NO_LESSON = '_no-lesson';
 
 /** `lesson/` in the data folder: the files of the lesson that is on, the work that is kept, and what has been passed. */
 export class LessonFolder {

@@ -1,6 +1,6 @@
 export { Catalogue, lessonNameProblem } from './catalogue.js';
 export { findLesson, shippedLessons, viewOf } from './course.js';
-export { LessonFolder } from './folder.js';
+export { LessonFolder, NO_LESSON } from './folder.js';
 export { Hint } from './hint.js';
 export type { Instance, Sandbox } from './lab/sandbox.js';
 export { type Visit, visitSchema } from './lab/visit.js';
