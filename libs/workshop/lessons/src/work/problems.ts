@@ -35,14 +35,7 @@ export function problemsIn(refusal: string, folder: string): FileProblem[] {
     return message ? { file, line: Number(line), message } : [];
   });
   placed.push(...crashIn(refusal));
-  return placed.length > 0 ? placed : [serviceProblemIn(refusal) ?? { message: refusal }];
-}
-
-/** The last lines of a service that did not start are Node's, and have the place and the error apart. */
-function serviceProblemIn(refusal: string): FileProblem | undefined {
-  const [, file, line] = /\/(services\/[\w-]+\.mjs):(\d+)/.exec(refusal) ?? [];
-  const message = /^\s*(\w*Error\b.*)/m.exec(refusal)?.[1];
-  return file && message ? { file, line: Number(line), message } : undefined;
+  return placed.length > 0 ? placed : [{ message: refusal }];
 }
 
 /** An app reports only the first broken file, and only if it runs. */
