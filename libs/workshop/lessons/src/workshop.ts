@@ -13,7 +13,7 @@ import { perform } from './actions.js';
 import { Catalogue } from './catalogue.js';
 import { findStep } from './course.js';
 import type { LessonFolder } from './folder.js';
-import { Hint, need } from './hint.js';
+import { asText, Hint, need } from './hint.js';
 import { Lab } from './lab/lab.js';
 import type { Sandbox } from './lab/sandbox.js';
 import type { Visit } from './lab/visit.js';
@@ -28,7 +28,7 @@ const NO_FOLDER =
   'This lesson changes settings, which needs a sandbox from `tarmac up` or Compose. Here you can read every lesson, and start the mystery incident.';
 
 /** A verdict is Markdown, and a student's own error must not be read as such. */
-const asCode = (text: string): string => `\`${text.replaceAll('`', "'")}\``;
+const asCode = (text: string): string => `\`${text.replaceAll('`', "'").replace(/\s*\n\s*/g, ' ')}\``;
 
 const randomSeed = (): number => randomInt(1_000_000);
 
@@ -100,7 +100,9 @@ export class Workshop {
       let setAside: object[] = [];
       try {
         this.needOn(lesson);
-        await this.lab.refreshSettings();
+        await this.lab.refreshSettings().catch((error: unknown) => {
+          throw error instanceof Hint ? new Hint(asText(error.message)) : error;
+        });
         const [unloadable] = await this.filterErrors(true);
         if (unloadable) throw new Hint(unloadable);
         setAside = await this.sandbox.clearFaults();

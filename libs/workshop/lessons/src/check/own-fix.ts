@@ -1,7 +1,7 @@
 import { readSources, relaxed, textOf } from '#libs/config';
 import type { LessonFile, LessonName } from '#libs/console-api';
 import { messageOf } from '#libs/core';
-import { Hint, need } from '../hint.js';
+import { asText, Hint, need } from '../hint.js';
 
 type Files = Readonly<Record<string, string>>;
 
@@ -31,7 +31,7 @@ export async function needOwnFix(
   for (const [name, solution] of Object.entries(solved)) {
     const text = work.find((file) => file.name === name)?.text ?? '';
     const [before, wanted] = [await settingsIn(name, start[name] ?? ''), await settingsIn(name, solution)];
-    const own = await settingsIn(name, text).catch((error) => Promise.reject(new Hint(messageOf(error))));
+    const own = await settingsIn(name, text).catch((error) => Promise.reject(new Hint(asText(messageOf(error)))));
     const hasContent = own ? own.size > 0 || wanted?.size === 0 : text.trim() !== '' || solution.trim() === '';
     need(
       hasContent,

@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { markdownTree } from '#libs/console-api/markdown';
 import { rig } from '../../test/rig.js';
 import { findLesson, shippedLessons } from '../course.js';
 import { Hint } from '../hint.js';
@@ -222,6 +223,20 @@ it("puts an app's refusal at its line, and a filter's own error in place of the 
   actuator.mockRejectedValue(new Error(`${place}: zuul.retryable is "x", but must be true or false`));
   expect((await workshop.save(filters, { name, text: 'zuul.retryable: x' })).problems).toEqual([
     { file: name, line: 4, message: 'zuul.retryable is "x", but must be true or false' },
+  ]);
+});
+
+it("does not read a student's own words in a verdict as Markdown", async () => {
+  const { workshop, folder, actuator } = rig();
+  await workshop.start(filters);
+  const shown = async () => markdownTree((await workshop.check(filters, {})).message);
+  const refusal = 'path is "/**/a/**/*.x", "C:\\.b", "[c](http://d)" or "&lt;", but must be another';
+  actuator.mockRejectedValue(new Error(refusal));
+  expect(await shown()).toEqual([{ tag: 'p', children: [expect.stringContaining(refusal)] }]);
+  const errors = [{ when: 'load', file: join(folder.path, 'filters/pre/ApiKey.js'), message: 'one\n\n# two' }];
+  actuator.mockImplementation(async (_, path) => (path === 'filters' ? { errors } : {}));
+  expect(await shown()).toMatchObject([
+    { children: [{ tag: 'code', children: [expect.stringContaining('one # two')] }] },
   ]);
 });
 
