@@ -91,7 +91,9 @@ it('takes routes up on a refresh, keeps the last good ones, and has no filter fo
   expect((await get('/api/fare/today')).json.url).toBe('/today');
   expect(gateway.output()).not.toMatch(/no effect.*spring\.cloud\.gateway/);
 
+  expect(gateway.output()).not.toContain('no longer the only ones');
   await refresh('');
+  await eventually(() => expect(gateway.output()).toMatch(/WARN.*each service gets Zuul's route/));
   expect((await get('/api/fare/today')).status).toBe(404);
   expect(await filterNames()).not.toContain('CloudRoutingFilter');
 });

@@ -7,7 +7,7 @@ import { Actuator, AppIdentity } from '#libs/nest';
 import { type CloudRoutes, readCloudRoutes } from '../cloud/cloud-routes.js';
 import { serviceDefaults } from '../cloud/service-defaults.js';
 import { RequestRateLimiter } from '../rate-limit/request-rate-limiter/request-rate-limiter.js';
-import { RouteTable } from './route-table.js';
+import { isZuulInUse, RouteTable } from './route-table.js';
 import { routesEndpoints } from './routes-endpoints.js';
 import { type RoutingSettings, routingSettings } from './routing-settings.js';
 
@@ -15,6 +15,12 @@ interface Written {
   readonly zuul: RoutingSettings;
   readonly cloud: CloudRoutes | undefined;
 }
+
+const OPENED =
+  "Spring Cloud Gateway's routes are no longer the only ones, so each service gets Zuul's route by its name. Set zuul.ignored-services to '*' to prevent that";
+
+const opensEveryService = ({ zuul, cloud }: Written): boolean =>
+  isZuulInUse(zuul, cloud) && !zuul.ignoredServices.includes('*');
 
 /** Keeps a route table that follows the settings and the registry. */
 @Injectable()
@@ -49,7 +55,10 @@ export class LiveRoutes {
     };
     this.table = this.rebuild();
     this.warnOfSlips();
-    this.written.onChange(() => {
+    let before = this.written.current;
+    this.written.onChange((now) => {
+      if (opensEveryService(now) && !opensEveryService(before)) this.log.warn(OPENED);
+      before = now;
       this.rebuild();
       this.warnOfSlips();
     });

@@ -36,6 +36,10 @@ export const UNREADABLE: Resolution = {
   match: undefined,
 };
 
+/** A file that is only Spring Cloud Gateway's must not open every service, as Zuul does. */
+export const isZuulInUse = (settings: RoutingSettings, cloud: CloudRoutes | undefined): boolean =>
+  !cloud || Object.keys(settings.routes).length > 0;
+
 /** The routes of one moment. A table never changes; a refresh makes a new one, and requests finish on theirs. */
 export class RouteTable {
   readonly routes: readonly Route[];
@@ -53,8 +57,7 @@ export class RouteTable {
     ownName: string,
     cloud?: CloudRoutes,
   ) {
-    // A file that is only Spring Cloud Gateway's must not open every service, as Zuul does.
-    const isZuul = !cloud || Object.keys(settings.routes).length > 0;
+    const isZuul = isZuulInUse(settings, cloud);
     const ofZuul = isZuul ? listRoutes(settings, services, ownName) : [];
     const ofCloud = cloud?.routesWith(unignored(settings, services, ownName)) ?? [];
     this.routes = [...ofCloud, ...ofZuul];
