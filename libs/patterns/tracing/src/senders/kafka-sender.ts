@@ -1,3 +1,4 @@
+// kafkajs stays at 2.2.3: in 2.2.4 each connection wakes the process every millisecond, and newer Nodes warn of it.
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
 import { SEND_TIMEOUT_MS, type Sender } from './sender.js';
 
