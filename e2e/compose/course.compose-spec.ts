@@ -24,8 +24,7 @@ const student = new Student(
   ),
 );
 
-/** The others are long, and need nothing of Compose that these do not. */
-const TAKEN = shippedLessons().filter(({ number = 0 }) => number <= 11 || number === 14 || number === 15);
+const TAKEN = shippedLessons().filter(({ id }) => id !== 'mystery');
 
 beforeAll(async () => {
   project = await ComposeProject.create();
