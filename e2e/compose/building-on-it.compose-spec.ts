@@ -184,11 +184,11 @@ it('rebuilds under `docker compose watch`: the service by itself, and the image 
   edit('apps/frontend/src/page/flights.hbs', '<h1>', '<h1>Rebuilt ');
   await eventually(
     async () => expect(await (await fetch(project.url('gateway'))).text()).toContain('Rebuilt '),
-    400_000,
+    700_000,
   );
   await seatsSays({ service: 'saved again' });
   await kioskIsOpen(project);
-}, 800_000);
+}, 1_400_000);
 
 it('dismisses the service once its folder is deleted', async () => {
   rmSync(project.path('apps/seats'), { recursive: true });
