@@ -24,7 +24,9 @@ const student = new Student(
   ),
 );
 
-const TAKEN = shippedLessons().filter(({ id }) => id !== 'mystery');
+/** Minutes each, and they need nothing of Compose that the other tests do not show. `ALL_LESSONS=true` takes them too. */
+const LONG = process.env['ALL_LESSONS'] ? [] : ['metastable', 'slow-database', 'capstone'];
+const TAKEN = shippedLessons().filter(({ id }) => !['mystery', ...LONG].includes(id));
 
 beforeAll(async () => {
   project = await ComposeProject.create();
