@@ -39,7 +39,7 @@ if [ ! -e "$lab/roots/done" ]; then
   micromamba create --yes --quiet --channel conda-forge --prefix "$servers/opt/mongodb" --relocate-prefix /opt/mongodb \
     "mongodb=$(version_of mongo | cut -d. -f1,2)"
   jlink --add-modules java.se,jdk.management,jdk.unsupported --no-header-files --strip-debug --output "$servers/opt/java"
-  mvn --batch-mode --quiet dependency:copy -DoutputDirectory="$servers/opt" -Dmdep.stripVersion \
+  flock /var/tmp/tarmac-maven.lock mvn --batch-mode --quiet dependency:copy -DoutputDirectory="$servers/opt" -Dmdep.stripVersion \
     -Dartifact="io.zipkin:zipkin-server:$(version_of openzipkin/zipkin):jar:exec"
   touch "$lab/roots/done"
 fi
@@ -56,7 +56,7 @@ fi
 
 if ! cmp --silent interop/spring/kafka/pom.xml "$lab/roots/kafka/pom.xml"; then
   rm -rf "$lab/roots/kafka"
-  mvn --batch-mode --quiet --file interop/spring/kafka/pom.xml package -Dlibs="$lab/roots/kafka"
+  flock /var/tmp/tarmac-maven.lock mvn --batch-mode --quiet --file interop/spring/kafka/pom.xml package -Dlibs="$lab/roots/kafka"
   cp interop/spring/kafka/pom.xml "$lab/roots/kafka"
 fi
 
