@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { type Live, type Logger, systemClock, within } from '#libs/core';
 import { httpSender } from './http-sender.js';
 import { Refused, SEND_TIMEOUT_MS, type Sender } from './sender.js';
@@ -5,6 +6,9 @@ import type { Destination } from './sender-settings.js';
 
 /** What Zipkin's own senders put in a message. Kafka takes 1 MB unless told otherwise. */
 export const MOST_BROKER_BYTES = 500_000;
+
+/** A busy app has dozens of batches a second, and must not dial a dead broker for each. */
+const RECONNECT_MS = 1000;
 
 const NAMES = { web: 'Zipkin', activemq: 'Zipkin', kafka: 'Kafka', rabbit: 'RabbitMQ' };
 
@@ -19,7 +23,8 @@ async function open(to: Destination): Promise<Sender> {
 export class LiveSender {
   hasAnswered = false;
   private opened: Promise<Sender> | undefined;
-  private isConnecting = false;
+  private isOpen = false;
+  private reconnectAtMs = Infinity;
 
   constructor(
     private readonly destination: Live<Destination>,
@@ -46,6 +51,7 @@ export class LiveSender {
   }
 
   async send(body: string): Promise<void> {
+    if (systemClock.nowMs() >= this.reconnectAtMs) void this.close();
     const opened = (this.opened ??= this.connect());
     const sending = opened.then((sender) => sender.send(body));
     try {
@@ -56,7 +62,9 @@ export class LiveSender {
     } catch (error) {
       if (error instanceof Refused) this.hasAnswered = true;
       // An attempt to connect has its own time limits, and may be on its way to a second broker.
-      else if (this.opened === opened && !this.isConnecting) void this.close();
+      else if (this.opened === opened && this.isOpen) void this.close();
+      // Or a full queue would be dropped batch after batch, with no turn for the requests in between.
+      await setImmediate();
       throw error;
     }
   }
@@ -64,12 +72,22 @@ export class LiveSender {
   async close(): Promise<void> {
     const { opened } = this;
     this.opened = undefined;
+    this.isOpen = false;
+    this.reconnectAtMs = Infinity;
     await opened?.then((sender) => sender.close()).catch(() => {});
   }
 
   private connect(): Promise<Sender> {
-    this.isConnecting = true;
-    return open(this.destination.current).finally(() => (this.isConnecting = false));
+    const opening = open(this.destination.current);
+    opening.then(
+      () => {
+        if (this.opened === opening) this.isOpen = true;
+      },
+      () => {
+        if (this.opened === opening) this.reconnectAtMs = systemClock.nowMs() + RECONNECT_MS;
+      },
+    );
+    return opening;
   }
 
   private warnOfType(): void {

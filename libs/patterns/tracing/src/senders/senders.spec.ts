@@ -1,8 +1,11 @@
+import { createServer } from 'node:net';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { Settings } from '#libs/config';
-import { silentLogger } from '#libs/core';
+import { fixed, silentLogger, systemClock } from '#libs/core';
+import { freePort } from '#libs/testing';
 import { Tracer } from '../tracer.js';
+import { LiveSender } from './live-sender.js';
 import { destinationOf } from './sender-settings.js';
 import { messagesOf } from './sender.js';
 
@@ -52,4 +55,19 @@ it('says that spans go over HTTP in place of ActiveMQ', async () => {
   const settings = Settings.of({ 'spring.zipkin.sender.type': 'activemq' });
   await new Tracer({ name: 'fares', settings, log: { ...silentLogger, warn: (line) => lines.push(line) } }).close();
   expect(lines).toEqual([expect.stringMatching(/no effect as activemq. Spans go to http:/)]);
+});
+
+it('dials a dead broker once a second, however many batches there are', async () => {
+  const port = await freePort();
+  let dialled = 0;
+  const broker = createServer((socket) => (dialled++, socket.destroy())).listen(port, '127.0.0.1');
+  const now = vi.spyOn(systemClock, 'nowMs').mockReturnValue(0);
+  onTestFinished(() => (now.mockRestore(), void broker.close()));
+  const dead = destination({ ...RABBIT, 'spring.zipkin.rabbitmq.addresses': `127.0.0.1:${port}` });
+  const sender = new LiveSender(fixed(dead), silentLogger);
+  for (const nowMs of [0, 1, 999, 1000, 1001]) {
+    now.mockReturnValue(nowMs);
+    await expect(sender.send('[]')).rejects.toThrow();
+  }
+  expect(dialled).toBe(2);
 });
